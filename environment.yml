@@ -1,0 +1,10 @@
+name: gmxb
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - pip:
+      - --requirement requirements.txt
+      - --editable .

@@ -1,0 +1,1 @@
+"""Contract terms, what happens at an anniversary, and policyholder behaviour."""

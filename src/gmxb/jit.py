@@ -1,0 +1,59 @@
+"""Compilation: kernels that are cached safely, and rules that run both compiled and on NumPy arrays."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import overload, register_jitable
+
+from gmxb.arrays import Amount
+from gmxb.sources import source_hash
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Enough freedom to vectorise sums, without giving up infinities.
+_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz", "nnan"}}
+
+
+def _cache_root() -> Path:
+    user_cache = os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()
+    return Path(os.environ.get("GMXB_CACHE") or Path(user_cache) / "gmxb")
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop. numba's own cache misses edits to a callee's file, so the folder is keyed by all sources."""
+    before = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_root() / source_hash(function.__module__))
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def rule(function: Function) -> Function:
+    """Leave a function as plain NumPy code, and let kernels inline it for single numbers."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def choose(condition: Amount, if_true: Amount, if_false: Amount) -> Amount:
+    """`np.where` for rules."""
+    return np.where(condition, if_true, if_false)
+
+
+def larger(first: Amount, second: Amount) -> Amount:
+    """`np.maximum` for rules."""
+    return np.maximum(first, second)
+
+
+def smaller(first: Amount, second: Amount) -> Amount:
+    """`np.minimum` for rules."""
+    return np.minimum(first, second)
+
+
+_compiled_as = {"jit_options": {"forceinline": True, **_OPTIONS}, "strict": False}
+overload(choose, **_compiled_as)(lambda c, a, b: lambda c, a, b: a if c else b)
+overload(larger, **_compiled_as)(lambda a, b: lambda a, b: a if a > b else b)
+overload(smaller, **_compiled_as)(lambda a, b: lambda a, b: a if a < b else b)

@@ -1,0 +1,1 @@
+"""Black-Scholes, Heston and CIR models: their transforms, option prices and scenarios."""

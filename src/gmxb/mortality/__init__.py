@@ -1,0 +1,1 @@
+"""Life tables, cohort projection and parametric laws."""

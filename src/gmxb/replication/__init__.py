@@ -1,0 +1,1 @@
+"""The jobs of the workflow, the verdicts and the regression check."""

@@ -1,0 +1,1 @@
+"""The report: one document, rendered as HTML and as PDF."""

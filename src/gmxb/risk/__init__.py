@@ -1,0 +1,1 @@
+"""Greeks, hedge simulation and risk measures."""

@@ -1,0 +1,168 @@
+"""The base of all parameter classes, the number types they use, and one-line validation errors."""
+
+import difflib
+import math
+import re
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    TypeAdapter,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from gmxb.errors import InputError
+
+T = TypeVar("T")
+
+MAX_YEARS = 150
+_NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?)\s*(%|bps?|‰)?")
+_UNITS = {None: 1, "%": 100, "‰": 1000, "bp": 10_000, "bps": 10_000}
+
+
+def brief(value: object) -> str:
+    """A user's value, short enough to quote in a message."""
+    text = repr(value)
+    return text if len(text) <= 50 else text[:47] + "..."
+
+
+def _parse(raw: object) -> tuple[float, bool]:
+    """The number meant, and whether it was typed as text without a unit."""
+    if isinstance(raw, str):
+        match = _NUMBER.fullmatch(raw.strip().lower().replace("−", "-"))
+        if match:
+            return float(Decimal(match[1]) / _UNITS[match[2]]), match[2] is None
+        if "," in raw:
+            raise ValueError(f"{brief(raw)} has a comma; write a decimal point and no thousands separator")
+    elif not isinstance(raw, bool) and hasattr(raw, "__float__"):
+        return float(raw), False
+    raise ValueError(f"{brief(raw)} is not a number; write one like 0.04, 4% or 25bp")
+
+
+def number(low: float, high: float, *, percentage: bool = False) -> BeforeValidator:
+    """A number in a range. For a `percentage`, a bare 1 or more in a file is refused: is it 1% or 100%?"""
+
+    def check(raw: object) -> float:
+        value, bare = _parse(raw)
+        if percentage and bare and abs(value) >= 1 and low <= value / 100 <= high:
+            raise ValueError(f"{value:g} would mean {value:.0%}; write {value:g}% or {value / 100:g}")
+        if not low <= value <= high:
+            span = f"{100 * low:g}% and {100 * high:g}%" if percentage else f"{low:g} and {high:g}"
+            raise ValueError(f"{brief(raw)} is out of range; give a value between {span}")
+        return value
+
+    return BeforeValidator(check)
+
+
+def whole(low: int, high: int) -> BeforeValidator:
+    def check(raw: object) -> int:
+        try:
+            value = _parse(raw)[0]
+        except ValueError:
+            value = math.nan
+        if not (low <= value <= high and value.is_integer()):
+            raise ValueError(f"{brief(raw)} will not do; give a whole number between {low} and {high}")
+        return int(value)
+
+    return BeforeValidator(check)
+
+
+def _beside_its_file(path: Path, info: ValidationInfo) -> Path:
+    try:
+        return Path((info.context or {}).get("folder", ""), path.expanduser())
+    except RuntimeError:
+        raise ValueError(f"no home folder is known for {path}; give the full path") from None
+
+
+Fee = Annotated[float, number(0, 1, percentage=True)]
+GuaranteeFee = Annotated[float, number(-0.5, 1, percentage=True)]
+InterestRate = Annotated[float, number(-0.1, 0.3, percentage=True)]
+Volatility = Annotated[float, number(0, 1, percentage=True)]
+Probability = Annotated[float, number(0, 1)]
+Premium = Annotated[float, number(1e-6, 1e15)]
+Years = Annotated[int, whole(1, MAX_YEARS)]
+Seed = Annotated[int, whole(0, 2**32 - 1)]
+Paths = Annotated[int, whole(16_384, 20_000_000)]
+FormatVersion = Annotated[int, whole(1, 1)]
+UserPath = Annotated[Path, AfterValidator(_beside_its_file)]
+
+
+def suggest(word: object, known: list[str]) -> str:
+    close = difflib.get_close_matches(str(word), known, n=1)
+    return f"did you mean '{close[0]}'?" if close else f"use one of {', '.join(known)}"
+
+
+class Parameters(BaseModel):
+    """Immutable, validated parameters. A misspelt key is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            for key in data:
+                if key not in cls.model_fields:
+                    if str(key).rstrip("% ").isdigit():
+                        raise ValueError(f"stray {brief(key)}, probably after a decimal comma; write a decimal point")
+                    raise ValueError(f"unknown key {brief(key)}; {suggest(key, list(cls.model_fields))}")
+        return data
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some values changed. They are not validated: searches and bumps step outside the ranges."""
+        return self.model_copy(update=changes)
+
+
+def _key_path(error: ErrorDetails, data: Any) -> str:
+    """The keys as the user wrote them, without the tags that pydantic adds for unions."""
+    keys = []
+    for position, step in enumerate(error["loc"], 1):
+        if isinstance(data, dict) and step in data:
+            keys.append(str(step))
+            data = data[step]
+        elif isinstance(data, list) and isinstance(step, int) and step < len(data):
+            keys.append(f"item {step + 1}")
+            data = data[step]
+        elif error["type"] == "missing" and position == len(error["loc"]):
+            keys.append(str(step))
+    return ".".join(keys)
+
+
+def _remedy(error: ErrorDetails) -> str:
+    context, given = error.get("ctx", {}), brief(error["input"])
+    match error["type"]:
+        case "value_error":
+            return str(context["error"])
+        case "missing":
+            return "is missing; add it"
+        case "union_tag_not_found":
+            return f"has no {context['discriminator']}; add that key"
+        case "union_tag_invalid":
+            known = re.findall(r"'(\w+)'", context["expected_tags"])
+            return f"unknown {context['discriminator']} {brief(context['tag'])}; {suggest(context['tag'], known)}"
+        case "literal_error":
+            return f"{given} is not known; use {context['expected']}"
+        case "model_type" | "model_attributes_type" | "dict_type":
+            return f"{given} will not do; write key: value pairs here"
+        case "tuple_type" | "list_type":
+            return f"{given} will not do; write a list like [a, b]"
+        case "bool_parsing" | "bool_type":
+            return f"{given} will not do; write true or false"
+    return f"{given} will not do: {error['msg'][0].lower()}{error['msg'][1:]}"
+
+
+def validate(kind: type[T], data: Any, source: str, folder: Path | None = None) -> T:
+    """Check `data`, or raise an InputError of one line: source, key, remedy. Paths are relative to `folder`."""
+    try:
+        return TypeAdapter(kind).validate_python(data, context={"folder": folder or ""})
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        raise InputError(": ".join(filter(None, [source, _key_path(error, data), _remedy(error)]))) from None
