@@ -1,0 +1,83 @@
+"""What all engines share: they value the guarantee of a contract, each with its own kind of error estimate."""
+
+from abc import ABC, abstractmethod
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from gmxb.arrays import Array
+from gmxb.contracts.behaviour import Behaviour
+from gmxb.estimate import Estimate, extrapolate, mean_of
+from gmxb.markets.models import Market
+from gmxb.schema import Parameters
+
+C = TypeVar("C", bound=Parameters)
+
+LEVELS = (1, 2, 4)
+
+
+class Engine(ABC, Generic[C]):
+    """An engine knows the market, the behaviour and the death probabilities, and values any contract in them.
+
+    The value is the guarantee's, per unit of premium: the insurer's payments less the charges and
+    surrender fees that it collects. `shock` moves the account an instant after inception.
+    """
+
+    method: str
+
+    def __init__(self, market: Market, behaviour: Behaviour, q: Array) -> None:
+        self.market, self.behaviour, self.q = market, behaviour, q
+
+    @abstractmethod
+    def samples(self, contract: C, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
+        """A row per grid level or batch of paths: the value and, with `split`, the payments and the charges."""
+
+    @abstractmethod
+    def combine(self, samples: Array) -> Estimate:
+        """One column of samples, or a difference of two, as a number with its error."""
+
+    def rough(self, contract: C) -> float:
+        """A cheap value for the early steps of a search."""
+        return float(self.samples(contract, rough=True)[:, 0].mean())
+
+    def value(self, contract: C, shock: float = 0.0) -> Estimate:
+        return self.combine(self.samples(contract, shock)[:, 0])
+
+    def parts(self, contract: C, shock: float = 0.0) -> dict[str, Estimate]:
+        net, payments, charges = self.samples(contract, shock, split=True).T
+        columns = {
+            "guarantee_payments": payments,
+            "guarantee_charges": charges,
+            "surrender_fees": payments - charges - net,
+            "guarantee_value": net,
+        }
+        return {name: self.combine(column) for name, column in columns.items()}
+
+
+class GridEngine(Engine[C]):
+    """Solves on three grids, each with half the step of the one before, and extrapolates."""
+
+    order = 2
+
+    @abstractmethod
+    def solve(self, contract: C, level: int, shock: float, split: bool) -> Array:
+        """One row of `samples`."""
+
+    def samples(self, contract: C, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
+        return np.array([self.solve(contract, level, shock, split) for level in LEVELS[: 1 if rough else None]])
+
+    def combine(self, samples: Array) -> Estimate:
+        return extrapolate(list(samples), self.order)
+
+
+class SamplingEngine(Engine[C]):
+    """Averages over independent batches of paths."""
+
+    ROUGH_BATCHES = 2
+
+    def __init__(self, market: Market, behaviour: Behaviour, q: Array, paths: int, seed: int) -> None:
+        super().__init__(market, behaviour, q)
+        self.paths, self.seed = paths, seed
+
+    def combine(self, samples: Array) -> Estimate:
+        return mean_of(samples)

@@ -1,0 +1,91 @@
+"""The search for the fee or withdrawal rate that makes a guarantee worth nothing."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from typing import Literal
+
+from scipy.optimize import brentq
+
+from gmxb.engines.engine import C, Engine
+from gmxb.errors import ConvergenceError
+from gmxb.estimate import Estimate
+
+_UP = (0.0, 0.01, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0)
+_DOWN = (0.0, -0.01, -0.04, -0.16, -0.5)
+_NEGLIGIBLE = 1e-12
+_RESOLUTION = 1e-7
+_MAX_STEPS = 12
+
+
+@dataclass(frozen=True)
+class FairPrice:
+    """`slope` is the change in the guarantee's value per unit of the price. There is no estimate if none is fair."""
+
+    estimate: Estimate | None
+    slope: float = math.nan
+
+    @property
+    def status(self) -> Literal["fair", "negative", "none"]:
+        if self.estimate is None:
+            return "none"
+        return "negative" if self.estimate.value < -self.estimate.error else "fair"
+
+    def found(self) -> Estimate:
+        if self.estimate is None:
+            raise ConvergenceError("no fair price exists, but the calculation needs one; change the parameters")
+        return self.estimate
+
+
+def _rough_root(rough: Callable[[float], float], ladder: tuple[float, ...]) -> float | None:
+    """The root nearest to 0 along the ladder, or None if the value keeps its sign to the end."""
+    for near, far in pairwise(ladder):
+        if not math.isfinite(rough(far)):
+            raise ConvergenceError(f"the guarantee's value is not finite at {far:.0%}")
+        if rough(near) * rough(far) <= 0:
+            return float(brentq(rough, near, far, xtol=_RESOLUTION))
+    return None
+
+
+def _polish(accurate: Callable[[float], Estimate], price: float, slope: float) -> FairPrice:
+    """Secant steps on the accurate value, until the next step is lost in that value's own error."""
+    value = accurate(price)
+    for _ in range(_MAX_STEPS):
+        step, error = -value.value / slope, value.error / abs(slope)
+        if abs(step) <= max(_RESOLUTION, error / 2):
+            return FairPrice(Estimate(price + step, error + abs(step) / 4), slope)
+        previous, price = value, price + step
+        value = accurate(price)
+        # Over a very short step the secant would only measure single paths crossing a threshold.
+        if abs(step) > 1e-5 and (value.value - previous.value) / step * slope > 0:
+            slope = (value.value - previous.value) / step
+    raise ConvergenceError(f"the search for a fair price stalls near {price:.4%}; solve for the value at given prices")
+
+
+def fair_price(engine: Engine[C], contract: C, unknown: Literal["guarantee_fee", "withdrawal_rate"]) -> FairPrice:
+    """Brackets the root on cheap values and finishes on accurate ones.
+
+    Fees from -50% to 100% are searched, and withdrawal rates up to 100%. "None" is only
+    said if the accurate value at the end of that range confirms it; all else is a ConvergenceError.
+    """
+
+    @cache
+    def rough(price: float) -> float:
+        return engine.rough(contract.replace(**{unknown: price}))
+
+    def accurate(price: float) -> Estimate:
+        return engine.value(contract.replace(**{unknown: price}))
+
+    ladder = _DOWN if unknown == "guarantee_fee" and rough(0.0) < -_NEGLIGIBLE else _UP
+    root = 0.0 if abs(rough(0.0)) <= _NEGLIGIBLE else _rough_root(rough, ladder)
+    if root is None:
+        end = accurate(ladder[-1])
+        if end.value * rough(0.0) > 0 and abs(end.value) > 3 * end.error:
+            return FairPrice(None)
+        raise ConvergenceError(f"cannot tell whether a fair price exists: at {ladder[-1]:.0%} the value is nearly 0")
+    slope = (rough(root + 2e-4) - rough(root)) / 2e-4
+    if abs(slope) < 1e-9:
+        raise ConvergenceError(f"the value does not depend on the {unknown} near {root:.4%}; solve for the value")
+    return _polish(accurate, root, slope)

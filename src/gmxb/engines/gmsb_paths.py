@@ -1,0 +1,87 @@
+"""Monte Carlo for the accumulation benefit with surrender guarantees; investors decide by regression."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from gmxb.arrays import Array
+from gmxb.contracts import gmsb as rules
+from gmxb.contracts.behaviour import Behaviour, surrender_rates
+from gmxb.contracts.gmsb import Gmsb, Pool
+from gmxb.engines.least_squares import Anniversary, LeastSquaresEngine, continuation, market_state, net
+from gmxb.engines.paths import PathEngine
+from gmxb.markets.scenarios import Batch
+from gmxb.mortality.cohort import survival
+
+
+def accounts(terms: rules.Rules, shock: float, growth: Array) -> Iterator[Array]:
+    """The account just before each anniversary: Section 2.1."""
+    account = np.full(growth.shape[1], terms.contract.invested_at(0) * shock)
+    for t, returns in enumerate(growth):
+        account = (account + terms.contract.invested_at(t)) * returns * np.exp(-terms.drain)
+        yield account
+
+
+def pool_year(
+    terms: rules.Rules, behaviour: Behaviour, t: int, pool: Pool, account: Array, rate: Array, keep: Callable[[Array], Array]
+) -> tuple[Pool, Array]:
+    """The pool after anniversary t + 1, and the payments, charges and surrender fees there: Sections 2.3 and 4.1.
+
+    `keep` maps the insurer's cost of a surrender to 1 where an investor would rather hold the contract.
+    """
+    in_force, year = pool.policyholders + pool.investors, t + 1
+    charges = in_force * terms.charge * account
+    if year == terms.contract.term:
+        payments = in_force * (1 - terms.q[t]) * terms.maturity_payment(account)
+        return Pool(0.0, 0.0), np.array([payments, charges, 0 * account])
+    base = terms.surrender_base(year, account, rate)
+    fee = terms.contract.surrender_fee * base
+    lapse = rules.lapses(surrender_rates(behaviour, year)[t], terms.lapse_signal(behaviour, year, base, rate) > 0)
+    pool, _, surrenders = rules.anniversary(pool, terms.q[t], lapse, rules.sellers(behaviour), keep(base - account - fee))
+    return pool, np.array([surrenders * (base - account), charges, surrenders * fee])
+
+
+def _project(terms: rules.Rules, behaviour: Behaviour, shock: float, batch: Batch, keep: list[Array]) -> Array:
+    pool, totals = rules.opening_pool(behaviour), np.zeros(3)
+    for t, account in enumerate(accounts(terms, shock, batch.growth)):
+        pool, flows = pool_year(terms, behaviour, t, pool, account, batch.rate[t], lambda _, t=t: keep[t])  # type: ignore[misc]
+        totals += (flows * batch.discount[t]).mean(axis=1)
+    return totals
+
+
+class GmsbPaths(PathEngine[Gmsb]):
+    """For a pool without investors."""
+
+    def projection(self, contract: Gmsb, shock: float) -> Callable[[Batch], Array]:
+        terms = rules.Rules(contract, self.market, self.q)
+        return lambda batch: _project(terms, self.behaviour, shock, batch, [np.ones(1)] * contract.term)
+
+
+class GmsbLeastSquares(LeastSquaresEngine[Gmsb]):
+    def ledger(self, contract: Gmsb, shock: float, batch: Batch) -> list[Anniversary]:
+        terms, alive = rules.Rules(contract, self.market, self.q), survival(self.q)
+        ledger = []
+        for t, account in enumerate(accounts(terms, shock, batch.growth)):
+            running = t + 1 < contract.term
+            weight = np.broadcast_to(alive[t + 1] * batch.discount[t], account.shape)
+            flows, on_exit = np.zeros((2, 3, account.size))
+            flows[1] = alive[t] * batch.discount[t] * terms.charge * account
+            if running:
+                base = terms.surrender_base(t + 1, account, batch.rate[t])
+                on_exit[0], on_exit[2] = weight * (base - account), weight * contract.surrender_fee * base
+            else:
+                flows[0] = weight * terms.maturity_payment(account)
+            size = account + contract.paid_by(t + 1)
+            state = [account / size, *market_state(batch, t)]
+            ledger.append(Anniversary(flows, on_exit, weight, np.full(account.size, running), size, state))
+        return ledger
+
+    def projection(self, contract: Gmsb, shock: float) -> Callable[[Batch], Array]:
+        terms, regressions = rules.Rules(contract, self.market, self.q), self.regressions(contract)
+
+        def project(batch: Batch) -> Array:
+            years = zip(regressions, self.ledger(contract, shock, batch), strict=True)
+            keep = [1.0 * (continuation(fit, year, year.may_exit) >= net(year.on_exit)) for fit, year in years]
+            return _project(terms, self.behaviour, shock, batch, keep)
+
+        return project

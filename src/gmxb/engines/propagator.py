@@ -1,0 +1,158 @@
+"""The discounted expectation over one period, on a lattice, in any market.
+
+As in Section 4.2.3 of Bauer, Kling and Ruß, values are linear between account nodes and the integral
+over them is exact. On nodes that are even in the logarithm it is a convolution, so it is taken by FFT
+from the market's closed-form transform. In the variance and the short rate, values are polynomials
+in exp(-u z), whose expectation the same transform gives exactly.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from gmxb.arrays import Amount, Array, ComplexArray
+from gmxb.engines.lattice import AccountAxis
+from gmxb.markets.models import Cir, Heston, Market, SquareRoot, initial_rate
+from gmxb.markets.transforms import equity_transform, rate_transform
+
+# A blur of a quarter step makes five aliases enough, even without any volatility.
+_BLUR = 1 / 16
+_ALIASES = np.arange(-5, 6)
+_VARIANCE_NODES = {1: 4, 2: 5, 4: 6}
+_RATE_NODES = {1: 3, 2: 4, 4: 5}
+
+
+@dataclass(frozen=True)
+class _Factor:
+    """Collocation nodes for the variance or the rate: values at `nodes` fix a sum of exp(-decays * z)."""
+
+    nodes: Array
+    decays: Array
+
+    @classmethod
+    def constant(cls, value: float) -> "_Factor":
+        return cls(np.array([value]), np.zeros(1))
+
+    @classmethod
+    def covering(cls, process: SquareRoot, years: float, count: int) -> "_Factor":
+        start, level, speed, volatility = process
+        tail = volatility**2 * -math.expm1(-speed * years) / (2 * speed)
+        deviation = math.sqrt(tail * max(start, level))
+        low = max(min(start, level) - 4 * deviation, 0.0)
+        width = max(start, level) * 1.1 + 4 * deviation + 4 * tail + 0.002 - low
+        chebyshev = (1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
+        decay = 2 / width
+        return cls(low - np.log(math.exp(-2) - math.expm1(-2) * chebyshev) / decay, decay * np.arange(count))
+
+    def weights(self, transform: Callable[[Amount], ComplexArray]) -> ComplexArray:
+        """From a transform by decay to the weights of the nodes: [..., node at the end, state at the start]."""
+        origin = self.nodes.min()
+        basis = np.exp(-np.outer(self.decays, self.nodes - origin))
+        return np.asarray(np.linalg.inv(basis) @ (transform(self.decays[:, None]) * np.exp(self.decays * origin)[:, None]))
+
+
+def _pair(equity: ComplexArray, rates: ComplexArray) -> ComplexArray:
+    """Weights over (variance, rate) pairs from those of the two independent factors."""
+    joint = equity[..., :, None, :, None] * rates[..., None, :, None, :]
+    return joint.reshape(*joint.shape[:-4], joint.shape[-4] * joint.shape[-3], -1)
+
+
+class Period:
+    """One period's expectation from given starting states, for any charges on the account."""
+
+    def __init__(self, owner: "Propagator", time: float, variances: Array, rates: Array) -> None:
+        market, step = owner.market, owner.accounts.step
+        self.nodes, self.length = owner.accounts.nodes, owner.length
+        # The rate's mean moves the account with the fund, so what is left for the rate factor is small.
+        self.drift = time * owner.mean_rate
+
+        def equity(omega: Amount) -> ComplexArray:
+            return owner.variance.weights(lambda decay: equity_transform(market, omega, time, variances, decay))
+
+        def interest(omega: Amount) -> ComplexArray:
+            weights = owner.rate.weights(lambda decay: rate_transform(market, omega, time, rates, decay))
+            return np.asarray(weights * np.exp(-1j * omega * self.drift))
+
+        angle = 2 * np.pi * fft.rfftfreq(self.length)[:, None, None]
+        self.omega = omega = (angle + 2 * np.pi * _ALIASES[:, None, None, None]) / step
+        turn = np.exp(1j * angle)
+        exponent = omega**2 + 1j * omega
+        hat = (1 - turn) * (1 - math.exp(step) / turn) / (step * math.expm1(step) * np.where(omega == 0, 1, exponent))
+        hat[omega == 0] = 1
+        # Linear pieces add a variance of step² / 6 and the blur its own; a second difference takes both back.
+        curvature = (turn - 1) * math.exp(-step / 2) + (1 / turn - 1) * math.exp(step / 2)
+        sharpen = 1 - (1 / 6 + _BLUR) / 2 * curvature
+        self.equity = hat * np.exp(-_BLUR * step**2 * exponent / 2) * sharpen * equity(omega)
+        # A periodic stand-in for omega, right to fourth order, keeps this factor's kernel short.
+        self.interest = interest((8 * np.sin(angle) - np.sin(2 * angle)) / (6 * step))
+        self.bond = _pair(equity(0.0), interest(0.0)).real
+        self.fund = _pair(equity(-1j), interest(-1j)).real
+
+    def expectation(self, drain: float) -> Callable[[Array], Array]:
+        """Maps values [account, ..., market node] at the end to [account, ..., starting state].
+
+        `drain` is what charges take from the logarithm of the account.
+        """
+        shift = self.drift - drain
+        symbol = _pair((self.equity * np.exp(1j * self.omega * shift)).sum(axis=0), self.interest)
+        fund, accounts = self.fund * math.exp(shift), self.nodes[:, None, None]
+        count = accounts.size - 1
+        above = (self.length - count) // 2
+        below = accounts[1] * (accounts[1] / accounts[2]) ** np.arange(self.length - count - above, 0, -1)[:, None, None]
+        rise = accounts[1:] - accounts[-1]
+
+        def expect(values: Array) -> Array:
+            flat = values.reshape(accounts.size, -1, values.shape[-1])
+            # The growing part is taken exactly, so that the wrap-around of the FFT only meets bounded values.
+            slope = (flat[-1] - flat[-2]) / (accounts[-1] - accounts[-2])
+            padded = np.empty((self.length, *slope.shape))
+            np.subtract(flat[1:], slope * rise, out=padded[:count])
+            empty = flat[0] + slope * accounts[-1]
+            padded[count : count + above] = flat[-1]
+            padded[count + above :] = empty + (padded[0] - empty) * (below / accounts[1])
+            spectrum = fft.rfft(padded, axis=0)
+            mixed = spectrum * symbol if symbol.shape[1] == 1 else spectrum @ symbol
+            result = np.empty((accounts.size, flat.shape[1], symbol.shape[2]))
+            result[0] = flat[0] @ self.bond
+            np.multiply(accounts[1:], slope @ fund, out=result[1:])
+            result[1:] += fft.irfft(mixed, self.length, axis=0)[:count] - accounts[-1] * slope @ self.bond
+            return result.reshape(*values.shape[:-1], -1)
+
+        return expect
+
+
+class Propagator:
+    """The market nodes that go with an account axis, and the periods that start from them or from other states."""
+
+    def __init__(self, market: Market, accounts: AccountAxis, level: int, years: float) -> None:
+        self.market, self.accounts = market, accounts
+        if isinstance(market, Heston):
+            self.variance = _Factor.covering(market.process, years, _VARIANCE_NODES[level])
+        else:
+            self.variance = _Factor.constant(market.variance)
+        if isinstance(market.rate, Cir):
+            self.rate = _Factor.covering(market.rate.process, years, _RATE_NODES[level])
+            self.mean_rate = market.rate.long_term
+        else:
+            self.rate, self.mean_rate = _Factor.constant(market.rate), market.rate
+        self.rates = np.tile(self.rate.nodes, self.variance.nodes.size)
+        # The padding covers a year's drift at a fee of 100% and both tails of its return.
+        padding = 1.3 + 6 * math.sqrt(self.variance.nodes.max())
+        self.length = fft.next_fast_len(accounts.nodes.size + 2 * math.ceil(padding / accounts.step), real=True)
+
+    def period(self, time: float, variances: Array | None = None, rates: Array | None = None) -> Period:
+        """Starting from all pairs of these variances and rates, by default today's."""
+        variances = np.array([self.market.variance]) if variances is None else variances
+        return Period(self, time, variances, np.array([initial_rate(self.market)]) if rates is None else rates)
+
+    @cached_property
+    def year(self) -> Period:
+        return self.period(1.0, self.variance.nodes, self.rate.nodes)
+
+    @cached_property
+    def first_year(self) -> Period:
+        return self.period(1.0)

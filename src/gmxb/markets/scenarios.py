@@ -1,0 +1,118 @@
+"""Market scenarios, in independent batches of scrambled Sobol points."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from gmxb.arrays import Array
+from gmxb.markets.models import Cir, Heston, Market, SquareRoot
+from gmxb.markets.square_root import advance
+
+BATCH_PATHS = 4096
+MAX_SOBOL_PERIODS = 160
+KEPT_BYTES = 150_000_000
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Paths run along the last axis and periods along the first. States are those at each period's end.
+
+    What is the same on all paths has a last axis of length 1.
+    """
+
+    growth: Array
+    discount: Array
+    variance: Array
+    rate: Array
+
+
+def _period_normals(random: np.random.Generator, widths: list[int], periods: int) -> list[Array]:
+    """Standard normals [period, path] per factor. The best Sobol coordinates steer the paths' broadest features."""
+    if periods > MAX_SOBOL_PERIODS:
+        return [random.standard_normal((periods, width)) for width in widths]
+    from scipy.stats import qmc  # slow to import
+
+    count = np.arange(periods) + 0.5
+    components = np.cos(np.pi * np.outer(count, count) / (periods + 0.5)) * math.sqrt(2 / (periods + 0.5))
+    points = qmc.Sobol(len(widths) * periods, rng=random).random(max(widths)).T + 0.5**31
+    return [components @ ndtri(points[index :: len(widths), :width]) for index, width in enumerate(widths)]
+
+
+def _square_root_paths(
+    process: SquareRoot, correlation: float, lengths: Array, totals: Array, random: np.random.Generator
+) -> tuple[Array, Array, Array]:
+    """End states, integrals and fund drifts. `totals` fixes the sum of each period's draws, for half of the paths."""
+    # Steps are short against the mean reversion, since the trapezoid rule's bias grows with their product,
+    # and against the volatility, since the martingale correction needs a finite exponential moment.
+    per_year = max(12.0 if correlation else 4.0, 5 * process.speed, 12 * process.volatility)
+    half = totals.shape[1]
+    states, integrals, drifts = np.empty((3, len(lengths), 2 * half))
+    now = np.full(2 * half, process.start)
+    for period, length in enumerate(lengths):
+        steps = math.ceil(length * per_year - 1e-9)
+        normals = totals[period][None, :]
+        if steps > 1:
+            normals = random.standard_normal((steps, half))
+            normals += totals[period] / math.sqrt(steps) - normals.mean(axis=0)
+        advance(process, correlation, length / steps, normals, now, integrals[period], drifts[period])
+        states[period] = now
+    return states, integrals, drifts
+
+
+def simulate(
+    market: Market, lengths: Array, random: np.random.Generator, equity_premium: float = 0.0, paths: int = BATCH_PATHS
+) -> Batch:
+    """Periods of the given lengths. With an `equity_premium` over the short rate the paths are real-world ones.
+
+    Given the variance path a period's log return is normal, so one draw per period serves the fund.
+    """
+    factors = isinstance(market, Heston) + isinstance(market.rate, Cir)
+    years = lengths[:, None]
+    if factors:
+        halves = _period_normals(random, [paths // 2] * (1 + factors), len(lengths))
+        equity, totals = np.hstack([halves[0], -halves[0]]), halves[1:]
+    else:
+        equity, totals = _period_normals(random, [paths], len(lengths))[0], []
+    if isinstance(market, Heston):
+        correlation = market.correlation if market.vol_of_vol > 1e-6 else 0.0
+        variance, integral, drift = _square_root_paths(market.process, correlation, lengths, totals[0], random)
+        free = (1 - correlation**2) * integral
+    else:
+        variance, free, drift = np.full_like(years, market.variance), market.variance * years, np.zeros_like(years)
+    if isinstance(market.rate, Cir):
+        rate, interest, _ = _square_root_paths(market.rate.process, 0.0, lengths, totals[-1], random)
+    else:
+        rate, interest = np.full_like(years, market.rate), market.rate * years
+    equity *= np.sqrt(free)
+    equity += drift - free / 2 + interest + equity_premium * years
+    return Batch(np.exp(equity, out=equity), np.exp(-np.cumsum(interest, axis=0)), variance, rate)
+
+
+class Scenarios:
+    """Batches that are the same on every pass. Beyond a memory budget they are made again, not kept.
+
+    Sets with another `stream` are independent.
+    """
+
+    def __init__(
+        self, market: Market, lengths: Array, paths: int, seed: int, stream: int = 0, equity_premium: float = 0.0
+    ) -> None:
+        self.market, self.lengths, self.equity_premium = market, lengths, equity_premium
+        self.seed, self.stream = seed, stream
+        self.batches = math.ceil(paths / BATCH_PATHS)
+        self._kept: dict[int, Batch] = {}
+
+    def batch(self, index: int) -> Batch:
+        if index in self._kept:
+            return self._kept[index]
+        random = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(self.stream, index)))
+        batch = simulate(self.market, self.lengths, random, self.equity_premium)
+        if (len(self._kept) + 1) * sum(array.nbytes for array in vars(batch).values()) <= KEPT_BYTES:
+            self._kept[index] = batch
+        return batch
+
+    def __iter__(self) -> Iterator[Batch]:
+        return map(self.batch, range(self.batches))

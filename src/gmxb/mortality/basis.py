@@ -1,0 +1,85 @@
+"""Who is insured, and the mortality bases that a case or the config can name."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from gmxb.schema import Parameters, UserPath, number, whole
+
+CalendarYear = Annotated[int, whole(1900, 2200)]
+Sex = Literal["male", "female"]
+
+
+class Insured(Parameters):
+    """`start_year` is the calendar year of the first policy year; tables with a trend need it."""
+
+    age: Annotated[int, whole(0, 130)]
+    sex: Sex | None = None
+    start_year: CalendarYear | None = None
+
+
+class NoMortality(Parameters):
+    kind: Literal["none"] = "none"
+
+
+class Dav2004R(Parameters):
+    """The German annuitants' table: the files in `folder`, or without one the embedded law fitted to them."""
+
+    kind: Literal["dav2004r"] = "dav2004r"
+    folder: UserPath | None = None
+
+
+class GompertzMakeham(Parameters):
+    """Force of mortality accident_rate + exp((age - modal_age) / dispersion) / dispersion."""
+
+    kind: Literal["gompertz_makeham"] = "gompertz_makeham"
+    modal_age: Annotated[float, number(30, 130)]
+    dispersion: Annotated[float, number(1, 50)]
+    accident_rate: Annotated[float, number(0, 0.5, percentage=True)] = 0.0
+
+
+class TableFile(Parameters):
+    """A life table in a CSV or xlsx file. With `close`, everyone dies in the year after its last age."""
+
+    kind: Literal["table"] = "table"
+    file: UserPath
+    sheet: str | None = None
+    values: Literal["qx", "per_mille", "lx"] | None = None
+    base_year: CalendarYear | None = None
+    close: bool = False
+
+
+class SoaTable(Parameters):
+    """A table of the Society of Actuaries by its number, with an optional improvement scale by age."""
+
+    kind: Literal["soa"] = "soa"
+    table: Annotated[int, whole(1, 999_999)]
+    improvement: Annotated[int, whole(1, 999_999)] | None = None
+    base_year: CalendarYear | None = None
+    close: bool = False
+
+
+def _by_name(raw: Any) -> Any:
+    return {"kind": raw} if isinstance(raw, str) else raw
+
+
+Mortality = Annotated[
+    NoMortality | Dav2004R | GompertzMakeham | TableFile | SoaTable,
+    Field(discriminator="kind"),
+    BeforeValidator(_by_name),
+]
+
+
+def describe(basis: Mortality) -> str:
+    """The basis in words, for results and reports."""
+    match basis:
+        case Dav2004R():
+            return "DAV 2004 R (table files)" if basis.folder else "DAV 2004 R (embedded fitted law)"
+        case GompertzMakeham():
+            return f"Gompertz-Makeham ({basis.modal_age:g}, {basis.dispersion:g}, {basis.accident_rate:g})"
+        case TableFile():
+            return f"life table {basis.file.name}"
+        case SoaTable():
+            scale = f" with improvement scale {basis.improvement}" if basis.improvement else ""
+            return f"SOA table {basis.table}{scale}"
+    return "no mortality"

@@ -1,0 +1,76 @@
+"""The insured's death probability for each policy year, on any basis."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gmxb.arrays import Array
+from gmxb.errors import InputError
+from gmxb.mortality import dav2004r
+from gmxb.mortality.basis import Dav2004R, GompertzMakeham, Insured, Mortality, NoMortality, SoaTable, TableFile
+from gmxb.mortality.tables import read_soa_table, read_table_file
+
+LAST_AGE_OF_LAWS = 130
+
+
+def _check_age(age: int, first: int, last: int, name: str) -> None:
+    if not first <= age <= last:
+        raise InputError(f"insured.age: {name} covers ages {first} to {last}, not {age}; change the age or the table")
+
+
+def _dav2004r(basis: Dav2004R, insured: Insured) -> Array:
+    if insured.sex is None or insured.start_year is None:
+        raise InputError("insured: DAV 2004 R is by sex and calendar year; give both sex and start_year")
+    table = dav2004r.read_table(basis.folder, insured.sex) if basis.folder else dav2004r.embedded_law(insured.sex)
+    _check_age(insured.age, table.first_age, dav2004r.LAST_AGE, "DAV 2004 R" if basis.folder else "the embedded law")
+    return table.cohort(insured.age, insured.start_year)
+
+
+def _gompertz_makeham(law: GompertzMakeham, age: int) -> Array:
+    """The force of mortality in equation (17) of Milevsky and Salisbury, integrated over each year."""
+    ageing = np.exp((np.arange(age, LAST_AGE_OF_LAWS) - law.modal_age) / law.dispersion) * np.expm1(1 / law.dispersion)
+    return np.append(-np.expm1(-law.accident_rate - ageing), 1.0)
+
+
+def _users_table(basis: TableFile | SoaTable, insured: Insured, years: int | None) -> Array:
+    table = read_table_file(basis, insured.sex) if isinstance(basis, TableFile) else read_soa_table(basis)
+    last_age = table.first_age + table.q.size - 1
+    _check_age(insured.age, table.first_age, last_age, table.name)
+    q = table.q[insured.age - table.first_age :]
+    if table.improvement is not None:
+        if basis.base_year is None or insured.start_year is None:
+            raise InputError(f"{table.name} has improvement rates; give mortality.base_year and insured.start_year")
+        elapsed = insured.start_year - basis.base_year + np.arange(q.size)
+        q = np.where(q < 1, np.minimum(q * (1 - table.improvement[-q.size :]) ** elapsed, 1), 1.0)
+    if q.max() < 1 and not basis.close and (years is None or years > q.size):
+        raise InputError(
+            f"{table.name} ends at age {last_age}, before the contract does; extend it, or set mortality.close: true"
+        )
+    return np.append(q, 1.0)
+
+
+def death_probabilities(basis: Mortality, insured: Insured | None, years: int | None) -> Array:
+    """q for `years` policy years, or with None until the year in which it is 1."""
+    if insured is None or isinstance(basis, NoMortality):
+        if years is None:
+            raise InputError("mortality: a lifelong benefit never ends without it; add insured and mortality")
+        return np.zeros(years)
+    if isinstance(basis, Dav2004R):
+        q = _dav2004r(basis, insured)
+    elif isinstance(basis, GompertzMakeham):
+        q = _gompertz_makeham(basis, insured.age)
+    else:
+        q = _users_table(basis, insured, years)
+    q = q[: int(np.argmax(q >= 1)) + 1]
+    return q if years is None else np.append(q, np.ones(years))[:years]
+
+
+def survival(q: Array) -> Array:
+    """The probability of being alive at anniversaries 0, 1, ..., len(q)."""
+    return np.append(1.0, np.cumprod(1 - q))
+
+
+def survival_curve(q: Array) -> Callable[[Array], Array]:
+    """Survival to any time, with deaths spread evenly over each year."""
+    alive = survival(q)
+    return lambda times: np.interp(times, np.arange(alive.size), alive)
