@@ -5,6 +5,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from gmxb import progress
 from gmxb.arrays import Array
 from gmxb.contracts.behaviour import Behaviour
 from gmxb.estimate import Estimate, extrapolate, mean_of
@@ -44,7 +45,10 @@ class Engine(ABC, Generic[C]):
         return self.combine(self.samples(contract, shock)[:, 0])
 
     def parts(self, contract: C, shock: float = 0.0) -> dict[str, Estimate]:
-        net, payments, charges = self.samples(contract, shock, split=True).T
+        samples = self.samples(contract, shock, split=True)
+        if samples.shape[1] == 1:  # a method that only knows the whole
+            return {"guarantee_value": self.combine(samples[:, 0])}
+        net, payments, charges = samples.T
         columns = {
             "guarantee_payments": payments,
             "guarantee_charges": charges,
@@ -64,7 +68,8 @@ class GridEngine(Engine[C]):
         """One row of `samples`."""
 
     def samples(self, contract: C, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
-        return np.array([self.solve(contract, level, shock, split) for level in LEVELS[: 1 if rough else None]])
+        levels = progress.counted(LEVELS[: 1 if rough else None])
+        return np.array([self.solve(contract, level, shock, split) for level in levels])
 
     def combine(self, samples: Array) -> Estimate:
         return extrapolate(list(samples), self.order)

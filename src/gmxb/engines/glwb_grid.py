@@ -27,15 +27,17 @@ _PREMIUM_NODES = {1: 3, 2: 4, 4: 5}
 class GlwbGrid(GridEngine[Glwb]):
     method = "backward induction on a grid"
 
-    def __init__(self, market: Market, behaviour: Behaviour, q: Array) -> None:
+    def __init__(self, market: Market, behaviour: Behaviour, q: Array, base_refinement: int = 1) -> None:
         super().__init__(market, behaviour, q)
+        self.base_refinement = base_refinement
         self.grid = cache(self._grid)
 
     def _grid(self, ratchet: str, level: int) -> tuple[Lattice, Propagator]:
         volatility = typical_volatility(self.market)
         high = 1 + 5 * volatility if ratchet != "none" else 1.5 + 12 * volatility
         accounts = AccountAxis.spanning(math.log(0.005), high, 0.1, level)
-        bases = np.linspace(0, 1, _BASE_NODES[level]) if ratchet == "remaining_base" else np.ones(1)
+        count = _BASE_NODES[level] * self.base_refinement
+        bases = np.linspace(0, 1, count) if ratchet == "remaining_base" else np.ones(1)
         scales = ratchet != "none" and self.behaviour.kind == "option_value"
         premiums = np.linspace(0, 1, _PREMIUM_NODES[level]) if scales else np.ones(1)
         lattice = Lattice(accounts, [Axis(bases, 4), Axis(premiums, 4)])

@@ -8,7 +8,7 @@ from gmxb.arrays import Array
 from gmxb.contracts import gmsb as rules
 from gmxb.contracts.behaviour import Behaviour, surrender_rates
 from gmxb.contracts.gmsb import Gmsb, Pool
-from gmxb.engines.least_squares import Anniversary, LeastSquaresEngine, continuation, market_state, net
+from gmxb.engines.least_squares import Anniversary, LeastSquaresEngine, continuation, market_state
 from gmxb.engines.paths import PathEngine
 from gmxb.markets.scenarios import Batch
 from gmxb.mortality.cohort import survival
@@ -23,11 +23,11 @@ def accounts(terms: rules.Rules, shock: float, growth: Array) -> Iterator[Array]
 
 
 def pool_year(
-    terms: rules.Rules, behaviour: Behaviour, t: int, pool: Pool, account: Array, rate: Array, keep: Callable[[Array], Array]
+    terms: rules.Rules, behaviour: Behaviour, t: int, pool: Pool, account: Array, rate: Array, holding: Array
 ) -> tuple[Pool, Array]:
     """The pool after anniversary t + 1, and the payments, charges and surrender fees there: Sections 2.3 and 4.1.
 
-    `keep` maps the insurer's cost of a surrender to 1 where an investor would rather hold the contract.
+    `holding` is what the guarantee is worth if an investor keeps the contract.
     """
     in_force, year = pool.policyholders + pool.investors, t + 1
     charges = in_force * terms.charge * account
@@ -37,14 +37,15 @@ def pool_year(
     base = terms.surrender_base(year, account, rate)
     fee = terms.contract.surrender_fee * base
     lapse = rules.lapses(surrender_rates(behaviour, year)[t], terms.lapse_signal(behaviour, year, base, rate) > 0)
-    pool, _, surrenders = rules.anniversary(pool, terms.q[t], lapse, rules.sellers(behaviour), keep(base - account - fee))
+    keep = 1.0 * (holding >= base - account - fee)
+    pool, _, surrenders = rules.anniversary(pool, terms.q[t], lapse, rules.sellers(behaviour), keep)
     return pool, np.array([surrenders * (base - account), charges, surrenders * fee])
 
 
-def _project(terms: rules.Rules, behaviour: Behaviour, shock: float, batch: Batch, keep: list[Array]) -> Array:
+def _project(terms: rules.Rules, behaviour: Behaviour, shock: float, batch: Batch, holding: list[Array]) -> Array:
     pool, totals = rules.opening_pool(behaviour), np.zeros(3)
     for t, account in enumerate(accounts(terms, shock, batch.growth)):
-        pool, flows = pool_year(terms, behaviour, t, pool, account, batch.rate[t], lambda _, t=t: keep[t])  # type: ignore[misc]
+        pool, flows = pool_year(terms, behaviour, t, pool, account, batch.rate[t], holding[t])
         totals += (flows * batch.discount[t]).mean(axis=1)
     return totals
 
@@ -54,7 +55,7 @@ class GmsbPaths(PathEngine[Gmsb]):
 
     def projection(self, contract: Gmsb, shock: float) -> Callable[[Batch], Array]:
         terms = rules.Rules(contract, self.market, self.q)
-        return lambda batch: _project(terms, self.behaviour, shock, batch, [np.ones(1)] * contract.term)
+        return lambda batch: _project(terms, self.behaviour, shock, batch, [np.zeros(1)] * contract.term)
 
 
 class GmsbLeastSquares(LeastSquaresEngine[Gmsb]):
@@ -81,7 +82,7 @@ class GmsbLeastSquares(LeastSquaresEngine[Gmsb]):
 
         def project(batch: Batch) -> Array:
             years = zip(regressions, self.ledger(contract, shock, batch), strict=True)
-            keep = [1.0 * (continuation(fit, year, year.may_exit) >= net(year.on_exit)) for fit, year in years]
-            return _project(terms, self.behaviour, shock, batch, keep)
+            holding = [continuation(fit, year, year.may_exit) / np.maximum(year.weight, 1e-100) for fit, year in years]
+            return _project(terms, self.behaviour, shock, batch, holding)
 
         return project

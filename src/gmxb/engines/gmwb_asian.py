@@ -8,7 +8,6 @@ from collections.abc import Callable
 import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import exprel, ndtr, ndtri
-from scipy.stats import qmc
 
 from gmxb.arrays import Array
 from gmxb.errors import ConvergenceError
@@ -33,6 +32,8 @@ class AsianPaths:
         paths: int = 4096,
         steps: int = 128,
     ) -> None:
+        from scipy.stats import qmc  # slow to import
+
         self.withdrawal_rate = withdrawal_rate
         self.volatility = volatility
         self.term = 1 / withdrawal_rate
@@ -65,13 +66,13 @@ class AsianPaths:
         batches = zip(self._units[:, :paths], self._first_factor[:, :paths], strict=True)
         return np.array([ndtr(factor + self._shift_to_ruin(units * weights)).mean() for units, factor in batches])
 
-    def value_with_mortality(self, rate: float, fee: float, survival: Callable[[Array], Array]) -> Array:
+    def value_with_mortality(self, rate: float, fee: float, survival: Callable[[Array], Array], start: float = 1.0) -> Array:
         """The whole contract when death pays the account: the life annuity (16) plus the account at death or 1 / g."""
         half_steps = self._half_step_weights(rate - fee)
-        account = np.ones((len(self._units), len(self._times)))
+        account = np.full((len(self._units), len(self._times)), start)
         for batch, units in enumerate(self._units):
             sold = units * half_steps
-            account[batch, 1:] = np.maximum(1 - np.cumsum(sold[:, :-1] + sold[:, 1:], axis=1), 0).mean(axis=0)
+            account[batch, 1:] = np.maximum(start - np.cumsum(sold[:, :-1] + sold[:, 1:], axis=1), 0).mean(axis=0)
         account *= np.exp(-fee * self._times)
 
         # A life table has kinks that the paths' steps would miss, whereas the mean account is smooth.

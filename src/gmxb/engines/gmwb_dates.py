@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.interpolate import CubicSpline
 from scipy.special import ndtr
 
 from gmxb.arrays import Array
@@ -58,6 +59,7 @@ def contract_value(
     refinement: int = 1,
     survival: Callable[[Array], Array] | None = None,
     in_advance: bool = False,
+    account: float = 1.0,
 ) -> float:
     """The value of everything the policyholder receives, the left side of equation (31).
 
@@ -74,15 +76,15 @@ def contract_value(
     free = contract.withdrawal_rate / dates_per_year
     periods = _periods(contract, dates_per_year, survival, in_advance)
     if choices != "any":
-        return _value_on_schedule(contract, fund, accounts, periods, free, may_surrender=choices == "surrender")
+        return _value_on_schedule(contract, fund, accounts, periods, free, choices == "surrender", account)
     rules = _withdrawals(contract, accounts, free, refinement)
     if contract.term is not None:
-        return _value_to_term(rules, fund, periods)
+        return _value_at(account, accounts, _values_to_term(rules, fund, periods))
     if survival is not None:
         raise InputError("optimal withdrawals with mortality need a last date; give the contract a term")
     if rate < 0 or fund.fee < 0:
         raise InputError("at a negative rate or fee, waiting for ever has unbounded value; give the contract a term")
-    return _value_without_term(rules, fund, 1 / dates_per_year, periods.lengths[0])
+    return _value_without_term(rules, fund, 1 / dates_per_year, periods.lengths[0], account)
 
 
 def _account_grid(refinement: int) -> Array:
@@ -93,8 +95,8 @@ def _account_grid(refinement: int) -> Array:
     return np.asarray(accounts / accounts[premium])  # the same node is the premium at every refinement
 
 
-def _at_premium(accounts: Array, values: Array) -> float:
-    return float(np.interp(1.0, accounts, values))
+def _value_at(account: float, accounts: Array, values: Array) -> float:
+    return float(CubicSpline(accounts, values)(account))
 
 
 def _periods(
@@ -140,7 +142,7 @@ def _transition(fund: _Fund, length: float, starts: Array, nodes: Array) -> Arra
 
 
 def _value_on_schedule(
-    contract: ContinuousGmwb, fund: _Fund, accounts: Array, periods: _Periods, free: float, may_surrender: bool
+    contract: ContinuousGmwb, fund: _Fund, accounts: Array, periods: _Periods, free: float, may_surrender: bool, account: float
 ) -> float:
     """Withdrawals of the free amount, so that the level is a function of time and the account is the only state."""
     amounts = np.clip(1 - free * np.arange(len(periods.lengths)), 0, free)
@@ -149,7 +151,7 @@ def _value_on_schedule(
     amounts[-1] += (1 - contract.surrender_fee) * max(1 - amounts.sum(), 0)
     kept = (1 - contract.surrender_fee) * may_surrender
     if fund.volatility == 0:
-        return _value_without_risk(fund, periods, amounts, kept)
+        return _value_without_risk(fund, periods, amounts, kept, account)
 
     @cache
     def transition(length: float, amount: float) -> Array:
@@ -160,12 +162,12 @@ def _value_on_schedule(
     for length, survives, amount in zip(periods.lengths[::-1], periods.survival[::-1], amounts[::-1], strict=True):
         living = transition(length, amount) @ (amount + np.maximum(after, kept * accounts))
         after = survives * living + (1 - survives) * math.exp(-fund.fee * length) * accounts
-    return _at_premium(accounts, after)
+    return _value_at(account, accounts, after)
 
 
-def _value_without_risk(fund: _Fund, periods: _Periods, amounts: Array, kept: float) -> float:
+def _value_without_risk(fund: _Fund, periods: _Periods, amounts: Array, kept: float, account: float) -> float:
     """Follow the only path. `kept` is the share of the account that leaving early pays."""
-    account, weight, paid, leaving = 1.0, 1.0, 0.0, 0.0
+    weight, paid, leaving = 1.0, 0.0, 0.0
     for length, survives, amount in zip(periods.lengths, periods.survival, amounts, strict=True):
         account *= math.exp((fund.rate - fund.fee) * length)
         weight *= math.exp(-fund.rate * length)
@@ -188,7 +190,7 @@ def _withdrawals(contract: ContinuousGmwb, accounts: Array, free: float, refinem
     return _Withdrawals(accounts, levels, after_free, surpluses, free, contract.surrender_fee, contract.reset)
 
 
-def _value_to_term(rules: _Withdrawals, fund: _Fund, periods: _Periods) -> float:
+def _values_to_term(rules: _Withdrawals, fund: _Fund, periods: _Periods) -> Array:
     accounts = rules.accounts
     transitions = {length: _transition(fund, length, accounts, accounts).T for length in set(periods.lengths)}
     after = np.maximum(accounts, (1 - rules.surrender_fee) * rules.levels[:, None])
@@ -196,10 +198,10 @@ def _value_to_term(rules: _Withdrawals, fund: _Fund, periods: _Periods) -> float
         length, survives = periods.lengths[period], periods.survival[period]
         before = _best_at_date(rules, after) if period < periods.dates else after
         after = survives * (before @ transitions[length]) + (1 - survives) * math.exp(-fund.fee * length) * accounts
-    return _at_premium(accounts, after[-1])
+    return np.asarray(after[-1])
 
 
-def _value_without_term(rules: _Withdrawals, fund: _Fund, length: float, first_length: float) -> float:
+def _value_without_term(rules: _Withdrawals, fund: _Fund, length: float, first_length: float, account: float) -> float:
     """Time drops out, so the levels are solved in turn from the lowest, as in equations (36) to (38)."""
     accounts = rules.accounts
     transition = _transition(fund, length, accounts, accounts)
@@ -210,7 +212,7 @@ def _value_without_term(rules: _Withdrawals, fund: _Fund, length: float, first_l
     for level in range(1, len(rules.levels)):
         withdrawing = _best_withdrawal(rules, after, level, by_surplus, by_reset)
         before, after[level] = _wait_or_withdraw(transition, withdrawing, waits)
-    return float(_transition(fund, first_length, np.ones(1), accounts)[0] @ before)
+    return float(_transition(fund, first_length, np.array([account]), accounts)[0] @ before)
 
 
 def _wait_or_withdraw(transition: Array, withdrawing: Array, waits: NDArray[np.bool_]) -> tuple[Array, Array]:

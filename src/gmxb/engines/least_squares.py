@@ -80,8 +80,8 @@ class Regression:
 
 
 def continuation(regression: Regression | None, year: Anniversary, paths: NDArray[np.bool_]) -> Array:
-    """The estimated present value of all later flows on some paths; infinite elsewhere, so that nobody leaves."""
-    estimate = np.full(paths.size, np.inf)
+    """The estimated present value of all later flows on some paths; huge elsewhere, so that nobody leaves."""
+    estimate = np.full(paths.size, 1e100)
     if regression and paths.any():
         unit = (year.size * year.weight)[paths]
         estimate[paths] = regression(np.array([variable[paths] for variable in year.state])) * unit

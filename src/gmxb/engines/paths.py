@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from gmxb import progress
 from gmxb.arrays import Array
 from gmxb.engines.engine import C, SamplingEngine
 from gmxb.markets.models import Market
@@ -42,6 +43,6 @@ class PathEngine(SamplingEngine[C]):
 
     def samples(self, contract: C, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
         project = self.projection(contract, shock)
-        batches = range(self.ROUGH_BATCHES if rough else self.scenarios.batches)
+        batches = progress.counted(range(self.ROUGH_BATCHES if rough else self.scenarios.batches))
         payments, charges, fees = np.array([project(self.scenarios.batch(index)) for index in batches]).T
         return np.column_stack([payments - charges - fees, payments, charges])

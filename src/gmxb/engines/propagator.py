@@ -22,8 +22,9 @@ from gmxb.markets.transforms import equity_transform, rate_transform
 # A blur of a quarter step makes five aliases enough, even without any volatility.
 _BLUR = 1 / 16
 _ALIASES = np.arange(-5, 6)
-_VARIANCE_NODES = {1: 4, 2: 5, 4: 6}
-_RATE_NODES = {1: 3, 2: 4, 4: 5}
+# Nodes on the coarsest grid where the factor's range matters little to a value, and where it matters much.
+_VARIANCE_NODES = (4, 5)
+_RATE_NODES = (3, 4)
 
 
 @dataclass(frozen=True)
@@ -38,15 +39,20 @@ class _Factor:
         return cls(np.array([value]), np.zeros(1))
 
     @classmethod
-    def covering(cls, process: SquareRoot, years: float, count: int) -> "_Factor":
-        start, level, speed, volatility = process
-        tail = volatility**2 * -math.expm1(-speed * years) / (2 * speed)
-        deviation = math.sqrt(tail * max(start, level))
-        low = max(min(start, level) - 4 * deviation, 0.0)
-        width = max(start, level) * 1.1 + 4 * deviation + 4 * tail + 0.002 - low
+    def covering(cls, process: SquareRoot, years: float, counts: tuple[int, int], level: int) -> "_Factor":
+        """Each refinement adds a node, so that the error estimate covers this approximation too."""
+        start, long_term, speed, volatility = process
+        memory = -math.expm1(-speed * years) / speed
+        tail = volatility**2 * memory / 2
+        deviation = math.sqrt(tail * max(start, long_term))
+        low = max(min(start, long_term) - 3 * deviation, 0.0)
+        width = max(start, long_term) * 1.1 + 3 * deviation + 2 * tail + 0.002 - low
+        # A gentle dependence is nearly linear, which slow exponentials follow best.
+        count, decay = (counts[1], 1.0) if width * memory > 0.08 else (counts[0], 0.3)
+        count += level // 2
         chebyshev = (1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
-        decay = 2 / width
-        return cls(low - np.log(math.exp(-2) - math.expm1(-2) * chebyshev) / decay, decay * np.arange(count))
+        nodes = low - width / decay * np.log(math.exp(-decay) - math.expm1(-decay) * chebyshev)
+        return cls(nodes, np.arange(count) * decay / width)
 
     def weights(self, transform: Callable[[Amount], ComplexArray]) -> ComplexArray:
         """From a transform by decay to the weights of the nodes: [..., node at the end, state at the start]."""
@@ -131,11 +137,11 @@ class Propagator:
     def __init__(self, market: Market, accounts: AccountAxis, level: int, years: float) -> None:
         self.market, self.accounts = market, accounts
         if isinstance(market, Heston):
-            self.variance = _Factor.covering(market.process, years, _VARIANCE_NODES[level])
+            self.variance = _Factor.covering(market.process, years, _VARIANCE_NODES, level)
         else:
             self.variance = _Factor.constant(market.variance)
         if isinstance(market.rate, Cir):
-            self.rate = _Factor.covering(market.rate.process, years, _RATE_NODES[level])
+            self.rate = _Factor.covering(market.rate.process, years, _RATE_NODES, level)
             self.mean_rate = market.rate.long_term
         else:
             self.rate, self.mean_rate = _Factor.constant(market.rate), market.rate

@@ -71,16 +71,20 @@ def black_put(fund: Amount, discounted_strike: Amount, total_variance: float) ->
 def put_prices(market: Market, maturity: float, funds: Array, variances: Array, rates: Array) -> Array:
     """European puts with strike 1 by Lewis's (2001) integral, for each fund price, variance and short rate.
 
-    The integrand is analytic in a strip of half-width 1/2, so the trapezoid rule with step 0.125 is good
-    to about 1e-11. It runs until the transform has died away, which takes long where the Feller condition fails.
+    Gauss-Legendre panels widen away from the integrand's poles at ±i/2. They run until the transform has
+    died away, which takes long where the Feller condition fails.
     """
-    step, reach = 0.125, 50.0
-    while reach < 1e4 and abs(equity_transform(market, reach - 0.5j, maturity, variances.min())) > 1e-9 * reach:
+    reach = 32.0
+    while reach < 2e4 and abs(equity_transform(market, reach - 0.5j, maturity, variances.min())) > 1e-9 * reach:
         reach *= 1.3
-    omega = np.arange(step / 2, reach, step)
+    widest = 16 / max(1.0, np.abs(np.log(funds)).max() + np.abs(rates).max() * maturity)
+    edges = np.union1d([0.5, 1, 2, 4, 8], np.arange(0, reach + widest, widest))
+    points, weights = np.polynomial.legendre.leggauss(16)
+    half = np.diff(edges)[:, None] / 2
+    omega, weights = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
     shifted = omega[:, None] - 0.5j
-    equity = equity_transform(market, shifted, maturity, variances) / (omega[:, None] ** 2 + 0.25)
+    equity = equity_transform(market, shifted, maturity, variances) * (weights / (omega**2 + 0.25))[:, None]
     joint = equity[:, :, None] * rate_transform(market, shifted, maturity, rates)[:, None, :]
     waves = np.exp(1j * np.outer(np.log(funds), omega))
-    covered_call = np.tensordot(waves, joint, 1).real * (np.sqrt(funds) * step / np.pi)[:, None, None]
+    covered_call = np.tensordot(waves, joint, 1).real * (np.sqrt(funds) / np.pi)[:, None, None]
     return np.asarray(bond_price(market, maturity, rates) - covered_call)

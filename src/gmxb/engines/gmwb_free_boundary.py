@@ -1,0 +1,144 @@
+"""The dynamic GMWB of Milevsky and Salisbury (2004): the free-boundary problem (36)-(38).
+
+A withdrawal lowers the account w and the guarantee level a alike, so in a and the gap w - a it moves
+from node to node. Each level then needs only those below it, and is solved by policy iteration
+between waiting, withdrawing at the guaranteed rate, and withdrawing in excess. The scheme is
+monotone and of first order.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gmxb.arrays import Array
+from gmxb.contracts.behaviour import Optimal
+from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.engines.engine import GridEngine
+from gmxb.errors import ConvergenceError, InputError
+from gmxb.jit import kernel
+from gmxb.markets.models import initial_rate
+from gmxb.mortality.cohort import survival_curve
+
+WAIT, GUARANTEED, EXCESS = 0, 1, 2
+
+
+class _Problem(NamedTuple):
+    rate: float
+    volatility: float
+    fee: float
+    surrender_fee: float
+    withdrawal_rate: float
+    reset: bool
+    surrender_only: bool
+    perpetual: bool
+
+
+@kernel
+def _step_back(problem: _Problem, gaps: Array, per_step: float, hazard: float, values: Array, policy: NDArray[np.int8]) -> bool:
+    """One implicit time step in place, or with `per_step` = 1 / time step = 0 the stationary solution."""
+    levels, size = len(values) - 1, gaps.size
+    unit = 1 / levels
+    speed = problem.withdrawal_rate / unit
+    lower, upper, decay, source, below, lump, ratio, shifted = np.empty((8, size))
+    for k in range(problem.perpetual, levels + 1):
+        first, value, choice = levels - k, values[k], policy[k]
+        for j in range(first, size):
+            account = k * unit + gaps[j] if j > first else 0.0
+            lower[j] = upper[j] = 0.0
+            if first < j < size - 1:
+                down, up = gaps[j] - gaps[j - 1], gaps[j + 1] - gaps[j]
+                variance, drift = (problem.volatility * account) ** 2, (problem.rate - problem.fee) * account
+                variance = max(variance, drift * up, -drift * down)  # upwinds only where central would oscillate
+                lower[j] = (variance - drift * up) / (down * (down + up))
+                upper[j] = (variance + drift * down) / (up * (down + up))
+            decay[j] = (problem.rate if j < size - 1 else problem.fee) + per_step + hazard + 1e-10
+            source[j] = per_step * value[j] + hazard * account
+            below[j] = unit + values[k - 1, max(j, first + 1)] if k else 0.0
+            if problem.surrender_only:
+                lump[j] = (1 - problem.surrender_fee) * account
+            elif k == 0 or (problem.reset and j == first):
+                lump[j] = -1.0
+            elif problem.reset and j < levels:
+                lump[j] = (1 - problem.surrender_fee) * unit + values[j - first - 1, levels]
+            else:
+                lump[j] = below[j] - problem.surrender_fee * unit
+            if problem.perpetual:
+                choice[j] = policy[k - 1, j] if k > 1 and j > first else GUARANTEED
+        pull = speed if k else 0.0
+        for attempt in range(size + 1):
+            if attempt == size:
+                return False
+            ratio_before = shifted_before = 0.0
+            for j in range(first, size):
+                if choice[j] == EXCESS:
+                    ratio_before, shifted_before = 0.0, lump[j]
+                else:
+                    drawing = pull if choice[j] == GUARANTEED else 0.0
+                    pivot = 1 / (lower[j] * (1 - ratio_before) + upper[j] + decay[j] + drawing)
+                    shifted_before = (source[j] + drawing * below[j] + lower[j] * shifted_before) * pivot
+                    ratio_before = upper[j] * pivot
+                ratio[j], shifted[j] = ratio_before, shifted_before
+            value[size - 1] = shifted[size - 1]
+            for j in range(size - 2, first - 1, -1):
+                value[j] = shifted[j] + ratio[j] * value[j + 1]
+            changed = False
+            for j in range(first, size):
+                flow = source[j] - decay[j] * value[j]
+                flow += lower[j] * (value[max(j - 1, first)] - value[j]) + upper[j] * (value[min(j + 1, size - 1)] - value[j])
+                waiting = -1e9 if problem.surrender_only else flow
+                gains = (waiting, flow + pull * (below[j] - value[j]), speed * (lump[j] - value[j]))
+                for option in range(3):
+                    if gains[option] > gains[choice[j]] + 1e-8:
+                        choice[j], changed = option, True
+            if not changed:
+                break
+    return True
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The contract's value and the optimal choice at inception, as [guarantee level, gap]."""
+
+    gaps: Array
+    values: Array
+    policy: NDArray[np.int8]
+
+    def at_level(self, guarantee_level: float) -> tuple[Array, Array, NDArray[np.int8]]:
+        """Accounts, values and choices on the nearest guarantee level."""
+        levels = len(self.values) - 1
+        k = round(guarantee_level * levels)
+        return k / levels + self.gaps[levels - k :], self.values[k, levels - k :], self.policy[k, levels - k :]
+
+
+class GmwbFreeBoundary(GridEngine[ContinuousGmwb]):
+    method = "finite differences with a free boundary"
+    order = 1
+
+    def solution(self, contract: ContinuousGmwb, level: int) -> Solution:
+        rate, fee, kept = initial_rate(self.market), contract.guarantee_fee, 1 - contract.surrender_fee
+        surrender_only = isinstance(self.behaviour, Optimal) and self.behaviour.surrender_only
+        if contract.term is None and not surrender_only and min(rate, fee) < 0:
+            raise InputError("contract.term: at a negative rate or fee, waiting for ever is worth anything; add a term")
+        levels = (40 if contract.term else 200) * level
+        stretched = 0.5 + np.sinh(4 * np.arange(1, 1.3 * levels + 1) / levels) / 4
+        gaps = np.append(np.arange(-levels, levels // 2 + 1) / levels, stretched)
+        guarantee = np.linspace(0, 1, levels + 1)[:, None]
+        values = np.maximum(guarantee + gaps, kept * guarantee)
+        policy = np.full(values.shape, GUARANTEED, dtype=np.int8)
+        numbers = map(float, (rate, self.market.volatility, fee, contract.surrender_fee, contract.withdrawal_rate))
+        problem = _Problem(*numbers, contract.reset, surrender_only, contract.term is None)  # type: ignore[call-arg, arg-type]
+        steps = [(0.0, 0.0)]
+        if contract.term:
+            times = np.linspace(contract.term, 0, max(math.ceil(4 * contract.term), 20) * level + 1)
+            alive, per_step = survival_curve(self.q)(times) + 1e-12, 1 / times[-2]
+            steps = [(per_step, hazard) for hazard in (alive[1:] / alive[:-1] - 1) * per_step]
+        if not all(_step_back(problem, gaps, *step, values, policy) for step in steps):
+            raise ConvergenceError("policy iteration does not settle; set withdrawals_per_year to use another method")
+        return Solution(gaps, values, policy)
+
+    def solve(self, contract: ContinuousGmwb, level: int, shock: float, split: bool) -> Array:
+        accounts, values, _ = self.solution(contract, level).at_level(1.0)
+        return np.array([np.interp(1 + shock, accounts, values) - 1 - shock])

@@ -1,0 +1,104 @@
+"""The first year of a GLWB pool, hedged with fund, bond, put and cash: Ruez (2016), Sections 2.4 and 3.3.
+
+Before the first anniversary the liability depends on time, account, variance and short rate alone,
+so one backward induction gives a surface for every trading date.
+"""
+
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from gmxb.arrays import Array
+from gmxb.contracts import glwb as rules
+from gmxb.contracts.behaviour import NoSurrender
+from gmxb.contracts.glwb import Glwb
+from gmxb.engines.engine import LEVELS
+from gmxb.engines.glwb_grid import GlwbGrid
+from gmxb.engines.lattice import AccountAxis
+from gmxb.markets.models import Heston
+from gmxb.markets.transforms import bond_terms, put_prices
+from gmxb.risk.surface import Axes, Surface
+from gmxb.risk.trading import TradingDates
+
+# Errors to add to (exposure, vega, rho) [3, date, path], from the accounts and the market on the trading dates.
+GreekNoise = Callable[[Array, TradingDates], Array]
+
+
+class FirstYear:
+    """The pool's liability per contract sold; surfaces are over account, instantaneous volatility and short rate."""
+
+    def __init__(self, contract: Glwb, market: Heston, q: Array) -> None:
+        self.contract, self.market, self.q, self.terms = contract, market, q, rules.terms_of(contract)
+        self.drain = contract.admin_fee + contract.guarantee_fee
+        self.opening_account = rules.initial_state(contract)[0]
+        grid = GlwbGrid(market, NoSurrender(), q)
+        lattice, self.propagator = grid.grid(contract.ratchet, LEVELS[-1])
+        (second_end, _), (first_end, _) = deque(grid.backwards(contract, LEVELS[-1]), maxlen=2)
+        highest = 1.5 * np.sqrt(self.propagator.variance.nodes.max())
+        self.axes = Axes(lattice.accounts, np.linspace(0.005, highest, 24), np.linspace(0, 1.5 * self.propagator.rates.max(), 4))
+        self.year_end = first_end[:, -1, 0]
+        # In the grid's units the base is the same on all paths after the first withdrawal.
+        base = rules.withdraw(self.terms, 1.0, 1.0, contract.withdrawal_rate)[1]
+        after_first = lattice.read(second_end, [lattice.accounts.nodes, base, 1.0])
+        self._second_year = Surface(self.axes, [[self._discounted(after_first, 1.0)]])
+
+    def _discounted(self, values: Array, time: float) -> Array:
+        axes = self.axes
+        table = self.propagator.period(time, axes.second**2, axes.third).expectation(self.drain)(values)
+        return table.reshape(-1, axes.second.size, axes.third.size)
+
+    def surface(self, times: Array) -> Surface:
+        """The value, fund exposure, vega and rho at times within the year; accounts are before the year's charges."""
+        axes = self.axes
+        values = (self._discounted(self.year_end, 1 - time) for time in times)
+        return Surface(axes, [[value, axes.exposure(value), axes.by_second(value), axes.by_third(value)] for value in values])
+
+    def anniversary(self, account: Array, variance: Array, rate: Array) -> tuple[Array, Array]:
+        """From the account before charges: the insurer's net income at the first anniversary, and the liability after."""
+        terms, alive = self.terms, 1 - self.q[0]
+        account = account * terms.after_fees
+        base, withdrawal = rules.ratchet(terms, account, 1.0, terms.withdrawal_rate)
+        left, _, payment = rules.withdraw(terms, account, base, withdrawal)
+        liability = self._second_year(left / base, np.sqrt(variance), rate)[0, 0] * base
+        return terms.charge * account - alive * payment, alive * liability
+
+
+def _put_surface(market: Heston, maturity: float, liability: Axes, reach: float) -> Surface:
+    """A put with strike 1 and its Greeks, for funds within exp(±reach). Its curvature needs finer nodes."""
+    funds = AccountAxis.spanning(-reach, reach, 0.002, 1)
+    axes = Axes(funds, np.linspace(*liability.second[[0, -1]], 120), liability.third)
+    prices = put_prices(market, maturity, funds.nodes[1:], axes.second**2, axes.third)
+    prices = np.concatenate([prices[:1] + funds.nodes[1], prices])
+    return Surface(axes, [[prices, axes.exposure(prices), axes.by_second(prices), axes.by_third(prices)]])
+
+
+class GreeksHedge:
+    """Matches vega with at-the-money puts, then delta with the fund and rho with bonds. All are rolled on each date."""
+
+    def __init__(self, pool: FirstYear, trades: int, put_term: float, bond_term: float) -> None:
+        self.pool, self.times = pool, np.arange(trades + 1) / trades
+        self.liability = pool.surface(self.times[:-1])
+        self.new_put = _put_surface(pool.market, put_term, pool.axes, 0.01)
+        self.old_put = _put_surface(pool.market, put_term - 1 / trades, pool.axes, 3 / np.sqrt(trades))
+        self.new_bond, self.old_bond = (bond_terms(pool.market, bond_term - age) for age in (0, 1 / trades))
+
+    def gain(self, dates: TradingDates, noise: GreekNoise | None = None) -> Array:
+        """The discounted trading gain of the year."""
+        accounts, growth = self.pool.opening_account * dates.fund[:-1], dates.fund_growth
+        volatility, rate = np.sqrt(dates.variance), dates.rate + np.zeros_like(dates.fund)
+        greeks = self.liability(accounts, volatility[:-1], rate[:-1])[1:]
+        exposure, vega, rho = greeks + noise(accounts, dates) if noise else greeks
+
+        def put(surface: Surface, fund: Array, when: slice) -> Array:
+            return surface(fund.ravel(), volatility[when].ravel(), rate[when].ravel()).reshape(-1, *growth.shape)
+
+        price, put_exposure, put_vega, put_rho = put(self.new_put, np.ones_like(growth), slice(None, -1))
+        puts = vega / put_vega
+        (constant, duration), (old_constant, old_duration) = self.new_bond, self.old_bond
+        bond_growth = np.exp(old_constant - old_duration * rate[1:] - constant + duration * rate[:-1])
+        return (
+            dates.gain(puts * price, put(self.old_put, growth, slice(1, None))[0] / price)
+            + dates.gain(exposure - puts * put_exposure, growth)
+            + dates.gain((puts * put_rho - rho) / duration, bond_growth)
+        )

@@ -1,0 +1,34 @@
+"""Risk measures of simulated profits, with standard errors from independent sections of the paths."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gmxb.arrays import Array
+from gmxb.estimate import Estimate, mean_of
+
+SECTIONS = 16
+
+
+def statistic(measure: Callable[..., float | np.floating], *profits: Array) -> Estimate:
+    """A measure of one or more samples [batch, path], on all paths; its error is the scatter between sections."""
+    sections = np.array_split(np.arange(len(profits[0])), min(SECTIONS, len(profits[0])))
+    replicates = [measure(*(sample[rows].ravel() for sample in profits)) for rows in sections]
+    return Estimate(float(measure(*(sample.ravel() for sample in profits))), mean_of(replicates).error)
+
+
+def value_at_risk(profits: Array, level: float) -> float:
+    """The loss that is not exceeded with probability `level`."""
+    return float(np.quantile(-profits, level))
+
+
+def tail_expectation(profits: Array, level: float) -> float:
+    """The mean loss in the worst 1 - `level` of cases: CTE or CVaR. This form is also right where losses tie."""
+    threshold = value_at_risk(profits, level)
+    return threshold + float(np.maximum(-profits - threshold, 0).mean()) / (1 - level)
+
+
+def share_below(profits: Array, edges: Array) -> list[Estimate]:
+    """The distribution function at some points, from samples [batch, path]."""
+    shares = np.array([np.searchsorted(np.sort(batch), edges) / batch.size for batch in profits])
+    return [mean_of(column) for column in shares.T]

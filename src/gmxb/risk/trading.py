@@ -1,0 +1,40 @@
+"""The accounting of a self-financing hedge, in money of time 0."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gmxb.arrays import Amount, Array
+from gmxb.markets.models import Market, initial_rate
+from gmxb.markets.scenarios import Batch
+
+
+@dataclass(frozen=True)
+class TradingDates:
+    """The market on the dates that bound the holding periods, as [date, path]."""
+
+    fund: Array
+    discount: Array
+    variance: Array
+    rate: Array
+
+    @classmethod
+    def along(cls, market: Market, batch: Batch) -> "TradingDates":
+        """The market at time 0 and after each of the batch's periods."""
+        starts = (1.0, 1.0, market.variance, initial_rate(market))
+        later = (np.cumprod(batch.growth, axis=0), batch.discount, batch.variance, batch.rate)
+        return cls(*(np.vstack([np.full_like(rows[:1], first), rows]) for first, rows in zip(starts, later, strict=True)))
+
+    def select(self, dates: Amount, paths: Amount = slice(None)) -> "TradingDates":
+        return TradingDates(*(a[dates][:, paths] if a.shape[1] > 1 else a[dates] for a in vars(self).values()))
+
+    @property
+    def fund_growth(self) -> Array:
+        return np.asarray(self.fund[1:] / self.fund[:-1])
+
+    def gain(self, holdings: Amount, growth: Amount) -> Array:
+        """What positions earn over all periods, each bought with borrowed cash and sold at the period's end.
+
+        `holdings` is the money put into the asset and `growth` its price at the end over that at the start.
+        """
+        return np.asarray((holdings * (growth * self.discount[1:] - self.discount[:-1])).sum(axis=0))

@@ -1,0 +1,61 @@
+"""Answers a case: its value or fair price with the error, the parts of the value, and the Greeks."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from gmxb.case import Case
+from gmxb.catalogue import build_engine, choose_offer
+from gmxb.engines.fair import fair_price
+from gmxb.errors import ConvergenceError
+from gmxb.estimate import Estimate
+from gmxb.mortality.basis import describe
+from gmxb.risk.greeks import sensitivities
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """`result` and `error` are None if no fair price exists.
+
+    Parts and Greeks are in the premium's currency, at the fair price if one was solved for.
+    """
+
+    solve: str
+    result: float | None
+    error: float | None
+    status: Literal["value", "fair", "negative", "none"]
+    engine: str
+    method: str
+    mortality: str
+    parts: dict[str, Estimate] = field(default_factory=dict)
+    greeks: dict[str, Estimate] = field(default_factory=dict)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"format": 1, **asdict(self)}
+
+
+def value(case: Case, *, greeks: bool = False) -> Valuation:
+    """The guarantee's value (the insurer's payments less its charges and surrender fees), or the price that makes it 0.
+
+    Raises InputError if the case cannot be valued, and ConvergenceError if a method fails.
+    """
+    offer, q, contract = choose_offer(case), case.death_probabilities(), case.contract
+    engine = build_engine(offer, case, case.market, q)
+    about = (offer.name, engine.method, describe(case.mortality))
+    with np.errstate(all="ignore"):  # overflow in an extreme case is reported below, as one line
+        fair = None if case.solve == "value" else fair_price(engine, contract, case.solve)
+        if fair:
+            if fair.estimate is None:
+                return Valuation(case.solve, None, None, "none", *about)
+            contract = contract.replace(**{case.solve: fair.estimate.value})
+        parts = {name: part * contract.premium for name, part in engine.parts(contract).items()}
+        found = sensitivities(engine, contract, lambda market: build_engine(offer, case, market, q)) if greeks else {}
+    if contract.kind in ("gmxb", "continuous_gmwb"):
+        parts["contract_value"] = parts["guarantee_value"] + contract.premium
+    answer = fair.found() if fair else parts["guarantee_value"]
+    if not math.isfinite(answer.value + answer.error):
+        raise ConvergenceError("the value is not finite; check the market's parameters and the term")
+    found = {name: greek * contract.premium for name, greek in found.items()}
+    return Valuation(case.solve, answer.value, answer.error, fair.status if fair else "value", *about, parts, found)
