@@ -33,5 +33,5 @@ def test_the_papers_mesh_falls_towards_the_converged_fee(surrender_fee):
 
 
 def test_a_guarantee_worth_more_than_the_premium_has_no_fair_fee():
-    with pytest.raises(ValueError, match="no fee"):
+    with pytest.raises(ConvergenceError, match="no fee"):
         converged_fee(np.zeros(2), -0.01, VOLATILITY, 0.5, 0.05)

@@ -1,1 +1,32 @@
-"""Valuation of variable annuity guarantees."""
+"""Valuation of variable annuity guarantees. The names here are the public API; the modules below are not."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gmxb.case import Case, load_case
+    from gmxb.errors import ConvergenceError, GmxbError, InputError
+    from gmxb.estimate import Estimate
+    from gmxb.valuation import Valuation, optimal_strategy, value
+
+__version__ = "0.1.0"
+__all__ = [
+    "Case",
+    "ConvergenceError",
+    "Estimate",
+    "GmxbError",
+    "InputError",
+    "Valuation",
+    "load_case",
+    "optimal_strategy",
+    "value",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Imports on first use, so that a job of the workflow loads only the code that it needs."""
+    if name in __all__:
+        for module in map(import_module, ("gmxb.errors", "gmxb.estimate", "gmxb.case", "gmxb.valuation")):
+            if hasattr(module, name):
+                return getattr(module, name)
+    raise AttributeError(f"module 'gmxb' has no attribute '{name}'")

@@ -58,14 +58,17 @@ class Case(Parameters):
                     raise ValueError(f"behaviour.amounts: longer than the term of {contract.term} years; shorten it")
         return self
 
-    def death_probabilities(self) -> Array:
-        """q for each policy year."""
+    @property
+    def years(self) -> int | None:
+        """The policy years that the contract touches, or None if it is lifelong."""
         contract = self.contract
         if isinstance(contract, ContinuousGmwb):
-            years: int | None = math.ceil((contract.term or 1 / contract.withdrawal_rate) - 1e-9)
-        else:
-            years = None if isinstance(contract, Glwb) else contract.term
-        return death_probabilities(self.mortality, self.insured, years)
+            return math.ceil((contract.term or 1 / contract.withdrawal_rate) - 1e-9)
+        return None if isinstance(contract, Glwb) else contract.term
+
+    def death_probabilities(self) -> Array:
+        """q for each policy year."""
+        return death_probabilities(self.mortality, self.insured, self.years)
 
 
 def load_case(source: str | os.PathLike[str] | dict[str, Any]) -> Case:

@@ -1,11 +1,8 @@
 """A number with its error, and the two ways of getting one: replicates and grid refinement."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-
-import numpy as np
-from numpy.typing import ArrayLike
 
 
 @dataclass(frozen=True)
@@ -33,10 +30,11 @@ class Estimate:
         return Estimate(ratio, (self.error + abs(ratio) * other.error) / abs(other.value))
 
 
-def mean_of(replicates: ArrayLike) -> Estimate:
+def mean_of(replicates: Iterable[float]) -> Estimate:
     """The mean of independent replicates with its standard error."""
-    values = np.asarray(replicates, dtype=float)
-    return Estimate(float(values.mean()), float(values.std(ddof=1) / math.sqrt(values.size)))
+    values = [float(value) for value in replicates]
+    mean = sum(values) / len(values)
+    return Estimate(mean, math.hypot(*(value - mean for value in values)) / math.sqrt(len(values) * (len(values) - 1)))
 
 
 def extrapolate(values: Sequence[float], order: int = 2) -> Estimate:

@@ -5,7 +5,7 @@ import math
 import re
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Self, TypeAlias, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -34,7 +34,7 @@ def brief(value: object) -> str:
     return text if len(text) <= 50 else text[:47] + "..."
 
 
-def _parse(raw: object) -> tuple[float, bool]:
+def parse_number(raw: object) -> tuple[float, bool]:
     """The number meant, and whether it was typed as text without a unit."""
     if isinstance(raw, str):
         match = _NUMBER.fullmatch(raw.strip().lower().replace("−", "-"))
@@ -51,7 +51,7 @@ def number(low: float, high: float, *, percentage: bool = False) -> BeforeValida
     """A number in a range. For a `percentage`, a bare 1 or more in a file is refused: is it 1% or 100%?"""
 
     def check(raw: object) -> float:
-        value, bare = _parse(raw)
+        value, bare = parse_number(raw)
         if percentage and bare and abs(value) >= 1 and low <= value / 100 <= high:
             raise ValueError(f"{value:g} would mean {value:.0%}; write {value:g}% or {value / 100:g}")
         if not low <= value <= high:
@@ -65,7 +65,7 @@ def number(low: float, high: float, *, percentage: bool = False) -> BeforeValida
 def whole(low: int, high: int) -> BeforeValidator:
     def check(raw: object) -> int:
         try:
-            value = _parse(raw)[0]
+            value = parse_number(raw)[0]
         except ValueError:
             value = math.nan
         if not (low <= value <= high and value.is_integer()):
@@ -82,6 +82,13 @@ def _beside_its_file(path: Path, info: ValidationInfo) -> Path:
         raise ValueError(f"no home folder is known for {path}; give the full path") from None
 
 
+def _some(items: Any) -> Any:
+    if isinstance(items, list | tuple) and not 1 <= len(items) <= MAX_YEARS:
+        raise ValueError(f"has {len(items)} items; give 1 to {MAX_YEARS}")
+    return items
+
+
+Some: TypeAlias = Annotated[tuple[T, ...], BeforeValidator(_some)]
 Fee = Annotated[float, number(0, 1, percentage=True)]
 GuaranteeFee = Annotated[float, number(-0.5, 1, percentage=True)]
 InterestRate = Annotated[float, number(-0.1, 0.3, percentage=True)]

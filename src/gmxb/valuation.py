@@ -1,15 +1,19 @@
 """Answers a case: its value or fair price with the error, the parts of the value, and the Greeks."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 
+from gmxb.arrays import Array
 from gmxb.case import Case
 from gmxb.catalogue import build_engine, choose_offer
+from gmxb.contracts.gmxb import Gmxb, State
 from gmxb.engines.fair import fair_price
-from gmxb.errors import ConvergenceError
+from gmxb.engines.gmxb_grid import GmxbGrid
+from gmxb.errors import ConvergenceError, InputError
 from gmxb.estimate import Estimate
 from gmxb.mortality.basis import describe
 from gmxb.risk.greeks import sensitivities
@@ -59,3 +63,10 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
         raise ConvergenceError("the value is not finite; check the market's parameters and the term")
     found = {name: greek * contract.premium for name, greek in found.items()}
     return Valuation(case.solve, answer.value, answer.error, fair.status if fair else "value", *about, parts, found)
+
+
+def optimal_strategy(case: Case) -> Callable[[int, State], Array]:
+    """The rational withdrawals from a gmxb contract at its stated fee, in the form that `state_dependent` takes."""
+    if not isinstance(case.contract, Gmxb):
+        raise InputError("contract.kind: only a gmxb has a choice of amounts to map; give one")
+    return GmxbGrid(case.market, case.behaviour, case.death_probabilities()).optimal_strategy(case.contract)

@@ -5,19 +5,13 @@ from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, WrapValidator, field_validator, model_validator
+from pydantic import Field, WrapValidator, model_validator
 
 from gmxb.arrays import Amount, Array
 from gmxb.jit import larger, rule, smaller
-from gmxb.schema import MAX_YEARS, Parameters, Probability, Years, number
+from gmxb.schema import Parameters, Probability, Some, Years, number
 
 SHARP = 1e12
-
-
-def _not_empty(items: Any) -> Any:
-    if isinstance(items, list | tuple) and not 1 <= len(items) <= MAX_YEARS:
-        raise ValueError(f"has {len(items)} items; give 1 to {MAX_YEARS}")
-    return items
 
 
 class NoSurrender(Parameters):
@@ -27,7 +21,7 @@ class NoSurrender(Parameters):
 class Lapses(Parameters):
     """Yearly shares of the pool that surrender. The last one continues for all later years."""
 
-    surrender_rates: Annotated[tuple[Probability, ...], BeforeValidator(_not_empty)]
+    surrender_rates: Some[Probability]
 
 
 class Deterministic(Lapses):
@@ -75,10 +69,7 @@ class Schedule(Parameters):
     """Shares of the premium to withdraw at each anniversary, or `surrender`: Bauer et al., Section 3.4.1."""
 
     kind: Literal["schedule"] = "schedule"
-    amounts: Annotated[
-        tuple[Annotated[float, number(0, 100, percentage=True), WrapValidator(_or_surrender)], ...],
-        BeforeValidator(_not_empty),
-    ]
+    amounts: Some[Annotated[float, number(0, 100, percentage=True), WrapValidator(_or_surrender)]]
 
 
 class GuaranteedWithdrawals(Parameters):
@@ -114,9 +105,7 @@ class Probabilistic(Parameters):
     """A mixture of strategies: equation (4) of Bauer et al."""
 
     kind: Literal["probabilistic"] = "probabilistic"
-    strategies: tuple[Strategy, ...]
-
-    _some = field_validator("strategies", mode="before")(_not_empty)
+    strategies: Some[Strategy]
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -39,6 +39,12 @@ class FairPrice:
         return self.estimate
 
 
+def price_by_level(engine: Engine[C], contract: C, unknown: str, fair: FairPrice) -> list[float]:
+    """The fair price on each grid before extrapolation, by one Newton step from the final one."""
+    price = fair.found().value
+    return [price - value / fair.slope for value in engine.samples(contract.replace(**{unknown: price}))[:, 0]]
+
+
 def _rough_root(rough: Callable[[float], float], ladder: tuple[float, ...]) -> float | None:
     """The root nearest to 0 along the ladder, or None if the value keeps its sign to the end."""
     for near, far in pairwise(ladder):

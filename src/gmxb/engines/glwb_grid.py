@@ -6,6 +6,7 @@ premium, for that behaviour the premium in these units.
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from functools import cache
 
@@ -98,12 +99,7 @@ class GlwbGrid(GridEngine[Glwb]):
             start = (expect if t else propagator.first_year.expectation(drain))(end)
             yield end[:, :, : 3 if split else 1], start[:, :, : 3 if split else 1]
 
-    def at_inception(self, contract: Glwb, level: int, shocks: Array, split: bool) -> Array:
-        """A row of `samples` for each shock, from one induction."""
-        for _, start in self.backwards(contract, level, split):
-            today = start
-        lattice, _ = self.grid(contract.ratchet, level)
-        return lattice.read(today, [(1 - contract.acquisition_fee) * (1 + shocks), 1.0, 1.0])
-
     def solve(self, contract: Glwb, level: int, shock: float, split: bool) -> Array:
-        return np.asarray(self.at_inception(contract, level, np.array([shock]), split)[0])
+        ((_, today),) = deque(self.backwards(contract, level, split), maxlen=1)
+        lattice, _ = self.grid(contract.ratchet, level)
+        return np.asarray(lattice.read(today, [rules.initial_state(contract, shock)[0], 1.0, 1.0])[0])

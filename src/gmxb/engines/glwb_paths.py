@@ -16,7 +16,14 @@ from gmxb.mortality.cohort import survival
 
 @kernel
 def project(
-    terms: Terms, start: Array, alive: Array, rates: Array, scales: Array, growth: Array, discount: Array, deflator: Array
+    terms: Terms,
+    start: Array,
+    alive: Array,
+    rates: Array,
+    scales: Array,
+    growth: Array,
+    discount: Array,
+    deflator: Array,
 ) -> Array:
     """Mean payments, charges and surrender fees from `start` = (account, base, withdrawal).
 
@@ -56,8 +63,12 @@ def project(
 
 class GlwbPaths(PathEngine[Glwb]):
     def projection(self, contract: Glwb, shock: float) -> Callable[[Batch], Array]:
-        terms, start, alive = rules.terms_of(contract), np.array(rules.initial_state(contract, shock)), survival(self.q)
-        rates = surrender_rates(self.behaviour, self.q.size)
+        return self.projection_from(contract, 0, rules.initial_state(contract, shock))
+
+    def projection_from(self, contract: Glwb, t: int, state: tuple[float, ...]) -> Callable[[Batch], Array]:
+        """For a contract in force after anniversary t, on batches whose first period ends at the next one."""
+        terms, start, alive = rules.terms_of(contract), np.array(state), survival(self.q[t:])
+        rates = surrender_rates(self.behaviour, self.q.size)[t:]
         by_moneyness = self.behaviour.kind == "moneyness"
-        scales = rules.moneyness_scales(contract, self.market, self.q) if by_moneyness else np.empty(0)
+        scales = rules.moneyness_scales(contract, self.market, self.q)[t:] if by_moneyness else np.empty(0)
         return lambda batch: project(terms, start, alive, rates, scales, batch.growth, *deflators(batch))

@@ -66,7 +66,9 @@ class AsianPaths:
         batches = zip(self._units[:, :paths], self._first_factor[:, :paths], strict=True)
         return np.array([ndtr(factor + self._shift_to_ruin(units * weights)).mean() for units, factor in batches])
 
-    def value_with_mortality(self, rate: float, fee: float, survival: Callable[[Array], Array], start: float = 1.0) -> Array:
+    def value_with_mortality(
+        self, rate: float, fee: float, survival: Callable[[Array], Array], start: float = 1.0
+    ) -> Array:
         """The whole contract when death pays the account: the life annuity (16) plus the account at death or 1 / g."""
         half_steps = self._half_step_weights(rate - fee)
         account = np.full((len(self._units), len(self._times)), start)

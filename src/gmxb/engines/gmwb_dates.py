@@ -142,7 +142,13 @@ def _transition(fund: _Fund, length: float, starts: Array, nodes: Array) -> Arra
 
 
 def _value_on_schedule(
-    contract: ContinuousGmwb, fund: _Fund, accounts: Array, periods: _Periods, free: float, may_surrender: bool, account: float
+    contract: ContinuousGmwb,
+    fund: _Fund,
+    accounts: Array,
+    periods: _Periods,
+    free: float,
+    may_surrender: bool,
+    account: float,
 ) -> float:
     """Withdrawals of the free amount, so that the level is a function of time and the account is the only state."""
     amounts = np.clip(1 - free * np.arange(len(periods.lengths)), 0, free)

@@ -37,7 +37,9 @@ class _Problem(NamedTuple):
 
 
 @kernel
-def _step_back(problem: _Problem, gaps: Array, per_step: float, hazard: float, values: Array, policy: NDArray[np.int8]) -> bool:
+def _step_back(
+    problem: _Problem, gaps: Array, per_step: float, hazard: float, values: Array, policy: NDArray[np.int8]
+) -> bool:
     """One implicit time step in place, or with `per_step` = 1 / time step = 0 the stationary solution."""
     levels, size = len(values) - 1, gaps.size
     unit = 1 / levels
@@ -87,7 +89,9 @@ def _step_back(problem: _Problem, gaps: Array, per_step: float, hazard: float, v
             changed = False
             for j in range(first, size):
                 flow = source[j] - decay[j] * value[j]
-                flow += lower[j] * (value[max(j - 1, first)] - value[j]) + upper[j] * (value[min(j + 1, size - 1)] - value[j])
+                flow += lower[j] * (value[max(j - 1, first)] - value[j]) + upper[j] * (
+                    value[min(j + 1, size - 1)] - value[j]
+                )
                 waiting = -1e9 if problem.surrender_only else flow
                 gains = (waiting, flow + pull * (below[j] - value[j]), speed * (lump[j] - value[j]))
                 for option in range(3):

@@ -16,6 +16,8 @@ from gmxb.estimate import Estimate, extrapolate
 from gmxb.markets.models import initial_rate
 from gmxb.mortality.cohort import survival_curve
 
+RuinScheme = Literal["second_order", "appendix"]
+
 
 def annuity_certain(rate: float, years: Amount) -> Amount:
     """The present value of 1 a year, paid continuously."""
@@ -65,7 +67,12 @@ def _ruin_on_grid(withdrawal_rate: float, drift: float, volatility: float, level
 
 
 def appendix_scheme(
-    withdrawal_rate: float, drift: float, volatility: float, step: float, payoff: Callable[[Array], Array], theta: float = 0.5
+    withdrawal_rate: float,
+    drift: float,
+    volatility: float,
+    step: float,
+    payoff: Callable[[Array], Array],
+    theta: float = 0.5,
 ) -> float:
     """E[payoff(final account)] by the upwind theta scheme (43)-(45), with accounts and `step` in yearly withdrawals.
 
@@ -83,12 +90,14 @@ def appendix_scheme(
 
 
 def ruin_by_level(
-    withdrawal_rate: float, drift: float, volatility: float, scheme: Literal["second_order", "appendix"] = "second_order"
+    withdrawal_rate: float, drift: float, volatility: float, scheme: RuinScheme = "second_order"
 ) -> list[float]:
     """The probability (5) of ruin before the premium is returned, on three grids. `drift` is net of the fee."""
     if scheme == "second_order":
         return [_ruin_on_grid(withdrawal_rate, drift, volatility, level) for level in LEVELS]
-    return [appendix_scheme(withdrawal_rate, drift, volatility, 1 / level, lambda w: 1.0 * (w == 0)) for level in LEVELS]
+    return [
+        appendix_scheme(withdrawal_rate, drift, volatility, 1 / level, lambda w: 1.0 * (w == 0)) for level in LEVELS
+    ]
 
 
 def ruin_probability(withdrawal_rate: float, drift: float, volatility: float) -> Estimate:

@@ -29,7 +29,9 @@ class GmwbDates(GridEngine[ContinuousGmwb]):
             return "surrender" if self.behaviour.surrender_only else "any"
         return "static"
 
-    def guarantee_value(self, contract: ContinuousGmwb, dates: int, level: int, shock: float, in_advance: bool) -> Array:
+    def guarantee_value(
+        self, contract: ContinuousGmwb, dates: int, level: int, shock: float, in_advance: bool
+    ) -> Array:
         survival = survival_curve(self.q) if self.q.any() else None
         rate, volatility = initial_rate(self.market), self.market.volatility
         value = contract_value(contract, rate, volatility, dates, self.choices, level, survival, in_advance, 1 + shock)
@@ -58,7 +60,9 @@ class GmwbAsian(SamplingEngine[ContinuousGmwb]):
         batches = min(math.ceil(paths / 4096), self.MAX_BATCHES)
         self.draws = cache(lambda withdrawal_rate: AsianPaths(withdrawal_rate, market.volatility, seed, batches))
 
-    def samples(self, contract: ContinuousGmwb, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
+    def samples(
+        self, contract: ContinuousGmwb, shock: float = 0.0, *, split: bool = False, rough: bool = False
+    ) -> Array:
         draws, rate, fee = self.draws(contract.withdrawal_rate), initial_rate(self.market), contract.guarantee_fee
         if self.q.any() or shock:
             value = draws.value_with_mortality(rate, fee, survival_curve(self.q), 1 + shock)

@@ -20,9 +20,15 @@ class GmxbLeastSquares(LeastSquaresEngine[Gmxb]):
             on_exit = np.zeros_like(flows)
             on_exit[2] = weight * rules.surrender_charge(terms, state, state.account)
             rolled = state.death_base + state.accumulation_base + state.income_base
-            guarantees = (rolled, np.maximum(state.ratchet_base, state.account * max(terms.ratchet)), state.remaining_total)
+            guarantees = (
+                rolled,
+                np.maximum(state.ratchet_base, state.account * max(terms.ratchet)),
+                state.remaining_total,
+            )
             size = state.account + sum(guarantees) + rules.TINY
             used = [amount / size for amount in guarantees if amount.any()]
             may_exit = (state.account > rules.allowance(state)) & (year + 1 < contract.term)
-            ledger.append(Anniversary(flows, on_exit, weight, may_exit, size, (used or [size]) + market_state(batch, t)))
+            ledger.append(
+                Anniversary(flows, on_exit, weight, may_exit, size, (used or [size]) + market_state(batch, t))
+            )
         return ledger

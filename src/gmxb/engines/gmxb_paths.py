@@ -73,7 +73,9 @@ def _load(work: Array, i: int) -> State:
 
 
 @kernel
-def _project(terms: Terms, start: State, plan: Plan, q: Array, growth: Array, discount: Array, deflator: Array) -> Array:
+def _project(
+    terms: Terms, start: State, plan: Plan, q: Array, growth: Array, discount: Array, deflator: Array
+) -> Array:
     years, paths = growth.shape
     payments = charges = fees = 0.0
     # One flat buffer with fixed offsets lets the compiler see that the fields do not overlap.

@@ -1,7 +1,7 @@
 """Surrender decisions by regression: Longstaff and Schwartz (2001), as in Kling, Ruez and Ruß (2014), Section 2.3 c."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import combinations_with_replacement
@@ -132,16 +132,16 @@ class LeastSquaresEngine(PathEngine[C]):
         """The share that surrenders."""
         return (net(year.on_exit) > staying_value).astype(float)
 
+    def follow(self, ledger: Iterable[Anniversary], regressions: list[Regression | None], first: int = 0) -> Array:
+        """[payments, charges, surrender fees] by path, for a ledger that begins after anniversary `first`."""
+        in_force, totals = np.ones(1), np.zeros(1)
+        for t, year in enumerate(ledger, first):
+            deciding = year.may_exit & (in_force > 0)
+            leaving = in_force * deciding * self.leaving(t, year, continuation(regressions[t], year, deciding))
+            totals = totals + year.flows * in_force + year.on_exit * leaving
+            in_force = in_force - leaving
+        return totals
+
     def projection(self, contract: C, shock: float) -> Callable[[Batch], Array]:
         regressions = self.regressions(contract)
-
-        def project(batch: Batch) -> Array:
-            in_force, totals = np.ones(batch.growth.shape[1]), np.zeros(3)
-            for t, year in enumerate(self.ledger(contract, shock, batch)):
-                deciding = year.may_exit & (in_force > 0)
-                leaving = in_force * deciding * self.leaving(t, year, continuation(regressions[t], year, deciding))
-                totals += year.flows @ in_force + year.on_exit @ leaving
-                in_force = in_force - leaving
-            return totals / in_force.size
-
-        return project
+        return lambda batch: self.follow(self.ledger(contract, shock, batch), regressions).mean(axis=1)

@@ -58,7 +58,9 @@ class _Factor:
         """From a transform by decay to the weights of the nodes: [..., node at the end, state at the start]."""
         origin = self.nodes.min()
         basis = np.exp(-np.outer(self.decays, self.nodes - origin))
-        return np.asarray(np.linalg.inv(basis) @ (transform(self.decays[:, None]) * np.exp(self.decays * origin)[:, None]))
+        return np.asarray(
+            np.linalg.inv(basis) @ (transform(self.decays[:, None]) * np.exp(self.decays * origin)[:, None])
+        )
 
 
 def _pair(equity: ComplexArray, rates: ComplexArray) -> ComplexArray:
@@ -108,7 +110,9 @@ class Period:
         fund, accounts = self.fund * math.exp(shift), self.nodes[:, None, None]
         count = accounts.size - 1
         above = (self.length - count) // 2
-        below = accounts[1] * (accounts[1] / accounts[2]) ** np.arange(self.length - count - above, 0, -1)[:, None, None]
+        below = (
+            accounts[1] * (accounts[1] / accounts[2]) ** np.arange(self.length - count - above, 0, -1)[:, None, None]
+        )
         rise = accounts[1:] - accounts[-1]
 
         def expect(values: Array) -> Array:

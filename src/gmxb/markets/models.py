@@ -60,6 +60,12 @@ class BlackScholes(Parameters):
         return self.variance
 
 
+class ConstantBlackScholes(BlackScholes):
+    """For the papers whose methods need a constant rate."""
+
+    rate: InterestRate
+
+
 class Heston(Parameters):
     """Heston (1993); equations (7) and (8) of Kling, Ruez and Ruß (2014)."""
 
@@ -99,7 +105,9 @@ def starting_at(market: Market, *, rate: float | None = None, volatility: float 
         market = market.replace(rate=market.rate.replace(initial=rate) if isinstance(market.rate, Cir) else rate)
     if volatility is None:
         return market
-    return market.replace(variance=volatility**2) if isinstance(market, Heston) else market.replace(volatility=volatility)
+    return (
+        market.replace(variance=volatility**2) if isinstance(market, Heston) else market.replace(volatility=volatility)
+    )
 
 
 def typical_volatility(market: Market) -> float:

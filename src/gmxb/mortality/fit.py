@@ -9,7 +9,7 @@ from numpy.polynomial import Chebyshev
 from gmxb.mortality.dav2004r import FIRST_FITTED_AGE, LAST_AGE, read_table
 
 DEGREE_OF_LOG_Q = 15
-DEGREE_OF_TRENDS = 8
+DEGREE_OF_TRENDS = 11
 
 
 def fit_law(folder: Path) -> str:

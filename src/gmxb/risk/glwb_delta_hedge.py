@@ -60,7 +60,13 @@ class DeltaHedge:
     """
 
     def __init__(
-        self, contract: Glwb, market: BlackScholes, assumed: Behaviour, actual: Sequence[Behaviour], q: Array, trades: int
+        self,
+        contract: Glwb,
+        market: BlackScholes,
+        assumed: Behaviour,
+        actual: Sequence[Behaviour],
+        q: Array,
+        trades: int,
     ) -> None:
         self.contract, self.market, self.actual, self.q, self.trades = contract, market, actual, q, trades
         self.marks = GlwbSurfaces(contract, market, assumed, q, trades)
@@ -96,10 +102,17 @@ class DeltaHedge:
             if noise:
                 exposure = exposure + noise(t, accounts[:-1], base, withdrawal)
             account = accounts[-1] * terms.after_fees
-            hedge += in_force * alive[t] * (year.gain(exposure, year.fund_growth) + discounts[t + 1] * terms.charge * account)
+            hedge += (
+                in_force
+                * alive[t]
+                * (year.gain(exposure, year.fund_growth) + discounts[t + 1] * terms.charge * account)
+            )
 
             base, withdrawal = rules.ratchet(terms, account, base, withdrawal)
-            fee, moneyness = rules.surrender_charge(terms, account, withdrawal), rules.moneyness(terms, account, withdrawal)
+            fee, moneyness = (
+                rules.surrender_charge(terms, account, withdrawal),
+                rules.moneyness(terms, account, withdrawal),
+            )
             account, base, payment = rules.withdraw(terms, account, base, withdrawal)
             after, running, weight = (account, base, withdrawal), account > 0, alive[t + 1] * discounts[t + 1]
             for pool, behaviour in enumerate(self.actual):

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gmxb.arrays import Array
+from gmxb.arrays import Amount, Array
 from gmxb.contracts import glwb as rules
 from gmxb.contracts.behaviour import NoSurrender
 from gmxb.contracts.glwb import Glwb
@@ -34,9 +34,13 @@ class FirstYear:
         self.opening_account = rules.initial_state(contract)[0]
         grid = GlwbGrid(market, NoSurrender(), q)
         lattice, self.propagator = grid.grid(contract.ratchet, LEVELS[-1])
-        (second_end, _), (first_end, _) = deque(grid.backwards(contract, LEVELS[-1]), maxlen=2)
+        (second_end, _), (first_end, today) = deque(grid.backwards(contract, LEVELS[-1]), maxlen=2)
+        # Not extrapolated: the grid's small error then cancels from the year's change in value.
+        self.opening_liability = float(lattice.read(today, [self.opening_account, 1.0, 1.0])[0, 0])
         highest = 1.5 * np.sqrt(self.propagator.variance.nodes.max())
-        self.axes = Axes(lattice.accounts, np.linspace(0.005, highest, 24), np.linspace(0, 1.5 * self.propagator.rates.max(), 4))
+        self.axes = Axes(
+            lattice.accounts, np.linspace(0.005, highest, 24), np.linspace(0, 1.5 * self.propagator.rates.max(), 4)
+        )
         self.year_end = first_end[:, -1, 0]
         # In the grid's units the base is the same on all paths after the first withdrawal.
         base = rules.withdraw(self.terms, 1.0, 1.0, contract.withdrawal_rate)[1]
@@ -52,16 +56,34 @@ class FirstYear:
         """The value, fund exposure, vega and rho at times within the year; accounts are before the year's charges."""
         axes = self.axes
         values = (self._discounted(self.year_end, 1 - time) for time in times)
-        return Surface(axes, [[value, axes.exposure(value), axes.by_second(value), axes.by_third(value)] for value in values])
+        return Surface(
+            axes, [[value, axes.exposure(value), axes.by_second(value), axes.by_third(value)] for value in values]
+        )
 
-    def anniversary(self, account: Array, variance: Array, rate: Array) -> tuple[Array, Array]:
-        """From the account before charges: the insurer's net income at the first anniversary, and the liability after."""
-        terms, alive = self.terms, 1 - self.q[0]
+    def after_first_year(self, account: Array) -> tuple[Array, Array, Array, Array]:
+        """From the account before charges: account, base and withdrawal after the anniversary, and the insurer's income."""
+        terms = self.terms
         account = account * terms.after_fees
         base, withdrawal = rules.ratchet(terms, account, 1.0, terms.withdrawal_rate)
-        left, _, payment = rules.withdraw(terms, account, base, withdrawal)
-        liability = self._second_year(left / base, np.sqrt(variance), rate)[0, 0] * base
-        return terms.charge * account - alive * payment, alive * liability
+        left, base, payment = rules.withdraw(terms, account, base, withdrawal)
+        return left, base, withdrawal, terms.charge * account - (1 - self.q[0]) * payment
+
+    def closing_liability(self, account: Array, withdrawal: Array, volatility: Amount, rate: Amount) -> Array:
+        """Per survivor, just after the first anniversary."""
+        scale = withdrawal / self.terms.withdrawal_rate
+        return np.asarray(self._second_year(account / scale, volatility, rate)[0, 0] * scale)
+
+    def anniversary(self, dates: TradingDates) -> tuple[Array, Array]:
+        """The insurer's net income at the first anniversary, and the pool's liability after it."""
+        account, _, withdrawal, income = self.after_first_year(self.opening_account * dates.fund[-1])
+        return income, (1 - self.q[0]) * self.closing_liability(
+            account, withdrawal, np.sqrt(dates.variance[-1]), dates.rate[-1]
+        )
+
+    def profit(self, dates: TradingDates) -> Array:
+        """The year's discounted profit without a hedge: Pi_{0,1} of Section 3.3."""
+        income, liability = self.anniversary(dates)
+        return np.asarray(self.opening_liability + dates.discount[-1] * (income - liability))
 
 
 def _put_surface(market: Heston, maturity: float, liability: Axes, reach: float) -> Surface:

@@ -8,6 +8,8 @@ from gmxb.arrays import Amount, Array
 from gmxb.markets.models import Market, initial_rate
 from gmxb.markets.scenarios import Batch
 
+REAL_WORLD_STREAM = 2
+
 
 @dataclass(frozen=True)
 class TradingDates:
@@ -23,7 +25,9 @@ class TradingDates:
         """The market at time 0 and after each of the batch's periods."""
         starts = (1.0, 1.0, market.variance, initial_rate(market))
         later = (np.cumprod(batch.growth, axis=0), batch.discount, batch.variance, batch.rate)
-        return cls(*(np.vstack([np.full_like(rows[:1], first), rows]) for first, rows in zip(starts, later, strict=True)))
+        return cls(
+            *(np.vstack([np.full_like(rows[:1], first), rows]) for first, rows in zip(starts, later, strict=True))
+        )
 
     def select(self, dates: Amount, paths: Amount = slice(None)) -> "TradingDates":
         return TradingDates(*(a[dates][:, paths] if a.shape[1] > 1 else a[dates] for a in vars(self).values()))

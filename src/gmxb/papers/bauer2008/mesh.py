@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from gmxb.arrays import Array
+from gmxb.errors import ConvergenceError
 from gmxb.estimate import Estimate, extrapolate
 from gmxb.jit import kernel, rule
 
@@ -21,7 +22,7 @@ LAST_STEP = 3e-4  # A secant step this short leaves an error of a small fraction
 
 def _check_fee(fee: float) -> None:
     if abs(fee) > HIGHEST_FEE:
-        raise ValueError(f"no fee up to {HIGHEST_FEE:.0%} makes this withdrawal guarantee fair")
+        raise ConvergenceError(f"no fee up to {HIGHEST_FEE:.0%} makes this withdrawal guarantee fair")
 
 
 def _year_weights(starts: Array, ends: Array, rate: float, volatility: float, fee: float) -> Array:

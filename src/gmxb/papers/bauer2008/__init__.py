@@ -1,0 +1,1 @@
+"""Bauer, Kling and Ruß (2008): a universal pricing framework for guaranteed minimum benefits."""

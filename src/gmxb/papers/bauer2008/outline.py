@@ -1,0 +1,146 @@
+"""What the workflow computes for this paper, and what the report says of it."""
+
+from gmxb.mortality.basis import Mortality
+from gmxb.papers.bauer2008.settings import BaseCase, Settings
+from gmxb.papers.common import Life, Sampling
+from gmxb.papers.outline import Evidence, Figure, Finding, Outline, Stage, Table, start_year_finding
+
+
+def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
+    life = Life(insured=s.insured, mortality=mortality)
+    case = {"case": BaseCase(life=life, market=s.market, contract=s.contract, roll_up_rate=s.roll_up_rate)}
+    sampled = case | {"sampling": Sampling(paths=s.paths, seed=seed)}
+    fixed = {"lapses": s.lapses, "annuity_ratios": s.annuity_ratios}
+    gmwb = {"withdrawal": s.withdrawal, "behaviour": s.withdrawal_behaviour, "first_years": s.first_years}
+    rational = case | {"withdrawal_rate": s.withdrawal.rate}
+    return [
+        Stage("fees", "fees.tables", sampled | fixed),
+        Stage("sensitivities", "fees.sensitivities", sampled | {"volatilities": s.volatilities, "rates": s.rates}),
+        Stage("values", "fees.values_and_readings", case | fixed),
+        Stage("withdrawals", "withdrawals.tables", sampled | gmwb | {"withdrawal_rates": s.withdrawal_rates}),
+        Stage("rational", "rational.claims", rational | {"annuity_ratio": min(s.annuity_ratios)}),
+        Stage("rational_check", "rational_check.check", rational | {"meshes": s.meshes}),
+    ]
+
+
+def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
+    ratchet_income = f"the ratchet GMIB at an annuity ratio of {max(s.annuity_ratios):g}"
+    return Outline(
+        authors="Bauer, Kling and Ruß (2008)",
+        title="A Universal Pricing Framework for Guaranteed Minimum Benefits in Variable Annuities",
+        model=(
+            f"A single premium of {s.contract.premium:,.0f} is invested for {s.contract.term} years in a Black-Scholes"
+            f" fund with volatility {s.market.volatility:.0%}, at an interest rate of {s.market.rate:.0%}, for a life"
+            f" aged {s.insured.age}. The contract may guarantee a benefit on death (GMDB), at maturity (GMAB), as an"
+            " annuity (GMIB) or as yearly withdrawals (GMWB), on the premium, its highest anniversary value or the"
+            f" premium rolled up at {s.roll_up_rate:.0%}. The fair fee is the continuous charge on the account that makes"
+            f" the contract worth its premium; surrender costs {s.contract.surrender_fee:.0%}. Without a GMWB, strategy 1"
+            " never surrenders and strategy 2 does so at fixed yearly rates; those fees come from backward induction and"
+            " are repeated by Monte Carlo. With a GMWB, strategy 1 withdraws every year and strategy 2 only while the"
+            " account is below the guaranteed total; those come from Monte Carlo. Rational policyholders choose the"
+            " amounts that maximise the contract's value."
+        ),
+        stages=_stages(s, mortality, seed),
+        tables=[
+            Table("table1", "Fair fee for a death benefit", ("strategy",), ("base",), 3),
+            Table("table2", "Fair fee for an accumulation benefit", ("strategy",), ("base", "death_benefit"), 3),
+            Table(
+                "table3", "Fair fee for an income benefit", ("strategy", "annuity_ratio"), ("base", "death_benefit"), 3
+            ),
+            Table("table4", "Fair fee for a withdrawal benefit", ("strategy", "first_year"), ("contract",), 3),
+            Table("table5", "Fair fee by the guaranteed withdrawal rate", (), ("withdrawal_rate",), 3),
+            Table("table6", "Fair fee for the ratchet income benefit by market", ("volatility",), ("rate",), 3),
+            Table("claims", "Numbers stated in the prose", ("claim",), digits=3),
+        ],
+        evidence=[
+            Evidence(
+                "start_year",
+                "Fair fee (% a year) of the roll-up GMIB with death benefit, the most sensitive cell",
+                {"value": "Fee"},
+                3,
+            ),
+            Evidence(
+                "final_ratchet",
+                f"Fair fee (% a year) of {ratchet_income}, strategy 1",
+                {"with_it": "With a final ratchet", "without_it": "Without"},
+                3,
+            ),
+            Evidence(
+                "final_lapses",
+                f"Fair fee (% a year) of {ratchet_income}, strategy 2",
+                {"with_them": "Surrenders at maturity too", "without_them": "Only before"},
+                3,
+            ),
+            Evidence(
+                "step_up_amount",
+                "Fair fee (% a year) of the GMWB with step-ups, by the amount withdrawn",
+                {"initial": "Initial amount", "stepped_up": "Stepped-up amount"},
+                3,
+            ),
+            Evidence(
+                "last_withdrawal",
+                "Fair fee (% a year) of the GMWB, by the time of surrender",
+                {"surrender": "With the last withdrawal", "surrender_next_year": "A year later"},
+                3,
+            ),
+            Evidence(
+                "mesh_bias",
+                "Rational GMWB fee (% a year) by the paper's method, by nodes per axis and largest account (in premiums)",
+                {"fee": "Fee", "bias": "Above the converged fee"},
+                3,
+            ),
+        ],
+        figures=[
+            Figure(
+                "figure1",
+                "Value of a contract with an accumulation benefit by its fee, without surrender. The fair fee is where a line meets the premium; the roll-up never does.",
+                "value_by_fee",
+                "value_by_fee",
+            ),
+            Figure(
+                "optimal_withdrawals",
+                "Optimal withdrawals from the plain GMWB at its rational fair fee, while the yearly amount is still the initial one. Not in the paper.",
+                "optimal_withdrawals",
+                "optimal_withdrawals",
+            ),
+        ],
+        findings=[
+            start_year_finding(s.insured.start_year),
+            Finding(
+                "The ratchet at maturity",
+                "As printed, a ratchet base also rises at maturity. That only matters for annuity ratios above one, and"
+                " there Table 3 is met without the last ratchet and missed with it. The option is final_ratchet.",
+                ("final_ratchet",),
+            ),
+            Finding(
+                "Surrenders in the last year",
+                "The paper's strategies run to maturity, so strategy 2 is read as surrendering in the last year too, in all"
+                " cells alike. The option is in_final_year.",
+                ("final_lapses",),
+            ),
+            Finding(
+                "The withdrawal strategies",
+                "The policyholder is read as withdrawing the initial yearly amount even after a step-up, until the"
+                " guaranteed total is used up, and as surrendering together with the last withdrawal. No surrender fee is"
+                " taken at maturity. The options are amount and then.",
+                ("step_up_amount", "last_withdrawal"),
+            ),
+            Finding(
+                "Misprints",
+                "Blank cells in Tables 2 and 3 mean that no fair fee exists. The column heads of Table 3 are garbled; they"
+                " alternate without and with the death benefit. Equation (12) needs the normal density where it prints the"
+                " distribution function, and its first integration bound is minus infinity.",
+            ),
+        ],
+        labels={
+            "money_back": "money-back",
+            "roll_up": "roll-up",
+            "step_up": "with step-ups",
+            "plain": "without step-ups",
+            "without": "without DB",
+            "with": "with DB",
+            "volatility": "volatility (%)",
+            "rate": "rate (%)",
+            "withdrawal_rate": "withdrawal rate (%)",
+        },
+    )

@@ -1,0 +1,23 @@
+"""The rational GMWB by the independent solver, and by the paper's own method on meshes of its size."""
+
+from gmxb.markets.models import initial_rate
+from gmxb.papers.bauer2008.mesh import converged_fee, paper_mesh_fee
+from gmxb.papers.bauer2008.settings import BaseCase, Mesh
+from gmxb.results import Results
+
+
+def check(case: BaseCase, withdrawal_rate: float, meshes: list[Mesh]) -> Results:
+    results, market, contract = Results(), case.market, case.contract
+    inputs = (
+        case.life.q(contract.term),
+        initial_rate(market),
+        market.volatility,
+        withdrawal_rate,
+        contract.surrender_fee,
+    )
+    converged = converged_fee(*inputs)
+    results.add("claims", {"claim": "rational_gmwb"}, second=converged * 100)
+    for mesh in meshes:
+        fee = paper_mesh_fee(*inputs, **mesh.model_dump())
+        results.add("mesh_bias", mesh.model_dump(), fee=100 * fee, bias=(converged - fee) * -100)
+    return results

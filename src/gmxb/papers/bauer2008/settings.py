@@ -1,0 +1,56 @@
+"""The keys of config/papers/bauer2008.yaml."""
+
+from typing import Annotated
+
+from gmxb.contracts.behaviour import Deterministic, GuaranteedWithdrawals
+from gmxb.contracts.gmxb import Gmxb, Guarantee, IncomeGuarantee, WithdrawalGuarantee
+from gmxb.markets.models import BlackScholes, ConstantBlackScholes
+from gmxb.mortality.basis import Insured
+from gmxb.papers.common import Life
+from gmxb.schema import FormatVersion, InterestRate, Parameters, Paths, Some, Volatility, Years, number, whole
+
+BASES = ("money_back", "ratchet", "roll_up")
+Nodes = Annotated[int, whole(2, 500)]
+RollUpRate = Annotated[float, number(0, 0.2, percentage=True)]
+AnnuityRatio = Annotated[float, number(0, 3)]
+WithdrawalRate = Annotated[float, number(0.01, 1, percentage=True)]
+
+
+class Mesh(Parameters):
+    accounts: Nodes
+    totals: Nodes
+    yearly_amounts: Nodes
+    largest_account: Annotated[float, number(1, 100)]
+
+
+class Settings(Parameters):
+    format: FormatVersion = 1
+    insured: Insured
+    market: ConstantBlackScholes
+    contract: Gmxb
+    roll_up_rate: RollUpRate
+    lapses: Deterministic
+    annuity_ratios: Some[AnnuityRatio]
+    withdrawal: WithdrawalGuarantee
+    withdrawal_behaviour: GuaranteedWithdrawals
+    first_years: Some[Years]
+    withdrawal_rates: Some[WithdrawalRate]
+    volatilities: Some[Volatility]
+    rates: Some[InterestRate]
+    paths: Paths
+    meshes: Some[Mesh]
+
+
+class BaseCase(Parameters):
+    """The assumptions at the start of Section 5."""
+
+    life: Life
+    market: BlackScholes
+    contract: Gmxb
+    roll_up_rate: RollUpRate
+
+    def guarantee(self, base: str) -> Guarantee:
+        return Guarantee.model_validate({"base": base, "rate": self.roll_up_rate if base == "roll_up" else None})
+
+    def income(self, base: str, annuity_ratio: float) -> IncomeGuarantee:
+        return IncomeGuarantee(**self.guarantee(base).model_dump(), annuity_ratio=annuity_ratio)

@@ -1,0 +1,27 @@
+"""Tables 7 and 8: priced under one behaviour and market, valued under another."""
+
+from itertools import product
+
+from gmxb.engines.fair import fair_price
+from gmxb.engines.glwb_grid import GlwbGrid
+from gmxb.markets.models import Market
+from gmxb.papers.kling2014.settings import Pool
+from gmxb.results import Results
+
+
+def table(pool: Pool, name: str, design: str, markets: dict[str, Market]) -> Results:
+    """The insurer's gain, so minus the guarantee's value. The error includes that of the rate it was priced at."""
+    results, q, contract = Results(), pool.life.q(), pool.product(design)
+    engines = {
+        (scenario, actual): GlwbGrid(market, behaviour, q)
+        for (actual, behaviour), (scenario, market) in product(pool.behaviours.items(), markets.items())
+    }
+    for pricing in pool.behaviours:
+        fair = fair_price(engines["as_priced", pricing], contract, "withdrawal_rate")
+        rate = fair.found()
+        for (scenario, actual), engine in engines.items():
+            gain = engine.value(contract.replace(withdrawal_rate=rate.value)) * -1 + (rate - rate.value) * fair.slope
+            results.add(
+                name, {"pricing": pricing, "actual": actual, "market": scenario, "product": design}, computed=gain * 100
+            )
+    return results

@@ -1,0 +1,76 @@
+"""The paper's nested simulation on a small scale: as a check of the surfaces, and to measure the noise of its deltas."""
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from gmxb.arrays import Array
+from gmxb.contracts.behaviour import Behaviour
+from gmxb.estimate import mean_of
+from gmxb.markets.models import BlackScholes
+from gmxb.markets.scenarios import simulate
+from gmxb.papers.common import Sampling
+from gmxb.papers.kling2014.settings import Hedging
+from gmxb.results import Results
+from gmxb.risk.glwb_delta_hedge import DeltaHedge, DeltaNoise
+from gmxb.risk.glwb_nested import Nested, inner_scenarios
+
+CHECK_BUMP = 0.02
+# Anniversary, account and remaining base of the checked states.
+CHECKED = ((0, 0.9, 1.0), (8, 0.45, 0.7))
+NOISE_YEARS = np.array([0, 4, 9, 15, 23, 33])
+NOISE_ACCOUNTS = np.array([0.1, 0.4, 0.65, 0.9, 1.15, 1.5, 2.5])
+NOISE_PATHS = 1024
+
+
+def check_surfaces(
+    results: Results, at: dict[str, str], hedge: DeltaHedge, behaviour: Behaviour, sampling: Sampling
+) -> Nested:
+    """Marks and exposures, in percent of the premium."""
+    contract, q, rate = hedge.contract, hedge.q, hedge.contract.withdrawal_rate
+    nested = Nested(contract, hedge.market, behaviour, q, sampling.seed)
+    for t, account, base in (state for state in CHECKED if state[0] < q.size):
+        base = base if contract.ratchet == "remaining_base" else 1.0
+        paths = inner_scenarios(hedge.market, t, q.size, sampling.paths, sampling.seed)
+        down, up = (nested.by_batch(t, (account * (1 + bump), base, rate), paths) for bump in (-CHECK_BUMP, CHECK_BUMP))
+        accounts = np.full((hedge.trades, 1), account)
+        quantities = {
+            "value": (hedge.marks.value(t, accounts[0], base, rate)[0], (up + down) / 2),
+            "exposure": (hedge.marks.exposure(t, accounts, base, rate)[0, 0], (up - down) / (2 * CHECK_BUMP)),
+        }
+        for quantity, (surface, simulated) in quantities.items():
+            results.add(
+                "nested_check",
+                {**at, "year": t, "quantity": quantity},
+                computed=100 * surface,
+                second=mean_of(simulated) * 100,
+            )
+    return nested
+
+
+def delta_noise(nested: Nested, market: BlackScholes, hedging: Hedging, seed: int) -> dict[str, DeltaNoise]:
+    """Independent normal errors, as large as those of central differences on the paper's inner paths, for each bump.
+
+    Their size is measured by running those differences through the regression rule at a grid of years and accounts.
+    """
+    contract, q, rate = nested.contract, nested.q, nested.contract.withdrawal_rate
+    random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(7,)))
+    years = NOISE_YEARS[q.size > NOISE_YEARS]
+    factors = [1 + sign * bump for bump in hedging.bumps for sign in (1, -1)]
+    deviations = []
+    for t in years:
+        base = max(1 - rate * t, 0) if contract.ratchet == "remaining_base" else 1.0
+        states = [(account * factor, base, rate) for factor in factors for account in NOISE_ACCOUNTS]
+        values = nested.by_path(t, states, simulate(market, np.ones(q.size - t), random, paths=NOISE_PATHS))
+        pairs = values.reshape(len(hedging.bumps), 2, NOISE_ACCOUNTS.size, -1)
+        deviations.append((pairs[:, 0] - pairs[:, 1]).std(axis=-1) / (2 * np.array(hedging.bumps)[:, None]))
+    by_year = make_interp_spline(years, np.array(deviations) / np.sqrt(hedging.inner_paths), k=min(1, years.size - 1))
+
+    def noise_for(index: int) -> DeltaNoise:
+        def noise(t: int, accounts: Array, base: Array, withdrawal: Array) -> Array:
+            scale = withdrawal / rate
+            deviation = np.interp(accounts / scale, NOISE_ACCOUNTS, by_year(min(t, years[-1]))[index]) * scale
+            return np.asarray(deviation * random.standard_normal(accounts.shape))
+
+        return noise
+
+    return {f"noise{index + 1}": noise_for(index) for index in range(len(hedging.bumps))}

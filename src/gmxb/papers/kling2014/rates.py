@@ -1,0 +1,66 @@
+"""Tables 3, 5 and 6: fair withdrawal rates by backward induction, each repeated by simulation."""
+
+import math
+from itertools import product
+
+from gmxb.contracts.behaviour import NoSurrender
+from gmxb.engines.fair import fair_price
+from gmxb.engines.glwb_grid import GlwbGrid
+from gmxb.engines.glwb_least_squares import GlwbLeastSquares
+from gmxb.engines.glwb_paths import GlwbPaths
+from gmxb.estimate import Estimate, mean_of
+from gmxb.markets.models import Heston, Market
+from gmxb.papers.common import Sampling, vary_start_year
+from gmxb.papers.kling2014.settings import RATCHETS, Pool
+from gmxb.results import Coordinate, Results
+
+
+def fair_rates(
+    pool: Pool, sampling: Sampling, market: Market, surrender_fees: list[float], table: str, at: dict[str, float]
+) -> Results:
+    """Simulation values the contract at the grid's fair rate; one Newton step makes that a rate of its own."""
+    results, q = Results(), pool.life.q()
+    for name, behaviour in pool.behaviours.items():
+        grid = GlwbGrid(market, behaviour, q)
+        simulator = GlwbLeastSquares if name in ("optimal", "ov") else GlwbPaths
+        simulation = simulator(market, behaviour, q, sampling.paths, sampling.seed)
+        for design, fee in product(RATCHETS, surrender_fees):
+            contract = pool.product(design).replace(surrender_fee=fee)
+            fair = fair_price(grid, contract, "withdrawal_rate")
+            rate = fair.found()
+            contract = contract.replace(withdrawal_rate=rate.value)
+            values = simulation.samples(contract)[:, 0]
+            cell: dict[str, Coordinate] = {**at, "behaviour": name, "product": design, "surrender_fee": 100 * fee}
+            results.add(
+                table, cell, computed=rate * 100, second=(mean_of(values) * (-1 / fair.slope) + rate.value) * 100
+            )
+            if name == "optimal":
+                # Both methods value the right to surrender, so that most sampling noise cancels.
+                staying = GlwbPaths(market, NoSurrender(), q, sampling.paths, sampling.seed).samples(contract)[:, 0]
+                exact, regressed = (
+                    GlwbGrid(market, NoSurrender(), q).value(contract) * -100,
+                    mean_of(values - staying) * 100,
+                )
+                where: dict[str, Coordinate] = {"table": table, "market": "/".join(f"{x:g}" for x in at.values())}
+                where |= {"product": design, "surrender_fee": 100 * fee}
+                results.add("regression_loss", where, exact=exact, regressed=regressed, loss=exact - regressed)
+    return results
+
+
+def parameters(pool: Pool, market: Market, heston: Heston, lambdas: list[float]) -> Results:
+    results = Results()
+    for price in lambdas:
+        pricing = heston.with_risk_premium(price)
+        values = {
+            "mean_reversion": pricing.mean_reversion,
+            "long_term_volatility": math.sqrt(pricing.long_term_variance),
+        }
+        for name, value in values.items():
+            results.add("table5", {"lambda": price, "parameter": name}, computed=Estimate(value))
+    contract = pool.product("I")
+    vary_start_year(
+        results,
+        pool.life,
+        lambda life: fair_price(GlwbGrid(market, NoSurrender(), life.q()), contract, "withdrawal_rate").found() * 100,
+    )
+    return results

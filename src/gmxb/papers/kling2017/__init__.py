@@ -1,0 +1,1 @@
+"""Kling, Ruez and Ruß (2017): guaranteed minimum surrender benefits."""

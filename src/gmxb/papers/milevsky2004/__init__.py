@@ -1,0 +1,1 @@
+"""Milevsky and Salisbury (2004): static and dynamic valuation of withdrawal benefits."""

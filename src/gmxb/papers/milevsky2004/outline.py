@@ -1,0 +1,128 @@
+"""What the workflow computes for this paper, and what the report says of it."""
+
+from gmxb.mortality.basis import Mortality
+from gmxb.papers.common import Sampling
+from gmxb.papers.milevsky2004.settings import Settings
+from gmxb.papers.outline import Evidence, Figure, Finding, Outline, Stage, Table
+
+
+def _stages(s: Settings, seed: int) -> list[Stage]:
+    sampling, case = {"sampling": Sampling(paths=s.paths, seed=seed)}, {"market": s.market, "contract": s.contract}
+    table5 = {"volatilities": s.table5_volatilities}
+    return [
+        Stage(
+            "examples",
+            "ruin.examples",
+            {"contract": s.contract, "returns": s.example_returns, "ruin": s.ruin, "seed": seed},
+        ),
+        Stage("ruin", "ruin.probabilities", sampling | {"withdrawal_rate": s.contract.withdrawal_rate, "ruin": s.ruin}),
+        Stage("static", "fees.static", case | sampling | table5 | {"table4": s.table4}),
+        Stage(
+            "split",
+            "fees.split_and_mortality",
+            case | sampling | {"annuity_rates": s.annuity_rates, "ages": s.ages, "law": s.law},
+        ),
+        Stage("dynamic", "fees.dynamic", case | table5 | {"behaviour": s.dynamic_behaviour}),
+        Stage("discretisation", "discretisation.experiment", {"rate": s.market.rate, "table4": s.table4}),
+    ]
+
+
+def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
+    example = "The paper's own path is not printed, so this is the first simulated one of its kind."
+    upwind = {"upwind_1": "Upwind, whole step", "upwind_2": "Upwind, half step"}
+    return Outline(
+        authors="Milevsky and Salisbury (2004)",
+        title="Static and Dynamic Valuation of Guaranteed Minimum Withdrawal Benefits",
+        model=(
+            f"The holder may withdraw {s.contract.withdrawal_rate:.0%} of the premium a year, continuously, until the"
+            f" premium is returned, whatever becomes of the Black-Scholes fund; interest is {s.market.rate:.0%} and nobody"
+            " dies. A static holder withdraws just that, which makes the contract an annuity certain plus a Quanto Asian"
+            f" Put. A dynamic holder may wait, or withdraw more at a charge of {s.contract.surrender_fee:.0%} and a reset of"
+            " the guarantee to the account, and does what costs the insurer most. The fair fee is the continuous charge on"
+            " the account that makes the contract worth its premium. Table 1 is a market survey, with nothing to compute."
+            " The paper's arithmetic is reproduced; its fees do not follow from its model, as the findings show."
+        ),
+        stages=_stages(s, seed),
+        tables=[
+            Table("table2", "The example account at the end of each quarter, until ruin", ("time",)),
+            Table("table3", "Probability of ruin before the premium is returned", ("volatility",), ("drift",)),
+            Table("table4", "Static fair fee", ("withdrawal_rate",), ("volatility",), 1),
+            Table("table5", "Static and dynamic fair fee", ("volatility",), ("behaviour",), 1),
+            Table("claims", "Numbers stated in the prose", ("claim",)),
+        ],
+        evidence=[
+            Evidence(
+                "upwind_ruin",
+                "Probability of ruin (%) by the appendix's scheme; a whole account step is one year's withdrawal",
+                {"published": "Printed", "computed": "Converged", **upwind, "upwind_4": "Upwind, quarter step"},
+                series="table3",
+            ),
+            Evidence(
+                "coarse_fees",
+                "Static fee (bp a year) when the put is discretised and the annuity is not",
+                {
+                    "published": "Printed",
+                    "computed": "Converged",
+                    "yearly": "Yearly average",
+                    "quarterly": "Quarterly average",
+                    **upwind,
+                },
+                1,
+                "table4",
+            ),
+            Evidence(
+                "dynamic_readings",
+                "Dynamic fee (bp a year) by what the holder may do",
+                {
+                    "published": "Printed",
+                    "any_amount": "Any amount",
+                    "surrender_only": "Guaranteed rate or full surrender",
+                },
+                1,
+                "table5",
+                {"behaviour": "dynamic"},
+            ),
+            Evidence(
+                "mortality",
+                f"The static contract when death ends it, under Gompertz's law with modal age {s.law.modal_age:g} and dispersion {s.law.dispersion:g}",
+                {"fee": "Fee, PDE (bp)", "second": "Fee, Monte Carlo (bp)", "annuity": "Annuity (%)", "put": "Put (%)"},
+            ),
+        ],
+        figures=[
+            Figure("figure1", f"Early ruin. {example}", "example", "examples", {"ruin": "early"}),
+            Figure("figure2", f"Late ruin. {example}", "example", "examples", {"ruin": "late"}),
+            Figure("figure3", f"No ruin. {example}", "example", "examples", {"ruin": "none"}),
+            Figure(
+                "surrender_boundary",
+                f"The account above which the dynamic holder withdraws in excess, at volatility {s.market.volatility:.0%} and each problem's own fair fee. Not in the paper.",
+                "boundary",
+                "boundary",
+            ),
+            Figure(
+                "hedge_ratio",
+                "The hedge ratio of Section 4.2 at the initial guarantee level. Not in the paper.",
+                "hedge_ratio",
+                "hedge_ratio",
+            ),
+        ],
+        findings=[
+            Finding(
+                "The split into annuity and put, and mortality",
+                "At the fair fee the put is the premium less the annuity, whatever that fee is. So the printed option value"
+                " and expected final account are reproduced, but say nothing about the printed fee. Section 3.1 gives no"
+                " numbers for mortality; the table illustrates it, and confirms that it lowers the fee.",
+                ("mortality",),
+            ),
+            Finding(
+                "Misprints",
+                "Two returns in Table 2 lack their minus signs, as the balances show. The prose and Table 3 give different"
+                " values for the same probability of ruin. The inner exponent of equation (17) has the wrong sign.",
+            ),
+        ],
+        labels={
+            "volatility": "volatility (%)",
+            "drift": "drift (%)",
+            "withdrawal_rate": "withdrawal rate (%)",
+            "time": "years",
+        },
+    )

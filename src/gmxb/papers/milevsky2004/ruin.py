@@ -1,0 +1,82 @@
+"""Tables 2 and 3 and Figures 1 to 3: example accounts, and the real-world probability of ruin."""
+
+import math
+from itertools import product
+from typing import get_args
+
+import numpy as np
+
+from gmxb.arrays import Array
+from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.engines.gmwb_asian import AsianPaths
+from gmxb.engines.gmwb_pde import RuinScheme, ruin_by_level
+from gmxb.errors import GmxbError
+from gmxb.estimate import Estimate, extrapolate, mean_of
+from gmxb.papers.common import Sampling
+from gmxb.papers.milevsky2004.settings import Ruin
+from gmxb.results import Results
+
+EXAMPLE_PATHS = 20_000
+# The shares of the term between which ruin falls in the paper's three examples.
+RUIN_WINDOWS = {"early": (0.28, 0.32), "late": (0.72, 0.75), "none": (1.0, math.inf)}
+
+
+def balances(contract: ContinuousGmwb, growth: Array) -> Array:
+    """The account at the end of each quarter, before its withdrawal: Section 1.1."""
+    accounts, left = np.empty_like(growth), np.full(growth.shape[1:], contract.premium)
+    for quarter, factor in enumerate(growth):
+        accounts[quarter] = left * factor
+        left = np.maximum(accounts[quarter] - contract.premium * contract.withdrawal_rate / 4, 0)
+    return accounts
+
+
+def examples(contract: ContinuousGmwb, returns: list[float], ruin: Ruin, seed: int) -> Results:
+    results = Results()
+    printed = balances(contract, 1 + np.array(returns))
+    results.add_curve("table2", {}, "time", np.arange(1, printed.size + 1) / 4, computed=map(Estimate, printed))
+
+    times, volatility = np.arange(1, int(4 / contract.withdrawal_rate) + 1) / 4, ruin.example_volatilities[-1]
+    shocks = np.random.default_rng(seed).standard_normal((times.size, EXAMPLE_PATHS))
+    accounts = balances(
+        contract, np.exp((ruin.example_drift - ruin.fee - volatility**2 / 2) / 4 + volatility / 2 * shocks)
+    )
+    payments = np.maximum(contract.premium * contract.withdrawal_rate / 4 - accounts, 0)
+    ruined_at = np.where(payments[-1] > 0, times[(payments > 0).argmax(axis=0)] * contract.withdrawal_rate, 2.0)
+    for name, (earliest, latest) in RUIN_WINDOWS.items():
+        matches = np.flatnonzero((ruined_at >= earliest) & (ruined_at < latest))
+        if not matches.size:
+            raise GmxbError(f"no simulated path has {name} ruin; change ruin.example_drift or example_volatilities")
+        path = matches[0]
+        results.add_curve(
+            "examples", {"ruin": name}, "time", times, account=accounts[:, path], payment=payments[:, path]
+        )
+    return results
+
+
+def probabilities(withdrawal_rate: float, ruin: Ruin, sampling: Sampling) -> Results:
+    results = Results()
+    cells = list(product(ruin.volatilities, ruin.drifts)) + [(v, ruin.example_drift) for v in ruin.example_volatilities]
+    for volatility in dict.fromkeys(v for v, _ in cells):
+        paths = AsianPaths(withdrawal_rate, volatility, sampling.seed, sampling.paths // 4096)
+        for drift in (drift for v, drift in cells if v == volatility):
+            inputs = (withdrawal_rate, drift - ruin.fee, volatility)
+            schemes = {name: 100 * np.array(ruin_by_level(*inputs, name)) for name in get_args(RuinScheme)}
+            coarse, medium, fine = chosen = schemes[ruin.scheme]
+            # The appendix's scheme is shown as it stands, with its last refinement as the error.
+            computed = (
+                extrapolate(list(chosen)) if ruin.scheme == "second_order" else Estimate(fine, abs(fine - medium))
+            )
+            row = {
+                "second": mean_of(paths.ruin(drift - ruin.fee)) * 100,
+                "coarse": coarse,
+                "medium": medium,
+                "fine": fine,
+            }
+            if drift == ruin.example_drift and volatility in ruin.example_volatilities:
+                results.claim(f"ruin_drift{100 * drift:g}_volatility{100 * volatility:g}", computed, **row)
+            if drift in ruin.drifts and volatility in ruin.volatilities:
+                upwind = dict(zip(("upwind_1", "upwind_2", "upwind_4"), schemes["appendix"], strict=True))
+                results.add(
+                    "table3", {"volatility": 100 * volatility, "drift": 100 * drift}, computed=computed, **row, **upwind
+                )
+    return results

@@ -1,0 +1,38 @@
+"""The keys of config/papers/milevsky2004.yaml."""
+
+from typing import Annotated, Literal
+
+from gmxb.contracts.behaviour import Optimal
+from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.markets.models import ConstantBlackScholes
+from gmxb.mortality.basis import GompertzMakeham
+from gmxb.schema import Fee, FormatVersion, InterestRate, Parameters, Paths, Some, Volatility, number, whole
+
+
+class Ruin(Parameters):
+    scheme: Literal["second_order", "appendix"]
+    fee: Fee
+    drifts: Some[InterestRate]
+    volatilities: Some[Volatility]
+    example_drift: InterestRate
+    example_volatilities: Some[Volatility]
+
+
+class Table4(Parameters):
+    withdrawal_rates: Some[Annotated[float, number(0.02, 1, percentage=True)]]
+    volatilities: Some[Volatility]
+
+
+class Settings(Parameters):
+    format: FormatVersion = 1
+    market: ConstantBlackScholes
+    contract: ContinuousGmwb
+    paths: Paths
+    example_returns: Some[Annotated[float, number(-1, 1, percentage=True)]]
+    ruin: Ruin
+    table4: Table4
+    table5_volatilities: Some[Volatility]
+    annuity_rates: Some[InterestRate]
+    dynamic_behaviour: Optimal
+    ages: Some[Annotated[int, whole(0, 120)]]
+    law: GompertzMakeham

@@ -1,0 +1,1 @@
+"""Ruez (2016): risk-based capital for lifetime withdrawal benefits."""

@@ -1,0 +1,93 @@
+"""Tables 3, 6 and 7 and Figures 4 to 12: the one-year profit with no, monthly and weekly hedging."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from gmxb.arrays import Array
+from gmxb.estimate import Estimate
+from gmxb.markets.scenarios import Scenarios
+from gmxb.papers.common import Sampling
+from gmxb.papers.ruez2016.nested import InnerNoise, check_surface
+from gmxb.papers.ruez2016.settings import Pool, Projection
+from gmxb.results import Results
+from gmxb.risk.glwb_first_year import FirstYear, GreeksHedge
+from gmxb.risk.measures import share_below, statistic, tail_expectation, value_at_risk
+from gmxb.risk.trading import REAL_WORLD_STREAM, TradingDates
+
+TRADES = {"weekly": 52, "monthly": 12}
+MEASURES: dict[str, Callable[[Array], float | np.floating]] = {"mean": np.mean, "median": np.median, "std": np.std}
+for _level in (99.5, 95, 90):
+    MEASURES[f"var{_level:g}"] = partial(value_at_risk, level=_level / 100)
+    MEASURES[f"cvar{_level:g}"] = partial(tail_expectation, level=_level / 100)
+PROFIT_GRID = np.arange(-10, 6.1, 0.2)
+SCATTERED = 1024
+NOISY_BATCHES = 4
+
+
+def _record(results: Results, pool: Pool, hedge: str, column: str, profits: Array, liability: Estimate) -> None:
+    """The base market is Table 3 and the middle columns of Tables 6 and 7."""
+    measures = {name: statistic(measure, profits) for name, measure in MEASURES.items()}
+    measures["var99.5_plus_value"] = measures["var99.5"] + liability
+    level, _, varied = pool.variation.partition("_")
+    for measure, estimate in measures.items():
+        at = {"measure": measure, "hedge": hedge}
+        results.add("capital", {"variation": pool.variation, **at}, **{column: estimate})
+        if not varied:
+            results.add("table3", at, **{column: estimate})
+        for table in {"": ("table6", "table7"), "rate": ("table6",), "volatility": ("table7",)}[varied]:
+            results.add(table, at | {"level": level}, **{column: estimate})
+
+
+def _scatter(results: Results, at: dict[str, str], dates: TradingDates, **outcomes: Array) -> None:
+    market = {
+        "fund_return": dates.fund[-1] - 1,
+        "short_rate": dates.rate[-1],
+        "volatility": np.sqrt(dates.variance[-1]),
+    }
+    columns = {name: 100 * values[:SCATTERED] for name, values in (market | outcomes).items()}
+    results.add_curve("scenarios", at, "path", range(SCATTERED), **columns)
+
+
+def first_year(pool: Pool, sampling: Sampling, projection: Projection, earlier: Results) -> Results:
+    results, market, year = Results(), pool.market, FirstYear(pool.contract, pool.market, pool.life.q())
+    liability = earlier.one("table5", "computed", variation=pool.variation, component="total")
+    noise = InnerNoise(year, projection, sampling.seed)
+    results.add("inner_noise", {"variation": pool.variation}, opening_value=100 * noise.of_opening_value)
+
+    for hedge, trades in (TRADES | {"none": 1}).items():
+        count = projection.hedged_paths if trades > 1 else projection.unhedged_paths
+        paths = Scenarios(
+            market, np.full(trades, 1 / trades), count, sampling.seed, REAL_WORLD_STREAM, projection.equity_premium
+        )
+        program = GreeksHedge(year, trades, projection.put_term, projection.bond_term) if trades > 1 else None
+        at, exact, noisy = {"variation": pool.variation, "hedge": hedge}, [], []
+        for index, batch in enumerate(paths):
+            dates = TradingDates.along(market, batch)
+            unhedged = year.profit(dates)
+            exact.append(unhedged + program.gain(dates) if program else unhedged)
+            if program and index < NOISY_BATCHES:
+                noisy.append(unhedged + program.gain(dates, noise.in_greeks) + noise.in_closing_value(dates))
+            if index == 0:
+                closing = dates.discount[-1] * year.anniversary(dates)[1]
+                if not program:
+                    _scatter(results, at, dates, liability_change=closing - year.opening_liability)
+                elif pool.variation == "base":
+                    _scatter(
+                        results, at, dates, hedge_change=exact[0] - year.opening_liability + closing, profit=exact[0]
+                    )
+                if hedge == "monthly":
+                    check_surface(results, pool.variation, year, dates, sampling)
+        profits = 100 * np.array(exact)
+        _record(results, pool, hedge, "computed", profits, liability)
+        if noisy:
+            _record(results, pool, hedge, "noisy", 100 * np.array(noisy), liability)
+        results.add_curve("distribution", at, "profit", PROFIT_GRID, probability=share_below(profits, PROFIT_GRID))
+
+    tail = partial(results.one, "capital", "computed", measure="var99.5")
+    for hedge in TRADES:
+        results.claim(
+            f"hedge_effectiveness_{hedge}_{pool.variation}", (tail(hedge=hedge) / tail(hedge="none") - 1) * -100
+        )
+    return results

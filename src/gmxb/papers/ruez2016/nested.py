@@ -1,0 +1,124 @@
+"""True nested simulation: to validate the liability surface, and to measure the noise of the paper's inner paths."""
+
+import math
+
+import numpy as np
+
+from gmxb.arrays import Array
+from gmxb.contracts.behaviour import NoSurrender
+from gmxb.errors import ConvergenceError
+from gmxb.estimate import Estimate, mean_of
+from gmxb.markets.models import Market, initial_rate, starting_at
+from gmxb.markets.scenarios import Batch
+from gmxb.papers.common import Sampling
+from gmxb.papers.ruez2016.settings import Projection
+from gmxb.results import Results
+from gmxb.risk.glwb_first_year import FirstYear
+from gmxb.risk.glwb_nested import Nested, inner_scenarios
+from gmxb.risk.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
+from gmxb.risk.trading import TradingDates
+
+LARGEST_RMSE = 0.05  # percent of the investment
+NOISE_ACCOUNTS = np.array([0.5, 0.8, 1.0, 1.2, 1.8])
+
+
+def _chosen_states(dates: TradingDates) -> dict[str, tuple[int, int]]:
+    """(date, path) of outer scenarios: the extremes of the batch at mid-year and at year end, and ordinary ones."""
+    end = len(dates.fund) - 1
+    middle = end // 2
+    return {
+        "mid_year_highest_variance": (middle, int(dates.variance[middle].argmax())),
+        "mid_year_ordinary": (middle, 0),
+        "year_end_worst_fund": (end, int(dates.fund[end].argmin())),
+        "year_end_tail_quantile": (end, int(dates.fund[end].argsort()[dates.fund.shape[1] // 200])),
+        "year_end_best_fund": (end, int(dates.fund[end].argmax())),
+        "year_end_ordinary": (end, 1),
+    }
+
+
+def check_surface(results: Results, variation: str, year: FirstYear, dates: TradingDates, sampling: Sampling) -> None:
+    """Each scenario's inner paths also value an account a fifth lower and higher. Raises if the surface is off."""
+    contract, q, terms = year.contract, year.q, year.terms
+    nested, gaps, biases = Nested(contract, year.market, NoSurrender(), q, sampling.seed), [], []
+    for stream, (name, (date, path)) in enumerate(_chosen_states(dates).items()):
+        time, volatility, rate = (
+            date / (len(dates.fund) - 1),
+            math.sqrt(dates.variance[date, path]),
+            dates.rate[date, path],
+        )
+        inner = inner_scenarios(
+            starting_at(year.market, rate=rate, volatility=volatility),
+            time,
+            q.size,
+            sampling.paths,
+            sampling.seed,
+            stream,
+        )
+        factors = np.array([0.8, 1.0, 1.2])
+        accounts = year.opening_account * dates.fund[date, path] * factors
+        if time < 1:
+            surface = year.surface(np.array([time]))(accounts, volatility, rate)[0, 0]
+            states = [(account, 1.0, terms.withdrawal_rate) for account in accounts]
+        else:
+            left, base, withdrawal, _ = year.after_first_year(accounts)
+            surface, states = (
+                year.closing_liability(left, withdrawal, volatility, rate),
+                list(zip(left, base, withdrawal, strict=True)),
+            )
+        simulated = 100 * np.array([nested.by_batch(int(time), state, inner) for state in states])
+        for factor, value, batches in zip(factors, 100 * surface, simulated, strict=True):
+            at = {"variation": variation, "scenario": name, "account_factor": f"{factor:g}"}
+            results.add("nested_check", at, computed=value, second=mean_of(batches))
+            gaps.append(mean_of(value - batches))
+        biases.append(mean_of(100 * surface.mean() - simulated.mean(axis=0)))
+    rmse, noise = (
+        math.sqrt(np.mean(np.square(column))) for column in zip(*((gap.value, gap.error) for gap in gaps), strict=True)
+    )
+    bias = Estimate(float(np.mean([b.value for b in biases])), math.hypot(*(b.error for b in biases)) / len(biases))
+    largest = max(gaps, key=lambda gap: abs(gap.value))
+    results.add("surface_check", {"variation": variation}, bias=bias, largest=largest, rmse=rmse, noise=noise)
+    if not rmse**2 - noise**2 < LARGEST_RMSE**2:
+        raise ConvergenceError(
+            f"the liability surface is {rmse:.3f}% of the investment off nested simulation ({variation})"
+        )
+
+
+class InnerNoise:
+    """Independent normal errors as large as those of the paper's inner simulations, measured at inception."""
+
+    def __init__(self, year: FirstYear, projection: Projection, seed: int) -> None:
+        self.year, market = year, year.market
+        self.random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(7,)))
+        nested = Nested(year.contract, market, NoSurrender(), year.q, seed)
+
+        def paths(market: Market) -> Batch:
+            return inner_scenarios(market, 0, year.q.size, 1, seed).batch(0)
+
+        def values(batch: Batch, factor: float = 1.0) -> Array:
+            return nested.by_path(
+                0, [(account * factor, 1.0, year.terms.withdrawal_rate) for account in NOISE_ACCOUNTS], batch
+            )
+
+        base = paths(market)
+        value = values(base)
+        differences = (
+            (values(base, 1 + FUND_BUMP) - values(base, 1 - FUND_BUMP)) / (2 * FUND_BUMP),
+            (values(paths(starting_at(market, volatility=market.volatility + VOLATILITY_BUMP))) - value)
+            / VOLATILITY_BUMP,
+            (values(paths(starting_at(market, rate=initial_rate(market) + RATE_BUMP))) - value) / RATE_BUMP,
+        )
+        self.of_greeks = np.std(differences, axis=-1) / math.sqrt(projection.inner_paths_for_greeks)
+        self.of_values = value.std(axis=-1) / math.sqrt(projection.inner_paths_for_values)
+        self.of_opening_value = float(np.interp(year.opening_account, NOISE_ACCOUNTS, self.of_values))
+
+    def _draw(self, accounts: Array, deviations: Array) -> Array:
+        return np.asarray(np.interp(accounts, NOISE_ACCOUNTS, deviations) * self.random.standard_normal(accounts.shape))
+
+    def in_greeks(self, accounts: Array, dates: TradingDates) -> Array:
+        errors = np.array([self._draw(accounts, deviations) for deviations in self.of_greeks])
+        # The error belongs to the derivative by the variance; that by the volatility is proportional to it.
+        errors[1] *= np.sqrt(dates.variance[:-1] / max(self.year.market.variance, 1e-6))
+        return errors
+
+    def in_closing_value(self, dates: TradingDates) -> Array:
+        return self._draw(self.year.opening_account * dates.fund[-1], self.of_values)

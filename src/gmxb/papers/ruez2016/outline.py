@@ -1,0 +1,151 @@
+"""What the workflow computes for this paper, and what the report says of it."""
+
+from gmxb.mortality.basis import Mortality
+from gmxb.papers.common import Life, Sampling
+from gmxb.papers.outline import Evidence, Figure, Finding, Outline, Stage, Table, start_year_finding
+from gmxb.papers.ruez2016.settings import Pool, Settings
+
+
+def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
+    markets = {"base": s.market}
+    for level, rate in s.rates:
+        markets[f"{level}_rate"] = s.market.replace(rate=s.market.rate.replace(initial=rate, long_term=rate))
+    for level, volatility in s.volatilities:
+        markets[f"{level}_volatility"] = s.market.replace(variance=volatility**2, long_term_variance=volatility**2)
+    life, stages = Life(insured=s.insured, mortality=mortality), []
+    for name, market in markets.items():
+        case = {
+            "pool": Pool(life=life, contract=s.contract, market=market, variation=name),
+            "sampling": Sampling(paths=s.paths, seed=seed),
+        }
+        stages.append(Stage(f"value_{name}", "values.table5", case))
+        stages.append(
+            Stage(f"capital_{name}", "capital.first_year", case | {"projection": s.projection}, (f"value_{name}",))
+        )
+        if name == "base":
+            stages.append(Stage("profile", "values.profile", case))
+    return stages
+
+
+def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
+    contract, projection = s.contract, s.projection
+    change, distribution = "Discounted one-year change of the liability", "Distribution function of the one-year profit"
+    varied, hedged = (
+        f"{change} in the four variations, against the",
+        "Change of the hedge portfolio, and net profit, with",
+    )
+    shown: list[tuple[str, str, str, dict[str, str | float]]] = [
+        ("Expected year in which the account runs out, under the pricing measure.", "trigger_time", "trigger_time", {}),
+        (
+            "Value and Greeks at inception as liabilities, in percent of the investment. Rho is by the short rate and vega by the instantaneous volatility.",
+            "greeks",
+            "greeks",
+            {},
+        ),
+        ("Value at inception by the guaranteed withdrawal rate.", "by_withdrawal_rate", "by_withdrawal_rate", {}),
+        (
+            f"{change} in the base market, on a sample of the paths.",
+            "liability_change",
+            "scenarios",
+            {"variation": "base", "hedge": "none"},
+        ),
+        (f"{hedged} weekly rebalancing.", "hedge_performance", "scenarios", {"hedge": "weekly"}),
+        (f"{hedged} monthly rebalancing.", "hedge_performance", "scenarios", {"hedge": "monthly"}),
+        (f"{distribution}.", "base_distribution", "distribution", {"variation": "base"}),
+        (f"{varied} fund's return.", "variations_by_fund", "scenarios", {"hedge": "none"}),
+        (f"{varied} short rate.", "variations_by_rate", "scenarios", {"hedge": "none"}),
+        (f"{varied} volatility.", "variations_by_volatility", "scenarios", {"hedge": "none"}),
+        (f"{distribution} at lower and higher rates.", "rate_distributions", "distribution", {}),
+        (f"{distribution} at lower and higher volatility.", "volatility_distributions", "distribution", {}),
+    ]
+    noisy = {"published": "Printed", "computed": "Exact Greeks", "noisy": "With inner noise"}
+    return Outline(
+        authors="Ruez (2016)",
+        title="Variable Annuities with Guaranteed Lifetime Withdrawal Benefits: An Analysis of Risk-Based Capital Requirements",
+        model=(
+            f"A life aged {s.insured.age} withdraws {contract.withdrawal_rate:.2%} of a base each year until death, for a"
+            f" guarantee charge of {contract.guarantee_fee:.0%} a year; nobody surrenders. The base ratchets to the account"
+            " plus all past withdrawals. The fund follows Heston and the short rate CIR, in a base market and with lower"
+            " and higher rates and volatility. One year is projected in the real world. The insurer matches the liability's"
+            f" vega with puts of {12 * projection.put_term:g} months, its delta with the fund and its rho with"
+            f" {projection.bond_term:g}-year bonds, weekly, monthly or not at all. Capital is the value at risk (VaR) or"
+            " conditional value at risk (CVaR) of the year's discounted profit. Where the paper nests simulations, the"
+            f" liability here is read from a surface, on {projection.hedged_paths:,} hedged and"
+            f" {projection.unhedged_paths:,} unhedged paths."
+        ),
+        stages=_stages(s, mortality, seed),
+        tables=[
+            Table("table3", "The one-year profit in the base market", ("measure",), ("hedge",)),
+            Table("table5", "The liability at inception", ("variation",), ("component",)),
+            Table("table6", "The one-year profit by the level of interest rates", ("measure",), ("hedge", "level")),
+            Table("table7", "The one-year profit by the level of volatility", ("measure",), ("hedge", "level")),
+            Table("claims", "Numbers stated in the prose", ("claim",), digits=1),
+        ],
+        evidence=[
+            Evidence(
+                "start_year", "The liability at inception (% of investment) in the base market", {"value": "Liability"}
+            ),
+            Evidence(
+                "surface_check",
+                "The surface less nested simulation (% of investment)",
+                {"bias": "Bias", "largest": "Largest", "rmse": "Root mean square", "noise": "Of which inner noise"},
+                3,
+            ),
+            Evidence(
+                "simulated_liability",
+                "The liability at inception (% of investment) by two methods",
+                {"computed": "Backward induction", "second": "Monte Carlo"},
+                3,
+                "table5",
+                {"component": "total"},
+            ),
+            Evidence(
+                "noise_at_lower_volatility",
+                "The weekly hedge at lower volatility (% of investment)",
+                noisy,
+                2,
+                "table7",
+                {"hedge": "weekly", "level": "lower"},
+            ),
+            Evidence(
+                "noise_at_lower_rates",
+                "The weekly hedge at lower rates (% of investment)",
+                noisy,
+                2,
+                "table6",
+                {"hedge": "weekly", "level": "lower"},
+            ),
+            Evidence(
+                "inner_noise",
+                f"Standard error (% of investment) of one valuation on {projection.inner_paths_for_values:,} plain Monte Carlo paths",
+                {"opening_value": "Standard error"},
+            ),
+        ],
+        figures=[Figure(f"figure{number}", *figure) for number, figure in enumerate(shown, 1)],
+        findings=[
+            start_year_finding(s.insured.start_year),
+            Finding(
+                "The liability surface against nested simulation",
+                "The surface comes from backward induction and is fitted to no scenarios, so every check is out of sample."
+                " In each market, outer scenarios at mid-year and year end, the most extreme of a batch among them, are"
+                f" valued on {s.paths:,} inner paths each, at their own account and at a lower and a higher one.",
+                ("surface_check", "simulated_liability"),
+            ),
+            Finding(
+                "Readings",
+                "The unhedged profit includes the first year's guarantee charges, although the text calls the portfolio's"
+                " change zero. The cash weight prices the put at the bond's term; the put's own is meant. The put is priced"
+                " with the stochastic short rate, where the paper holds rates fixed over its short life.",
+            ),
+        ],
+        labels={
+            "std": "standard deviation",
+            "none": "no hedge",
+            "var99.5_plus_value": "VaR 99.5% + liability",
+            **{
+                f"{name.lower()}{level}": f"{name} {level}%"
+                for name in ("VaR", "CVaR")
+                for level in ("99.5", "95", "90")
+            },
+        },
+    )

@@ -1,0 +1,55 @@
+"""The keys of config/papers/ruez2016.yaml."""
+
+from typing import Annotated
+
+from gmxb.contracts.glwb import Glwb
+from gmxb.markets.models import Cir, Heston, PositiveRate
+from gmxb.mortality.basis import Insured
+from gmxb.papers.common import Life
+from gmxb.schema import FormatVersion, InterestRate, Parameters, Paths, Volatility, number, whole
+
+InnerPaths = Annotated[int, whole(10, 1_000_000)]
+
+
+class HestonWithCir(Heston):
+    rate: Cir
+
+
+class Rates(Parameters):
+    lower: PositiveRate
+    higher: PositiveRate
+
+
+class Volatilities(Parameters):
+    lower: Volatility
+    higher: Volatility
+
+
+class Projection(Parameters):
+    equity_premium: InterestRate
+    put_term: Annotated[float, number(0.1, 5)]
+    bond_term: Annotated[float, number(0.1, 50)]
+    hedged_paths: Paths
+    unhedged_paths: Paths
+    inner_paths_for_greeks: InnerPaths
+    inner_paths_for_values: InnerPaths
+
+
+class Settings(Parameters):
+    format: FormatVersion = 1
+    insured: Insured
+    contract: Glwb
+    market: HestonWithCir
+    rates: Rates
+    volatilities: Volatilities
+    paths: Paths
+    projection: Projection
+
+
+class Pool(Parameters):
+    """The contracts in one of the paper's five markets."""
+
+    life: Life
+    contract: Glwb
+    market: Heston
+    variation: str

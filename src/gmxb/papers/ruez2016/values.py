@@ -1,0 +1,104 @@
+"""Table 5 and Figures 1 to 3: the value at inception, its Greeks and the trigger time."""
+
+from collections import deque
+
+import numpy as np
+
+from gmxb.arrays import Array
+from gmxb.contracts import glwb as rules
+from gmxb.contracts.behaviour import NoSurrender
+from gmxb.contracts.glwb import Glwb
+from gmxb.engines.engine import LEVELS
+from gmxb.engines.glwb_grid import GlwbGrid
+from gmxb.engines.glwb_least_squares import anniversaries
+from gmxb.engines.glwb_paths import GlwbPaths
+from gmxb.estimate import Estimate, extrapolate, mean_of
+from gmxb.markets.models import initial_rate
+from gmxb.papers.common import Sampling, vary_start_year
+from gmxb.papers.ruez2016.settings import Pool
+from gmxb.results import Results
+from gmxb.risk.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
+
+SHOCKS = np.linspace(-1, 1, 21)
+WITHDRAWAL_RATES = np.linspace(0, 0.06, 13)
+TRIGGER_BATCHES = 4
+
+
+def _components(parts: dict[str, Estimate]) -> dict[str, Estimate]:
+    """As liabilities in percent, so charges are negative."""
+    payments, charges, total = (parts[f"guarantee_{name}"] * 100 for name in ("payments", "charges", "value"))
+    return {"payments": payments, "charges": charges * -1, "total": total}
+
+
+def table5(pool: Pool, sampling: Sampling) -> Results:
+    results, inputs = Results(), (pool.market, NoSurrender(), pool.life.q())
+    for column, engine in (
+        ("computed", GlwbGrid(*inputs)),
+        ("second", GlwbPaths(*inputs, sampling.paths, sampling.seed)),
+    ):
+        for component, value in _components(engine.parts(pool.contract)).items():
+            results.add("table5", {"variation": pool.variation, "component": component}, **{column: value})
+    return results
+
+
+def _greeks_on(grid: GlwbGrid, contract: Glwb, level: int) -> Array:
+    """[quantity, shock, (total, payments, charges)]. Bumps only change the first year, so one induction serves all."""
+    lattice, propagator = grid.grid(contract.ratchet, level)
+    ((year_end, _),) = deque(grid.backwards(contract, level, split=True), maxlen=1)
+    steps = np.array([-1, 0, 1])
+    volatilities, rates = (
+        grid.market.volatility + VOLATILITY_BUMP * steps,
+        initial_rate(grid.market) + RATE_BUMP * steps,
+    )
+    today = propagator.period(1.0, volatilities**2, rates).expectation(contract.admin_fee + contract.guarantee_fee)(
+        year_end
+    )
+    accounts = rules.initial_state(contract)[0] * (1 + SHOCKS)
+    down, value, up = (
+        lattice.read(today, [accounts * (1 + FUND_BUMP * s), 1.0, 1.0]).reshape(-1, 3, 3, 3) for s in steps
+    )
+    delta = (up - down)[..., 1, 1] / (2 * FUND_BUMP)
+    rho, vega = (
+        (value[..., 1, 2] - value[..., 1, 0]) / (2 * RATE_BUMP),
+        (value[..., 2, 1] - value[..., 0, 1]) / (2 * VOLATILITY_BUMP),
+    )
+    return 100 * np.array([value[..., 1, 1], delta, rho, vega]) * np.array([1, 1, -1])
+
+
+def _trigger_time(simulation: GlwbPaths, contract: Glwb, shock: float) -> Estimate:
+    """The year in which the account runs out, or the last one if it never does."""
+    start, q = rules.initial_state(contract, shock), simulation.q
+    batches = map(simulation.scenarios.batch, range(TRIGGER_BATCHES))
+    return mean_of(
+        [1 + sum(year.may_exit.mean() for year in anniversaries(contract, q[:-1], start, batch)) for batch in batches]
+    )
+
+
+def profile(pool: Pool, sampling: Sampling) -> Results:
+    results, inputs = Results(), (pool.market, NoSurrender(), pool.life.q())
+    grid, simulation = GlwbGrid(*inputs), GlwbPaths(*inputs, sampling.paths, sampling.seed)
+    for design, contract in (("ratchet", pool.contract), ("no_ratchet", pool.contract.replace(ratchet="none"))):
+        times = [_trigger_time(simulation, contract, shock) for shock in SHOCKS]
+        results.add_curve("trigger_time", {"design": design}, "shock", 100 * SHOCKS, years=times)
+        if design == "ratchet":
+            results.claim("trigger_time_plateau", times[-1])
+        levels = np.array([_greeks_on(grid, contract, level) for level in LEVELS])
+        for quantity, by_component in zip(("value", "delta", "rho", "vega"), levels.transpose(1, 3, 2, 0), strict=True):
+            for component, by_shock in zip(("total", "payments", "charges"), by_component, strict=True):
+                at = {"quantity": quantity, "design": design, "component": component}
+                results.add_curve("greeks", at, "shock", 100 * SHOCKS, value=map(extrapolate, by_shock))
+        for rate in WITHDRAWAL_RATES:
+            for component, value in _components(simulation.parts(contract.replace(withdrawal_rate=rate))).items():
+                results.add(
+                    "by_withdrawal_rate",
+                    {"design": design, "component": component, "withdrawal_rate": 100 * rate},
+                    value=value,
+                )
+    vary_start_year(
+        results,
+        pool.life,
+        lambda life: (
+            GlwbPaths(pool.market, NoSurrender(), life.q(), sampling.paths, sampling.seed).value(pool.contract) * 100
+        ),
+    )
+    return results

@@ -1,0 +1,141 @@
+"""The regression check: every computed number against its accepted value.
+
+config/baseline/<paper>/ holds a CSV file per series, and manifest.json with their coordinates and the
+settings that they were computed with.
+"""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from gmxb.errors import InputError
+from gmxb.files import read_text, write_atomically
+from gmxb.replication.published import read_published
+from gmxb.report.document import csv_text, read_csv
+from gmxb.results import ERROR, Results, Series
+
+FORMAT = 1
+COLUMNS = ("id", "baseline", "computed", "change", "tolerance", "direction")
+
+
+def tolerance(row: Mapping[str, float], column: str) -> float:
+    """Rounding on another processor can flip a single path's decision, so a hundredth of the error is allowed too."""
+    if column.endswith(ERROR):
+        return 0.05 * row[column] + tolerance(row, column.removesuffix(ERROR))
+    return 1e-6 * (1 + abs(row[column])) + 0.01 * row.get(column + ERROR, 0.0) if math.isfinite(row[column]) else 0.0
+
+
+def _holds(old: Mapping[str, float], new: Mapping[str, float], column: str) -> bool:
+    if column not in old or column not in new:
+        return False
+    return old[column] == new[column] or abs(new[column] - old[column]) <= tolerance(old, column)
+
+
+def read_baseline(folder: Path) -> tuple[dict[str, Any], Results]:
+    """The settings and the numbers; both are empty if nothing has been accepted yet."""
+    path, baseline = folder / "manifest.json", Results()
+    if not path.exists():
+        return {}, baseline
+    try:
+        manifest = json.loads(read_text(path))
+        if manifest["format"] != FORMAT:
+            raise InputError(f"{path}: format {manifest['format']} is not known to this gmxb; upgrade it")
+        for name, keys in manifest["series"].items():
+            path, baseline[name] = folder / f"{name}.csv", Series(keys)
+            for row in read_csv(path):
+                at = tuple(row.pop(key) for key in keys)
+                baseline[name].rows[at] = {column: float(text) for column, text in row.items() if text}
+        return dict(manifest["settings"]), baseline
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"{path}: damaged ({error!r}); restore it, or delete {folder} and accept a new baseline"
+        ) from None
+
+
+def changed_settings(accepted: Any, current: Any, key: str = "") -> list[str]:
+    if isinstance(accepted, dict) and isinstance(current, dict):
+        names = accepted | current
+        return [
+            path for name in names for path in changed_settings(accepted.get(name), current.get(name), f"{key}.{name}")
+        ]
+    return [] if accepted == current else [key.lstrip(".")]
+
+
+def _movements(paper: str, baseline: Results, current: Results, config: Path) -> Iterator[list[object]]:
+    cells = read_published(config, paper)
+    for name, series in (baseline | current).items():
+        old_rows, new_rows = (side[name].rows if name in side else {} for side in (baseline, current))
+        published = {cell.at(series.keys): cell for cell in cells if cell.table == name}
+        for at in old_rows | new_rows:
+            old, new = old_rows.get(at, {}), new_rows.get(at, {})
+            moved = [column for column in old | new if not _holds(old, new, column)]
+            for column in (c for c in moved if not (c.endswith(ERROR) and c.removesuffix(ERROR) in moved)):
+                cell = published.get(at) if column == "computed" else None
+                own_id = "/".join([paper, name, *map("=".join, zip(series.keys, at, strict=False)), column])
+                if column not in old or column not in new:
+                    yield [
+                        cell.id if cell else own_id,
+                        old.get(column, ""),
+                        new.get(column, ""),
+                        "",
+                        "",
+                        "new" if column in new else "gone",
+                    ]
+                    continue
+                direction = "not published"
+                if cell:
+                    before, after = abs(cell.miss(old[column])), abs(cell.miss(new[column]))
+                    direction = (
+                        "toward the paper"
+                        if after < before
+                        else "away from the paper"
+                        if after > before
+                        else "within the printed bound"
+                    )
+                yield [
+                    cell.id if cell else own_id,
+                    old[column],
+                    new[column],
+                    new[column] - old[column],
+                    tolerance(old, column),
+                    direction,
+                ]
+
+
+def check_baseline(earlier: Results, paper: str, settings: dict[str, Any], config: str) -> dict[str, str]:
+    accepted, baseline = read_baseline(Path(config) / "baseline" / paper)
+    moved = list(_movements(paper, baseline, earlier, Path(config)))
+    status = {
+        "numbers": sum(
+            not column.endswith(ERROR) for s in earlier.values() for row in s.rows.values() for column in row
+        ),
+        "moved": len(moved),
+        "changed_settings": changed_settings(accepted, settings) if baseline else [],
+    }
+    return {f"{paper}/regression.csv": csv_text([COLUMNS, *moved]), f"{paper}/regression.json": json.dumps(status)}
+
+
+def accept_baseline(earlier: Results, paper: str, settings: dict[str, Any], config: str) -> dict[str, str]:
+    """Numbers that still hold keep their digits, so that the diff shows what moved and nothing else."""
+    folder = Path(config) / "baseline" / paper
+    _, baseline = read_baseline(folder)
+    for name, series in earlier.items():
+        columns, old_rows = series.columns, baseline[name].rows if name in baseline else {}
+        lines: list[list[str]] = [[*series.keys, *columns]]
+        for at, new in series.rows.items():
+            old = old_rows.get(at, {})
+            kept = {column: old[column] if _holds(old, new, column) else new[column] for column in new}
+            lines.append([*at, *(f"{kept[c]:.{3 if c.endswith(ERROR) else 8}g}" if c in kept else "" for c in columns)])
+        write_atomically(folder / f"{name}.csv", csv_text(lines))
+    manifest = {
+        "format": FORMAT,
+        "settings": settings,
+        "series": {name: series.keys for name, series in earlier.items()},
+    }
+    write_atomically(folder / "manifest.json", json.dumps(manifest, indent=1) + "\n")
+    for name in baseline.keys() - earlier.keys():
+        (folder / f"{name}.csv").unlink()
+    print(f"Accepted the baseline in {folder}; review it with `git diff {folder}`.")
+    return {}

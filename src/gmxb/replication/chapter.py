@@ -1,0 +1,71 @@
+"""One paper's verdicts, tables and figure data, and its two parts of the report."""
+
+from pathlib import Path
+
+from gmxb.papers.outline import Outline
+from gmxb.replication.layout import Layout, numbered
+from gmxb.replication.published import Discrepancy, read_published
+from gmxb.replication.verdicts import COLUMNS, Verdict, judge
+from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Paragraph, Picture, csv_text
+from gmxb.results import Results
+
+
+def _findings(
+    outline: Outline,
+    discrepancies: dict[str, Discrepancy],
+    verdicts: list[Verdict],
+    layout: Layout,
+    evidence: dict[str, Grid],
+) -> list[Block]:
+    blocks: list[Block] = [Heading(outline.authors, 2)]
+    digits = {table.name: table.digits for table in outline.tables}
+    if failed := [verdict for verdict in verdicts if verdict.verdict == "failed"]:
+        blocks += [
+            Heading("Failed cells", 3),
+            Paragraph("These miss the paper, and no confirmed explanation covers them."),
+        ]
+        blocks.append(layout.discrepancy("failed_cells", failed, 3))
+    for key, entry in discrepancies.items():
+        if explained := [verdict for verdict in verdicts if verdict.reason == key]:
+            limit = " plus ".join(
+                [f"{entry.absolute:g}"] * (entry.absolute > 0) + [f"{entry.relative:.0%}"] * (entry.relative > 0)
+            )
+            blocks += [
+                Heading(f"Discrepancy: {entry.title}", 3),
+                Paragraph(entry.known, "Known."),
+                Paragraph(entry.unknown, "Not known."),
+                Paragraph(
+                    f"{entry.method} The cells fail if the two differ by more than {limit or 0}.", "Second method."
+                ),
+                layout.discrepancy(key, explained, max(digits[explained[0].cell.table], 2)),
+                *(evidence.pop(name) for name in entry.evidence if name in evidence),
+            ]
+    for finding in outline.findings:
+        blocks += [Heading(finding.title, 3), Paragraph(finding.text)]
+        blocks += [evidence.pop(name) for name in finding.evidence if name in evidence]
+    return blocks + ([Heading("Further checks", 3), *evidence.values()] if evidence else [])
+
+
+def write_chapter(
+    earlier: Results, paper: str, outline: Outline, discrepancies: dict[str, Discrepancy], mortality: str, config: str
+) -> dict[str, str]:
+    verdicts = [judge(cell, earlier, discrepancies) for cell in read_published(Path(config), paper)]
+    files = {f"{paper}/comparison.csv": csv_text([COLUMNS, *(verdict.as_row(mortality) for verdict in verdicts)])}
+    layout = Layout(paper, outline.labels, mortality, files)
+    chapter: list[Block] = [
+        Heading(outline.authors),
+        Paragraph(outline.model, f"{outline.title}."),
+        Paragraph("The executed notebook for this paper", link=f"{paper}/notebook.html"),
+    ]
+    for table in outline.tables:
+        if own := [verdict for verdict in verdicts if verdict.cell.table == table.name]:
+            chapter.append(layout.published(table, own))
+    for figure in outline.figures:
+        series, stem = earlier[figure.series].where(figure.where), f"{paper}/{figure.name}"
+        columns = series.columns
+        rows = ([*at, *(row.get(column, "") for column in columns)] for at, row in series.rows.items())
+        files[f"{stem}.csv"] = csv_text([[*series.keys, *columns], *rows])
+        chapter.append(Picture(f"{stem}.png", numbered(figure.name, figure.caption), f"{stem}.csv"))
+    evidence = {table.name: layout.evidence(table, earlier, verdicts) for table in outline.evidence}
+    parts = {"chapter": chapter, "findings": _findings(outline, discrepancies, verdicts, layout, evidence)}
+    return files | {f"{paper}/chapter.json": CHAPTERS.dump_json(parts).decode()}

@@ -1,0 +1,89 @@
+"""Gathers the papers' verdicts and regression checks, sums them up, and fails the run on any miss."""
+
+import json
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from gmxb.errors import GmxbError
+from gmxb.replication.baseline import COLUMNS as REGRESSION_COLUMNS
+from gmxb.replication.verdicts import COLUMNS, VERDICTS
+from gmxb.report.document import csv_text, read_csv
+
+LISTED = 25
+
+
+def gather(results: Path, papers: list[str]) -> dict[str, str]:
+    return {
+        name: csv_text([columns, *(row.values() for paper in papers for row in read_csv(results / paper / name))])
+        for name, columns in (("comparison.csv", COLUMNS), ("regression.csv", REGRESSION_COLUMNS))
+    }
+
+
+@dataclass(frozen=True)
+class Score:
+    paper: str
+    verdicts: Counter[str]
+    numbers: int
+    moved: int
+    changed_settings: list[str]
+
+
+def scores(results: Path, papers: list[str]) -> list[Score]:
+    return [
+        Score(
+            paper,
+            Counter(row["verdict"] for row in read_csv(results / paper / "comparison.csv")),
+            **json.loads((results / paper / "regression.json").read_bytes()),
+        )
+        for paper in papers
+    ]
+
+
+def run_label(found: list[Score]) -> str:
+    """Empty for the reference run."""
+    changed = [f"{score.paper} ({', '.join(score.changed_settings)})" for score in found if score.changed_settings]
+    return f"Not the reference run: settings differ from the baseline's for {'; '.join(changed)}." if changed else ""
+
+
+def summary(results: Path, papers: list[str], mortality: str) -> str:
+    found = scores(results, papers)
+    lines = [f"{'':14}" + "".join(f"{head:>12}" for head in (*VERDICTS, "moved", "of numbers"))]
+    for score in found:
+        counts = (*(score.verdicts[verdict] for verdict in VERDICTS), score.moved, score.numbers)
+        lines.append(f"{score.paper:14}" + "".join(f"{count:12}" for count in counts))
+    return "\n".join(filter(None, [*lines, f"Mortality: {mortality}", run_label(found)]))
+
+
+def _listing(title: str, lines: list[str], file: Path) -> list[str]:
+    rest = [f"  ... and {len(lines) - LISTED} more"] if len(lines) > LISTED else []
+    return [f"{len(lines)} {title} (see {file}):", *(f"  {line}" for line in lines[:LISTED]), *rest] if lines else []
+
+
+def _movement(row: dict[str, str]) -> str:
+    if not row["change"]:
+        return f"{row['id']}: {row['direction']}"
+    return f"{row['id']}: {float(row['baseline']):.7g} to {float(row['computed']):.7g} ({float(row['change']):+.3g}, {row['direction']})"
+
+
+def gate(results: Path, papers: list[str], skip: bool) -> dict[str, str]:
+    """Only a run whose settings differ from the baseline's may skip it, and only for the papers concerned."""
+    found = scores(results, papers)
+    excused = {score.paper for score in found if skip and score.changed_settings}
+
+    def rows(name: str) -> list[dict[str, str]]:
+        return [row for row in read_csv(results / name) if row["id"].partition("/")[0] not in excused]
+
+    failed = [f"{row['id']}: {row['problem']}" for row in rows("comparison.csv") if row["verdict"] == "failed"]
+    moved = sorted(rows("regression.csv"), key=lambda row: "paper" not in row["direction"])
+    problems = _listing("published numbers failed", failed, results / "comparison.csv")
+    problems += _listing("numbers moved from the baseline", list(map(_movement, moved)), results / "regression.csv")
+    if not problems:
+        return {"gate.txt": f"skipped for {', '.join(sorted(excused))}\n" if excused else "passed\n"}
+    if moved:
+        problems.append("If the change is intended, run `snakemake --cores 2 accept_baseline` and review the diff.")
+    if skip:
+        problems.append("skip_gate only applies to papers whose settings differ from the baseline's.")
+    elif run_label(found):
+        problems.append("This run has changed settings; `--config skip_gate=true` lets it pass.")
+    raise GmxbError("\n".join(["The gate failed.", *problems]))

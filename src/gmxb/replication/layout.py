@@ -1,0 +1,159 @@
+"""Lays out verdicts and series as tables."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from gmxb.papers.outline import Evidence, Table
+from gmxb.replication.verdicts import Verdict
+from gmxb.report.document import Cell, Grid, cells, csv_text, estimate_text, number_text, spanning
+from gmxb.report.latex import latex_table
+from gmxb.results import Results, estimate_in
+
+MARKS = {"reproduced": "", "explained": "†", "failed": "‡"}
+_ACRONYMS = re.compile(r"\b(gm[a-z]b|mcv|scr)\b")
+
+
+def numbered(name: str, caption: str) -> str:
+    """The paper's own exhibits keep their numbers."""
+    match = re.fullmatch(r"(table|figure)(\d+)", name)
+    return f"{match[1].capitalize()} {match[2]}. {caption}" if match else caption
+
+
+def _legend(verdicts: list[Verdict]) -> str:
+    meanings = {"explained": "outside the tolerance and explained in the findings", "failed": "failed"}
+    return "".join(
+        f" {MARKS[kind]} {text}." for kind, text in meanings.items() if any(v.verdict == kind for v in verdicts)
+    )
+
+
+def _printed(verdict: Verdict) -> str:
+    return verdict.cell.as_printed.replace("-", "−")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Makes one paper's tables, and collects their CSV and LaTeX files in `files`."""
+
+    paper: str
+    labels: Mapping[str, str]
+    mortality: str
+    files: dict[str, str]
+
+    def words(self, name: str) -> str:
+        plain = re.sub(r"(?<=[a-z])(?=\d)", " ", name.replace("_", " ")).replace("-", "−")
+        return self.labels.get(name) or _ACRONYMS.sub(lambda match: match[0].upper(), plain)
+
+    def _keep(self, grid: Grid, data: list[list[object]]) -> Grid:
+        self.files[f"{grid.file}.csv"], self.files[f"{grid.file}.tex"] = csv_text(data), latex_table(grid)
+        return grid
+
+    def _basis(self) -> str:
+        return f" Mortality: {self.mortality}."
+
+    def published(self, table: Table, verdicts: list[Verdict]) -> Grid:
+        """In the paper's layout; the CSV holds the computed values alone."""
+
+        def path(verdict: Verdict, keys: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(verdict.cell.coordinates[key] for key in keys)
+
+        found = {(path(verdict, table.rows), path(verdict, table.columns)): verdict for verdict in verdicts}
+        rows, columns = (list(dict.fromkeys(place[side] for place in found)) for side in (0, 1))
+        outer = list(dict.fromkeys(column[:1] for column in columns))
+        columns.sort(key=lambda column: outer.index(column[:1]))
+        heads = ["/".join(map("=".join, zip(table.columns, column, strict=True))) or "computed" for column in columns]
+        data: list[list[object]] = [[*table.rows, *heads]]
+        for row in rows:
+            values = [found[row, column].computed.value if (row, column) in found else "" for column in columns]
+            data.append([*row, *("none" if value == math.inf else value for value in values)])
+        if not table.columns:
+            return self._keep(self._listed(table, verdicts), data)
+
+        def cell(verdict: Verdict | None) -> Cell:
+            if verdict is None:
+                return Cell("")
+            return Cell(
+                number_text(verdict.computed.value, table.digits), f"({_printed(verdict)})", MARKS[verdict.verdict]
+            )
+
+        names = [[self.words(value) for value in column] for column in columns]
+        stubs = [self.words(key) for key in table.rows]
+        header = [cells([""] * len(stubs)) + spanning(names, level) for level in range(len(table.columns))]
+        header[-1][: len(stubs)] = cells(stubs)
+        body = [cells(map(self.words, row)) + [cell(found.get((row, column))) for column in columns] for row in rows]
+        units = " and ".join(dict.fromkeys(verdict.cell.unit for verdict in verdicts))
+        note = (
+            f"Columns: {', then '.join(map(self.words, table.columns))}. Computed above, published in brackets."
+            f" Largest error estimate: {max(verdict.computed.error for verdict in verdicts):.2g}."
+        )
+        caption, note = numbered(table.name, f"{table.caption} ({units})."), note + _legend(verdicts) + self._basis()
+        return self._keep(
+            Grid(caption, header, body, list(range(len(stubs))), note, f"{self.paper}/{table.name}"), data
+        )
+
+    def _listed(self, table: Table, verdicts: list[Verdict]) -> Grid:
+        header = cells([self.words(table.rows[0]), "Published", "Computed", "Tolerance", "Unit", "Note"])
+        body = [
+            [
+                *cells([self.words(verdict.cell.coordinates[table.rows[0]]), _printed(verdict)]),
+                Cell(estimate_text(verdict.computed, table.digits), mark=MARKS[verdict.verdict]),
+                *cells([f"{verdict.cell.tolerance:g}", verdict.cell.unit, verdict.cell.note]),
+            ]
+            for verdict in verdicts
+        ]
+        note = (_legend(verdicts) + self._basis()).strip()
+        return Grid(
+            numbered(table.name, f"{table.caption}."), [header], body, [0, 4, 5], note, f"{self.paper}/{table.name}"
+        )
+
+    def evidence(self, evidence: Evidence, results: Results, verdicts: list[Verdict]) -> Grid:
+        name = evidence.series or evidence.name
+        series = results[name].where(evidence.where)
+        printed = {verdict.cell.at(series.keys): verdict for verdict in verdicts if verdict.cell.table == name}
+        keys = [index for index, key in enumerate(series.keys) if key not in evidence.where]
+        own = [column for column in evidence.columns if column != "published"]
+        stored = [column for column in series.columns if column.removesuffix("_error") in own]
+        data: list[list[object]] = [[*series.keys, *stored]]
+        body = []
+        for at, row in series.rows.items():
+            if own[0] in row:
+                texts = {
+                    column: estimate_text(estimate_in(row, column), evidence.digits) for column in own if column in row
+                }
+                texts["published"] = _printed(printed[at]) if at in printed else ""
+                body.append(cells([*(self.words(at[i]) for i in keys), *(texts.get(c, "") for c in evidence.columns)]))
+                data.append([*at, *(row.get(column, "") for column in stored)])
+        header = cells([*(self.words(series.keys[index]) for index in keys), *evidence.columns.values()])
+        grid = Grid(
+            f"{evidence.caption}.", [header], body, list(range(len(keys))), file=f"{self.paper}/{evidence.name}"
+        )
+        return self._keep(grid, data)
+
+    def discrepancy(self, key: str, verdicts: list[Verdict], digits: int) -> Grid:
+        """The cells of one entry: printed value, both methods, and the three grids behind the first."""
+        possible = {
+            "computed": "Computed",
+            "second": "Second method",
+            "coarse": "Coarse grid",
+            "medium": "Medium",
+            "fine": "Fine",
+        }
+        shown = {
+            column: head for column, head in possible.items() if any(column in verdict.numbers for verdict in verdicts)
+        }
+        body: list[list[Cell]] = []
+        data: list[list[object]] = [["id", "published", *shown]]
+        for verdict in verdicts:
+            cell, numbers = verdict.cell, verdict.numbers
+            place = [f"{self.words(k).removesuffix(' (%)')} {self.words(v)}" for k, v in cell.coordinates.items()]
+            values = [
+                estimate_text(estimate_in(numbers, column), digits) if column in numbers else "" for column in shown
+            ]
+            name = ", ".join(place).removeprefix("claim ")
+            body.append(cells([f"{numbered(cell.table, '').replace('.', ':')}{name}", _printed(verdict), *values]))
+            data.append([cell.id, cell.printed, *(numbers.get(column, "") for column in shown)])
+        caption = f"The cells concerned ({' and '.join(dict.fromkeys(verdict.cell.unit for verdict in verdicts))})."
+        return self._keep(
+            Grid(caption, [cells(["Cell", "Printed", *shown.values()])], body, file=f"{self.paper}/{key}"), data
+        )

@@ -1,0 +1,106 @@
+"""The published numbers, and the register of those that the papers' own models do not give."""
+
+import csv
+import io
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from gmxb.errors import InputError
+from gmxb.files import read_text, read_yaml
+from gmxb.results import label
+from gmxb.schema import FormatVersion, Parameters, number, validate
+
+_FIELDS = ("relation", "published", "tolerance", "unit", "note")
+
+
+@dataclass(frozen=True)
+class PublishedCell:
+    paper: str
+    table: str
+    coordinates: dict[str, str]
+    relation: str
+    printed: str
+    tolerance: float
+    unit: str
+    note: str
+
+    @property
+    def id(self) -> str:
+        return "/".join([self.paper, self.table, *(f"{key}={value}" for key, value in self.coordinates.items())])
+
+    @property
+    def value(self) -> float:
+        return math.inf if self.relation == "none" else float(self.printed)
+
+    @property
+    def as_printed(self) -> str:
+        return {"=": self.printed, "none": "none"}.get(self.relation, f"{self.relation} {self.printed}")
+
+    def at(self, keys: list[str]) -> tuple[str, ...]:
+        """The cell's row in a series with these keys."""
+        return tuple(label(self.coordinates.get(key, "")) for key in keys)
+
+    def miss(self, computed: float) -> float:
+        """How far a number is from the printed value, or on the wrong side of a printed bound."""
+        if self.relation == "none":
+            return 0.0 if computed == math.inf else math.inf
+        gap = computed - self.value
+        return {"=": gap, "<": max(gap, 0.0), ">": min(gap, 0.0)}[self.relation]
+
+
+def published_files(config: Path, paper: str) -> list[Path]:
+    return sorted((config / "published" / paper).glob("*.csv"), key=lambda path: (len(path.stem), path.stem))
+
+
+def read_published(config: Path, paper: str) -> list[PublishedCell]:
+    cells = []
+    for path in published_files(config, paper):
+        for line, row in enumerate(csv.DictReader(io.StringIO(read_text(path))), 2):
+            try:
+                relation, printed, tolerance, unit, note = (row.pop(key) for key in _FIELDS)
+                cells.append(PublishedCell(paper, path.stem, row, relation, printed, float(tolerance), unit, note))
+                cells[-1].miss(0.0)
+            except (KeyError, TypeError, ValueError):
+                raise InputError(f"{path}: line {line}: not a row of {', '.join(_FIELDS)}; restore the file") from None
+    if not cells:
+        raise InputError(f"{config / 'published' / paper}: holds no published numbers; restore the folder")
+    return cells
+
+
+class Discrepancy(Parameters):
+    """Cells that miss the paper although a second method confirms them, to within `absolute` + `relative` * value.
+
+    That method repeats each cell itself, or else every row of the series `driver`, the quantity behind them.
+    """
+
+    title: str
+    known: str
+    unknown: str
+    method: str
+    absolute: Annotated[float, number(0, 1e6)] = 0.0
+    relative: Annotated[float, number(0, 0.1, percentage=True)] = 0.0
+    driver: str | None = None
+    evidence: tuple[str, ...] = ()
+    cells: tuple[str, ...]
+
+
+class _Register(Parameters):
+    format: FormatVersion = 1
+    discrepancies: dict[str, Discrepancy]
+
+
+def read_discrepancies(config: Path, paper: str, evidence: list[str]) -> dict[str, Discrepancy]:
+    """The entries for one paper, whose `evidence` tables they may cite."""
+    path = config / "discrepancies.yaml"
+    entries = validate(_Register, read_yaml(path), str(path)).discrepancies
+    own = {key: entry for key, entry in entries.items() if any(cell.startswith(f"{paper}/") for cell in entry.cells)}
+    ids = {cell.id for cell in read_published(config, paper)}
+    for key, entry in own.items():
+        for field, known in (("cells", ids), ("evidence", set(evidence))):
+            if strangers := [name for name in getattr(entry, field) if name not in known]:
+                raise InputError(
+                    f"{path}: discrepancies.{key}.{field}: {paper} has no {strangers[0]}; correct or remove it"
+                )
+    return own

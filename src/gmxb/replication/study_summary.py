@@ -1,0 +1,76 @@
+"""A study's table, plot and part of the report."""
+
+import json
+import math
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from gmxb.drawing import curves, legend_below, panels, png
+from gmxb.estimate import Estimate
+from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Picture, cells, csv_text, estimate_text
+from gmxb.report.latex import latex_table
+from gmxb.schema import parse_number
+
+MOST_LINES_NAMED = 12
+
+
+def _as_numbers(texts: pd.Series) -> list[float] | None:
+    try:
+        return [parse_number(text)[0] for text in texts]
+    except ValueError:
+        return None
+
+
+def _plot(labels: list[dict[str, str]], shown: list[Estimate], quantity: str) -> Figure:
+    """Along the swept number with the most values, with a line for each combination of the other keys."""
+    swept = pd.DataFrame(labels) if labels[0] else pd.DataFrame({"case": ["as written"]})
+    along = max(swept.columns, key=lambda key: (_as_numbers(swept[key]) is not None, swept[key].nunique()))
+    numbers, others = _as_numbers(swept[along]), swept.drop(columns=along)
+    data = pd.DataFrame(
+        {
+            "x": numbers or [textwrap.fill(text, 24, max_lines=3) for text in swept[along]],
+            "y": [estimate.value for estimate in shown],
+            "y_error": [estimate.error for estimate in shown],
+            "line": ["; ".join(row) for row in others.to_numpy()],
+        }
+    )
+    figure, (axes,) = panels(height=3.6)
+    names = {line: textwrap.shorten(line, 60) for line in data["line"]}
+    curves(axes, data.sort_values("x", kind="stable") if numbers else data, "x", "y", "line", names, marked=True)
+    axes.set(xlabel=along, ylabel=quantity)
+    if 1 < len(names) <= MOST_LINES_NAMED:
+        legend_below(figure, [axes], 4 if max(map(len, names.values())) < 25 else 2, "; ".join(others.columns))
+    return figure
+
+
+def summarise_study(
+    results: Path, name: str, title: str, solve: str, labels: list[dict[str, str]], parts: list[str]
+) -> dict[str, str | bytes]:
+    answers: list[dict[str, Any]] = [answer for part in parts for answer in json.loads((results / part).read_bytes())]
+    stem, columns = f"studies/{name}", ("result", "error", "status", "method", "mortality")
+    quantity, unit = ("Guarantee value", 1) if solve == "value" else (f"Fair {solve.replace('_', ' ')} (%)", 100)
+    shown = [Estimate(math.nan) if a["result"] is None else Estimate(a["result"], a["error"]) * unit for a in answers]
+    rows = [
+        cells([*point.values(), answer["status"] if answer["result"] is None else estimate_text(estimate, 4)])
+        for point, answer, estimate in zip(labels, answers, shown, strict=True)
+    ]
+    methods, bases = (
+        "; ".join(dict.fromkeys(filter(None, (answer[key] for answer in answers)))) for key in columns[3:]
+    )
+    header, words = [cells([*labels[0], quantity])], list(range(len(labels[0])))
+    grid = Grid(f"{title}.", header, rows, words, f"Method: {methods}. Mortality: {bases}.", f"{stem}/table")
+    chapter: list[Block] = [Heading(title, 2), Picture(f"{stem}/plot.png", f"{title}.", f"{stem}/table.csv"), grid]
+    data = (
+        [*point.values(), *(answer[column] for column in columns)]
+        for point, answer in zip(labels, answers, strict=True)
+    )
+    return {
+        f"{stem}/table.csv": csv_text([[*labels[0], *columns], *data]),
+        f"{stem}/table.tex": latex_table(grid),
+        f"{stem}/plot.png": png(_plot(labels, shown, quantity)),
+        f"{stem}/chapter.json": CHAPTERS.dump_json({"chapter": chapter}),
+    }

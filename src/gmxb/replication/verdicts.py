@@ -1,0 +1,87 @@
+"""Holds each computed number against the published one."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from gmxb.estimate import Estimate
+from gmxb.replication.published import Discrepancy, PublishedCell
+from gmxb.results import Results, estimate_in
+
+VERDICTS = ("reproduced", "explained", "failed")
+COLUMNS = (
+    *("id", "computed", "error", "verdict", "reason", "relation", "published", "tolerance", "unit"),
+    *("deviation_over_tolerance", "second_method", "second_error", "problem", "mortality"),
+)
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Verdict:
+    cell: PublishedCell
+    numbers: Mapping[str, float]
+    verdict: Literal["reproduced", "explained", "failed"]
+    reason: str = ""
+    problem: str = ""
+
+    @property
+    def computed(self) -> Estimate:
+        return estimate_in(self.numbers, "computed") if "computed" in self.numbers else Estimate(math.nan)
+
+    def as_row(self, mortality: str) -> list[str | float]:
+        cell, computed, numbers = self.cell, self.computed, self.numbers
+        miss = cell.miss(computed.value)
+        deviation = miss / cell.tolerance if cell.tolerance else miss and math.copysign(math.inf, miss)
+        shown = ["none" if value == math.inf else value for value in (computed.value, numbers.get("second", ""))]
+        return [
+            *(
+                cell.id,
+                shown[0],
+                computed.error,
+                self.verdict,
+                self.reason,
+                cell.relation,
+                cell.printed,
+                cell.tolerance,
+            ),
+            *(cell.unit, deviation, shown[1], numbers.get("second_error", ""), self.problem, mortality),
+        ]
+
+
+def _unconfirmed(entry: Discrepancy, own: Mapping[str, float], results: Results) -> str:
+    """Why the second method does not bear the entry out, or nothing if it does."""
+    rows = (
+        [own] if entry.driver is None else list(results[entry.driver].rows.values()) if entry.driver in results else []
+    )
+    if not rows or not all("second" in row for row in rows):
+        return "no second method confirms it"
+    for row in rows:
+        gap, limit = abs(row["second"] - row["computed"]), entry.absolute + entry.relative * abs(row["computed"])
+        if not gap <= limit:
+            return f"the second method differs by {gap:.4g}, and may by {limit:.4g}"
+    return ""
+
+
+def judge(cell: PublishedCell, results: Results, discrepancies: Mapping[str, Discrepancy]) -> Verdict:
+    series = results.get(cell.table)
+    numbers = series.rows.get(cell.at(series.keys), {}) if series else {}
+    if math.isnan(numbers.get("computed", math.nan)):
+        return Verdict(cell, numbers, "failed", problem="not computed with this config")
+    computed = estimate_in(numbers, "computed")
+    if not computed.error <= (cell.tolerance / 3 if cell.relation == "=" else math.inf):
+        problem = f"its error of {computed.error:.3g} is over a third of the tolerance of {cell.tolerance:g}"
+        return Verdict(cell, numbers, "failed", problem=problem)
+    miss = cell.miss(computed.value)
+    if abs(miss) <= cell.tolerance + _ROUNDING:
+        return Verdict(cell, numbers, "reproduced")
+    found = "no fair fee" if computed.value == math.inf else f"{computed.value:.5g}"
+    problem = (
+        f"{found} against the published {cell.as_printed}: off by {miss:+.4g}, with a tolerance of {cell.tolerance:g}"
+    )
+    for key, entry in discrepancies.items():
+        if cell.id in entry.cells:
+            if doubt := _unconfirmed(entry, numbers, results):
+                return Verdict(cell, numbers, "failed", problem=f"{problem}; {doubt}")
+            return Verdict(cell, numbers, "explained", key, problem)
+    return Verdict(cell, numbers, "failed", problem=problem)

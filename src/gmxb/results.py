@@ -1,0 +1,100 @@
+"""What a stage produces: named series of rows, each with coordinates, numbers and their errors."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from gmxb.errors import GmxbError
+from gmxb.estimate import Estimate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+ERROR = "_error"
+
+Coordinate = str | float
+
+
+def label(coordinate: Coordinate) -> str:
+    """Coordinates are text, with one spelling for a number: 1.0, "1.00" and 1 are all "1"."""
+    try:
+        return f"{round(float(coordinate), 9) + 0.0:.8g}"
+    except ValueError:
+        return str(coordinate)
+
+
+@dataclass
+class Series:
+    """A column `x` has its error in `x_error`. Columns without one are inputs, or single scenarios' outcomes."""
+
+    keys: list[str]
+    rows: dict[tuple[str, ...], dict[str, float]] = field(default_factory=dict)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(column for row in self.rows.values() for column in row))
+
+    def where(self, wanted: Mapping[str, Coordinate]) -> "Series":
+        tests = [(self.keys.index(key), label(value)) for key, value in wanted.items()]
+        return Series(self.keys, {at: row for at, row in self.rows.items() if all(at[i] == text for i, text in tests)})
+
+    def frame(self) -> "pd.DataFrame":
+        """With numeric coordinates as numbers."""
+        import pandas as pd
+
+        frame = pd.DataFrame([dict(zip(self.keys, at, strict=True)) | row for at, row in self.rows.items()])
+        for key in self.keys:
+            numbers = pd.to_numeric(frame[key], errors="coerce")
+            frame[key] = numbers if numbers.notna().all() else frame[key]
+        return frame
+
+
+def estimate_in(row: Mapping[str, float], column: str) -> Estimate:
+    return Estimate(row[column], row.get(column + ERROR, 0.0))
+
+
+class Results(dict[str, Series]):
+    """In a series named like a published file, `computed` is held against the paper and `second` is another method's."""
+
+    def add(self, series: str, at: Mapping[str, Coordinate], /, **numbers: Estimate | float) -> None:
+        own = self.setdefault(series, Series(list(at)))
+        row = own.rows.setdefault(tuple(label(at[key]) for key in own.keys), {})
+        for column, number in numbers.items():
+            if isinstance(number, Estimate):
+                row[column], row[column + ERROR] = float(number.value), float(number.error)
+            else:
+                row[column] = float(number)
+
+    def add_curve(
+        self, series: str, at: Mapping[str, Coordinate], key: str, points: Iterable[Any], /, **columns: Iterable[Any]
+    ) -> None:
+        """A row for each point along one more coordinate."""
+        for point, *numbers in zip(points, *columns.values(), strict=True):
+            self.add(series, {**at, key: point}, **dict(zip(columns, numbers, strict=True)))
+
+    def claim(self, name: str, computed: Estimate, **others: Estimate | float) -> None:
+        self.add("claims", {"claim": name}, computed=computed, **others)
+
+    def every(self, series: str, column: str, /, **where: Coordinate) -> list[Estimate]:
+        return [estimate_in(row, column) for row in self[series].where(where).rows.values() if column in row]
+
+    def one(self, series: str, column: str, /, **where: Coordinate) -> Estimate:
+        found = self.every(series, column, **where)
+        if len(found) != 1:
+            raise GmxbError(
+                f"{series} has {len(found)} values of {column} for {where}; restore that case in the config"
+            )
+        return found[0]
+
+    def to_json(self) -> str:
+        content = {name: {"keys": series.keys, "rows": list(series.rows.items())} for name, series in self.items()}
+        return json.dumps({"format": FORMAT, "series": content})
+
+    def include(self, text: str) -> None:
+        """Adds a stage file. Stages may fill different columns of the same rows."""
+        for name, series in json.loads(text)["series"].items():
+            own = self.setdefault(name, Series(series["keys"]))
+            for at, row in series["rows"]:
+                own.rows.setdefault(tuple(at), {}).update(row)
