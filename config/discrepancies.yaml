@@ -1,2 +1,203 @@
+# Published numbers that their papers' models do not give. A cell named here is `explained` only while the
+# second method agrees to within absolute + relative * value; docs/regression.md has the format.
 format: 1
-discrepancies: {}
+discrepancies:
+  bauer_rational_gmwb:
+    title: the rational fee for the GMWB
+    known: >-
+      Two independent solvers put the rational fee well below the bound that the prose states. The paper interpolates
+      linearly on a coarse mesh, which overstates a convex value. Its method, rebuilt on meshes of the size that it
+      reports, gives fees from slightly to several times too high, the more so the wider the account's spacing. The
+      claim that the fee exceeds one percent without a surrender fee holds.
+    unknown: >-
+      The paper does not give the ranges of its mesh, so this bias can account for the claim but is not proven to.
+    method: >-
+      A second backward induction, which shares no code with the first and has its own quadrature and interpolation.
+    absolute: 0.005
+    evidence: [mesh_bias]
+    cells:
+      - bauer2008/claims/claim=rational_gmwb
+
+  milevsky_ruin:
+    title: probabilities of ruin
+    known: >-
+      The appendix uses a first-order upwind scheme, whose numerical diffusion raises the probability of ruin where
+      the fund's own volatility is low. With an account step of a quarter of a year's withdrawal it gives the printed
+      row for the lowest volatility.
+    unknown: >-
+      The paper does not state its step. At the highest volatility the printed values lie below the converged ones,
+      and no step that was tried gives them.
+    method: >-
+      Quasi-Monte Carlo on the integral in equation (5).
+    absolute: 0.1
+    evidence: [upwind_ruin]
+    cells:
+      - milevsky2004/table3/volatility=10/drift=4
+      - milevsky2004/table3/volatility=10/drift=6
+      - milevsky2004/table3/volatility=10/drift=8
+      - milevsky2004/table3/volatility=15/drift=6
+      - milevsky2004/table3/volatility=25/drift=4
+      - milevsky2004/table3/volatility=25/drift=6
+
+  milevsky_static_fees:
+    title: static fees
+    known: >-
+      Every printed static fee is well above the solution of the paper's own equation (15). Averaging the Asian put on
+      yearly dates, while valuing the annuity continuously, counts the withdrawals as early in one term and late in
+      the other. That closes most of the gap, and nearly all of it at low withdrawal rates and high volatility.
+      Quarterly dates close little of it. The appendix's upwind scheme also raises the fees, but too little at low
+      withdrawal rates and too much at high ones.
+    unknown: >-
+      None of the discretisations tried gives the whole table, so how the printed fees were computed stays unknown.
+    method: >-
+      Quasi-Monte Carlo on the Quanto Asian Put of equation (15), which shares no code with the PDE.
+    absolute: 0.3
+    evidence: [coarse_fees]
+    cells:
+      - milevsky2004/table4/withdrawal_rate=4/volatility=20
+      - milevsky2004/table4/withdrawal_rate=4/volatility=30
+      - milevsky2004/table4/withdrawal_rate=5/volatility=20
+      - milevsky2004/table4/withdrawal_rate=5/volatility=30
+      - milevsky2004/table4/withdrawal_rate=6/volatility=20
+      - milevsky2004/table4/withdrawal_rate=6/volatility=30
+      - milevsky2004/table4/withdrawal_rate=7/volatility=20
+      - milevsky2004/table4/withdrawal_rate=7/volatility=30
+      - milevsky2004/table4/withdrawal_rate=8/volatility=20
+      - milevsky2004/table4/withdrawal_rate=8/volatility=30
+      - milevsky2004/table4/withdrawal_rate=9/volatility=20
+      - milevsky2004/table4/withdrawal_rate=9/volatility=30
+      - milevsky2004/table4/withdrawal_rate=10/volatility=20
+      - milevsky2004/table4/withdrawal_rate=10/volatility=30
+      - milevsky2004/table4/withdrawal_rate=15/volatility=20
+      - milevsky2004/table4/withdrawal_rate=15/volatility=30
+      - milevsky2004/table5/volatility=15/behaviour=static
+      - milevsky2004/table5/volatility=18/behaviour=static
+      - milevsky2004/table5/volatility=20/behaviour=static
+      - milevsky2004/table5/volatility=25/behaviour=static
+      - milevsky2004/table5/volatility=30/behaviour=static
+
+  milevsky_dynamic_fees:
+    title: dynamic fees
+    known: >-
+      The free-boundary problem (36)-(38) lets the holder take any amount. With the contract maturing free of charge
+      once the guarantee is used up, as in the static case, the best strategy is to withdraw most of the premium at
+      once and keep the full yearly allowance on the rest. That costs the insurer about twice as much as the simpler
+      strategy that the paper describes in words, which is to withdraw at the guaranteed rate or to surrender. The
+      simpler problem gives the printed fees at two of the five volatilities and is near at a third, so it is probably
+      what the paper solved.
+    unknown: >-
+      The paper states no boundary condition at a guarantee level of zero. Neither problem gives its fees at the two
+      lowest volatilities.
+    method: >-
+      Backward induction on ever more frequent withdrawal dates, extrapolated to continuous withdrawal.
+    relative: 2%
+    evidence: [dynamic_readings]
+    cells:
+      - milevsky2004/table5/volatility=15/behaviour=dynamic
+      - milevsky2004/table5/volatility=18/behaviour=dynamic
+      - milevsky2004/table5/volatility=20/behaviour=dynamic
+      - milevsky2004/table5/volatility=25/behaviour=dynamic
+      - milevsky2004/table5/volatility=30/behaviour=dynamic
+
+  kling_noisy_deltas:
+    title: hedge risk when optimal behaviour is assumed
+    known: >-
+      Exact deltas leave less risk than the paper reports, while expected profits agree. Its deltas are finite
+      differences on few inner paths through a regression rule, so single paths jump between surrender and staying.
+      The noise of such deltas was measured by running them, and then added to the exact ones. It raises the risk to
+      about the printed level, which the two bumps tried mostly bracket. Where policyholders surrender at fixed rates,
+      the reading of the final CTE in the next entry is needed as well.
+    unknown: >-
+      The paper gives neither its bump nor whether inner paths were drawn afresh on each date, so its exact figures
+      cannot be regenerated.
+    method: >-
+      Nested simulation, with a regression rule where behaviour needs one, repeats the marks and fund exposures that
+      drive these cells, in percent of the premium, for every product and behaviour in two policy years.
+    absolute: 0.1
+    relative: 3%
+    driver: nested_check
+    evidence: [noisy_deltas, noisy_deltas_heston]
+    cells:
+      - kling2014/table9/pricing=optimal/actual=optimal/product=I/measure=cte_running
+      - kling2014/table9/pricing=optimal/actual=optimal/product=I/measure=cte_final
+      - kling2014/table9/pricing=optimal/actual=optimal/product=II/measure=cte_running
+      - kling2014/table9/pricing=optimal/actual=optimal/product=II/measure=cte_final
+      - kling2014/table9/pricing=optimal/actual=ov/product=I/measure=cte_running
+      - kling2014/table9/pricing=optimal/actual=ov/product=I/measure=cte_final
+      - kling2014/table9/pricing=optimal/actual=ov/product=II/measure=cte_running
+      - kling2014/table9/pricing=optimal/actual=ov/product=II/measure=cte_final
+      - kling2014/table9/pricing=optimal/actual=ov/product=III/measure=cte_running
+      - kling2014/table9/pricing=optimal/actual=ov/product=III/measure=cte_final
+      - kling2014/table9/pricing=optimal/actual=itm/product=I/measure=cte_running
+      - kling2014/table9/pricing=optimal/actual=itm/product=I/measure=cte_final
+      - kling2014/table9/pricing=optimal/actual=itm/product=II/measure=cte_final
+      - kling2014/table9/pricing=optimal/actual=ns/product=I/measure=cte_running
+      - kling2014/table9/pricing=optimal/actual=ns/product=I/measure=cte_final
+      - kling2014/table9/pricing=optimal/actual=ns/product=II/measure=cte_running
+      - kling2014/table9/pricing=optimal/actual=ns/product=II/measure=cte_final
+      - kling2014/table9/pricing=optimal/actual=ns/product=III/measure=cte_running
+      - kling2014/table9/pricing=optimal/actual=ns/product=III/measure=cte_final
+      - kling2014/table9/pricing=optimal/actual=ds/product=I/measure=cte_running
+      - kling2014/table9/pricing=optimal/actual=ds/product=I/measure=cte_final
+      - kling2014/table9/pricing=optimal/actual=ds/product=II/measure=cte_final
+      - kling2014/table9/pricing=optimal/actual=ds/product=III/measure=cte_running
+      - kling2014/table9/pricing=optimal/actual=ds/product=III/measure=cte_final
+      - kling2014/table10/pricing=optimal/actual=optimal/product=I/measure=cte_running
+      - kling2014/table10/pricing=optimal/actual=optimal/product=I/measure=cte_final
+      - kling2014/table10/pricing=optimal/actual=ov/product=I/measure=cte_running
+      - kling2014/table10/pricing=optimal/actual=ov/product=I/measure=cte_final
+      - kling2014/table10/pricing=optimal/actual=itm/product=I/measure=cte_running
+      - kling2014/table10/pricing=optimal/actual=itm/product=I/measure=cte_final
+      - kling2014/table10/pricing=optimal/actual=ns/product=I/measure=cte_running
+      - kling2014/table10/pricing=optimal/actual=ns/product=I/measure=cte_final
+      - kling2014/table10/pricing=optimal/actual=ds/product=I/measure=cte_running
+      - kling2014/table10/pricing=optimal/actual=ds/product=I/measure=cte_final
+
+  kling_tail_of_losses:
+    title: the final CTE where the tail holds profits
+    known: >-
+      In these cells the insurer ends with a profit even in part of its worst scenarios, so the CTE as the paper
+      defines it is small or negative. The paper prints no negative CTE. Averaging only those tail scenarios that end
+      in a loss gives its values.
+    unknown: >-
+      The text does not say that profits are left out, so this reading is inferred from the numbers alone. The tables
+      keep the printed definition.
+    method: >-
+      Nested simulation, with a regression rule where behaviour needs one, repeats the marks and fund exposures that
+      drive these cells, in percent of the premium, for every product and behaviour in two policy years.
+    absolute: 0.1
+    relative: 3%
+    driver: nested_check
+    evidence: [tail_of_losses, tail_of_losses_heston]
+    cells:
+      - kling2014/table9/pricing=ov/actual=ds/product=I/measure=cte_final
+      - kling2014/table9/pricing=itm/actual=ds/product=I/measure=cte_final
+      - kling2014/table10/pricing=ov/actual=ds/product=I/measure=cte_final
+      - kling2014/table10/pricing=itm/actual=ds/product=I/measure=cte_final
+
+  ruez_shifted_profit:
+    title: the level of the hedged profit
+    known: >-
+      The market pays no premium for rate or volatility risk, so a hedged insurer should expect almost no profit, and
+      here it does not. The paper's means and medians are all slightly higher, with and without a hedge, and in two
+      markets by just more than the tolerance. Adding its inner noise widens the distribution towards the printed
+      standard deviations but does not move it, so noise in the Greeks is not the cause. An error in a valuation that
+      all paths share, such as the one at inception, would shift it, and the shift is about the size of such an error.
+    unknown: >-
+      Whether the paper's opening value, or inner paths shared by all its closing values, carried that error.
+    method: >-
+      True nested simulation repeats the liability that drives these cells, in percent of the investment, on ordinary
+      and extreme outer scenarios of every market.
+    absolute: 0.15
+    relative: 0.5%
+    driver: nested_check
+    evidence: [noise_at_lower_volatility, noise_at_lower_rates, inner_noise]
+    cells:
+      - ruez2016/table6/measure=mean/hedge=weekly/level=lower
+      - ruez2016/table6/measure=mean/hedge=monthly/level=lower
+      - ruez2016/table6/measure=median/hedge=weekly/level=lower
+      - ruez2016/table7/measure=mean/hedge=weekly/level=lower
+      - ruez2016/table7/measure=mean/hedge=monthly/level=lower
+      - ruez2016/table7/measure=median/hedge=weekly/level=lower
+      - ruez2016/table7/measure=median/hedge=monthly/level=lower
+      - ruez2016/table7/measure=var90/hedge=weekly/level=lower

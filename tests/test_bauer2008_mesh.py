@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
+from gmxb.errors import ConvergenceError
 from gmxb.papers.bauer2008.mesh import converged_fee, paper_mesh_fee
 
 RATE, VOLATILITY = 0.04, 0.15

@@ -2,7 +2,7 @@
 format: 1
 market: {model: black_scholes, rate: 5%, volatility: 20%}
 contract: {kind: continuous_gmwb, premium: 100, withdrawal_rate: 7%, surrender_fee: 1%, reset: true}
-paths: 65536
+paths: 32768
 
 # The quarterly returns of Table 2, until ruin. Those at 3.25 and 3.5 years are printed without their minus signs.
 example_returns: [

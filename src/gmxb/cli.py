@@ -13,12 +13,12 @@ if TYPE_CHECKING:
     from gmxb.estimate import Estimate
     from gmxb.valuation import Valuation
 
-_GREEKS = {"delta": "per 100% of the fund", "rho": "per 100% of the short rate", "vega": "per 100% of volatility"}
+_UNITS = {"delta": "  per 100% of the fund", "rho": "  per 100% of the rate", "vega": "  per 100% of volatility"}
 
 
 def _table(title: str, numbers: "dict[str, Estimate]", digits: int) -> list[str]:
     rows = [
-        f"  {name.replace('_', ' '):20}{number.value:z16,.{digits}f} ± {number.error:,.{digits}f}  {_GREEKS.get(name, '')}".rstrip()
+        f"  {name.replace('_', ' '):20}{number.value:z16,.{digits}f} ± {number.error:,.{digits}f}{_UNITS.get(name, '')}"
         for name, number in numbers.items()
     ]
     return [title, *rows] if rows else []

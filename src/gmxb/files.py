@@ -76,7 +76,7 @@ class _YamlReader:
             return [self.build(item, depth + 1, verbatim) for item in node.value]
         if isinstance(node, yaml.MappingNode):
             return self.mapping(node, depth)
-        if not node.style and node.value.lower() in ("", "~", "null"):
+        if isinstance(node, yaml.ScalarNode) and not node.style and node.value.lower() in ("", "~", "null"):
             return None
         return node.value if verbatim else node.value.strip().lower()
 

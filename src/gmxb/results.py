@@ -56,7 +56,7 @@ def estimate_in(row: Mapping[str, float], column: str) -> Estimate:
 
 
 class Results(dict[str, Series]):
-    """In a series named like a published file, `computed` is held against the paper and `second` is another method's."""
+    """In a series named like a published file, `computed` is held against the paper; `second` checks it."""
 
     def add(self, series: str, at: Mapping[str, Coordinate], /, **numbers: Estimate | float) -> None:
         own = self.setdefault(series, Series(list(at)))

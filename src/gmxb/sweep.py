@@ -60,7 +60,8 @@ def load_study(path: Path) -> Study:
     for keys, values in sweeps.items():
         if not values or keys == ("solve",) or len(set(map(_in_words, values))) < len(values):
             raise InputError(
-                f"{path}: {'.'.join(keys)}: give {'one value' if keys == ('solve',) else 'one or more different values'}"
+                f"{path}: {'.'.join(keys)}: give"
+                f" {'one value' if keys == ('solve',) else 'one or more different values'}"
             )
     count = math.prod(map(len, sweeps.values()))
     if count > MAX_POINTS:

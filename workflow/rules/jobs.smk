@@ -2,6 +2,9 @@
 
 from gmxb.replication.jobs import receipt_path
 
+# Otherwise glibc hands every large NumPy temporary back to the system and faults it in again.
+KEEP_MEMORY = "MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456"
+
 
 def receipts(jobs):
     return [str(receipt_path(plan.results, job.name)) for job in jobs]
@@ -31,9 +34,8 @@ for job in plan.jobs:
         resources:
             mem_mb=job.memory_mb,
             runtime=job.minutes,
-            **job.resources,
         shell:
-            "{params.python:q} -m gmxb.replication.run {input.order:q}"
+            KEEP_MEMORY + " {params.python:q} -m gmxb.replication.run {input.order:q}"
 
 
 rule accept_baseline:

@@ -91,7 +91,7 @@ def moneyness_scales(contract: Glwb, market: Market, q: Array) -> Array:
     for year in reversed(range(q.size)):
         due[year] += (1 - q[year]) * bonds[year + 1] / bonds[year] * due[year + 1]
     surrender_value = max((1 - contract.acquisition_fee) * (1 - contract.surrender_fee), 1e-9)
-    return max(contract.withdrawal_rate, 1e-9) * (due[0] - 1) / surrender_value / due[1:]
+    return max(contract.withdrawal_rate, 1e-9) * float(due[0] - 1) / surrender_value / due[1:]
 
 
 @rule

@@ -22,7 +22,7 @@ SurrenderBenefit = Literal["none", "market_rate", "technical_rate", "market_cons
 
 
 class Gmsb(Parameters):
-    """`premium` is the sum of all premiums, paid at once or yearly in advance; `guarantee_level` of it is guaranteed."""
+    """`premium` is the sum of premiums, paid at once or yearly in advance, and `guarantee_level` applies to it."""
 
     kind: Literal["gmsb"] = "gmsb"
     premium: Premium = 1.0

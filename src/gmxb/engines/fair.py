@@ -13,11 +13,12 @@ from gmxb.engines.engine import C, Engine
 from gmxb.errors import ConvergenceError
 from gmxb.estimate import Estimate
 
-_UP = (0.0, 0.01, 0.03, 0.06, 0.12, 0.25, 0.5, 1.0)
+_UP = {"guarantee_fee": (0.0, 0.01, 0.04, 0.12, 0.4, 1.0), "withdrawal_rate": (0.0, 0.03, 0.06, 0.12, 0.4, 1.0)}
 _DOWN = (0.0, -0.01, -0.04, -0.16, -0.5)
 _NEGLIGIBLE = 1e-12
 _RESOLUTION = 1e-7
 _MAX_STEPS = 12
+_DOUBT_IN_SLOPE = 0.05
 
 
 @dataclass(frozen=True)
@@ -51,17 +52,18 @@ def _rough_root(rough: Callable[[float], float], ladder: tuple[float, ...]) -> f
         if not math.isfinite(rough(far)):
             raise ConvergenceError(f"the guarantee's value is not finite at {far:.0%}")
         if rough(near) * rough(far) <= 0:
-            return float(brentq(rough, near, far, xtol=_RESOLUTION))
+            return float(brentq(rough, near, far, xtol=100 * _RESOLUTION))
     return None
 
 
 def _polish(accurate: Callable[[float], Estimate], price: float, slope: float) -> FairPrice:
-    """Secant steps on the accurate value, until the next step is lost in that value's own error."""
+    """Secant steps on the accurate value, until what the last one may miss is lost in that value's own error."""
     value = accurate(price)
     for _ in range(_MAX_STEPS):
         step, error = -value.value / slope, value.error / abs(slope)
-        if abs(step) <= max(_RESOLUTION, error / 2):
-            return FairPrice(Estimate(price + step, error + abs(step) / 4), slope)
+        doubt = _DOUBT_IN_SLOPE * abs(step)
+        if doubt <= max(_RESOLUTION, error / 2):
+            return FairPrice(Estimate(price + step, error + doubt), slope)
         previous, price = value, price + step
         value = accurate(price)
         # Over a very short step the secant would only measure single paths crossing a threshold.
@@ -84,7 +86,7 @@ def fair_price(engine: Engine[C], contract: C, unknown: Literal["guarantee_fee",
     def accurate(price: float) -> Estimate:
         return engine.value(contract.replace(**{unknown: price}))
 
-    ladder = _DOWN if unknown == "guarantee_fee" and rough(0.0) < -_NEGLIGIBLE else _UP
+    ladder = _DOWN if unknown == "guarantee_fee" and rough(0.0) < -_NEGLIGIBLE else _UP[unknown]
     root = 0.0 if abs(rough(0.0)) <= _NEGLIGIBLE else _rough_root(rough, ladder)
     if root is None:
         end = accurate(ladder[-1])

@@ -21,26 +21,26 @@ from gmxb.engines.lattice import AccountAxis, Axis, Lattice, sharpness
 from gmxb.engines.propagator import Propagator
 from gmxb.markets.models import Market, typical_volatility
 
-_BASE_NODES = {1: 6, 2: 9, 4: 13}
-_PREMIUM_NODES = {1: 3, 2: 4, 4: 5}
+# Value surfaces cannot be extrapolated, so they come from a grid that is finer still.
+SURFACE_LEVEL = 8
+_BASE_NODES = {1: 13, 2: 19, 4: 25, 8: 37}
+_PREMIUM_NODES = {"lookback": {1: 3, 2: 5, 4: 9, 8: 9}, "remaining_base": {1: 2, 2: 3, 4: 3, 8: 3}}
 
 
 class GlwbGrid(GridEngine[Glwb]):
     method = "backward induction on a grid"
 
-    def __init__(self, market: Market, behaviour: Behaviour, q: Array, base_refinement: int = 1) -> None:
+    def __init__(self, market: Market, behaviour: Behaviour, q: Array) -> None:
         super().__init__(market, behaviour, q)
-        self.base_refinement = base_refinement
         self.grid = cache(self._grid)
 
     def _grid(self, ratchet: str, level: int) -> tuple[Lattice, Propagator]:
         volatility = typical_volatility(self.market)
         high = 1 + 5 * volatility if ratchet != "none" else 1.5 + 12 * volatility
-        accounts = AccountAxis.spanning(math.log(0.005), high, 0.1, level)
-        count = _BASE_NODES[level] * self.base_refinement
-        bases = np.linspace(0, 1, count) if ratchet == "remaining_base" else np.ones(1)
+        accounts = AccountAxis.spanning(math.log(0.007), high, 0.16, level)
+        bases = np.linspace(0, 1, _BASE_NODES[level]) if ratchet == "remaining_base" else np.ones(1)
         scales = ratchet != "none" and self.behaviour.kind == "option_value"
-        premiums = np.linspace(0, 1, _PREMIUM_NODES[level]) if scales else np.ones(1)
+        premiums = np.linspace(0, 1, _PREMIUM_NODES[ratchet][level]) if scales else np.ones(1)
         lattice = Lattice(accounts, [Axis(bases, 4), Axis(premiums, 4)])
         return lattice, Propagator(self.market, accounts, level, self.q.size)
 
@@ -75,7 +75,7 @@ class GlwbGrid(GridEngine[Glwb]):
         per_premium = 1 / np.maximum(premium, 1e-6)[..., None, None]
 
         drain = contract.admin_fee + contract.guarantee_fee
-        expect = propagator.year.expectation(drain)
+        expect = propagator.over_year(drain)
         start = np.zeros((*paid.shape[:-1], propagator.rates.size))
         for t in reversed(range(q.size)):
             end = (move @ start.reshape(lattice.size, -1)).reshape(start.shape)
@@ -96,7 +96,7 @@ class GlwbGrid(GridEngine[Glwb]):
                 end += gain
             end *= 1 - q[t]
             end += charged
-            start = (expect if t else propagator.first_year.expectation(drain))(end)
+            start = (expect if t else propagator.over_year(drain, first=True))(end)
             yield end[:, :, : 3 if split else 1], start[:, :, : 3 if split else 1]
 
     def solve(self, contract: Glwb, level: int, shock: float, split: bool) -> Array:

@@ -1,4 +1,4 @@
-"""Lifetime withdrawal benefits whose surrender depends on a regressed value: Kling, Ruez and Ruß (2014), 2.3 c and e."""
+"""A GLWB whose surrender depends on a regressed value: Kling, Ruez and Ruß (2014), Section 2.3 c and e."""
 
 from collections.abc import Iterator
 

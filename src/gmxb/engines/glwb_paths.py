@@ -8,7 +8,7 @@ from gmxb.arrays import Array
 from gmxb.contracts import glwb as rules
 from gmxb.contracts.behaviour import SHARP, surrender_rates
 from gmxb.contracts.glwb import Glwb, Terms
-from gmxb.engines.paths import BLOCK, PathEngine, deflators
+from gmxb.engines.paths import BLOCK, PathEngine, blocks_of
 from gmxb.jit import choose, kernel
 from gmxb.markets.scenarios import Batch
 from gmxb.mortality.cohort import survival
@@ -29,15 +29,15 @@ def project(
 
     Surrender rates follow the moneyness if its `scales` are given.
     """
-    years, paths = growth.shape
+    years, paths = growth.shape[1], len(growth) * BLOCK
     payments = charges = fees = 0.0
     work = np.empty(4 * BLOCK)
     by_moneyness = scales.size > 0
-    for first in range(0, paths, BLOCK):
+    for block in range(len(growth)):
         for i in range(BLOCK):
             work[i], work[BLOCK + i], work[2 * BLOCK + i], work[3 * BLOCK + i] = start[0], start[1], start[2], 1.0
         for t in range(years):
-            returns, deflate = growth[t, first:], deflator[min(t, len(deflator) - 1), first:]
+            returns, deflate = growth[block, t], deflator[block, min(t, deflator.shape[1] - 1)]
             rate, scale = rates[t], scales[t] if by_moneyness else 0.0
             paid = charged = fee = 0.0
             for i in range(BLOCK):
@@ -58,7 +58,7 @@ def project(
             payments += paid * discount[t] * alive[t + 1]
             charges += charged * discount[t] * alive[t] * terms.charge
             fees += fee * discount[t] * alive[t + 1]
-    return np.array((payments, charges, fees)) / paths
+    return np.array((payments / paths, charges / paths, fees / paths))
 
 
 class GlwbPaths(PathEngine[Glwb]):
@@ -71,4 +71,4 @@ class GlwbPaths(PathEngine[Glwb]):
         rates = surrender_rates(self.behaviour, self.q.size)[t:]
         by_moneyness = self.behaviour.kind == "moneyness"
         scales = rules.moneyness_scales(contract, self.market, self.q)[t:] if by_moneyness else np.empty(0)
-        return lambda batch: project(terms, start, alive, rates, scales, batch.growth, *deflators(batch))
+        return lambda batch: project(terms, start, alive, rates, scales, *blocks_of(batch))

@@ -45,7 +45,7 @@ class GmsbGrid(GridEngine[Gmsb]):
 
         one_of_each = Pool(np.array([1.0, 0.0])[:, None, None], np.array([0.0, 1.0])[:, None, None])
         charged = channels(0, terms.charge * account, 0)
-        expect = propagator.year.expectation(terms.drain)
+        expect = propagator.over_year(terms.drain)
         start = np.empty(0)
         for t in reversed(range(q.size)):
             year = t + 1
@@ -61,7 +61,7 @@ class GmsbGrid(GridEngine[Gmsb]):
                 pool, _, surrenders = rules.anniversary(one_of_each, q[t], lapse, sellers, keep)
                 end = pool.policyholders * later[:, :1] + pool.investors * later[:, 1:] + surrenders * on_exit
             end += charged
-            start = (expect if t else propagator.first_year.expectation(terms.drain))(end)
+            start = (expect if t else propagator.over_year(terms.drain, first=True))(end)
             yield end, start
 
     def solve(self, contract: Gmsb, level: int, shock: float, split: bool) -> Array:

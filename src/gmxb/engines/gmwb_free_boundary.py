@@ -132,8 +132,16 @@ class GmwbFreeBoundary(GridEngine[ContinuousGmwb]):
         guarantee = np.linspace(0, 1, levels + 1)[:, None]
         values = np.maximum(guarantee + gaps, kept * guarantee)
         policy = np.full(values.shape, GUARANTEED, dtype=np.int8)
-        numbers = map(float, (rate, self.market.volatility, fee, contract.surrender_fee, contract.withdrawal_rate))
-        problem = _Problem(*numbers, contract.reset, surrender_only, contract.term is None)  # type: ignore[call-arg, arg-type]
+        problem = _Problem(
+            float(rate),
+            float(self.market.volatility),
+            float(fee),
+            float(contract.surrender_fee),
+            float(contract.withdrawal_rate),
+            contract.reset,
+            surrender_only,
+            perpetual=contract.term is None,
+        )
         steps = [(0.0, 0.0)]
         if contract.term:
             times = np.linspace(contract.term, 0, max(math.ceil(4 * contract.term), 20) * level + 1)

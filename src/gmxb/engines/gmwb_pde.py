@@ -79,7 +79,7 @@ def appendix_scheme(
     It is of first order: upwinding adds a variance of |drift| * step.
     """
     years = 1 / withdrawal_rate
-    nodes = step * np.arange(math.ceil(60 * years / step))
+    nodes = step * np.arange(math.ceil(30 * years / step), dtype=np.float64)
     bands = _generator(nodes, drift * nodes - 1, (volatility * nodes) ** 2, upwind=True)
     bands[1, -1] = drift  # far from ruin the expected account simply grows, and the probability stays 0
     values = payoff(nodes)[:, None]

@@ -60,7 +60,7 @@ class _Induction:
         """The value to the policyholder just after anniversaries T - 1, ..., 0: equations (12) and (13)."""
         contract, term = self.contract, self.contract.term
         cash = [_channels(split, self.cash(self.state, amount), self.state.account) for amount in self.amounts]
-        expect = self.propagator.year.expectation(fee)
+        expect = self.propagator.over_year(fee)
         value = np.empty(0)
         for year in range(term, 0, -1):
             state = self.before(year)
@@ -83,7 +83,7 @@ class _Induction:
             if split:
                 end[:, :, 2] += state.account[..., None] * np.expm1(fee)
             if year == 1:
-                expect = self.propagator.first_year.expectation(fee)
+                expect = self.propagator.over_year(fee, first=True)
             value = expect(np.broadcast_to(end, (*end.shape[:-1], self.propagator.rates.size)))
             yield value
 
@@ -124,6 +124,6 @@ class GmxbGrid(GridEngine[Gmxb]):
             amounts = induction.space.withdrawals(state)
             totals = [induction.cash(state, amount) + outcome(year, state, amount) for amount in amounts]
             # Rounding lets the earlier, plainer choice win a tie.
-            return np.take_along_axis(np.array(amounts), np.round(totals, 10).argmax(axis=0)[None], 0)[0]  # type: ignore[no-any-return]
+            return np.asarray(np.take_along_axis(np.array(amounts), np.round(totals, 10).argmax(axis=0)[None], 0)[0])
 
         return best

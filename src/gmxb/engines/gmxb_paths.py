@@ -17,7 +17,7 @@ from gmxb.contracts.behaviour import (
     surrender_rates,
 )
 from gmxb.contracts.gmxb import TINY, Gmxb, State, Terms
-from gmxb.engines.paths import BLOCK, PathEngine, deflators
+from gmxb.engines.paths import BLOCK, PathEngine, blocks_of
 from gmxb.errors import InputError
 from gmxb.jit import choose, kernel, larger, rule, smaller
 from gmxb.markets.scenarios import Batch
@@ -76,18 +76,18 @@ def _load(work: Array, i: int) -> State:
 def _project(
     terms: Terms, start: State, plan: Plan, q: Array, growth: Array, discount: Array, deflator: Array
 ) -> Array:
-    years, paths = growth.shape
+    years, paths = growth.shape[1], len(growth) * BLOCK
     payments = charges = fees = 0.0
     # One flat buffer with fixed offsets lets the compiler see that the fields do not overlap.
     work = np.empty(9 * BLOCK)
     within_allowance, only_in_the_money = plan.within_allowance, plan.only_in_the_money
     charge = 1 / terms.after_fee - 1
-    for first in range(0, paths, BLOCK):
+    for block in range(len(growth)):
         for field in range(9):
             for i in range(BLOCK):
                 work[field * BLOCK + i] = start[field] if field < 8 else 1.0
         for t in range(years):
-            returns, deflate = growth[t, first:], deflator[min(t, len(deflator) - 1), first:]
+            returns, deflate = growth[block, t], deflator[block, min(t, deflator.shape[1] - 1)]
             wish, lapse, step_up, dying, factor = plan.wishes[t], plan.lapses[t], plan.step_ups[t], q[t], discount[t]
             running = t < years - 1
             with_last, after_last = plan.leave_with_last and running, plan.leave_after_last and running
@@ -107,11 +107,11 @@ def _project(
                 work[i], work[BLOCK + i], work[2 * BLOCK + i], work[3 * BLOCK + i] = after[:4]
                 work[4 * BLOCK + i], work[5 * BLOCK + i], work[6 * BLOCK + i], work[7 * BLOCK + i] = after[4:]
                 work[8 * BLOCK + i] *= staying
-        deflate = deflator[-1, first:]
+        deflate = deflator[block, -1]
         for i in range(BLOCK):
             shortfall = rules.maturity_benefit(terms, _load(work, i)) - work[i]
             payments += work[8 * BLOCK + i] * discount[-1] * deflate[i] * shortfall
-    return np.array((payments, charges, fees)) / paths
+    return np.array((payments / paths, charges / paths, fees / paths))
 
 
 def follow(
@@ -146,6 +146,6 @@ class GmxbPaths(PathEngine[Gmxb]):
             mixture = [(1.0, plan_of(contract, behaviour))]
         terms, start = rules.terms_of(contract), State(*map(float, rules.initial_state(contract, shock)))
         return lambda batch: np.sum(
-            [share * _project(terms, start, plan, self.q, batch.growth, *deflators(batch)) for share, plan in mixture],
+            [share * _project(terms, start, plan, self.q, *blocks_of(batch)) for share, plan in mixture],
             axis=0,
         )

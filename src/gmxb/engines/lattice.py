@@ -40,7 +40,7 @@ class Axis:
         return indices, weights.T
 
     def _is_linear(self, at: Array) -> NDArray[np.bool_]:
-        return (at < self.nodes[0]) | (at > self.nodes[-1])
+        return (at < float(self.nodes[0])) | (at > float(self.nodes[-1]))
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class AccountAxis(Axis):
 
     def _is_linear(self, at: Array) -> NDArray[np.bool_]:
         # A cubic across the wide first cell would swing.
-        return (at < self.nodes[2]) | (at > self.nodes[-1])
+        return (at < float(self.nodes[2])) | super()._is_linear(at)
 
 
 class Lattice:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from gmxb.arrays import Array
 from gmxb.engines.engine import C
 from gmxb.engines.paths import PathEngine, yearly_scenarios
-from gmxb.markets.scenarios import Batch
+from gmxb.markets.scenarios import TRAINING_STREAM, Batch
 
 DEGREE = 3
 TRAINING_PATHS = 32_768
@@ -115,7 +115,7 @@ class LeastSquaresEngine(PathEngine[C]):
 
     @cached_property
     def training_paths(self) -> Batch:
-        batches = list(yearly_scenarios(self.market, self.q.size, TRAINING_PATHS, self.seed, stream=1))
+        batches = list(yearly_scenarios(self.market, self.q.size, TRAINING_PATHS, self.seed, TRAINING_STREAM))
 
         def joined(name: str) -> Array:
             arrays = [getattr(batch, name) for batch in batches]

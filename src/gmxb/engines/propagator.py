@@ -9,7 +9,7 @@ in exp(-u z), whose expectation the same transform gives exactly.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 
 import numpy as np
 from scipy import fft
@@ -19,12 +19,15 @@ from gmxb.engines.lattice import AccountAxis
 from gmxb.markets.models import Cir, Heston, Market, SquareRoot, initial_rate
 from gmxb.markets.transforms import equity_transform, rate_transform
 
-# A blur of a quarter step makes five aliases enough, even without any volatility.
+# A blur of a quarter step makes four aliases enough, even without any volatility.
 _BLUR = 1 / 16
-_ALIASES = np.arange(-5, 6)
+_ALIASES = np.arange(-4, 5)
 # Nodes on the coarsest grid where the factor's range matters little to a value, and where it matters much.
 _VARIANCE_NODES = (4, 5)
 _RATE_NODES = (3, 4)
+_STEEP_DRAIN = 0.15
+
+Expectation = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,9 @@ class _Factor:
         width = max(start, long_term) * 1.1 + 3 * deviation + 2 * tail + 0.002 - low
         # A gentle dependence is nearly linear, which slow exponentials follow best.
         count, decay = (counts[1], 1.0) if width * memory > 0.08 else (counts[0], 0.3)
-        count += level // 2
+        count += min(level // 2, 2) + 2 * (
+            tail > 2 * max(start, long_term)
+        )  # far from Feller's condition, it is skewed
         chebyshev = (1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
         nodes = low - width / decay * np.log(math.exp(-decay) - math.expm1(-decay) * chebyshev)
         return cls(nodes, np.arange(count) * decay / width)
@@ -69,12 +74,12 @@ def _pair(equity: ComplexArray, rates: ComplexArray) -> ComplexArray:
     return joint.reshape(*joint.shape[:-4], joint.shape[-4] * joint.shape[-3], -1)
 
 
-class Period:
+class _Period:
     """One period's expectation from given starting states, for any charges on the account."""
 
-    def __init__(self, owner: "Propagator", time: float, variances: Array, rates: Array) -> None:
+    def __init__(self, owner: "Propagator", length: int, time: float, variances: Array, rates: Array) -> None:
         market, step = owner.market, owner.accounts.step
-        self.nodes, self.length = owner.accounts.nodes, owner.length
+        self.nodes, self.length = owner.accounts.nodes, length
         # The rate's mean moves the account with the fund, so what is left for the rate factor is small.
         self.drift = time * owner.mean_rate
 
@@ -100,7 +105,7 @@ class Period:
         self.bond = _pair(equity(0.0), interest(0.0)).real
         self.fund = _pair(equity(-1j), interest(-1j)).real
 
-    def expectation(self, drain: float) -> Callable[[Array], Array]:
+    def expectation(self, drain: float) -> Expectation:
         """Maps values [account, ..., market node] at the end to [account, ..., starting state].
 
         `drain` is what charges take from the logarithm of the account.
@@ -150,19 +155,27 @@ class Propagator:
         else:
             self.rate, self.mean_rate = _Factor.constant(market.rate), market.rate
         self.rates = np.tile(self.rate.nodes, self.variance.nodes.size)
-        # The padding covers a year's drift at a fee of 100% and both tails of its return.
-        padding = 1.3 + 6 * math.sqrt(self.variance.nodes.max())
-        self.length = fft.next_fast_len(accounts.nodes.size + 2 * math.ceil(padding / accounts.step), real=True)
+        self._yearly = cache(self._year)
 
-    def period(self, time: float, variances: Array | None = None, rates: Array | None = None) -> Period:
-        """Starting from all pairs of these variances and rates, by default today's."""
+    def _period(self, time: float, variances: Array | None, rates: Array | None, steep: bool) -> _Period:
         variances = np.array([self.market.variance]) if variances is None else variances
-        return Period(self, time, variances, np.array([initial_rate(self.market)]) if rates is None else rates)
+        rates = np.array([initial_rate(self.market)]) if rates is None else rates
+        # The FFT's padding covers the period's drift and both tails of its return.
+        variance = (variances.max() + 2 * self.market.long_term_variance) / 3
+        padding = (1.4 if steep else 0.4) + 6 * math.sqrt(variance * time)
+        length = self.accounts.nodes.size + 2 * math.ceil(padding / self.accounts.step)
+        return _Period(self, fft.next_fast_len(length, real=True), time, variances, rates)
 
-    @cached_property
-    def year(self) -> Period:
-        return self.period(1.0, self.variance.nodes, self.rate.nodes)
+    def _year(self, first: bool, steep: bool) -> _Period:
+        variances, rates = (None, None) if first else (self.variance.nodes, self.rate.nodes)
+        return self._period(1.0, variances, rates, steep)
 
-    @cached_property
-    def first_year(self) -> Period:
-        return self.period(1.0)
+    def over_year(self, drain: float, *, first: bool = False) -> Expectation:
+        """From the market nodes, or in the `first` year from today's market."""
+        return self._yearly(first, abs(drain) > _STEEP_DRAIN).expectation(drain)
+
+    def over(
+        self, time: float, drain: float, variances: Array | None = None, rates: Array | None = None
+    ) -> Expectation:
+        """From all pairs of these variances and rates, by default today's."""
+        return self._period(time, variances, rates, abs(drain) > _STEEP_DRAIN).expectation(drain)

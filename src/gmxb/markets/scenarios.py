@@ -9,14 +9,17 @@ from scipy.special import ndtri
 
 from gmxb.arrays import Array
 from gmxb.markets.models import Cir, Heston, Market, SquareRoot
-from gmxb.markets.square_root import advance
+from gmxb.markets.square_root import advance, normals_with_sum, standard_normals
 
 BATCH_PATHS = 4096
 MAX_SOBOL_PERIODS = 160
-KEPT_BYTES = 150_000_000
+KEPT_BYTES = 125_000_000
+
+# Independent streams of random numbers. Pricing uses stream 0, and inner simulations count up from theirs.
+TRAINING_STREAM, REAL_WORLD_STREAM, NOISE_STREAM, INNER_STREAM = 1, 2, 3, 1000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Batch:
     """Paths run along the last axis and periods along the first. States are those at each period's end.
 
@@ -29,10 +32,15 @@ class Batch:
     rate: Array
 
 
+def generator(seed: int, *stream: int) -> np.random.Generator:
+    """Independent for each stream, and the same whichever job or core asks for it."""
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=stream)))
+
+
 def _period_normals(random: np.random.Generator, widths: list[int], periods: int) -> list[Array]:
     """Standard normals [period, path] per factor. The best Sobol coordinates steer the paths' broadest features."""
     if periods > MAX_SOBOL_PERIODS:
-        return [random.standard_normal((periods, width)) for width in widths]
+        return [standard_normals(random, periods, width) for width in widths]
     from scipy.stats import qmc  # slow to import
 
     count = np.arange(periods) + 0.5
@@ -53,10 +61,7 @@ def _square_root_paths(
     now = np.full(2 * half, process.start)
     for period, length in enumerate(lengths):
         steps = math.ceil(length * per_year - 1e-9)
-        normals = totals[period][None, :]
-        if steps > 1:
-            normals = random.standard_normal((steps, half))
-            normals += totals[period] / math.sqrt(steps) - normals.mean(axis=0)
+        normals = normals_with_sum(random, steps, totals[period])
         advance(process, correlation, length / steps, normals, now, integrals[period], drifts[period])
         states[period] = now
     return states, integrals, drifts
@@ -105,11 +110,14 @@ class Scenarios:
         self.batches = math.ceil(paths / BATCH_PATHS)
         self._kept: dict[int, Batch] = {}
 
+    def draw(self, index: int) -> Batch:
+        random = generator(self.seed, self.stream, index)
+        return simulate(self.market, self.lengths, random, self.equity_premium)
+
     def batch(self, index: int) -> Batch:
         if index in self._kept:
             return self._kept[index]
-        random = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(self.stream, index)))
-        batch = simulate(self.market, self.lengths, random, self.equity_premium)
+        batch = self.draw(index)
         if (len(self._kept) + 1) * sum(array.nbytes for array in vars(batch).values()) <= KEPT_BYTES:
             self._kept[index] = batch
         return batch

@@ -12,6 +12,31 @@ _SWITCH = 1.5  # Andersen's psi_c
 
 
 @kernel
+def standard_normals(random: np.random.Generator, rows: int, columns: int) -> Array:
+    """About three times as fast as NumPy's own loop."""
+    normals = np.empty((rows, columns))
+    for row in range(rows):
+        for i in range(columns):
+            normals[row, i] = random.standard_normal()
+    return normals
+
+
+@kernel
+def normals_with_sum(random: np.random.Generator, steps: int, totals: Array) -> Array:
+    """Independent standard normals [step, path] whose sums are sqrt(steps) times the standard normal `totals`."""
+    normals, shift = standard_normals(random, steps, totals.size), np.empty(totals.size)
+    for i in range(totals.size):
+        shift[i] = totals[i] / math.sqrt(steps)
+    for row in range(steps):
+        for i in range(totals.size):
+            shift[i] -= normals[row, i] / steps
+    for row in range(steps):
+        for i in range(totals.size):
+            normals[row, i] += shift[i]
+    return normals
+
+
+@kernel
 def advance(
     process: SquareRoot, correlation: float, step: float, normals: Array, state: Array, integral: Array, drift: Array
 ) -> None:

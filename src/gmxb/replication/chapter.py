@@ -28,7 +28,7 @@ def _findings(
     for key, entry in discrepancies.items():
         if explained := [verdict for verdict in verdicts if verdict.reason == key]:
             limit = " plus ".join(
-                [f"{entry.absolute:g}"] * (entry.absolute > 0) + [f"{entry.relative:.0%}"] * (entry.relative > 0)
+                [f"{entry.absolute:g}"] * (entry.absolute > 0) + [f"{100 * entry.relative:g}%"] * (entry.relative > 0)
             )
             blocks += [
                 Heading(f"Discrepancy: {entry.title}", 3),

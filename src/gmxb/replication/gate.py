@@ -63,7 +63,8 @@ def _listing(title: str, lines: list[str], file: Path) -> list[str]:
 def _movement(row: dict[str, str]) -> str:
     if not row["change"]:
         return f"{row['id']}: {row['direction']}"
-    return f"{row['id']}: {float(row['baseline']):.7g} to {float(row['computed']):.7g} ({float(row['change']):+.3g}, {row['direction']})"
+    before, after = float(row["baseline"]), float(row["computed"])
+    return f"{row['id']}: {before:.7g} to {after:.7g} ({after - before:+.3g}, {row['direction']})"
 
 
 def gate(results: Path, papers: list[str], skip: bool) -> dict[str, str]:

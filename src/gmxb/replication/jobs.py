@@ -10,7 +10,7 @@ import hashlib
 import json
 import os
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -71,7 +71,6 @@ class Job:
     modules: tuple[str, ...] = ()
     memory_mb: int = 2000
     minutes: int = 15
-    resources: dict[str, int] = field(default_factory=dict)
 
     @cached_property
     def order(self) -> dict[str, Any]:

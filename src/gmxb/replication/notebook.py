@@ -3,14 +3,25 @@
 import os
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import jupytext
 import nbformat
 import papermill
+from jupyter_client.manager import AsyncKernelManager
 from nbconvert import HTMLExporter
 
 from gmxb.errors import GmxbError
 from gmxb.report.html import html_around
+
+
+class _LocalKernel(AsyncKernelManager):
+    """Talks through socket files where the system has them, so that no port is opened."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        if os.name == "posix":
+            self.transport, self.ip = "ipc", str(Path(os.environ["JUPYTER_DATA_DIR"], "kernel"))
 
 
 def execute_notebook(results: Path, paper: str, source: str) -> dict[str, str]:
@@ -24,7 +35,12 @@ def execute_notebook(results: Path, paper: str, source: str) -> dict[str, str]:
         os.environ.update(JUPYTER_DATA_DIR=folder, IPYTHONDIR=folder)
         try:
             executed = papermill.execute_notebook(
-                notebook, None, {"results": str(results)}, kernel_name="python3", progress_bar=False
+                notebook,
+                None,
+                {"results": str(results)},
+                kernel_name="python3",
+                progress_bar=False,
+                kernel_manager_class=_LocalKernel,
             )
         except papermill.PapermillExecutionError as error:
             raise GmxbError(f"{source}: cell {error.exec_count} failed: {error.ename}: {error.evalue}") from None

@@ -137,7 +137,6 @@ class Plan:
             [chapter, drawn],
             files=(source,),
             modules=(f"{_HERE}.reader", "gmxb.drawing"),
-            resources={"notebook_kernel": 1},
         )
         baseline = {"paper": name, "settings": self._settings(paper), "config": str(CONFIG)}
         accepted = tuple(sorted((CONFIG / "baseline" / name).glob("[!.]*.*")))

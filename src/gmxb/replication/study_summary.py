@@ -3,6 +3,7 @@
 import json
 import math
 import textwrap
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from gmxb.schema import parse_number
 MOST_LINES_NAMED = 12
 
 
-def _as_numbers(texts: pd.Series) -> list[float] | None:
+def _as_numbers(texts: Iterable[object]) -> list[float] | None:
     try:
         return [parse_number(text)[0] for text in texts]
     except ValueError:
@@ -32,7 +33,7 @@ def _plot(labels: list[dict[str, str]], shown: list[Estimate], quantity: str) ->
     numbers, others = _as_numbers(swept[along]), swept.drop(columns=along)
     data = pd.DataFrame(
         {
-            "x": numbers or [textwrap.fill(text, 24, max_lines=3) for text in swept[along]],
+            "x": numbers if numbers else [textwrap.fill(text, 24, max_lines=3) for text in swept[along]],
             "y": [estimate.value for estimate in shown],
             "y_error": [estimate.error for estimate in shown],
             "line": ["; ".join(row) for row in others.to_numpy()],

@@ -60,11 +60,11 @@ def _scorecard(results: Path, authors: dict[str, str], files: dict[str, bytes]) 
         Heading("Scorecard"),
         *([Paragraph(label, "Changed settings.")] if (label := run_label(found)) else []),
         Paragraph(
-            "Each number that the papers print is computed afresh from their stated models. It is reproduced if it lies"
-            " within a tolerance that was fixed beforehand for the paper's rounding, sampling noise and unstated mortality"
-            " cohort. It is explained if it misses, a second independent method confirms our value or the quantity that"
-            " drives it, and the findings say what is known of the cause. Anything else has failed, as has a number whose"
-            " own error estimate is too large for its tolerance."
+            "Each number that the papers print is computed afresh from their stated models. It is reproduced if it"
+            " lies within a tolerance that was fixed beforehand for the paper's rounding, sampling noise and unstated"
+            " mortality cohort. It is explained if it misses, a second independent method confirms our value or the"
+            " quantity that drives it, and the findings say what is known of the cause. Anything else has failed, as"
+            " has a number whose own error estimate is too large for its tolerance."
         ),
         _table(files, "scorecard", "Verdicts by paper.", rows, [0]),
         Picture(
@@ -99,8 +99,8 @@ def write_report(
     blocks += [block for paper in papers for block in paper["chapter"]]
     if papers:
         introduction = (
-            "For each paper: where it differs from its own model, where its text allows more than one reading, and which"
-            " input is calibrated. A figure after ± is a standard error or an estimate from grid refinement."
+            "For each paper: where it differs from its own model, where its text allows more than one reading, and"
+            " which input is calibrated. A figure after ± is a standard error or an estimate from grid refinement."
         )
         blocks += [
             Heading("Findings"),
@@ -110,7 +110,7 @@ def write_report(
     blocks += [Heading("Studies")] if studies else []
     for study in studies:
         blocks += CHAPTERS.validate_json((results / "studies" / study / "chapter.json").read_bytes())["chapter"]
-    made_by: list[list[object]] = [["Item", "Value"], *map(list, provenance.items())]
+    made_by: list[list[object]] = [list(row) for row in (("Item", "Value"), *provenance.items())]
     blocks += [Heading("Provenance"), _table(files, "provenance", "What made this report.", made_by, [0, 1])]
 
     linked = [f"{paper}/notebook.{kind}" for paper in authors for kind in ("html", "ipynb")]

@@ -8,16 +8,12 @@ from gmxb.arrays import Amount, Array
 from gmxb.contracts import glwb as rules
 from gmxb.contracts.behaviour import SHARP, Behaviour, NoSurrender, Optimal, surrender_rates
 from gmxb.contracts.glwb import Glwb
-from gmxb.engines.engine import LEVELS
-from gmxb.engines.glwb_grid import GlwbGrid
+from gmxb.engines.glwb_grid import SURFACE_LEVEL, GlwbGrid
 from gmxb.markets.models import BlackScholes
 from gmxb.markets.transforms import bond_price
 from gmxb.mortality.cohort import survival
 from gmxb.risk.surface import Axes, Surface
 from gmxb.risk.trading import TradingDates
-
-# Surfaces are read linearly, and the ratchet's kink runs across the base axis, so they need more bases than a value.
-BASE_REFINEMENT = 3
 
 # An error to add to the exposures, from the anniversary, the accounts, the base and the withdrawal.
 DeltaNoise = Callable[[int, Array, Array, Array], Array]
@@ -28,14 +24,14 @@ class GlwbSurfaces:
 
     def __init__(self, contract: Glwb, market: BlackScholes, behaviour: Behaviour, q: Array, trades: int = 0) -> None:
         self.rate = contract.withdrawal_rate
-        grid = GlwbGrid(market, behaviour, q, BASE_REFINEMENT)
-        lattice, propagator = grid.grid(contract.ratchet, LEVELS[-1])
+        grid = GlwbGrid(market, behaviour, q)
+        lattice, propagator = grid.grid(contract.ratchet, SURFACE_LEVEL)
         axes = Axes(lattice.accounts, *(axis.nodes for axis in lattice.axes[1:]))
         drain = contract.admin_fee + contract.guarantee_fee
-        to_year_end = [propagator.period(1 - trade / trades).expectation(drain) for trade in range(trades)]
+        to_year_end = [propagator.over(1 - trade / trades, drain) for trade in range(trades)]
         self.values: list[Surface] = []
         self.exposures: list[Surface] = []
-        for end, start in grid.backwards(contract, LEVELS[-1]):
+        for end, start in grid.backwards(contract, SURFACE_LEVEL):
             self.values.insert(0, Surface(axes, [[start]]))
             if trades:
                 self.exposures.insert(0, Surface(axes, [[axes.exposure(expect(end))] for expect in to_year_end]))
@@ -70,7 +66,7 @@ class DeltaHedge:
     ) -> None:
         self.contract, self.market, self.actual, self.q, self.trades = contract, market, actual, q, trades
         self.marks = GlwbSurfaces(contract, market, assumed, q, trades)
-        consulted = {"optimal": Optimal(), "option_value": NoSurrender()}
+        consulted: dict[str, Behaviour] = {"optimal": Optimal(), "option_value": NoSurrender()}
         self.consulted = {
             kind: self.marks if behaviour == assumed else GlwbSurfaces(contract, market, behaviour, q)
             for kind, behaviour in consulted.items()

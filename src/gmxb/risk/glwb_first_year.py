@@ -13,8 +13,7 @@ from gmxb.arrays import Amount, Array
 from gmxb.contracts import glwb as rules
 from gmxb.contracts.behaviour import NoSurrender
 from gmxb.contracts.glwb import Glwb
-from gmxb.engines.engine import LEVELS
-from gmxb.engines.glwb_grid import GlwbGrid
+from gmxb.engines.glwb_grid import SURFACE_LEVEL, GlwbGrid
 from gmxb.engines.lattice import AccountAxis
 from gmxb.markets.models import Heston
 from gmxb.markets.transforms import bond_terms, put_prices
@@ -33,8 +32,8 @@ class FirstYear:
         self.drain = contract.admin_fee + contract.guarantee_fee
         self.opening_account = rules.initial_state(contract)[0]
         grid = GlwbGrid(market, NoSurrender(), q)
-        lattice, self.propagator = grid.grid(contract.ratchet, LEVELS[-1])
-        (second_end, _), (first_end, today) = deque(grid.backwards(contract, LEVELS[-1]), maxlen=2)
+        lattice, self.propagator = grid.grid(contract.ratchet, SURFACE_LEVEL)
+        (second_end, _), (first_end, today) = deque(grid.backwards(contract, SURFACE_LEVEL), maxlen=2)
         # Not extrapolated: the grid's small error then cancels from the year's change in value.
         self.opening_liability = float(lattice.read(today, [self.opening_account, 1.0, 1.0])[0, 0])
         highest = 1.5 * np.sqrt(self.propagator.variance.nodes.max())
@@ -49,7 +48,7 @@ class FirstYear:
 
     def _discounted(self, values: Array, time: float) -> Array:
         axes = self.axes
-        table = self.propagator.period(time, axes.second**2, axes.third).expectation(self.drain)(values)
+        table = self.propagator.over(time, self.drain, axes.second**2, axes.third)(values)
         return table.reshape(-1, axes.second.size, axes.third.size)
 
     def surface(self, times: Array) -> Surface:
@@ -61,7 +60,7 @@ class FirstYear:
         )
 
     def after_first_year(self, account: Array) -> tuple[Array, Array, Array, Array]:
-        """From the account before charges: account, base and withdrawal after the anniversary, and the insurer's income."""
+        """From the account before charges: the state after the anniversary, and the insurer's net income."""
         terms = self.terms
         account = account * terms.after_fees
         base, withdrawal = rules.ratchet(terms, account, 1.0, terms.withdrawal_rate)
@@ -89,7 +88,7 @@ class FirstYear:
 def _put_surface(market: Heston, maturity: float, liability: Axes, reach: float) -> Surface:
     """A put with strike 1 and its Greeks, for funds within exp(±reach). Its curvature needs finer nodes."""
     funds = AccountAxis.spanning(-reach, reach, 0.002, 1)
-    axes = Axes(funds, np.linspace(*liability.second[[0, -1]], 120), liability.third)
+    axes = Axes(funds, np.linspace(liability.second[0], liability.second[-1], 120), liability.third)
     prices = put_prices(market, maturity, funds.nodes[1:], axes.second**2, axes.third)
     prices = np.concatenate([prices[:1] + funds.nodes[1], prices])
     return Surface(axes, [[prices, axes.exposure(prices), axes.by_second(prices), axes.by_third(prices)]])

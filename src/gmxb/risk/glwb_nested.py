@@ -12,9 +12,7 @@ from gmxb.engines.glwb_least_squares import GlwbLeastSquares, anniversaries
 from gmxb.engines.glwb_paths import GlwbPaths
 from gmxb.engines.least_squares import Regression, net
 from gmxb.markets.models import Market
-from gmxb.markets.scenarios import Batch, Scenarios
-
-INNER_STREAM = 1000
+from gmxb.markets.scenarios import INNER_STREAM, Batch, Scenarios
 
 # The account before the current year's charges, the benefit base and the guaranteed withdrawal.
 GlwbState = tuple[float, float, float]

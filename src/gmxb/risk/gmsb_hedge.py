@@ -27,9 +27,7 @@ class DeltaRhoHedge:
         lattice, propagator = grid.grid(LEVELS[-1])
         rates = np.linspace(0, 1.5 * propagator.rates.max(), RATE_NODES)
         axes = Axes(lattice.accounts, rates, np.zeros(1))
-        to_year_end = [
-            propagator.period(1 - trade / trades, rates=rates).expectation(self.terms.drain) for trade in range(trades)
-        ]
+        to_year_end = [propagator.over(1 - trade / trades, self.terms.drain, rates=rates) for trade in range(trades)]
         self.holders = [0, 1] if rules.sellers(behaviour) or rules.opening_pool(behaviour).investors else [0]
         self.greeks: list[Surface] = []
         self.investor_values: list[Surface] = []

@@ -10,11 +10,11 @@ from gmxb.estimate import Estimate, mean_of
 SECTIONS = 16
 
 
-def statistic(measure: Callable[..., float | np.floating], *profits: Array) -> Estimate:
-    """A measure of one or more samples [batch, path], on all paths; its error is the scatter between sections."""
-    sections = np.array_split(np.arange(len(profits[0])), min(SECTIONS, len(profits[0])))
-    replicates = [measure(*(sample[rows].ravel() for sample in profits)) for rows in sections]
-    return Estimate(float(measure(*(sample.ravel() for sample in profits))), mean_of(replicates).error)
+def statistic(measure: Callable[[Array], float | np.floating], profits: Array) -> Estimate:
+    """A measure of a sample [batch, path], on all paths; its error is the scatter between sections."""
+    sections = np.array_split(np.arange(len(profits)), min(SECTIONS, len(profits)))
+    replicates = [float(measure(profits[rows].ravel())) for rows in sections]
+    return Estimate(float(measure(profits.ravel())), mean_of(replicates).error)
 
 
 def value_at_risk(profits: Array, level: float) -> float:

@@ -1,14 +1,13 @@
 """The accounting of a self-financing hedge, in money of time 0."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from gmxb.arrays import Amount, Array
 from gmxb.markets.models import Market, initial_rate
-from gmxb.markets.scenarios import Batch
-
-REAL_WORLD_STREAM = 2
+from gmxb.markets.scenarios import REAL_WORLD_STREAM, Batch, Scenarios
 
 
 @dataclass(frozen=True)
@@ -42,3 +41,9 @@ class TradingDates:
         `holdings` is the money put into the asset and `growth` its price at the end over that at the start.
         """
         return np.asarray((holdings * (growth * self.discount[1:] - self.discount[:-1])).sum(axis=0))
+
+
+def real_world(market: Market, periods: Array, paths: int, seed: int, equity_premium: float) -> Iterator[TradingDates]:
+    """Batches of paths on which the fund earns a premium over the short rate. None is kept, so memory stays flat."""
+    scenarios = Scenarios(market, periods, paths, seed, REAL_WORLD_STREAM, equity_premium)
+    return (TradingDates.along(market, scenarios.draw(index)) for index in range(scenarios.batches))

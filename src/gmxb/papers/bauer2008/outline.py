@@ -33,12 +33,12 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             f" fund with volatility {s.market.volatility:.0%}, at an interest rate of {s.market.rate:.0%}, for a life"
             f" aged {s.insured.age}. The contract may guarantee a benefit on death (GMDB), at maturity (GMAB), as an"
             " annuity (GMIB) or as yearly withdrawals (GMWB), on the premium, its highest anniversary value or the"
-            f" premium rolled up at {s.roll_up_rate:.0%}. The fair fee is the continuous charge on the account that makes"
-            f" the contract worth its premium; surrender costs {s.contract.surrender_fee:.0%}. Without a GMWB, strategy 1"
-            " never surrenders and strategy 2 does so at fixed yearly rates; those fees come from backward induction and"
-            " are repeated by Monte Carlo. With a GMWB, strategy 1 withdraws every year and strategy 2 only while the"
-            " account is below the guaranteed total; those come from Monte Carlo. Rational policyholders choose the"
-            " amounts that maximise the contract's value."
+            f" premium rolled up at {s.roll_up_rate:.0%}. The fair fee is the continuous charge on the account that"
+            f" makes the contract worth its premium; surrender costs {s.contract.surrender_fee:.0%}. Without a GMWB,"
+            " strategy 1 never surrenders and strategy 2 does so at fixed yearly rates; those fees come from backward"
+            " induction and are repeated by Monte Carlo. With a GMWB, strategy 1 withdraws every year and strategy 2"
+            " only while the account is below the guaranteed total; those come from Monte Carlo. Rational"
+            " policyholders choose the amounts that maximise the contract's value."
         ),
         stages=_stages(s, mortality, seed),
         tables=[
@@ -85,7 +85,8 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             ),
             Evidence(
                 "mesh_bias",
-                "Rational GMWB fee (% a year) by the paper's method, by nodes per axis and largest account (in premiums)",
+                "Rational GMWB fee (% a year) by the paper's method, by nodes per axis and largest account (in"
+                " premiums)",
                 {"fee": "Fee", "bias": "Above the converged fee"},
                 3,
             ),
@@ -93,13 +94,15 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
         figures=[
             Figure(
                 "figure1",
-                "Value of a contract with an accumulation benefit by its fee, without surrender. The fair fee is where a line meets the premium; the roll-up never does.",
+                "Value of a contract with an accumulation benefit by its fee, without surrender. The fair fee is"
+                " where a line meets the premium; the roll-up never does.",
                 "value_by_fee",
                 "value_by_fee",
             ),
             Figure(
                 "optimal_withdrawals",
-                "Optimal withdrawals from the plain GMWB at its rational fair fee, while the yearly amount is still the initial one. Not in the paper.",
+                "Optimal withdrawals from the plain GMWB at its rational fair fee, while the yearly amount is still"
+                " the initial one. Not in the paper.",
                 "optimal_withdrawals",
                 "optimal_withdrawals",
             ),
@@ -114,22 +117,22 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             ),
             Finding(
                 "Surrenders in the last year",
-                "The paper's strategies run to maturity, so strategy 2 is read as surrendering in the last year too, in all"
-                " cells alike. The option is in_final_year.",
+                "The paper's strategies run to maturity, so strategy 2 is read as surrendering in the last year too,"
+                " in all cells alike. The option is in_final_year.",
                 ("final_lapses",),
             ),
             Finding(
                 "The withdrawal strategies",
                 "The policyholder is read as withdrawing the initial yearly amount even after a step-up, until the"
-                " guaranteed total is used up, and as surrendering together with the last withdrawal. No surrender fee is"
-                " taken at maturity. The options are amount and then.",
+                " guaranteed total is used up, and as surrendering together with the last withdrawal. No surrender"
+                " fee is taken at maturity. The options are amount and then.",
                 ("step_up_amount", "last_withdrawal"),
             ),
             Finding(
                 "Misprints",
-                "Blank cells in Tables 2 and 3 mean that no fair fee exists. The column heads of Table 3 are garbled; they"
-                " alternate without and with the death benefit. Equation (12) needs the normal density where it prints the"
-                " distribution function, and its first integration bound is minus infinity.",
+                "Blank cells in Tables 2 and 3 mean that no fair fee exists. The column heads of Table 3 are garbled;"
+                " they alternate without and with the death benefit. Equation (12) needs the normal density where it"
+                " prints the distribution function, and its first integration bound is minus infinity.",
             ),
         ],
         labels={

@@ -1,4 +1,4 @@
-"""The paper's nested simulation on a small scale: as a check of the surfaces, and to measure the noise of its deltas."""
+"""The paper's nested simulation on a small scale: to check the surfaces, and to measure the noise of its deltas."""
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -7,7 +7,7 @@ from gmxb.arrays import Array
 from gmxb.contracts.behaviour import Behaviour
 from gmxb.estimate import mean_of
 from gmxb.markets.models import BlackScholes
-from gmxb.markets.scenarios import simulate
+from gmxb.markets.scenarios import NOISE_STREAM, generator, simulate
 from gmxb.papers.common import Sampling
 from gmxb.papers.kling2014.settings import Hedging
 from gmxb.results import Results
@@ -53,7 +53,7 @@ def delta_noise(nested: Nested, market: BlackScholes, hedging: Hedging, seed: in
     Their size is measured by running those differences through the regression rule at a grid of years and accounts.
     """
     contract, q, rate = nested.contract, nested.q, nested.contract.withdrawal_rate
-    random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(7,)))
+    random = generator(seed, NOISE_STREAM)
     years = NOISE_YEARS[q.size > NOISE_YEARS]
     factors = [1 + sign * bump for bump in hedging.bumps for sign in (1, -1)]
     deviations = []

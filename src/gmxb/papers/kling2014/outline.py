@@ -74,18 +74,20 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
     tails = printed | {"computed_losses_only": "Losses only", "noise1_losses_only": "Losses only, with noise"}
     return Outline(
         authors="Kling, Ruez and Ruß (2014)",
-        title="The Impact of Policyholder Behavior on Pricing, Hedging, and Hedge Efficiency of Withdrawal Benefit Guarantees in Variable Annuities",
+        title="The Impact of Policyholder Behavior on Pricing, Hedging, and Hedge Efficiency of Withdrawal Benefit"
+        " Guarantees in Variable Annuities",
         model=(
-            f"A life aged {s.insured.age} withdraws a fixed share of the premium each year until death, and the insurer pays"
-            f" once the account is empty. Charges are {contract.acquisition_fee:.0%} up front, {contract.admin_fee:.1%} a year"
-            f" for administration and {contract.guarantee_fee:.1%} a year for the guarantee. Product I has no ratchet, II"
-            " ratchets to the highest account, and III whenever the account exceeds a base that withdrawals reduce."
-            " Policyholders never surrender (NS), do so at fixed rates (DS), at rates that follow the guarantee's moneyness"
-            " (ITM) or value (OV), or optimally. The fair withdrawal rate makes the guarantee worth nothing; the fund follows"
-            " Black-Scholes or Heston. Rates and values come from backward induction. For hedge efficiency the insurer prices"
-            f" and trades {s.hedging.trades_per_year} times a year under Black-Scholes, with deltas read from value surfaces,"
-            f" on {s.hedging.paths:,} real-world paths. The CTEs are mean losses in the worst {1 - s.hedging.level:.0%} of them,"
-            " at the worst anniversary (running) and at the end (final)."
+            f"A life aged {s.insured.age} withdraws a fixed share of the premium each year until death, and the"
+            f" insurer pays once the account is empty. Charges are {contract.acquisition_fee:.0%} up front,"
+            f" {contract.admin_fee:.1%} a year for administration and {contract.guarantee_fee:.1%} a year for the"
+            " guarantee. Product I has no ratchet, II ratchets to the highest account, and III whenever the account"
+            " exceeds a base that withdrawals reduce. Policyholders never surrender (NS), do so at fixed rates (DS),"
+            " at rates that follow the guarantee's moneyness (ITM) or value (OV), or optimally. The fair withdrawal"
+            " rate makes the guarantee worth nothing; the fund follows Black-Scholes or Heston. Rates and values come"
+            f" from backward induction. For hedge efficiency the insurer prices and trades {s.hedging.trades_per_year}"
+            f" times a year under Black-Scholes, with deltas read from value surfaces, on {s.hedging.paths:,}"
+            f" real-world paths. The CTEs are mean losses in the worst {1 - s.hedging.level:.0%} of them, at the worst"
+            " anniversary (running) and at the end (final)."
         ),
         stages=_stages(s, mortality, seed),
         tables=[
@@ -173,7 +175,8 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
         figures=[
             Figure(
                 "fair_rates",
-                f"Fair rates by behaviour under Black-Scholes, at {bs.rate:.0%} interest and a surrender fee of {s.surrender_fees[-1]:.0%}.",
+                f"Fair rates by behaviour under Black-Scholes, at {bs.rate:.0%} interest and a surrender fee of"
+                f" {s.surrender_fees[-1]:.0%}.",
                 "fair_rates",
                 "table3",
                 {"rate": 100 * bs.rate, "surrender_fee": 100 * s.surrender_fees[-1]},
@@ -187,7 +190,8 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             Figure("mispricing_heston", "Table 8 as heat maps.", "mispricing", "table8"),
             Figure(
                 "surrender_boundaries",
-                "The lowest account at which surrender is optimal, under Black-Scholes at the fair rate, if no ratchet has happened. A line is absent in years when surrender never pays.",
+                "The lowest account at which surrender is optimal, under Black-Scholes at the fair rate, if no"
+                " ratchet has happened. A line is absent in years when surrender never pays.",
                 "boundaries",
                 "boundary",
             ),
@@ -202,18 +206,18 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             start_year_finding(s.insured.start_year),
             Finding(
                 "Charges, surrender fees and moneyness",
-                "The guarantee's share of a year's fall in the account is its share of the two fees, collected from all who"
-                " began the year. The surrender fee is taken on the account beyond the guaranteed withdrawal, and that"
-                " amount also enters the OV and optimal rules. Moneyness sets the surrender value against an annuity due,"
-                " relative to its value at inception against an annuity in arrears. The OV thresholds are shares of the"
-                " premium. Tables 9 and 10 use the surrender fee of Table 7. The paper leaves these points open; its tables"
-                " are met with them.",
+                "The guarantee's share of a year's fall in the account is its share of the two fees, collected from"
+                " all who began the year. The surrender fee is taken on the account beyond the guaranteed withdrawal,"
+                " and that amount also enters the OV and optimal rules. Moneyness sets the surrender value against an"
+                " annuity due, relative to its value at inception against an annuity in arrears. The OV thresholds"
+                " are shares of the premium. Tables 9 and 10 use the surrender fee of Table 7. The paper leaves these"
+                " points open; its tables are met with them.",
             ),
             Finding(
                 "Simulation against backward induction",
-                "Every fair rate is repeated by simulation, with Andersen's QE scheme for Heston. Optimal and OV behaviour"
-                " then use a Longstaff-Schwartz regression that is trained on separate paths. What that rule leaves on the"
-                " table is the gap between the two methods' values of the right to surrender.",
+                "Every fair rate is repeated by simulation, with Andersen's QE scheme for Heston. Optimal and OV"
+                " behaviour then use a Longstaff-Schwartz regression that is trained on separate paths. What that"
+                " rule leaves on the table is the gap between the two methods' values of the right to surrender.",
                 ("simulation_check", "regression_summary"),
             ),
         ],

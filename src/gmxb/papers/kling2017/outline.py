@@ -57,17 +57,18 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
         authors="Kling, Ruez and Ruß (2017)",
         title="Guaranteed Minimum Surrender Benefits in Variable Annuities",
         model=(
-            f"Single or yearly premiums are guaranteed back after {contract.term} years to a life aged {s.insured.age}. The"
-            f" fund has a volatility of {s.market.volatility:.0%}, and the short rate follows CIR around"
-            f" {s.market.rate.long_term:.0%}. A guaranteed minimum surrender benefit (GMSB) lifts the surrender value to the"
-            " guarantee discounted at the market rate or a technical rate, or to the contract's market-consistent value."
-            " Lapses double while the guarantee is out of the money, and are stressed up and down by"
-            f" {s.lapse_stress:.0%}. Apart from the fair charges, the guarantee costs {s.guarantee_fees.single:.1%} a year"
-            f" for a single premium and {s.guarantee_fees.regular:.1%} for regular ones. The insurer hedges delta and rho"
-            f" {s.hedging.trades_per_year} times a year; its capital for market risk is the {s.hedging.level:.0%} quantile of"
-            f" the loss over the whole term, less the guarantee's value. In a secondary market {s.secondary_market:.0%} of"
-            " those leaving sell to investors who surrender optimally. The paper's results are figures, so the numbers in"
-            " its prose are all that can be compared."
+            f"Single or yearly premiums are guaranteed back after {contract.term} years to a life aged"
+            f" {s.insured.age}. The fund has a volatility of {s.market.volatility:.0%}, and the short rate follows CIR"
+            f" around {s.market.rate.long_term:.0%}. A guaranteed minimum surrender benefit (GMSB) lifts the surrender"
+            " value to the guarantee discounted at the market rate or a technical rate, or to the contract's"
+            " market-consistent value. Lapses double while the guarantee is out of the money, and are stressed up and"
+            f" down by {s.lapse_stress:.0%}. Apart from the fair charges, the guarantee costs"
+            f" {s.guarantee_fees.single:.1%} a year for a single premium and {s.guarantee_fees.regular:.1%} for"
+            f" regular ones. The insurer hedges delta and rho {s.hedging.trades_per_year} times a year; its capital"
+            f" for market risk is the {s.hedging.level:.0%} quantile of the loss over the whole term, less the"
+            f" guarantee's value. In a secondary market {s.secondary_market:.0%} of those leaving sell to investors"
+            " who surrender optimally. The paper's results are figures, so the numbers in its prose are all that can"
+            " be compared."
         ),
         stages=_stages(s, mortality, seed),
         tables=[Table("claims", "Numbers stated in the prose", ("claim",), digits=3)],
@@ -99,9 +100,9 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             start_year_finding(s.insured.start_year),
             Finding(
                 "The lapse trigger",
-                "The text doubles lapses when the surrender benefit exceeds the discounted guarantee. The printed charges"
-                " and values follow if it is compared with the undiscounted guarantee accrued so far, and not otherwise."
-                f" The option is trigger; the figures use the {trigger} guarantee.",
+                "The text doubles lapses when the surrender benefit exceeds the discounted guarantee. The printed"
+                " charges and values follow if it is compared with the undiscounted guarantee accrued so far, and not"
+                f" otherwise. The option is trigger; the figures use the {trigger} guarantee.",
                 ("triggers",),
             ),
             Finding(

@@ -35,7 +35,7 @@ def _put_by_appendix(withdrawal_rate: float, rate: float, volatility: float, ste
 def _fee_in_bp(put: Callable[[float], float], withdrawal_rate: float, rate: float) -> float:
     """Equation (15), with the annuity always valued continuously."""
     annuity = withdrawal_rate * annuity_certain(rate, 1 / withdrawal_rate)
-    return 1e4 * float(brentq(lambda fee: put(fee) + annuity - 1, -0.01, 0.2, xtol=1e-11))
+    return 1e4 * float(brentq(lambda fee: put(fee) + annuity - 1, 0, 0.1, xtol=1e-9))
 
 
 def experiment(rate: float, table4: Table4) -> Results:

@@ -35,12 +35,13 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
         title="Static and Dynamic Valuation of Guaranteed Minimum Withdrawal Benefits",
         model=(
             f"The holder may withdraw {s.contract.withdrawal_rate:.0%} of the premium a year, continuously, until the"
-            f" premium is returned, whatever becomes of the Black-Scholes fund; interest is {s.market.rate:.0%} and nobody"
-            " dies. A static holder withdraws just that, which makes the contract an annuity certain plus a Quanto Asian"
-            f" Put. A dynamic holder may wait, or withdraw more at a charge of {s.contract.surrender_fee:.0%} and a reset of"
-            " the guarantee to the account, and does what costs the insurer most. The fair fee is the continuous charge on"
-            " the account that makes the contract worth its premium. Table 1 is a market survey, with nothing to compute."
-            " The paper's arithmetic is reproduced; its fees do not follow from its model, as the findings show."
+            f" premium is returned, whatever becomes of the Black-Scholes fund; interest is {s.market.rate:.0%} and"
+            " nobody dies. A static holder withdraws just that, which makes the contract an annuity certain plus a"
+            " Quanto Asian Put. A dynamic holder may wait, or withdraw more at a charge of"
+            f" {s.contract.surrender_fee:.0%} and a reset of the guarantee to the account, and does what costs the"
+            " insurer most. The fair fee is the continuous charge on the account that makes the contract worth its"
+            " premium. Table 1 is a market survey, with nothing to compute. The paper's arithmetic is reproduced; its"
+            " fees do not follow from its model, as the findings show."
         ),
         stages=_stages(s, seed),
         tables=[
@@ -84,7 +85,8 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             ),
             Evidence(
                 "mortality",
-                f"The static contract when death ends it, under Gompertz's law with modal age {s.law.modal_age:g} and dispersion {s.law.dispersion:g}",
+                f"The static contract when death ends it, under Gompertz's law with modal age {s.law.modal_age:g} and"
+                f" dispersion {s.law.dispersion:g}",
                 {"fee": "Fee, PDE (bp)", "second": "Fee, Monte Carlo (bp)", "annuity": "Annuity (%)", "put": "Put (%)"},
             ),
         ],
@@ -94,7 +96,8 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             Figure("figure3", f"No ruin. {example}", "example", "examples", {"ruin": "none"}),
             Figure(
                 "surrender_boundary",
-                f"The account above which the dynamic holder withdraws in excess, at volatility {s.market.volatility:.0%} and each problem's own fair fee. Not in the paper.",
+                "The account above which the dynamic holder withdraws in excess, at volatility"
+                f" {s.market.volatility:.0%} and each problem's own fair fee. Not in the paper.",
                 "boundary",
                 "boundary",
             ),
@@ -108,15 +111,16 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
         findings=[
             Finding(
                 "The split into annuity and put, and mortality",
-                "At the fair fee the put is the premium less the annuity, whatever that fee is. So the printed option value"
-                " and expected final account are reproduced, but say nothing about the printed fee. Section 3.1 gives no"
-                " numbers for mortality; the table illustrates it, and confirms that it lowers the fee.",
+                "At the fair fee the put is the premium less the annuity, whatever that fee is. So the printed option"
+                " value and expected final account are reproduced, but say nothing about the printed fee. Section 3.1"
+                " gives no numbers for mortality; the table illustrates it, and confirms that it lowers the fee.",
                 ("mortality",),
             ),
             Finding(
                 "Misprints",
-                "Two returns in Table 2 lack their minus signs, as the balances show. The prose and Table 3 give different"
-                " values for the same probability of ruin. The inner exponent of equation (17) has the wrong sign.",
+                "Two returns in Table 2 lack their minus signs, as the balances show. The prose and Table 3 give"
+                " different values for the same probability of ruin. The inner exponent of equation (17) has the"
+                " wrong sign.",
             ),
         ],
         labels={

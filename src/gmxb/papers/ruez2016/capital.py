@@ -7,14 +7,13 @@ import numpy as np
 
 from gmxb.arrays import Array
 from gmxb.estimate import Estimate
-from gmxb.markets.scenarios import Scenarios
 from gmxb.papers.common import Sampling
 from gmxb.papers.ruez2016.nested import InnerNoise, check_surface
 from gmxb.papers.ruez2016.settings import Pool, Projection
 from gmxb.results import Results
 from gmxb.risk.glwb_first_year import FirstYear, GreeksHedge
 from gmxb.risk.measures import share_below, statistic, tail_expectation, value_at_risk
-from gmxb.risk.trading import REAL_WORLD_STREAM, TradingDates
+from gmxb.risk.trading import TradingDates, real_world
 
 TRADES = {"weekly": 52, "monthly": 12}
 MEASURES: dict[str, Callable[[Array], float | np.floating]] = {"mean": np.mean, "median": np.median, "std": np.std}
@@ -58,13 +57,10 @@ def first_year(pool: Pool, sampling: Sampling, projection: Projection, earlier: 
 
     for hedge, trades in (TRADES | {"none": 1}).items():
         count = projection.hedged_paths if trades > 1 else projection.unhedged_paths
-        paths = Scenarios(
-            market, np.full(trades, 1 / trades), count, sampling.seed, REAL_WORLD_STREAM, projection.equity_premium
-        )
+        paths = real_world(market, np.full(trades, 1 / trades), count, sampling.seed, projection.equity_premium)
         program = GreeksHedge(year, trades, projection.put_term, projection.bond_term) if trades > 1 else None
         at, exact, noisy = {"variation": pool.variation, "hedge": hedge}, [], []
-        for index, batch in enumerate(paths):
-            dates = TradingDates.along(market, batch)
+        for index, dates in enumerate(paths):
             unhedged = year.profit(dates)
             exact.append(unhedged + program.gain(dates) if program else unhedged)
             if program and index < NOISY_BATCHES:

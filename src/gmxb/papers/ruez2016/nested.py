@@ -1,6 +1,7 @@
 """True nested simulation: to validate the liability surface, and to measure the noise of the paper's inner paths."""
 
 import math
+import zlib
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from gmxb.contracts.behaviour import NoSurrender
 from gmxb.errors import ConvergenceError
 from gmxb.estimate import Estimate, mean_of
 from gmxb.markets.models import Market, initial_rate, starting_at
-from gmxb.markets.scenarios import Batch
+from gmxb.markets.scenarios import NOISE_STREAM, Batch, generator
 from gmxb.papers.common import Sampling
 from gmxb.papers.ruez2016.settings import Projection
 from gmxb.results import Results
@@ -39,8 +40,9 @@ def _chosen_states(dates: TradingDates) -> dict[str, tuple[int, int]]:
 def check_surface(results: Results, variation: str, year: FirstYear, dates: TradingDates, sampling: Sampling) -> None:
     """Each scenario's inner paths also value an account a fifth lower and higher. Raises if the surface is off."""
     contract, q, terms = year.contract, year.q, year.terms
+    first_stream = zlib.crc32(variation.encode())  # so that the markets' checks do not share their noise
     nested, gaps, biases = Nested(contract, year.market, NoSurrender(), q, sampling.seed), [], []
-    for stream, (name, (date, path)) in enumerate(_chosen_states(dates).items()):
+    for stream, (name, (date, path)) in enumerate(_chosen_states(dates).items(), first_stream):
         time, volatility, rate = (
             date / (len(dates.fund) - 1),
             math.sqrt(dates.variance[date, path]),
@@ -88,7 +90,7 @@ class InnerNoise:
 
     def __init__(self, year: FirstYear, projection: Projection, seed: int) -> None:
         self.year, market = year, year.market
-        self.random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(7,)))
+        self.random = generator(seed, NOISE_STREAM)
         nested = Nested(year.contract, market, NoSurrender(), year.q, seed)
 
         def paths(market: Market) -> Batch:

@@ -37,7 +37,8 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
     shown: list[tuple[str, str, str, dict[str, str | float]]] = [
         ("Expected year in which the account runs out, under the pricing measure.", "trigger_time", "trigger_time", {}),
         (
-            "Value and Greeks at inception as liabilities, in percent of the investment. Rho is by the short rate and vega by the instantaneous volatility.",
+            "Value and Greeks at inception as liabilities, in percent of the investment. Rho is by the short rate and"
+            " vega by the instantaneous volatility.",
             "greeks",
             "greeks",
             {},
@@ -61,17 +62,18 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
     noisy = {"published": "Printed", "computed": "Exact Greeks", "noisy": "With inner noise"}
     return Outline(
         authors="Ruez (2016)",
-        title="Variable Annuities with Guaranteed Lifetime Withdrawal Benefits: An Analysis of Risk-Based Capital Requirements",
+        title="Variable Annuities with Guaranteed Lifetime Withdrawal Benefits: An Analysis of Risk-Based"
+        " Capital Requirements",
         model=(
-            f"A life aged {s.insured.age} withdraws {contract.withdrawal_rate:.2%} of a base each year until death, for a"
-            f" guarantee charge of {contract.guarantee_fee:.0%} a year; nobody surrenders. The base ratchets to the account"
-            " plus all past withdrawals. The fund follows Heston and the short rate CIR, in a base market and with lower"
-            " and higher rates and volatility. One year is projected in the real world. The insurer matches the liability's"
-            f" vega with puts of {12 * projection.put_term:g} months, its delta with the fund and its rho with"
-            f" {projection.bond_term:g}-year bonds, weekly, monthly or not at all. Capital is the value at risk (VaR) or"
-            " conditional value at risk (CVaR) of the year's discounted profit. Where the paper nests simulations, the"
-            f" liability here is read from a surface, on {projection.hedged_paths:,} hedged and"
-            f" {projection.unhedged_paths:,} unhedged paths."
+            f"A life aged {s.insured.age} withdraws {contract.withdrawal_rate:.2%} of a base each year until death,"
+            f" for a guarantee charge of {contract.guarantee_fee:.0%} a year; nobody surrenders. The base ratchets to"
+            " the account plus all past withdrawals. The fund follows Heston and the short rate CIR, in a base market"
+            " and with lower and higher rates and volatility. One year is projected in the real world. The insurer"
+            f" matches the liability's vega with puts of {12 * projection.put_term:g} months, its delta with the fund"
+            f" and its rho with {projection.bond_term:g}-year bonds, weekly, monthly or not at all. Capital is the"
+            " value at risk (VaR) or conditional value at risk (CVaR) of the year's discounted profit. Where the"
+            f" paper nests simulations, the liability here is read from a surface, on {projection.hedged_paths:,}"
+            f" hedged and {projection.unhedged_paths:,} unhedged paths."
         ),
         stages=_stages(s, mortality, seed),
         tables=[
@@ -117,7 +119,8 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             ),
             Evidence(
                 "inner_noise",
-                f"Standard error (% of investment) of one valuation on {projection.inner_paths_for_values:,} plain Monte Carlo paths",
+                f"Standard error (% of investment) of one valuation on {projection.inner_paths_for_values:,} plain"
+                " Monte Carlo paths",
                 {"opening_value": "Standard error"},
             ),
         ],
@@ -126,16 +129,18 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             start_year_finding(s.insured.start_year),
             Finding(
                 "The liability surface against nested simulation",
-                "The surface comes from backward induction and is fitted to no scenarios, so every check is out of sample."
-                " In each market, outer scenarios at mid-year and year end, the most extreme of a batch among them, are"
-                f" valued on {s.paths:,} inner paths each, at their own account and at a lower and a higher one.",
+                "The surface comes from backward induction and is fitted to no scenarios, so every check is out of"
+                " sample. In each market, outer scenarios at mid-year and year end, the most extreme of a batch among"
+                f" them, are valued on {s.paths:,} inner paths each, at their own account and at a lower and a higher"
+                " one.",
                 ("surface_check", "simulated_liability"),
             ),
             Finding(
                 "Readings",
-                "The unhedged profit includes the first year's guarantee charges, although the text calls the portfolio's"
-                " change zero. The cash weight prices the put at the bond's term; the put's own is meant. The put is priced"
-                " with the stochastic short rate, where the paper holds rates fixed over its short life.",
+                "The unhedged profit includes the first year's guarantee charges, although the text calls the"
+                " portfolio's change zero. The cash weight prices the put at the bond's term; the put's own is meant."
+                " The put is priced with the stochastic short rate, where the paper holds rates fixed over its short"
+                " life.",
             ),
         ],
         labels={

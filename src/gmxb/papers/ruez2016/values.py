@@ -50,9 +50,7 @@ def _greeks_on(grid: GlwbGrid, contract: Glwb, level: int) -> Array:
         grid.market.volatility + VOLATILITY_BUMP * steps,
         initial_rate(grid.market) + RATE_BUMP * steps,
     )
-    today = propagator.period(1.0, volatilities**2, rates).expectation(contract.admin_fee + contract.guarantee_fee)(
-        year_end
-    )
+    today = propagator.over(1.0, contract.admin_fee + contract.guarantee_fee, volatilities**2, rates)(year_end)
     accounts = rules.initial_state(contract)[0] * (1 + SHOCKS)
     down, value, up = (
         lattice.read(today, [accounts * (1 + FUND_BUMP * s), 1.0, 1.0]).reshape(-1, 3, 3, 3) for s in steps
@@ -62,7 +60,7 @@ def _greeks_on(grid: GlwbGrid, contract: Glwb, level: int) -> Array:
         (value[..., 1, 2] - value[..., 1, 0]) / (2 * RATE_BUMP),
         (value[..., 2, 1] - value[..., 0, 1]) / (2 * VOLATILITY_BUMP),
     )
-    return 100 * np.array([value[..., 1, 1], delta, rho, vega]) * np.array([1, 1, -1])
+    return np.asarray(np.array([value[..., 1, 1], delta, rho, vega]) * [100, 100, -100])
 
 
 def _trigger_time(simulation: GlwbPaths, contract: Glwb, shock: float) -> Estimate:

@@ -1,0 +1,135 @@
+"""Plants small faults in the models, one at a time, and checks that a plain `snakemake --cores 2` catches each.
+
+Usage: ./run python scripts/mutations.py [WORD ...]   (only the faults whose description has one of the words)
+
+It works on a copy of the checkout. Results that are already there make the copy warm at once.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+class Fault(NamedTuple):
+    description: str
+    file: str
+    old: str
+    new: str
+
+
+FAULTS = (
+    Fault(
+        "bauer2008: the fee is taken on the account after it",
+        "engines/gmxb_paths.py",
+        "charge = 1 / terms.after_fee - 1",
+        "charge = 1 - terms.after_fee",
+    ),
+    Fault(
+        "bauer2008: the surrender fee also falls on the free allowance",
+        "contracts/gmxb.py",
+        "larger(amount - allowance(state), 0.0)",
+        "amount * (amount > allowance(state))",
+    ),
+    Fault(
+        "bauer2008: the step-up survives a withdrawal",
+        "contracts/gmxb.py",
+        "step_up * choose(idle, state.untouched, 0.0)",
+        "step_up * choose(idle, 1.0, 0.0)",
+    ),
+    Fault(
+        "milevsky2004: the static PDE's account grows without the fee",
+        "engines/gmwb_pde.py",
+        "(rate - fee) * account - withdrawal",
+        "rate * account - withdrawal",
+    ),
+    Fault(
+        "milevsky2004: the dynamic surrender charge is 1% too high",
+        "engines/gmwb_free_boundary.py",
+        "below[j] - problem.surrender_fee * unit",
+        "below[j] - 1.01 * problem.surrender_fee * unit",
+    ),
+    Fault(
+        "kling2014: the hedge forgets surrender fees",
+        "risk/glwb_delta_hedge.py",
+        "leaving * fee - in_force[pool] * payment",
+        "-in_force[pool] * payment",
+    ),
+    Fault(
+        "kling2014: a moneyness threshold is 1.14, not 1.15",
+        "contracts/glwb.py",
+        "0.95, 1.05, 1.15",
+        "0.95, 1.05, 1.14",
+    ),
+    Fault(
+        "kling2017: the technical-rate benefit ignores mortality",
+        "contracts/gmsb.py",
+        "(contract.technical_rate or 0)) * alive[-1]",
+        "(contract.technical_rate or 0))",
+    ),
+    Fault("kling2017: the hedge holds no bonds", "risk/gmsb_hedge.py", "-rho / duration[:-1]", "0 * rho"),
+    Fault(
+        "ruez2016: nobody dies in the projected year",
+        "risk/glwb_first_year.py",
+        "(1 - self.q[0]) * self.closing_liability",
+        "self.closing_liability",
+    ),
+    Fault(
+        "all with mortality: the calendar is off by a year",
+        "mortality/dav2004r.py",
+        "start_year - BASE_YEAR +",
+        "start_year - BASE_YEAR + 1 +",
+    ),
+    Fault(
+        "Heston paths: the correlation is flipped",
+        "markets/scenarios.py",
+        "correlation = market.correlation if",
+        "correlation = -market.correlation if",
+    ),
+)
+
+
+def snakemake(folder: Path) -> subprocess.CompletedProcess[str]:
+    environment = os.environ | {"PYTHONPATH": str(folder / "src")}
+    return subprocess.run(["snakemake", "--cores", "2"], cwd=folder, env=environment, capture_output=True, text=True)
+
+
+def how_caught(run: subprocess.CompletedProcess[str]) -> str:
+    """A crash does not count: the gate, or a stage's own check against a second method, has to object."""
+    objections = re.findall(
+        r"^\d+ (?:published numbers failed|numbers moved)|^the liability surface is .*", run.stderr, re.MULTILINE
+    )
+    return "; ".join(dict.fromkeys(objections)) if run.returncode else ""
+
+
+def main(words: list[str]) -> int:
+    faults = [fault for fault in FAULTS if not words or any(word in fault.description for word in words)]
+    missed = 0
+    with tempfile.TemporaryDirectory() as scratch:
+        warm, work = Path(scratch, "warm"), Path(scratch, "work")
+        shutil.copytree(ROOT, warm, ignore=shutil.ignore_patterns(".*", "__pycache__"))
+        if (clean := snakemake(warm)).returncode:
+            sys.exit(f"{clean.stderr}\nThe workflow fails without any fault; mend that first.")
+        for fault in faults:
+            shutil.rmtree(work, ignore_errors=True)
+            shutil.copytree(warm, work)
+            path = work / "src/gmxb" / fault.file
+            source = path.read_text(encoding="utf-8")
+            if source.count(fault.old) != 1:
+                sys.exit(f"{fault.file} does not have `{fault.old}` exactly once; update this fault.")
+            path.write_text(source.replace(fault.old, fault.new), encoding="utf-8")
+            caught = how_caught(snakemake(work))
+            missed += not caught
+            print(f"{'caught' if caught else 'MISSED'}  {fault.description}: {caught}", flush=True)
+    print(f"{len(faults) - missed} of {len(faults)} faults caught")
+    return int(missed > 0 or not faults)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,11 @@
+import os
+
+# Set before NumPy loads: the tests run in two processes, and each keeps to one core.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=12, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")

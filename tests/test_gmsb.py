@@ -1,0 +1,80 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import BLACK_SCHOLES, MARKETS, answer, assert_agree
+
+from gmxb.contracts import gmsb as rules
+from gmxb.contracts.gmsb import Gmsb, Pool
+from gmxb.markets.models import BlackScholes
+
+CIR_MARKET = MARKETS["black_scholes_cir"]
+LAPSES = {"kind": "out_of_the_money", "surrender_rates": [0.1, 0.05]}
+BENEFITS = ["none", "market_rate", "technical_rate", "market_consistent"]
+shares = st.floats(0, 1)
+
+
+def gmsb(**terms):
+    fees = {"acquisition_fee": 0.05, "admin_fee": 0.01, "guarantee_fee": 0.015, "surrender_fee": 0.01}
+    return {"kind": "gmsb", "term": 6, "technical_rate": 0.0125} | fees | terms
+
+
+@given(st.lists(st.tuples(shares, shares, st.sampled_from([0.0, 1.0])), min_size=1, max_size=10), shares)
+def test_the_head_count_is_conserved(years, sellers):
+    pool, gone = Pool(1.0, 0.0), 0.0
+    for q, lapse, keep in years:
+        pool, deaths, surrenders = rules.anniversary(pool, q, lapse, sellers, keep)
+        gone += deaths + surrenders
+        assert min(*pool, deaths, surrenders) >= -1e-15
+        assert sum(pool) + gone == pytest.approx(1)
+
+
+def test_an_anniversary_with_sellers_by_hand():
+    pool, deaths, surrenders = rules.anniversary(Pool(0.5, 0.2), 0.1, 0.2, 0.5, 1.0)
+    assert (*pool, deaths, surrenders) == pytest.approx((0.36, 0.225, 0.07, 0.045))
+    pool, _, surrenders = rules.anniversary(Pool(0.5, 0.2), 0.1, 0.2, 0.5, 0.0)
+    assert (*pool, surrenders) == pytest.approx((0.36, 0, 0.27))
+
+
+def test_the_four_surrender_benefits_by_hand():
+    def base(benefit):
+        contract = Gmsb(**gmsb(term=4, premiums="regular", surrender_benefit=benefit))
+        return rules.Rules(contract, BlackScholes(rate=0.04, volatility=0), np.full(4, 0.1)).surrender_base(
+            2, 0.2, 0.04
+        )
+
+    put = 0.5 * math.exp(-0.08) - 0.2 * math.exp(-0.05)
+    charges = 0.2 * 0.6 * -math.expm1(-0.025) * (1 + 0.9 * math.exp(-0.025))
+    expected = [0.2, 0.5 * math.exp(-0.08) * 0.81, 0.5 * math.exp(-0.025) * 0.81, 0.2 + 0.81 * put - charges]
+    assert [base(benefit) for benefit in BENEFITS] == pytest.approx(expected)
+
+
+def test_without_lapses_a_single_premium_is_a_gmxb_accumulation_benefit():
+    plain = answer(gmsb(acquisition_fee=0, admin_fee=0), market=CIR_MARKET)
+    same = {"kind": "gmxb", "term": 6, "accumulation": {"base": "money_back"}, "guarantee_fee": 0.015}
+    assert_agree(plain, answer(same, market=CIR_MARKET))
+
+
+@pytest.mark.parametrize("premiums", ["single", "regular"])
+@pytest.mark.parametrize(("benefit", "trigger"), list(zip(BENEFITS, ["discounted", "undiscounted"] * 2, strict=True)))
+def test_grid_and_simulation_agree(premiums, benefit, trigger):
+    contract, behaviour = gmsb(premiums=premiums, surrender_benefit=benefit), LAPSES | {"trigger": trigger}
+    assert_agree(*(answer(contract, behaviour, CIR_MARKET, engine=engine) for engine in ("grid", "monte_carlo")))
+
+
+@pytest.mark.parametrize("market", [BLACK_SCHOLES, MARKETS["heston_cir"]], ids=["black_scholes", "heston_cir"])
+@pytest.mark.parametrize("behaviour", [LAPSES | {"secondary_market": 0.5}, "optimal"], ids=["secondary", "optimal"])
+def test_regression_and_backward_induction_agree_on_investors(market, behaviour):
+    grid, regressed = (answer(gmsb(), behaviour, market, engine=engine) for engine in ("grid", "least_squares"))
+    assert_agree(grid, regressed, slack=2e-4)
+    assert grid.result > answer(gmsb(), LAPSES, market).result + 0.002
+
+
+def test_with_no_sellers_the_secondary_market_model_is_the_plain_one():
+    contract = gmsb(surrender_benefit="market_rate")
+    plain = answer(contract, LAPSES, CIR_MARKET, engine="monte_carlo")
+    assert answer(
+        contract, LAPSES | {"secondary_market": 0}, CIR_MARKET, engine="least_squares"
+    ).result == pytest.approx(plain.result)

@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from support import answer, assert_agree
+
+from gmxb.engines.gmwb_asian import AsianPaths
+from gmxb.engines.gmwb_pde import ruin_by_level, ruin_probability
+
+MARKET = {"model": "black_scholes", "rate": 0.05, "volatility": 0.2}
+GMWB = {"kind": "continuous_gmwb", "withdrawal_rate": 0.1, "guarantee_fee": 0.01}
+
+
+def fee(contract, behaviour, **more):
+    return answer(contract, behaviour, MARKET, None, solve="guarantee_fee", **more)
+
+
+def test_the_ruin_scheme_is_of_second_order_and_the_appendix_of_first():
+    def gain(scheme):
+        coarse, medium, fine = ruin_by_level(0.07, 0.056, 0.15, scheme)
+        return (coarse - medium) / (medium - fine)
+
+    assert gain("second_order") == pytest.approx(4, abs=0.3)
+    assert gain("appendix") == pytest.approx(2, abs=0.4)
+
+
+def test_ruin_by_pde_and_by_simulation():
+    simulated = AsianPaths(0.1, 0.25, seed=1, batches=4).ruin(0.03).mean()
+    assert ruin_probability(0.1, 0.03, 0.25).value == pytest.approx(simulated, abs=3e-4)
+
+
+@pytest.mark.parametrize("age", [None, 80])
+def test_three_methods_give_one_static_value(age):
+    pde, simulated, dates = (
+        answer(GMWB, market=MARKET, age=age, engine=name) for name in ("pde", "monte_carlo", "grid")
+    )
+    assert_agree(pde, simulated, slack=1e-5)
+    assert_agree(pde, dates)
+
+
+def test_at_the_fair_fee_annuity_and_put_make_up_the_premium():
+    parts = fee(GMWB, "no_surrender").parts
+    assert parts["annuity"].value == pytest.approx(0.1 * (1 - np.exp(-0.5)) / 0.05)
+    assert parts["asian_put"].value == pytest.approx(1 - parts["annuity"].value, abs=1e-6)
+
+
+def test_the_optimal_fee_of_dai_kwok_and_zong():
+    # Quoted as 138.9 bp. Both methods here converge to about 0.4 bp less; docs/findings.md has the figures.
+    contract = GMWB | {"reset": False, "term": 10, "surrender_fee": 0.1}
+    pde, dates = (fee(contract, "optimal", engine=engine).result for engine in ("pde", "grid"))
+    assert pde == pytest.approx(0.01389, abs=0.5e-4)
+    assert pde == pytest.approx(dates, abs=0.1e-4)
+
+
+@pytest.mark.parametrize(
+    ("terms", "surrender_only", "age"),
+    [
+        ({}, False, None),
+        ({}, True, None),
+        ({"reset": False}, False, None),
+        ({"term": 8}, False, 80),
+        ({"term": 12}, True, None),
+    ],
+)
+def test_the_free_boundary_is_the_limit_of_frequent_dates(terms, surrender_only, age):
+    contract, behaviour = GMWB | {"surrender_fee": 0.03} | terms, {"kind": "optimal", "surrender_only": surrender_only}
+    pde, dates = (answer(contract, behaviour, MARKET, age, engine=engine) for engine in ("pde", "grid"))
+    assert_agree(pde, dates)
+    assert pde.result > answer(contract, market=MARKET, age=age).result
+
+
+@pytest.mark.parametrize("rate", [-0.01, 0, 0.03])
+def test_without_volatility_the_static_value_is_that_of_the_one_path(rate):
+    times = np.linspace(0, 10, 200_001)
+    drift = rate - 0.01
+    account = np.maximum(np.exp(drift * times) - 0.1 * np.expm1(drift * times) / drift, 0)
+    expected = np.trapezoid(np.exp(-rate * times) * (0.1 * (account == 0) - 0.01 * account), times)
+    assert answer(GMWB, market=MARKET | {"rate": rate, "volatility": 0}, age=None).result == pytest.approx(
+        expected, abs=1e-4
+    )
+
+
+def test_yearly_withdrawals_are_a_gmxb_withdrawal_benefit():
+    yearly = answer(GMWB | {"withdrawals_per_year": 1}, market=MARKET)
+    assert_agree(
+        yearly, answer({"kind": "gmxb", "term": 10, "guarantee_fee": 0.01, "withdrawal": {"rate": 0.1}}, market=MARKET)
+    )

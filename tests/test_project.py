@@ -1,0 +1,83 @@
+"""The project's files agree with each other, and the docs with the code."""
+
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from support import ROOT
+
+import gmxb
+from gmxb.catalogue import combinations_table
+from gmxb.report.document import csv_text
+from gmxb.scaffold import write_workflow
+from gmxb.sources import PACKAGE, files_behind
+
+LAYERS = ["mortality", "markets", "contracts", "engines", "risk", "papers"]
+
+
+def test_environment_pins_and_pyproject_are_in_step():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    pins = [Requirement(line) for line in (ROOT / "requirements.txt").read_text().splitlines() if line[0] != "#"]
+    assert all(not pin.url and re.fullmatch(r"==[\w.]+", str(pin.specifier)) for pin in pins)
+    extras = [line for lines in project["optional-dependencies"].values() for line in lines]
+    for wanted in map(Requirement, project["dependencies"] + extras):
+        versions = [str(pin.specifier)[2:] for pin in pins if pin.name == canonicalize_name(wanted.name)]
+        assert versions and all(version in wanted.specifier for version in versions), wanted
+    python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert python.startswith(f"python{project['requires-python']}")
+    assert pip == {"pip": ["--requirement requirements.txt", "--editable ."]}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_one_way_and_no_model_can_see_the_published_numbers(layer):
+    modules = [
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts) for path in (PACKAGE / layer).rglob("*.py")
+    ]
+    used = {path.relative_to(PACKAGE).parts[0] for path in files_behind(*modules)}
+    assert not used & {*LAYERS[LAYERS.index(layer) + 1 :], "replication", "report"}
+
+
+def test_every_public_name_exists_and_is_documented():
+    reference = (ROOT / "docs/reference.md").read_text()
+    assert all(getattr(gmxb, name) and f"`{name}" in reference for name in gmxb.__all__)
+
+
+def test_the_table_of_combinations_is_the_codes():
+    assert combinations_table() in (ROOT / "docs/reference.md").read_text(), combinations_table()
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+            assert (page.parent / link).exists(), (page, link)
+
+
+def test_the_tutorial_runs_and_prints_what_it_says(tmp_path):
+    text = (ROOT / "docs/tutorial.md").read_text()
+    script = "\n".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL))
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    outputs = re.findall(r"```text\n(.*?)```", text, re.DOTALL)
+    assert outputs and all(output in done.stdout for output in outputs), done.stdout
+    assert list(tmp_path.glob("*/results/studies/*/plot.png"))
+
+
+def test_init_never_overwrites(tmp_path):
+    write_workflow(tmp_path)
+    write_workflow(tmp_path)
+    (tmp_path / "config/config.yaml").write_text("seed: 7")
+    with pytest.raises(gmxb.InputError, match="nothing was written"):
+        write_workflow(tmp_path)
+    assert (tmp_path / "config/config.yaml").read_text() == "seed: 7"
+
+
+def test_text_that_looks_like_a_formula_stays_text_in_csv():
+    assert csv_text([["=1+1", "@x", "-1+cmd", "-1.5%", -2.0]]) == "'=1+1,'@x,'-1+cmd,-1.5%,-2.0\n"

@@ -1,0 +1,123 @@
+import json
+import math
+from dataclasses import replace
+
+import pytest
+
+from gmxb import Estimate, GmxbError
+from gmxb.replication.baseline import accept_baseline, check_baseline
+from gmxb.replication.gate import gate, gather
+from gmxb.replication.published import Discrepancy, PublishedCell
+from gmxb.replication.verdicts import COLUMNS, judge
+from gmxb.report.document import csv_text
+from gmxb.results import Results
+
+CELL = PublishedCell("paper", "table1", {"ratio": "1.0"}, "=", "2.00", 0.03, "%", "")
+ENTRY = Discrepancy(title="", known="", unknown="", method="", absolute=0.01, cells=(CELL.id,))
+
+
+def results(computed, error=0.0, **more):
+    found = Results()
+    found.add("table1", {"ratio": 1}, computed=Estimate(computed, error), **more)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("relation", "computed", "error", "verdict"),
+    [
+        ("=", 2.03, 0.009, "reproduced"),
+        ("=", 2.031, 0, "failed"),
+        ("=", 2, 0.011, "failed"),
+        ("=", 2, math.nan, "failed"),
+        ("=", math.nan, 0, "failed"),
+        ("=", math.inf, 0, "failed"),
+        ("<", -5, 1, "reproduced"),
+        ("<", 2.04, 0, "failed"),
+        (">", math.inf, 0, "reproduced"),
+        (">", 1.9, 0, "failed"),
+        ("none", math.inf, 0, "reproduced"),
+        ("none", 50, 0, "failed"),
+    ],
+)
+def test_verdicts(relation, computed, error, verdict):
+    assert judge(replace(CELL, relation=relation), results(computed, error), {}).verdict == verdict
+
+
+def test_explained_has_to_be_earned():
+    def verdict(found, entry=ENTRY):
+        return judge(CELL, found, {"key": entry}).verdict
+
+    assert verdict(results(3, second=3.005)) == "explained"
+    assert verdict(results(3, second=3.02)) == verdict(results(3)) == verdict(Results()) == "failed"
+    assert verdict(results(3, second=3), ENTRY.replace(cells=("paper/table1/ratio=2",))) == "failed"
+    driven, entry = results(3), ENTRY.replace(driver="deltas")
+    assert verdict(driven, entry) == "failed"
+    driven.add("deltas", {"state": 1}, computed=0.5, second=0.505)
+    assert verdict(driven, entry) == "explained"
+    driven.add("deltas", {"state": 2}, computed=0.5, second=0.6)
+    assert verdict(driven, entry) == "failed"
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Accepts 2.01 as the baseline, and gives a function that takes other results through to the gate."""
+    config = tmp_path / "config"
+    (config / "published" / "paper").mkdir(parents=True)
+    (config / "published/paper/table1.csv").write_text(
+        "ratio,relation,published,tolerance,unit,note\n1.0,=,2.00,0.03,%,\n"
+    )
+    accept_baseline(results(2.01, 0.001, curve=7.0), "paper", {"seed": 1}, str(config))
+
+    def through_the_gate(found, seed=1, skip=False):
+        files = check_baseline(found, "paper", {"seed": seed}, str(config))
+        files["paper/comparison.csv"] = csv_text([COLUMNS, judge(CELL, found, {}).as_row("none")])
+        (tmp_path / "paper").mkdir(exist_ok=True)
+        for name, text in files.items():
+            (tmp_path / name).write_text(text)
+        for name, text in gather(tmp_path, ["paper"]).items():
+            (tmp_path / name).write_text(text)
+        return gate(tmp_path, ["paper"], skip)["gate.txt"]
+
+    return through_the_gate
+
+
+def test_rounding_noise_passes_the_gate(run):
+    assert run(results(2.010003, 0.00101, curve=7.000001)) == "passed\n"
+
+
+@pytest.mark.parametrize(
+    ("found", "message"),
+    [
+        (results(2.0101, 0.001, curve=7.0), r"ratio=1.0: 2.01 to 2.0101 \(\+0.0001, away from the paper\)"),
+        (results(2.0, 0.001, curve=7.0), "toward the paper"),
+        (results(2.01, 0.001, curve=7.001), "curve: 7 to 7.001 .*not published"),
+        (results(2.01, 0.002, curve=7.0), "computed_error"),
+        (results(2.01, 0.001, curve=math.nan), "curve: 7 to nan"),
+        (results(2.01, 0.001), "curve: gone"),
+        (results(2.01, 0.001, curve=7.0, extra=1.0), "extra: new"),
+        (results(2.1, 0.001, curve=7.0), r"2.1 against the published 2.00: off by \+0.1"),
+    ],
+)
+def test_any_other_change_fails_it_and_is_named(run, found, message):
+    with pytest.raises(GmxbError, match=message):
+        run(found)
+
+
+def test_only_changed_settings_may_skip_the_gate(run):
+    with pytest.raises(GmxbError, match="skip_gate only applies"):
+        run(results(3), skip=True)
+    with pytest.raises(GmxbError, match="changed settings"):
+        run(results(3), seed=2)
+    assert run(results(3), seed=2, skip=True) == "skipped for paper\n"
+
+
+def test_accepting_rewrites_only_what_moved(run, tmp_path):
+    accept_baseline(results(2.010003, 0.001, curve=8.0), "paper", {"seed": 1}, str(tmp_path / "config"))
+    assert (tmp_path / "config/baseline/paper/table1.csv").read_text().splitlines()[1] == "1,2.01,0.001,8"
+
+
+def test_a_baseline_from_a_later_release_is_refused(run, tmp_path):
+    manifest = tmp_path / "config/baseline/paper/manifest.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format": 2}))
+    with pytest.raises(GmxbError, match="format 2 is not known"):
+        run(results(2.01))
