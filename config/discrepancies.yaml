@@ -44,15 +44,15 @@ discrepancies:
     known: >-
       Every printed static fee is well above the solution of the paper's own equation (15). Averaging the Asian put on
       yearly dates, while valuing the annuity continuously, counts the withdrawals as early in one term and late in
-      the other. That closes most of the gap, and nearly all of it at low withdrawal rates and high volatility.
-      Quarterly dates close little of it. The appendix's upwind scheme also raises the fees, but too little at low
-      withdrawal rates and too much at high ones.
+      the other. That closes most of the gap, and slightly overshoots at low withdrawal rates and low volatility.
+      Quarterly dates close less than half of it. The appendix's upwind scheme also raises the fees, but too little at
+      low withdrawal rates and too much at high ones.
     unknown: >-
       None of the discretisations tried gives the whole table, so how the printed fees were computed stays unknown.
     method: >-
       Quasi-Monte Carlo on the Quanto Asian Put of equation (15), which shares no code with the PDE.
     absolute: 0.3
-    evidence: [coarse_fees]
+    evidence: [coarse_fees, coarse_fees_by_volatility]
     cells:
       - milevsky2004/table4/withdrawal_rate=4/volatility=20
       - milevsky2004/table4/withdrawal_rate=4/volatility=30
@@ -80,10 +80,10 @@ discrepancies:
     title: dynamic fees
     known: >-
       The free-boundary problem (36)-(38) lets the holder take any amount. With the contract maturing free of charge
-      once the guarantee is used up, as in the static case, the best strategy is to withdraw most of the premium at
-      once and keep the full yearly allowance on the rest. That costs the insurer about twice as much as the simpler
-      strategy that the paper describes in words, which is to withdraw at the guaranteed rate or to surrender. The
-      simpler problem gives the printed fees at two of the five volatilities and is near at a third, so it is probably
+      once the guarantee is used up, as in the static case, the best strategy is to withdraw half to two thirds of the
+      premium at once and keep the full yearly allowance on the rest. Its fair fee is about twice that of the simpler
+      strategy that the paper's introduction describes, which is to withdraw at the guaranteed rate or to surrender.
+      The simpler problem gives the printed fees at two of the five volatilities and is near at a third, so it may be
       what the paper solved.
     unknown: >-
       The paper states no boundary condition at a guarantee level of zero. Neither problem gives its fees at the two
@@ -116,7 +116,7 @@ discrepancies:
     absolute: 0.1
     relative: 3%
     driver: nested_check
-    evidence: [noisy_deltas, noisy_deltas_heston]
+    evidence: [noisy_deltas, noisy_deltas_heston, nested_deltas]
     cells:
       - kling2014/table9/pricing=optimal/actual=optimal/product=I/measure=cte_running
       - kling2014/table9/pricing=optimal/actual=optimal/product=I/measure=cte_final
@@ -179,12 +179,15 @@ discrepancies:
     title: the level of the hedged profit
     known: >-
       The market pays no premium for rate or volatility risk, so a hedged insurer should expect almost no profit, and
-      here it does not. The paper's means and medians are all slightly higher, with and without a hedge, and in two
-      markets by just more than the tolerance. Adding its inner noise widens the distribution towards the printed
-      standard deviations but does not move it, so noise in the Greeks is not the cause. An error in a valuation that
-      all paths share, such as the one at inception, would shift it, and the shift is about the size of such an error.
+      here it makes almost none. The paper's means and medians are all slightly higher, with and without a hedge, and
+      in two markets by just more than the tolerance. Adding its inner noise widens the distribution towards the
+      printed standard deviations but does not move it, so noise in the Greeks is not the cause. An error in a
+      valuation that all paths share, such as the one at inception, would move it. The shift is up to about one and a
+      half standard errors of such a valuation, but about three at lower volatility, where the unhedged profit shifts
+      only half as much.
     unknown: >-
-      Whether the paper's opening value, or inner paths shared by all its closing values, carried that error.
+      The cause of the shift. A shared valuation error fits four of the five markets, but cannot be all of it at
+      lower volatility.
     method: >-
       True nested simulation repeats the liability that drives these cells, in percent of the investment, on ordinary
       and extreme outer scenarios of every market.

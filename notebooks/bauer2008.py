@@ -15,8 +15,8 @@ paper.scorecard()
 # %% [markdown]
 # ## Fair fees
 #
-# A fee lowers the contract's value, but never below that of the guarantee alone. A roll-up at more than the
-# interest rate is worth more than the premium by itself, so no fee can pay for it.
+# A fee lowers the contract's value, but never below that of the guarantee alone. Here the roll-up
+# accumulation benefit alone is worth more than the premium, so no fee can pay for it.
 
 # %%
 paper.show("figure1", "table1", "table2", "table3")

@@ -41,7 +41,10 @@ def answer(*arguments, **more):
 
 
 def assert_agree(first, second, slack=0.0):
-    """Within four of their combined errors, which themselves must be small enough to mean something."""
+    """Within four of their combined errors, which themselves must be small enough to mean something.
+
+    The floor allows for a standard error from only eight batches being too small by chance.
+    """
     errors = first.error + second.error
     assert errors < 1.5e-3
-    assert abs(first.result - second.result) <= 4 * errors + slack
+    assert abs(first.result - second.result) <= 4 * errors + slack + 2e-5

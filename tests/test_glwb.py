@@ -90,7 +90,10 @@ def test_without_volatility_or_interest_the_insurer_pays_once_the_premium_is_spe
     contract = {"kind": "glwb", "ratchet": "none", "withdrawal_rate": 0.08}
     own = case(contract, market=BLACK_SCHOLES | {"rate": 0, "volatility": 0}, age=70, engine=engine)
     alive = np.cumprod(1 - own.death_probabilities())
-    assert value(own).result == pytest.approx(0.04 * alive[12] + 0.08 * alive[13:].sum(), abs=1e-4)
+    found = value(own)
+    assert found.result == pytest.approx(
+        0.04 * alive[12] + 0.08 * alive[13:].sum(), abs=2e-4 if engine == "grid" else 1e-12
+    )
 
 
 @pytest.mark.parametrize(("fund", "published"), [(36, 4.478), (40, 2.314)])

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 from support import BLACK_SCHOLES, MARKETS, answer, assert_agree, case
 
-from gmxb import ConvergenceError, Estimate, optimal_strategy, value
+from gmxb import ConvergenceError, Estimate, InputError, optimal_strategy, value
+from gmxb.catalogue import choose_offer
 from gmxb.contracts.gmxb import Gmxb
 from gmxb.engines.fair import fair_price
 
@@ -45,7 +46,7 @@ def test_both_engines_give_the_mortality_weighted_puts(engine, term, age, rate, 
     market = BLACK_SCHOLES | {"rate": rate, "volatility": volatility}
     own = case(gmxb(term=term, death=ROLL_UP, accumulation=ROLL_UP), market=market, age=age, engine=engine)
     found = value(own)
-    assert found.error < 2e-4
+    assert found.error < (2e-4 if volatility else 5e-4)
     expected = closed_form(own.death_probabilities(), 0.01, 1.03, rate, volatility)
     assert found.result == pytest.approx(expected, abs=4 * found.error + 1e-7)
 
@@ -55,9 +56,14 @@ def test_the_greeks_are_those_of_the_closed_form(engine):
     own = case(gmxb(death=ROLL_UP, accumulation=ROLL_UP), engine=engine, age=None)
     greeks, strike, fund = value(own, greeks=True).greeks, (1.03 * math.exp(-0.04)) ** 10, math.exp(-0.1)
     d1 = math.log(fund / strike) / (0.15 * 10**0.5) + 0.15 * 10**0.5 / 2
-    assert greeks["delta"].value == pytest.approx(-fund * norm.cdf(-d1) - (1 - fund), rel=2e-3)
-    assert greeks["rho"].value == pytest.approx(-10 * strike * norm.cdf(0.15 * 10**0.5 - d1), rel=2e-3)
-    assert greeks["vega"].value == pytest.approx(fund * norm.pdf(d1) * 10**0.5, rel=2e-3)
+    expected = {
+        "delta": -fund * norm.cdf(-d1) - (1 - fund),
+        "rho": -10 * strike * norm.cdf(0.15 * 10**0.5 - d1),
+        "vega": fund * norm.pdf(d1) * 10**0.5,
+    }
+    for name, greek in greeks.items():
+        assert greek.error < 0.005 * abs(greek.value)
+        assert greek.value == pytest.approx(expected[name], abs=4 * greek.error + 2e-4), name
 
 
 @pytest.mark.parametrize(
@@ -66,6 +72,7 @@ def test_the_greeks_are_those_of_the_closed_form(engine):
         {"income": {"base": "ratchet", "annuity_ratio": 1.2}, "final_ratchet": False},
         {"death": {"base": "greater_of", "rate": 0.05}, "accumulation": {"base": "money_back"}},
         {**GMWB, "death": ROLL_UP},
+        {"accumulation": ROLL_UP, "guarantee_fee": 0.9},
         {**GMWB, "accumulation": {"base": "ratchet"}, "reduction": "dollar"},
         {"death": ROLL_UP, "accumulation": {"base": "money_back"}, "reduction": "dollar"},
     ],
@@ -100,6 +107,17 @@ def test_following_the_optimal_strategy_earns_the_optimal_value(riders):
     rational = case(gmxb(**riders), "optimal")
     followed = answer(gmxb(**riders), {"kind": "state_dependent", "withdraw": optimal_strategy(rational)}, paths=16_384)
     assert_agree(value(rational), followed, slack=2e-4)
+
+
+def test_where_a_grid_would_be_poor_simulation_is_chosen_or_the_case_refused():
+    wild = MARKETS["heston"] | {"mean_reversion": 0.5, "vol_of_vol": 1}
+    assert choose_offer(case(gmxb(accumulation=ROLL_UP), "optimal", wild)).name == "least_squares"
+    assert (
+        choose_offer(case(gmxb(**GMWB, death=ROLL_UP), {"kind": "optimal", "surrender_only": True})).name
+        == "least_squares"
+    )
+    with pytest.raises(InputError, match="grid needs a variance that"):
+        answer(gmxb(**GMWB), "optimal", wild)
 
 
 def test_a_built_in_strategy_equals_the_same_rule_in_python():

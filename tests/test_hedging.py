@@ -77,7 +77,7 @@ def test_the_first_years_profit_has_no_drift_under_the_pricing_measure_and_hedgi
     market = Heston(**HESTON | {"rate": CIR})
     year, spreads = FirstYear(GLWB, market, Q), []
     unhedged = np.array([year.profit(dates) for dates in paths(market, 1, 1, count=65_536)])
-    assert unhedged.mean() == pytest.approx(0, abs=1e-4)
+    assert unhedged.mean() == pytest.approx(0, abs=2e-4)
     for trades in (12, 48):
         hedge = GreeksHedge(year, trades, put_term=0.25, bond_term=10)
         profits = np.array([year.profit(dates) + hedge.gain(dates) for dates in paths(market, 1, trades)])

@@ -43,6 +43,11 @@ def test_verdicts(relation, computed, error, verdict):
     assert judge(replace(CELL, relation=relation), results(computed, error), {}).verdict == verdict
 
 
+@pytest.mark.parametrize(("computed", "second"), [(math.inf, 22.8), (30, 22.8), (22.8, math.nan)])
+def test_a_cell_whose_two_methods_disagree_fails_even_where_it_meets_the_paper(computed, second):
+    assert judge(replace(CELL, relation=">"), results(computed, second=second), {}).verdict == "failed"
+
+
 def test_explained_has_to_be_earned():
     def verdict(found, entry=ENTRY):
         return judge(CELL, found, {"key": entry}).verdict

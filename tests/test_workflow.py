@@ -142,7 +142,7 @@ def test_snakemakes_own_report(project):
 def test_an_older_model_file_reruns_exactly_the_stages_that_use_it(project):
     with project.edited("src/gmxb/engines/gmxb_paths.py"):
         stages = {name.removeprefix("bauer2008_stage_") for name in project.planned() if "_stage_" in name}
-    assert stages == {"fees", "sensitivities", "withdrawals"}
+    assert stages == {"fees", "sensitivities", "values", "withdrawals"}
     assert project.planned() == set()
 
 

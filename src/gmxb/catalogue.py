@@ -21,8 +21,10 @@ from gmxb.engines.gmwb_second import GmwbAsian, GmwbDates, GmwbDatesLimit
 from gmxb.engines.gmxb_grid import GmxbGrid
 from gmxb.engines.gmxb_least_squares import GmxbLeastSquares
 from gmxb.engines.gmxb_paths import GmxbPaths
+from gmxb.engines.propagator import resolves
 from gmxb.errors import InputError
 from gmxb.markets.models import Cir, Heston, Market
+from gmxb.schema import MAX_YEARS
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,10 @@ def _continuous(case: Case) -> bool:
     return isinstance(case.contract, ContinuousGmwb) and case.contract.withdrawals_per_year is None
 
 
+def _tame(case: Case) -> bool:
+    return resolves(case.market, case.years or MAX_YEARS)
+
+
 def _no_investors(case: Case) -> bool:
     return not (isinstance(case.behaviour, OutOfTheMoney) and case.behaviour.secondary_market)
 
@@ -54,9 +60,10 @@ _FIXED = ("no_surrender", "deterministic")
 _STRATEGIES = ("schedule", "guaranteed_withdrawals", "probabilistic", "state_dependent")
 _BOTH = ("no_surrender", "optimal")
 _CONTINUOUS = "continuous withdrawals"
+_TAME = "a variance that is not both very volatile and slow to revert"
 
 OFFERS = (
-    Offer("gmxb", "grid", GmxbGrid, (*_FIXED, "optimal")),
+    Offer("gmxb", "grid", GmxbGrid, (*_FIXED, "optimal"), _TAME, _tame),
     Offer("gmxb", "monte_carlo", GmxbPaths, (*_FIXED, *_STRATEGIES)),
     Offer(
         "gmxb",
@@ -66,10 +73,10 @@ OFFERS = (
         "surrender_only, or pro-rata reduction and no withdrawal guarantee",
         _only_surrender_matters,
     ),
-    Offer("glwb", "grid", GlwbGrid, (*_FIXED, "moneyness", "option_value", "optimal")),
+    Offer("glwb", "grid", GlwbGrid, (*_FIXED, "moneyness", "option_value", "optimal"), _TAME, _tame),
     Offer("glwb", "monte_carlo", GlwbPaths, (*_FIXED, "moneyness")),
     Offer("glwb", "least_squares", GlwbLeastSquares, ("option_value", "optimal")),
-    Offer("gmsb", "grid", GmsbGrid, (*_FIXED, "out_of_the_money", "optimal")),
+    Offer("gmsb", "grid", GmsbGrid, (*_FIXED, "out_of_the_money", "optimal"), _TAME, _tame),
     Offer("gmsb", "monte_carlo", GmsbPaths, (*_FIXED, "out_of_the_money"), "no secondary market", _no_investors),
     Offer("gmsb", "least_squares", GmsbLeastSquares, ("out_of_the_money", "optimal")),
     Offer("continuous_gmwb", "pde", GmwbPde, ("no_surrender",), _CONTINUOUS, _continuous),
@@ -103,11 +110,17 @@ def _check_continuous_gmwb(case: Case, contract: ContinuousGmwb) -> None:
             )
 
 
-def _simulation_is_better(case: Case) -> bool:
-    """Without any randomness it is exact, and it does not mind a state of many dimensions."""
-    if isinstance(case.contract, Gmxb):
-        return True
-    return isinstance(case.market, Heston) or case.market.volatility == 0
+def _preferred(case: Case) -> tuple[str, ...]:
+    """Engines that `auto` takes before the first one listed."""
+    contract = case.contract
+    if isinstance(contract, Gmxb):
+        # A GMWB together with another base makes a grid coarse.
+        return (
+            ("monte_carlo", "least_squares") if contract.withdrawal and any(contract.guarantees) else ("monte_carlo",)
+        )
+    # Without any randomness simulation is exact, and under Heston it needs no further dimension.
+    simulate = isinstance(case.market, Heston) or case.market.volatility == 0
+    return ("monte_carlo",) if simulate and not isinstance(contract, ContinuousGmwb) else ()
 
 
 def choose_offer(case: Case) -> Offer:
@@ -121,10 +134,12 @@ def choose_offer(case: Case) -> Offer:
     if isinstance(case.contract, ContinuousGmwb):
         _check_continuous_gmwb(case, case.contract)
     able = [offer for offer in for_behaviour if offer.holds(case)]
+    if not able:
+        needs = "; ".join(f"{offer.name} needs {offer.condition}" for offer in for_behaviour)
+        raise InputError(f"behaviour: no engine can value this case; {needs}")
     wanted = case.engine
     if wanted == "auto":
-        simulated = [offer for offer in able if offer.name == "monte_carlo" and _simulation_is_better(case)]
-        return (simulated if simulated and kind != "continuous_gmwb" else able)[0]
+        return min(able, key=lambda offer: offer.name not in _preferred(case))
     for offer in able:
         if offer.name == wanted:
             return offer

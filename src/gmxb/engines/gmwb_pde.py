@@ -45,25 +45,40 @@ def _theta_step(bands: Array, values: Array, step: float, theta: float = 0.5, so
     return np.asarray(values + (implicit - values) / theta)
 
 
-def _ruin_on_grid(withdrawal_rate: float, drift: float, volatility: float, level: int) -> float:
-    """In x = discounted account less all withdrawals to come, the PDE (41) has no first derivative.
+class _MovingFrame:
+    """A grid in x = account less all withdrawals to come, both discounted at the account's drift.
 
-    Ruin is x < 0 at the end, since an account that is allowed below zero never recovers. Nodes straddle
-    that jump evenly, and the diffusion starts from nothing there, so Crank-Nicolson is of second order.
+    In x the PDE (41) has no first derivative, so Crank-Nicolson keeps its second order however low the
+    volatility. An account that is allowed below zero never recovers, so ruin is x < 0 at the end.
+    The nodes straddle that point evenly.
     """
-    years = 1 / withdrawal_rate
 
-    def to_come(time: float) -> float:
-        return float(withdrawal_rate * math.exp(-drift * time) * annuity_certain(drift, years - time))
+    def __init__(self, withdrawal_rate: float, drift: float, volatility: float, years: float, level: int) -> None:
+        self.withdrawal_rate, self.drift, self.volatility, self.years = withdrawal_rate, drift, volatility, years
+        spacing, focus = 0.04 / level, 0.01
+        first, last = (math.ceil(math.asinh(reach / focus) / spacing) for reach in (self._to_come(0) + 1, 1000))
+        self.nodes = focus * np.sinh(spacing * (np.arange(-first, last) + 0.5))
+        self.step = years / (100 * level)
 
-    spacing, focus, steps = 0.04 / level, 0.01, 100 * level
-    first, last = (math.ceil(math.asinh(reach / focus) / spacing) for reach in (to_come(0) + 1, 200))
-    nodes = focus * np.sinh(spacing * (np.arange(-first, last) + 0.5))
-    ruined = (nodes < 0).astype(float)[:, None]
-    for time in years * (np.arange(steps, 0, -1) - 0.5) / steps:
-        variance = (volatility * np.maximum(nodes + to_come(time), 0)) ** 2
-        ruined = _theta_step(_generator(nodes, 0.0, variance), ruined, years / steps)
-    return float(CubicSpline(nodes, ruined[:, 0])(1 - to_come(0)))
+    def _to_come(self, time: float) -> float:
+        discounted = math.exp(-self.drift * time) * annuity_certain(self.drift, self.years - time)
+        return float(self.withdrawal_rate * discounted)
+
+    def account(self, time: float) -> Array:
+        return math.exp(self.drift * time) * np.maximum(self.nodes + self._to_come(time), 0)
+
+    def expectation(self, payoff: Array, flows: Callable[[float], Amount], account: float = 1.0) -> Array:
+        """Of payoffs [node, column] at the end plus flows on the way, from an initial account."""
+        values = payoff
+        for time in np.arange(self.years - self.step / 2, 0, -self.step).tolist():
+            variance = (self.volatility * np.maximum(self.nodes + self._to_come(time), 0)) ** 2
+            values = _theta_step(_generator(self.nodes, 0.0, variance), values, self.step, source=flows(time))
+        return np.asarray(CubicSpline(self.nodes, values)(account - self._to_come(0)))
+
+
+def _ruin_on_grid(withdrawal_rate: float, drift: float, volatility: float, level: int) -> float:
+    frame = _MovingFrame(withdrawal_rate, drift, volatility, 1 / withdrawal_rate, level)
+    return float(frame.expectation((frame.nodes < 0).astype(np.float64)[:, None], lambda _: 0.0)[0])
 
 
 def appendix_scheme(
@@ -109,33 +124,36 @@ class GmwbPde(GridEngine[ContinuousGmwb]):
 
     method = "finite differences"
 
+    def _annuity(self, contract: ContinuousGmwb) -> float:
+        """Equation (16)."""
+        times = np.linspace(0, min(contract.term or math.inf, 1 / contract.withdrawal_rate), 20_001)
+        discounted = survival_curve(self.q)(times) * np.exp(-initial_rate(self.market) * times)
+        return contract.withdrawal_rate * float(np.trapezoid(discounted, times))
+
     def parts(self, contract: ContinuousGmwb, shock: float = 0.0) -> dict[str, Estimate]:
-        """Also the split of equation (15): the annuity (16), and the Quanto Asian Put on what is left."""
+        """Also the split of equation (15): the annuity, and the Quanto Asian Put on what is left."""
         parts = super().parts(contract, shock)
-        if contract.term is None:
-            times = np.linspace(0, 1 / contract.withdrawal_rate, 20_001)
-            discounted = survival_curve(self.q)(times) * np.exp(-initial_rate(self.market) * times)
-            parts["annuity"] = Estimate(contract.withdrawal_rate * float(np.trapezoid(discounted, times)))
-            parts["asian_put"] = parts["guarantee_value"] + 1 + shock - parts["annuity"]
+        parts["annuity"] = Estimate(self._annuity(contract))
+        parts["asian_put"] = parts["guarantee_value"] + 1 + shock - parts["annuity"]
         return parts
 
     def solve(self, contract: ContinuousGmwb, level: int, shock: float, split: bool) -> Array:
         rate, fee, withdrawal = initial_rate(self.market), contract.guarantee_fee, contract.withdrawal_rate
         alive, term = survival_curve(self.q), contract.term or 1 / withdrawal
         years = min(term, 1 / withdrawal)
-        account = 0.3 * np.sinh(0.04 / level * np.arange(180 * level + 1))
-        bands = _generator(account, (rate - fee) * account - withdrawal, (self.market.volatility * account) ** 2)
-        bands[1, :-1] -= rate
-        bands[1, -1] = -fee  # at the top, values are proportional to the account
+        frame = _MovingFrame(withdrawal, rate - fee, self.market.volatility, years, level)
 
-        # Columns: the guarantee's payments and its charges.
-        shortfall = np.maximum((1 - contract.surrender_fee) * (1 - withdrawal * years) - account, 0)
-        idle = np.linspace(years, term, 201)
-        later_charges = fee * np.trapezoid(alive(idle) * np.exp(-fee * (idle - years)), idle)
-        values = np.column_stack([shortfall * alive(idle[0]), later_charges * account])
-        flows = np.column_stack([withdrawal * (account == 0), fee * account])
-        steps = 100 * level
-        for survivors in alive(years * (np.arange(steps, 0, -1) - 0.5) / steps):
-            values = _theta_step(bands, values, years / steps, source=survivors * flows)
-        payments, charges = CubicSpline(account, values)(1 + shock)
-        return np.array([payments - charges, payments, charges])
+        # Columns: what the account pays on death and at the end, and its charges. Both are discounted to time 0.
+        idle, account = np.linspace(years, term, 201), frame.account(years)
+        later_charges = fee * np.trapezoid(alive(idle) * np.exp(-fee * (idle - years)), idle) * account
+        final = alive(idle[0]) * np.maximum(account, (1 - contract.surrender_fee) * (1 - withdrawal * years))
+        payoff = math.exp(-rate * years) * np.column_stack([final - later_charges, later_charges])
+
+        def flows(time: float) -> Array:
+            before, after = alive(time + frame.step * np.array([-0.5, 0.5]))
+            per_account = [(before - after) / frame.step, fee * (before + after) / 2]
+            return np.outer(math.exp(-rate * time) * frame.account(time), per_account)
+
+        benefits, charges = frame.expectation(payoff, flows, 1 + shock)
+        value = self._annuity(contract) + benefits - 1 - shock
+        return np.array([value, value + charges, charges])

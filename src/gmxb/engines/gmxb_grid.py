@@ -14,6 +14,7 @@ from gmxb.engines.engine import LEVELS, GridEngine
 from gmxb.engines.gmxb_space import StateSpace
 from gmxb.engines.propagator import Propagator
 from gmxb.errors import InputError
+from gmxb.estimate import Estimate
 from gmxb.markets.models import Market, typical_volatility
 
 
@@ -94,10 +95,17 @@ class GmxbGrid(GridEngine[Gmxb]):
     def __init__(self, market: Market, behaviour: Behaviour, q: Array) -> None:
         super().__init__(market, behaviour, q)
         self._induction = cache(lambda contract, level: _Induction(contract, market, behaviour, level))
+        self._crowded = False
 
     def samples(self, contract: Gmxb, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
-        self._induction(contract.replace(guarantee_fee=0.0), LEVELS[-1])  # refuses at once what would be too large
+        # The finest grid comes first, to refuse at once what would be too large.
+        self._crowded = self._induction(contract.replace(guarantee_fee=0.0), LEVELS[-1]).space.is_crowded
         return super().samples(contract, shock, split=split, rough=rough)
+
+    def combine(self, samples: Array) -> Estimate:
+        """Grids of four or more dimensions are too coarse to converge regularly, so their whole spread is the error."""
+        estimate = super().combine(samples)
+        return Estimate(estimate.value, max(estimate.error, float(np.ptp(samples)))) if self._crowded else estimate
 
     def solve(self, contract: Gmxb, level: int, shock: float, split: bool) -> Array:
         induction = self._induction(contract.replace(guarantee_fee=0.0), level)

@@ -6,6 +6,7 @@ a step-up is still possible. Under pro-rata reduction all money-back and roll-up
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -15,8 +16,25 @@ from gmxb.contracts.gmxb import TINY, Gmxb, State, admissible, allowance, initia
 from gmxb.engines.lattice import AccountAxis, Axis, Lattice
 from gmxb.errors import InputError
 
-MAX_WEIGHTS = 150_000_000
+MAX_WEIGHTS = 320_000_000
 _BASES = ("death_base", "accumulation_base", "income_base")
+
+
+class _Size(NamedTuple):
+    """The coarsest account step, the nodes per share by level, and the most parts that an allowance is cut into."""
+
+    step: float
+    share_nodes: dict[int, int]
+    most_parts: int
+
+
+# By the number of dimensions beside the account's. Shares need finer steps than the account does.
+_SIZES = (
+    _Size(0.08, {}, 4),
+    _Size(0.08, {1: 15, 2: 29, 4: 57}, 4),
+    _Size(0.2, {1: 15, 2: 29, 4: 49}, 2),
+    _Size(0.32, {1: 13, 2: 23, 4: 33}, 1),
+)
 
 
 class StateSpace:
@@ -34,19 +52,28 @@ class StateSpace:
             groups["ratchet"] = ["ratchet_base"]
         self.groups = list(groups.values())
         self.steps_up = bool(contract.withdrawal and contract.withdrawal.step_up)
+        # Measuring the account against the guarantee with the sharpest kink keeps that kink on a node.
+        # Another base that is cut by the dollar cannot serve: it may vanish while the account does not.
+        ranking = ["ratchet", *["rolled"] * any(contract.guarantees[1:]), "yearly", "rolled"]
+        self.reference = next((list(groups).index(key) for key in ranking if key in groups), None)
 
         # Each further dimension is paid for with a coarser grid; the error estimate shows what that costs.
         shares = max(len(self.groups) - 1, 0)
-        crowding = min(shares + bool(contract.withdrawal or (any_amount and self.terms.dollar)), 3)
-        self.amounts = {1: 1, 2: 2, 4: 4 if crowding < 2 else 2}[level] if any_amount else 0
-        share_nodes = [{1: 9, 2: 17, 4: 33}, {1: 5, 2: 7, 4: 11}, {1: 3, 2: 4, 4: 7}][max(crowding - 1, 0)][level]
-        others = [Axis(np.linspace(0, 1, share_nodes), 4 if crowding < 3 and shares == 1 else 2)] * shares
+        size = _SIZES[min(shares + bool(shares and contract.withdrawal), len(_SIZES) - 1)]
+        self.is_crowded = size is _SIZES[-1]
+        parts = min(level, size.most_parts)
+        self.amounts = parts if any_amount else 0
+        others = [Axis(np.linspace(0, 1, size.share_nodes[level]), 4) for _ in range(shares)]
+        if list(groups) == ["yearly", "rolled"]:  # cut pro rata, a base falls at least as fast as the yearly amount
+            others[0] = Axis(np.linspace(0.5, 1, size.share_nodes[level] // 2 + 1), 4)
+        if "rolled" in groups and "ratchet" in groups:  # and a ratchet never falls below the premium's share
+            count = size.share_nodes[level] // (2 if shares == 1 else 8) + 2
+            others[-1] = Axis(np.linspace(0, 0.5, count), 4 if shares == 1 else 3)
         if contract.withdrawal:
-            years, per_year = 1 / contract.withdrawal.rate, level if crowding < 2 else min(level, 2)
-            others.append(Axis(np.append(0.0, np.arange(years, 1e-9, -1 / per_year)[::-1])))
+            others.append(Axis(np.append(0.0, np.arange(1 / contract.withdrawal.rate, 1e-9, -1 / parts)[::-1])))
         if self.steps_up:
             others.append(Axis(np.array([0.0, 1.0])))
-        self.lattice = Lattice(self._account_axis(volatility, level, (0.08, 0.08, 0.12, 0.2)[crowding]), others)
+        self.lattice = Lattice(self._account_axis(volatility, level, size.step), others)
         weights = self.lattice.size * math.prod(axis.points for axis in self.lattice.axes) / (1 + self.steps_up)
         if weights * len(self.withdrawals(self.start)) > MAX_WEIGHTS:
             raise InputError(
@@ -71,13 +98,17 @@ class StateSpace:
     def states(self, year: int) -> State:
         """The state at every node, with the guarantees as they stood just after an anniversary."""
         account, *others = self.lattice.coordinates()
-        fields: dict[str, Amount] = dict.fromkeys(State._fields, 0.0) | {"account": account}
+        fields: dict[str, Amount] = dict.fromkeys(State._fields, 0.0)
         left: Amount = 1.0
         for position, group in enumerate(self.groups, 1):
             amount = left if position == len(self.groups) else left * others.pop(0)
             left = left - amount
-            # An amount of 0 would lose the GMWB's remaining years, which are measured in it.
-            fields |= {name: np.maximum(amount, 1e-7) * self._unit(name, year) for name in group}
+            # An amount of 0 would lose what is measured in it.
+            amount = np.maximum(amount, 1e-6)
+            fields |= {name: amount * self._unit(name, year) for name in group}
+            account = account * amount if position - 1 == self.reference else account
+        # Only a GMWB empties the account. Otherwise the first node stands for a tiny one, which can be surrendered.
+        fields["account"] = account if self.contract.withdrawal else np.maximum(account, 1e-10)
         if self.contract.withdrawal:
             fields["remaining_total"] = fields["yearly_amount"] * others.pop(0)
         if self.steps_up:
@@ -88,7 +119,7 @@ class StateSpace:
         """The matrix that reads values on the lattice at states just after an anniversary."""
         amounts = [getattr(state, group[0]) / self._unit(group[0], year) for group in self.groups]
         scale = np.maximum(sum(amounts), 1e-9) if amounts else 1.0
-        coordinates = [state.account / scale]
+        coordinates = [state.account / (scale if self.reference is None else np.maximum(amounts[self.reference], TINY))]
         coordinates += [amount / np.maximum(sum(amounts[index:]), TINY) for index, amount in enumerate(amounts[:-1])]
         if self.contract.withdrawal:
             coordinates.append(state.remaining_total / np.maximum(state.yearly_amount, TINY))

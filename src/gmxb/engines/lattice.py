@@ -13,7 +13,7 @@ from gmxb.arrays import Amount, Array
 
 @dataclass(frozen=True)
 class Axis:
-    """Nodes, and how many of them one interpolation uses: 2 is linear and 4 cubic. Beyond the ends it is linear."""
+    """Nodes, and how many of them one interpolation uses: 2 is linear, 4 is cubic. Beyond the ends it is linear."""
 
     nodes: Array
     points: int = 2

@@ -25,9 +25,26 @@ _ALIASES = np.arange(-4, 5)
 # Nodes on the coarsest grid where the factor's range matters little to a value, and where it matters much.
 _VARIANCE_NODES = (4, 5)
 _RATE_NODES = (3, 4)
+_WIDEST_INFLUENCE = 1.5
 _STEEP_DRAIN = 0.15
 
 Expectation = Callable[[Array], Array]
+
+
+def _range_of(process: SquareRoot, years: float) -> tuple[float, float, float]:
+    """Where a factor mostly stays, as a lower end and a width, and how far that width moves its integral."""
+    start, long_term, speed, volatility = process
+    memory = -math.expm1(-speed * years) / speed
+    tail = volatility**2 * memory / 2
+    deviation = math.sqrt(tail * max(start, long_term))
+    low = max(min(start, long_term) - 3 * deviation, 0.0)
+    width = max(start, long_term) * 1.1 + 3 * deviation + 2 * tail + 0.002 - low
+    return low, width, width * memory
+
+
+def resolves(market: Market, years: float) -> bool:
+    """Whether a few nodes can follow the variance. Beyond this limit the error was measured above its estimate."""
+    return not isinstance(market, Heston) or _range_of(market.process, years)[2] <= _WIDEST_INFLUENCE
 
 
 @dataclass(frozen=True)
@@ -44,17 +61,11 @@ class _Factor:
     @classmethod
     def covering(cls, process: SquareRoot, years: float, counts: tuple[int, int], level: int) -> "_Factor":
         """Each refinement adds a node, so that the error estimate covers this approximation too."""
-        start, long_term, speed, volatility = process
-        memory = -math.expm1(-speed * years) / speed
-        tail = volatility**2 * memory / 2
-        deviation = math.sqrt(tail * max(start, long_term))
-        low = max(min(start, long_term) - 3 * deviation, 0.0)
-        width = max(start, long_term) * 1.1 + 3 * deviation + 2 * tail + 0.002 - low
+        low, width, influence = _range_of(process, years)
         # A gentle dependence is nearly linear, which slow exponentials follow best.
-        count, decay = (counts[1], 1.0) if width * memory > 0.08 else (counts[0], 0.3)
-        count += min(level // 2, 2) + 2 * (
-            tail > 2 * max(start, long_term)
-        )  # far from Feller's condition, it is skewed
+        count, decay = (counts[1], 1.0) if influence > 0.08 else (counts[0], 0.3)
+        skewed = process.volatility**2 > 4 * process.speed * process.level  # far from Feller's condition
+        count += min(level // 2, 2) + 2 * skewed
         chebyshev = (1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
         nodes = low - width / decay * np.log(math.exp(-decay) - math.expm1(-decay) * chebyshev)
         return cls(nodes, np.arange(count) * decay / width)

@@ -128,7 +128,7 @@ def accept_baseline(earlier: Results, paper: str, settings: dict[str, Any], conf
             old = old_rows.get(at, {})
             kept = {column: old[column] if _holds(old, new, column) else new[column] for column in new}
             lines.append([*at, *(f"{kept[c]:.{3 if c.endswith(ERROR) else 8}g}" if c in kept else "" for c in columns)])
-        write_atomically(folder / f"{name}.csv", csv_text(lines))
+        write_atomically(folder / f"{name}.csv", csv_text(lines, verbatim=True))
     manifest = {
         "format": FORMAT,
         "settings": settings,

@@ -50,7 +50,7 @@ class Layout:
         return grid
 
     def _basis(self) -> str:
-        return f" Mortality: {self.mortality}."
+        return f" Mortality: {self.mortality}." * (self.mortality != "none")
 
     def published(self, table: Table, verdicts: list[Verdict]) -> Grid:
         """In the paper's layout; the CSV holds the computed values alone."""
@@ -80,11 +80,14 @@ class Layout:
         names = [[self.words(value) for value in column] for column in columns]
         stubs = [self.words(key) for key in table.rows]
         header = [cells([""] * len(stubs)) + spanning(names, level) for level in range(len(table.columns))]
+        if len(header) == 1 and len(columns) > 1:
+            header.insert(0, [*cells([""] * len(stubs)), Cell(self.words(table.columns[0]), span=len(columns))])
         header[-1][: len(stubs)] = cells(stubs)
         body = [cells(map(self.words, row)) + [cell(found.get((row, column))) for column in columns] for row in rows]
         units = " and ".join(dict.fromkeys(verdict.cell.unit for verdict in verdicts))
+        order = f"Columns: {', then '.join(map(self.words, table.columns))}. " * (len(table.columns) > 1)
         note = (
-            f"Columns: {', then '.join(map(self.words, table.columns))}. Computed above, published in brackets."
+            f"{order}Computed above, published in brackets."
             f" Largest error estimate: {max(verdict.computed.error for verdict in verdicts):.2g}."
         )
         caption, note = numbered(table.name, f"{table.caption} ({units})."), note + _legend(verdicts) + self._basis()
@@ -126,7 +129,12 @@ class Layout:
                 data.append([*at, *(row.get(column, "") for column in stored)])
         header = cells([*(self.words(series.keys[index]) for index in keys), *evidence.columns.values()])
         grid = Grid(
-            f"{evidence.caption}.", [header], body, list(range(len(keys))), file=f"{self.paper}/{evidence.name}"
+            f"{evidence.caption}.",
+            [header],
+            body,
+            list(range(len(keys))),
+            note=self._basis().strip(),
+            file=f"{self.paper}/{evidence.name}",
         )
         return self._keep(grid, data)
 

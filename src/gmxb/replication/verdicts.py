@@ -72,13 +72,20 @@ def judge(cell: PublishedCell, results: Results, discrepancies: Mapping[str, Dis
     if not computed.error <= (cell.tolerance / 3 if cell.relation == "=" else math.inf):
         problem = f"its error of {computed.error:.3g} is over a third of the tolerance of {cell.tolerance:g}"
         return Verdict(cell, numbers, "failed", problem=problem)
+    if "second" in numbers and numbers["second"] != computed.value:
+        second = estimate_in(numbers, "second")
+        allowed = (
+            cell.tolerance + 4 * (computed.error + second.error) + 1e-3 * min(abs(computed.value), abs(second.value))
+        )
+        if not abs(second.value - computed.value) <= allowed:
+            problem = f"its two methods give {computed.value:.5g} and {second.value:.5g}"
+            return Verdict(cell, numbers, "failed", problem=problem)
     miss = cell.miss(computed.value)
     if abs(miss) <= cell.tolerance + _ROUNDING:
         return Verdict(cell, numbers, "reproduced")
     found = "no fair fee" if computed.value == math.inf else f"{computed.value:.5g}"
-    problem = (
-        f"{found} against the published {cell.as_printed}: off by {miss:+.4g}, with a tolerance of {cell.tolerance:g}"
-    )
+    problem = f"computed {found} against the published {cell.as_printed}"
+    problem += f": off by {miss:+.4g}, with a tolerance of {cell.tolerance:g}"
     for key, entry in discrepancies.items():
         if cell.id in entry.cells:
             if doubt := _unconfirmed(entry, numbers, results):

@@ -44,7 +44,7 @@ class Picture:
 
 @dataclass(frozen=True)
 class Cell:
-    """`below` is a smaller second line; `mark` is a sign after the text; `span` counts columns."""
+    """`below` is a smaller second line; `mark` is a sign before the text; `span` counts columns."""
 
     text: str
     below: str = ""
@@ -96,9 +96,10 @@ def _inert(value: object) -> object:
     return f"'{value}" if formula and not re.fullmatch(r"[+-][\d.]+(e[+-]?\d+)?\s*(%|bp)?", str(value)) else value
 
 
-def csv_text(rows: Iterable[Iterable[object]]) -> str:
+def csv_text(rows: Iterable[Iterable[object]], *, verbatim: bool = False) -> str:
+    """`verbatim` is for files that must be read back exactly."""
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows([_inert(value) for value in row] for row in rows)
+    csv.writer(buffer, lineterminator="\n").writerows(row if verbatim else map(_inert, row) for row in rows)
     return buffer.getvalue()
 
 

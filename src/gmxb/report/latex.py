@@ -26,7 +26,7 @@ def escape(text: str) -> str:
 
 
 def _cell(cell: Cell) -> str:
-    text = escape(cell.text + cell.mark)
+    text = escape(f"{cell.mark} {cell.text}".strip())
     if cell.below:
         text = rf"\shortstack[r]{{{text}\\\scriptsize {escape(cell.below)}}}"
     return rf"\multicolumn{{{cell.span}}}{{c}}{{{text}}}" if cell.span > 1 else text

@@ -19,7 +19,7 @@
     fill: if cell.mark != "" { rgb("#fdeccd") },
     breakable: false,
     {
-      if cell.mark != "" { strong(cell.text + cell.mark) } else { cell.text }
+      if cell.mark != "" { strong(cell.mark); h(0.3em); strong(cell.text) } else { cell.text }
       if cell.below != "" { linebreak(); text(size: 7pt, fill: luma(70), cell.below) }
     },
   )

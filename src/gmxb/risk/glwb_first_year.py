@@ -36,10 +36,10 @@ class FirstYear:
         (second_end, _), (first_end, today) = deque(grid.backwards(contract, SURFACE_LEVEL), maxlen=2)
         # Not extrapolated: the grid's small error then cancels from the year's change in value.
         self.opening_liability = float(lattice.read(today, [self.opening_account, 1.0, 1.0])[0, 0])
+        highest_rate = 1.5 * self.propagator.rates.max()
+        rates = np.linspace(0, highest_rate, 3 + int(highest_rate / 0.025))
         highest = 1.5 * np.sqrt(self.propagator.variance.nodes.max())
-        self.axes = Axes(
-            lattice.accounts, np.linspace(0.005, highest, 24), np.linspace(0, 1.5 * self.propagator.rates.max(), 4)
-        )
+        self.axes = Axes(lattice.accounts, np.linspace(0.005, highest, 24), rates)
         self.year_end = first_end[:, -1, 0]
         # In the grid's units the base is the same on all paths after the first withdrawal.
         base = rules.withdraw(self.terms, 1.0, 1.0, contract.withdrawal_rate)[1]

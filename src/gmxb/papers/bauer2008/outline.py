@@ -16,7 +16,7 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
     return [
         Stage("fees", "fees.tables", sampled | fixed),
         Stage("sensitivities", "fees.sensitivities", sampled | {"volatilities": s.volatilities, "rates": s.rates}),
-        Stage("values", "fees.values_and_readings", case | fixed),
+        Stage("values", "readings.values_and_readings", sampled | fixed),
         Stage("withdrawals", "withdrawals.tables", sampled | gmwb | {"withdrawal_rates": s.withdrawal_rates}),
         Stage("rational", "rational.claims", rational | {"annuity_ratio": min(s.annuity_ratios)}),
         Stage("rational_check", "rational_check.check", rational | {"meshes": s.meshes}),

@@ -41,7 +41,10 @@ def fair_rates(
                     GlwbGrid(market, NoSurrender(), q).value(contract) * -100,
                     mean_of(values - staying) * 100,
                 )
-                where: dict[str, Coordinate] = {"table": table, "market": "/".join(f"{x:g}" for x in at.values())}
+                where: dict[str, Coordinate] = {
+                    "table": table,
+                    "market": " ".join(f"{key} {x:g}" for key, x in at.items()),
+                }
                 where |= {"product": design, "surrender_fee": 100 * fee}
                 results.add("regression_loss", where, exact=exact, regressed=regressed, loss=exact - regressed)
     return results

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -13,7 +13,7 @@ from gmxb.engines.gmwb_dates import contract_value
 from gmxb.engines.gmwb_pde import annuity_certain, appendix_scheme
 from gmxb.estimate import Estimate
 from gmxb.papers.milevsky2004.settings import Table4
-from gmxb.results import Results
+from gmxb.results import Coordinate, Results
 
 
 def _put_on_dates(
@@ -38,20 +38,24 @@ def _fee_in_bp(put: Callable[[float], float], withdrawal_rate: float, rate: floa
     return 1e4 * float(brentq(lambda fee: put(fee) + annuity - 1, 0, 0.1, xtol=1e-9))
 
 
-def experiment(rate: float, table4: Table4) -> Results:
-    results = Results()
-    for withdrawal_rate, volatility in product(table4.withdrawal_rates, table4.volatilities):
-        inputs, fees = (withdrawal_rate, rate, volatility), {}
-        for name, dates in (("yearly", 1), ("quarterly", 4)):
-            coarse, fine = (
-                _fee_in_bp(partial(_put_on_dates, *inputs, dates, level), withdrawal_rate, rate) for level in (1, 2)
-            )
-            fees[name] = Estimate(fine, abs(fine - coarse))
-        upwind = {
-            f"upwind_{parts}": _fee_in_bp(partial(_put_by_appendix, *inputs, 1 / parts), withdrawal_rate, rate)
-            for parts in (1, 2)
-        }
+def _coarse_fees(withdrawal_rate: float, rate: float, volatility: float) -> dict[str, Estimate | float]:
+    def fee(put: Callable[..., float], *discretisation: float) -> float:
+        return _fee_in_bp(partial(put, withdrawal_rate, rate, volatility, *discretisation), withdrawal_rate, rate)
+
+    fees: dict[str, Estimate | float] = {f"upwind_{parts}": fee(_put_by_appendix, 1 / parts) for parts in (1, 2)}
+    for name, dates in (("yearly", 1), ("quarterly", 4)):
+        coarse, fine = (fee(_put_on_dates, dates, level) for level in (1, 2))
+        fees[name] = Estimate(fine, abs(fine - coarse))
+    return fees
+
+
+def experiment(rate: float, table4: Table4, withdrawal_rate: float, volatilities: list[float]) -> Results:
+    results, fees = Results(), cache(_coarse_fees)
+    for share, volatility in product(table4.withdrawal_rates, table4.volatilities):
         results.add(
-            "table4", {"withdrawal_rate": 100 * withdrawal_rate, "volatility": 100 * volatility}, **fees, **upwind
+            "table4", {"withdrawal_rate": 100 * share, "volatility": 100 * volatility}, **fees(share, rate, volatility)
         )
+    for volatility in volatilities:
+        at: dict[str, Coordinate] = {"volatility": 100 * volatility, "behaviour": "static"}
+        results.add("table5", at, **fees(withdrawal_rate, rate, volatility))
     return results

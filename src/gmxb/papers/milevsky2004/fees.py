@@ -94,8 +94,8 @@ def _describe_solution(results: Results, engine: GmwbFreeBoundary, contract: Con
     solutions = [engine.solution(contract, level) for level in LEVELS]
     for level in np.linspace(0.04, 1, 25):
         accounts, _, policy = solutions[-1].at_level(level)
-        node = int(np.argmax(policy == EXCESS))
-        if node:
+        node = np.flatnonzero(policy != EXCESS)[-1] + 1
+        if node < accounts.size:
             boundary = Estimate(accounts[node], accounts[node] - accounts[node - 1]) * 100
             results.add("boundary", {"problem": problem, "guarantee_level": 100 * level}, account=boundary)
     shown = np.linspace(0.05, 1.6, 32)

@@ -23,7 +23,11 @@ def _stages(s: Settings, seed: int) -> list[Stage]:
             case | sampling | {"annuity_rates": s.annuity_rates, "ages": s.ages, "law": s.law},
         ),
         Stage("dynamic", "fees.dynamic", case | table5 | {"behaviour": s.dynamic_behaviour}),
-        Stage("discretisation", "discretisation.experiment", {"rate": s.market.rate, "table4": s.table4}),
+        Stage(
+            "discretisation",
+            "discretisation.experiment",
+            table5 | {"rate": s.market.rate, "table4": s.table4, "withdrawal_rate": s.contract.withdrawal_rate},
+        ),
     ]
 
 
@@ -72,6 +76,20 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
                 "table4",
             ),
             Evidence(
+                "coarse_fees_by_volatility",
+                "The same for the static fees of Table 5",
+                {
+                    "published": "Printed",
+                    "computed": "Converged",
+                    "yearly": "Yearly average",
+                    "quarterly": "Quarterly average",
+                    **upwind,
+                },
+                1,
+                "table5",
+                {"behaviour": "static"},
+            ),
+            Evidence(
                 "dynamic_readings",
                 "Dynamic fee (bp a year) by what the holder may do",
                 {
@@ -97,7 +115,9 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             Figure(
                 "surrender_boundary",
                 "The account above which the dynamic holder withdraws in excess, at volatility"
-                f" {s.market.volatility:.0%} and each problem's own fair fee. Not in the paper.",
+                f" {s.market.volatility:.0%} and each problem's own fair fee. In the full problem the holder also does"
+                " so at high levels when the account just equals the level, as it does at inception. Not in the"
+                " paper.",
                 "boundary",
                 "boundary",
             ),

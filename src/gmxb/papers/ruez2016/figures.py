@@ -46,7 +46,7 @@ by_withdrawal_rate = partial(
 
 
 def greeks(data: pd.DataFrame) -> Figure:
-    figure, all_axes = panels(4, 2, 7.2, sharex=True, sharey="row")
+    figure, all_axes = panels(4, 2, 6.3, sharex=True, sharey="row")
     for axes, (quantity, design) in zip(all_axes, product(QUANTITIES, DESIGNS), strict=True):
         curves(axes, data[(data["quantity"] == quantity) & (data["design"] == design)], "shock", "value", "component")
         axes.set(title=DESIGNS[design] if quantity == "value" else "", xlabel=SHOCK, ylabel=QUANTITIES[quantity])

@@ -27,7 +27,7 @@ TRIGGER_BATCHES = 4
 def _components(parts: dict[str, Estimate]) -> dict[str, Estimate]:
     """As liabilities in percent, so charges are negative."""
     payments, charges, total = (parts[f"guarantee_{name}"] * 100 for name in ("payments", "charges", "value"))
-    return {"payments": payments, "charges": charges * -1, "total": total}
+    return {"total": total, "payments": payments, "charges": charges * -1}
 
 
 def table5(pool: Pool, sampling: Sampling) -> Results:

@@ -1,0 +1,45 @@
+"""A GLWB's marks on every anniversary of many paths: from surfaces, or by nested simulation that is as accurate."""
+
+import numpy as np
+from timing import BLACK_SCHOLES, LIFELONG, best_times, report
+
+from gmxb.contracts.behaviour import NoSurrender
+from gmxb.contracts.glwb import Glwb
+from gmxb.estimate import mean_of
+from gmxb.risk.glwb_delta_hedge import GlwbSurfaces
+from gmxb.risk.glwb_nested import Nested, inner_scenarios
+
+OUTER_PATHS, REFERENCE_PATHS, BATCH = 10_000, 524_288, 4096
+CONTRACT = Glwb(ratchet="remaining_base", withdrawal_rate=0.04, admin_fee=0.015, guarantee_fee=0.015)
+YEARS, ACCOUNTS = range(0, 30, 6), np.array([0.2, 0.45, 0.7])
+BASE, WITHDRAWAL = 0.75, 0.04
+outer = np.random.default_rng(1).uniform(0, BASE, OUTER_PATHS)
+
+
+def by_surfaces() -> GlwbSurfaces:
+    surfaces = GlwbSurfaces(CONTRACT, BLACK_SCHOLES, NoSurrender(), LIFELONG)
+    for t in range(YEARS.stop):
+        surfaces.value(t, outer, BASE, WITHDRAWAL)
+    return surfaces
+
+
+surfaces, nested = by_surfaces(), Nested(CONTRACT, BLACK_SCHOLES, NoSurrender(), LIFELONG, 1)
+gaps, noises, costs = [], [], []
+for t in YEARS:
+    inner = list(inner_scenarios(BLACK_SCHOLES, t, LIFELONG.size, REFERENCE_PATHS, 1))
+    for account, marked in zip(ACCOUNTS, surfaces.value(t, ACCOUNTS, BASE, WITHDRAWAL), strict=True):
+        state = (account, BASE, WITHDRAWAL)
+        batches = nested.by_batch(t, state, inner)
+        gaps.append(marked - mean_of(batches).value)
+        noises.append(batches.std())
+    costs += best_times(lambda t=t, state=state, few=inner[:4]: nested.by_batch(t, state, few))
+
+# The gap includes the reference's own noise, and nesting is not charged for its scenarios: both favour nesting.
+accuracy = float(np.sqrt(np.mean(np.square(gaps))))
+needed = max(float(np.mean(np.square(noises))) / accuracy**2, 1)
+nesting = np.mean(costs) / 4 * needed * OUTER_PATHS * YEARS.stop
+(own,) = best_times(by_surfaces)
+detail = (
+    f"{own:.2f} s against {nesting:,.0f} s (projected: {needed * BATCH:,.0f} inner paths for {accuracy:.4%} of premium)"
+)
+report("Surfaces, speed over nested simulation's", nesting / own, detail)

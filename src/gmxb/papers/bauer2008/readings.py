@@ -1,0 +1,54 @@
+"""Figure 1, the claims about it, and what the other readings of the paper would give."""
+
+import numpy as np
+
+from gmxb.contracts.behaviour import Deterministic, NoSurrender
+from gmxb.contracts.gmxb import Gmxb
+from gmxb.engines.fair import fair_price
+from gmxb.engines.gmxb_grid import GmxbGrid
+from gmxb.engines.gmxb_paths import GmxbPaths
+from gmxb.estimate import Estimate
+from gmxb.papers.bauer2008.settings import BASES, BaseCase
+from gmxb.papers.common import Sampling, in_percent, vary_start_year
+from gmxb.results import Results
+
+
+def values_and_readings(
+    case: BaseCase, sampling: Sampling, lapses: Deterministic, annuity_ratios: list[float]
+) -> Results:
+    results, q, premium = Results(), case.life.q(case.contract.term), case.contract.premium
+    staying, lapsing = GmxbGrid(case.market, NoSurrender(), q), GmxbGrid(case.market, lapses, q)
+    fees = np.linspace(0, 0.02, 21)
+    for base in BASES:
+        contract = case.contract.replace(accumulation=case.guarantee(base))
+        values = [(staying.value(contract.replace(guarantee_fee=fee)) + 1) * premium for fee in fees]
+        results.add_curve(
+            "value_by_fee", {"base": base}, "fee", 100 * fees, value=values, premium=[premium] * fees.size
+        )
+    contract = case.contract.replace(accumulation=case.guarantee("roll_up"), guarantee_fee=1.0)
+    for strategy, engine in enumerate((staying, lapsing), 1):
+        simulation = GmxbPaths(case.market, engine.behaviour, q, sampling.paths, sampling.seed)
+        value, second = ((method.value(contract) + 1) * premium for method in (engine, simulation))
+        results.claim(f"roll_up_gmab_value_at_full_fee_strategy{strategy}", value, second=second)
+
+    def fee(engine: GmxbGrid, contract: Gmxb) -> Estimate:
+        return in_percent(fair_price(engine, contract, "guarantee_fee"))
+
+    before_maturity = GmxbGrid(case.market, lapses.replace(in_final_year=False), q)
+    for death_benefit, death in (("without", None), ("with", case.guarantee("roll_up"))):
+        contract = case.contract.replace(death=death, income=case.income("ratchet", max(annuity_ratios)))
+        at = {"death_benefit": death_benefit}
+        ratcheting, flat = (fee(staying, contract.replace(final_ratchet=last)) for last in (True, False))
+        results.add("final_ratchet", at, with_it=ratcheting, without_it=flat)
+        with_lapses = GmxbGrid(case.market, lapses.replace(in_final_year=True), q)
+        results.add(
+            "final_lapses", at, with_them=fee(with_lapses, contract), without_them=fee(before_maturity, contract)
+        )
+
+    contract = case.contract.replace(
+        death=case.guarantee("roll_up"), income=case.income("roll_up", min(annuity_ratios))
+    )
+    vary_start_year(
+        results, case.life, lambda life: fee(GmxbGrid(case.market, NoSurrender(), life.q(q.size)), contract)
+    )
+    return results
