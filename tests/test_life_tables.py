@@ -41,13 +41,16 @@ def test_every_way_to_save_a_table_gives_the_same_probabilities(tmp_path, conten
     np.testing.assert_allclose(read(tmp_path, content), Q)
 
 
-def test_a_workbook_needs_its_sheet_named_only_if_it_has_several(tmp_path):
+def test_a_workbook_needs_its_sheet_named_only_if_several_hold_numbers(tmp_path):
     book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
     for row in [["A title"], [], ["Age", "qx"], *zip(range(60, 64), Q, strict=True)]:
         book.active.append(row)
     book.save(path)
     np.testing.assert_allclose(read(tmp_path, path.read_bytes()), Q)
-    book.create_sheet("Notes").append(["other"])
+    book.create_sheet("Notes").append(["words"])
+    book.save(path)
+    np.testing.assert_allclose(read(tmp_path, path.read_bytes()), Q)
+    book["Notes"].append([60, 0.5])
     book.save(path)
     with pytest.raises(InputError, match=r"set `sheet`.*Sheet, Notes"):
         read(tmp_path, path.read_bytes())

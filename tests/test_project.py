@@ -1,5 +1,6 @@
 """The project's files agree with each other, and the docs with the code."""
 
+import ast
 import os
 import re
 import subprocess
@@ -17,7 +18,7 @@ import gmxb
 from gmxb.catalogue import combinations_table
 from gmxb.report.document import csv_text
 from gmxb.scaffold import write_workflow
-from gmxb.sources import PACKAGE, files_behind
+from gmxb.sources import PACKAGE, files_behind, source_file
 
 LAYERS = ["mortality", "markets", "contracts", "engines", "risk", "papers"]
 
@@ -81,3 +82,11 @@ def test_init_never_overwrites(tmp_path):
 
 def test_text_that_looks_like_a_formula_stays_text_in_csv():
     assert csv_text([["=1+1", "@x", "-1+cmd", "-1.5%", -2.0]]) == "'=1+1,'@x,'-1+cmd,-1.5%,-2.0\n"
+
+
+def test_the_cache_sees_every_import():
+    for path in PACKAGE.rglob("*.py"):
+        imported = {node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)}
+        files = {source_file(module) for module in imported if module.startswith("gmxb.")}
+        module = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+        assert {file for file in files if file.exists()} <= set(files_behind(module)), path

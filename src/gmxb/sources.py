@@ -2,10 +2,12 @@
 
 import ast
 import hashlib
+import re
 from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
+_IMPORT = re.compile(r"^ *(from gmxb[\w.]* import (?:\([^)]*\)|.*)|import gmxb.*)", re.MULTILINE)
 
 
 def source_file(module: str) -> Path:
@@ -13,14 +15,11 @@ def source_file(module: str) -> Path:
 
 
 @cache
-def syntax_tree(module: str) -> ast.Module:
-    return ast.parse(source_file(module).read_bytes(), filename=str(source_file(module)))
-
-
-@cache
 def _imports(module: str) -> frozenset[str]:
+    # Parsing only the import statements keeps a run with nothing to do quick.
+    statements = _IMPORT.findall(source_file(module).read_text(encoding="utf-8"))
     names: set[str] = set()
-    for node in ast.walk(syntax_tree(module)):
+    for node in ast.parse("\n".join(statements)).body:
         if isinstance(node, ast.Import):
             names.update(alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module:

@@ -58,7 +58,7 @@ class _MovingFrame:
         spacing, focus = 0.04 / level, 0.01
         first, last = (math.ceil(math.asinh(reach / focus) / spacing) for reach in (self._to_come(0) + 1, 1000))
         self.nodes = focus * np.sinh(spacing * (np.arange(-first, last) + 0.5))
-        self.step = years / (100 * level)
+        self.step = years / (50 * level)
 
     def _to_come(self, time: float) -> float:
         discounted = math.exp(-self.drift * time) * annuity_certain(self.drift, self.years - time)

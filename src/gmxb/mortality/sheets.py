@@ -61,6 +61,8 @@ def _xlsx_cells(path: Path, content: bytes, sheet: str | None) -> list[list[str]
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
         raise InputError(f"{path}: not a readable xlsx workbook ({brief(str(error))}); save it again") from None
     chosen = [name for name in pages if sheet is None or name.casefold() == sheet.casefold()]
+    if len(chosen) > 1:  # a sheet of notes beside the table leaves no doubt
+        chosen = [name for name in chosen if any(sum(cell[:1].isdigit() for cell in row) > 1 for row in pages[name])]
     if len(chosen) != 1:
         raise InputError(f"{path}: set `sheet` to one of its sheets with content: {', '.join(pages) or 'none found'}")
     return pages[chosen[0]]

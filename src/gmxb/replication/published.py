@@ -4,6 +4,7 @@ import csv
 import io
 import math
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Annotated
 
@@ -91,10 +92,15 @@ class _Register(Parameters):
     discrepancies: dict[str, Discrepancy]
 
 
+@cache
+def _read_register(path: Path) -> _Register:
+    return validate(_Register, read_yaml(path), str(path))
+
+
 def read_discrepancies(config: Path, paper: str, evidence: list[str]) -> dict[str, Discrepancy]:
     """The entries for one paper, whose `evidence` tables they may cite."""
     path = config / "discrepancies.yaml"
-    entries = validate(_Register, read_yaml(path), str(path)).discrepancies
+    entries = _read_register(path).discrepancies
     own = {key: entry for key, entry in entries.items() if any(cell.startswith(f"{paper}/") for cell in entry.cells)}
     ids = {cell.id for cell in read_published(config, paper)}
     for key, entry in own.items():
