@@ -32,7 +32,11 @@ MARKETS = {
 
 def case(contract, behaviour="no_surrender", market=BLACK_SCHOLES, age=60, **more):
     behaviour = {"kind": behaviour} if isinstance(behaviour, str) else behaviour
-    life = {"insured": {"age": age, "sex": "male", "start_year": 2010}, "mortality": "dav2004r"} if age else {}
+    life = (
+        {"insured": {"age": age, "sex": "male", "start_year": 2010}, "mortality": "dav2004r"}
+        if age
+        else {"mortality": "none"}
+    )
     return load_case({"contract": contract, "market": market, "behaviour": behaviour, "paths": 32768} | life | more)
 
 

@@ -196,6 +196,30 @@ def test_the_search_tells_fair_negative_and_none_apart():
     assert search("no_surrender").result == pytest.approx(0, abs=1e-12)
 
 
+@pytest.mark.parametrize(("engine", "seed"), [("grid", 1), *(("monte_carlo", seed) for seed in range(4))])
+@pytest.mark.parametrize("riders", [{"accumulation": {"base": "money_back"}}, GMWB])
+def test_without_interest_no_fee_pays_for_the_premium_back(riders, engine, seed):
+    """By put-call parity the guarantee is a call, which tends to 0 and never reaches it."""
+    market = BLACK_SCHOLES | {"rate": 0}
+    assert (
+        answer(gmxb(**riders), market=market, age=None, solve="guarantee_fee", engine=engine, seed=seed).status
+        == "none"
+    )
+
+
+def test_the_optimal_strategy_of_a_case_to_solve_is_that_at_its_fair_fee():
+    contract = gmxb(accumulation=ROLL_UP, guarantee_fee=0)
+    rational = case(contract, "optimal", solve="guarantee_fee")
+    followed = {"kind": "state_dependent", "withdraw": optimal_strategy(rational)}
+    assert answer(contract | {"guarantee_fee": value(rational).result}, followed).result == pytest.approx(0, abs=3e-4)
+
+
+@pytest.mark.parametrize("withdraw", [lambda year, state: state.account > 1, lambda year, state: -1, lambda *_: [0, 1]])
+def test_a_strategy_that_returns_no_amounts_is_refused(withdraw):
+    with pytest.raises(InputError, match="return an amount"):
+        answer(gmxb(), {"kind": "state_dependent", "withdraw": withdraw})
+
+
 @pytest.mark.parametrize(("rough", "accurate"), [(math.nan, Estimate(1)), (0.1, Estimate(0.001, 0.01))])
 def test_a_failed_search_is_not_reported_as_no_fair_fee(rough, accurate):
     class Broken:

@@ -31,6 +31,8 @@ def read(tmp_path, content, years=None, age=60, sex="male", **options):
         GERMAN.encode("cp1252"),
         'Age,"q(x)"\n63,1\n62,"0,5"\n61,2.5%\n60,1e-2\n',
         "age;qx in ‰\n60;10\n61;25\n62;500\n63;1000\n",
+        CLEAN.replace("qx", "qx (80% of DAV)"),
+        "age;qx per 100,000\n60;1000\n61;2500\n62;50000\n63;100000\n",
         "age,1000 qx\n60,10\n61,25\n62,500\n63,1000\n",
         "Alter;lx\n60;1.000.000\n61;990.000\n62;965.250\n63;482.625\n64;0\n",
         "age,female,male\n60,0.1,0.01\n61,0.1,0.025\n62,0.1,0.5\n63,1,1\n",
@@ -55,6 +57,21 @@ def test_a_workbook_needs_its_sheet_named_only_if_several_hold_numbers(tmp_path)
     with pytest.raises(InputError, match=r"set `sheet`.*Sheet, Notes"):
         read(tmp_path, path.read_bytes())
     np.testing.assert_allclose(read(tmp_path, path.read_bytes(), sheet="sheet"), Q)
+
+
+def test_percent_cells_under_a_percent_header_are_scaled_once(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
+    book.active.append(["age", "qx (%)"])
+    for age, q in enumerate(Q, 60):
+        book.active.append([age, q])
+        book.active.cell(age - 58, 2).number_format = "0.00%"
+    book.save(path)
+    np.testing.assert_allclose(read(tmp_path, path.read_bytes()), Q)
+
+
+def test_a_base_year_without_improvement_rates_is_refused(tmp_path):
+    with pytest.raises(InputError, match="has no `improvement`"):
+        read(tmp_path, "age,qx,AA\n60,1,0.01\n", base_year=2000)
 
 
 def test_improvement_follows_the_cohort(tmp_path):

@@ -13,6 +13,7 @@ from gmxb.contracts.glwb import Glwb
 from gmxb.contracts.gmsb import Gmsb
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.contracts.gmxb import Gmxb
+from gmxb.errors import InputError
 from gmxb.files import read_yaml
 from gmxb.markets.models import Market
 from gmxb.mortality.basis import Insured, Mortality, NoMortality
@@ -49,7 +50,11 @@ class Case(Parameters):
         if isinstance(contract, Glwb) and self.solve != "withdrawal_rate":
             if "withdrawal_rate" not in contract.model_fields_set:
                 raise ValueError("contract.withdrawal_rate: is missing; add it, or solve for it")
+        elif isinstance(contract, Glwb) and contract.guarantee_fee <= 0:
+            raise ValueError("contract.guarantee_fee: without one nothing pays for any withdrawal rate; add it")
         elif isinstance(contract, Gmxb):
+            if contract.death and "mortality" not in self.model_fields_set:
+                raise ValueError("insured: is missing, so the death benefit is never paid; add insured and mortality")
             mixed = self.behaviour.strategies if isinstance(self.behaviour, Probabilistic) else ()
             for behaviour in (self.behaviour, *(strategy.behaviour for strategy in mixed)):
                 if isinstance(behaviour, GuaranteedWithdrawals) and not contract.withdrawal:
@@ -76,4 +81,7 @@ def load_case(source: str | os.PathLike[str] | dict[str, Any]) -> Case:
     if isinstance(source, dict):
         return validate(Case, source, "case")
     path = Path(source)
-    return validate(Case, read_yaml(path), str(path), path.parent)
+    written = read_yaml(path)
+    if "title" in written:
+        raise InputError(f"{path}: title: only a study has one; remove it, or put the file in config/studies/")
+    return validate(Case, written, str(path), path.parent)

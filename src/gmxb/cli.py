@@ -27,7 +27,9 @@ def _table(title: str, numbers: "dict[str, Estimate]", digits: int) -> list[str]
 def describe_answer(answer: "Valuation", premium: float) -> str:
     digits, unknown = 6 if premium < 100 else 3 if premium < 10_000 else 2, answer.solve.replace("_", " ")
     if answer.result is None or answer.error is None:
-        headline = f"No fair {unknown} exists: the guarantee's value keeps its sign over the whole range searched."
+        headline = (
+            f"No fair {unknown} exists: the guarantee's value does not change sign anywhere in the range searched."
+        )
     elif answer.status == "value":
         headline = f"Guarantee value: {answer.result:z,.{digits}f} ± {answer.error:,.{digits}f}"
     else:

@@ -42,17 +42,19 @@ def parse_number(raw: object) -> tuple[float, bool]:
             return float(Decimal(match[1]) / _UNITS[match[2]]), match[2] is None
         if "," in raw:
             raise ValueError(f"{brief(raw)} has a comma; write a decimal point and no thousands separator")
+    elif isinstance(raw, list):
+        raise ValueError("is a list; give one number, or put the file in config/studies/ to sweep it")
     elif not isinstance(raw, bool) and hasattr(raw, "__float__"):
         return float(raw), False
     raise ValueError(f"{brief(raw)} is not a number; write one like 0.04, 4% or 25bp")
 
 
-def number(low: float, high: float, *, percentage: bool = False) -> BeforeValidator:
-    """A number in a range. For a `percentage`, a bare 1 or more in a file is refused: is it 1% or 100%?"""
+def number(low: float, high: float, *, percentage: bool = False, doubtful: float = 1) -> BeforeValidator:
+    """A number in a range. For a `percentage`, a bare number from `doubtful` up is refused in a file: 1% or 100%?"""
 
     def check(raw: object) -> float:
         value, bare = parse_number(raw)
-        if percentage and bare and abs(value) >= 1 and low <= value / 100 <= high:
+        if percentage and bare and abs(value) >= doubtful and low <= value / 100 <= high:
             raise ValueError(f"{value:g} would mean {value:.0%}; write {value:g}% or {value / 100:g}")
         if not low <= value <= high:
             span = f"{100 * low:g}% and {100 * high:g}%" if percentage else f"{low:g} and {high:g}"
@@ -82,6 +84,12 @@ def _beside_its_file(path: Path, info: ValidationInfo) -> Path:
         raise ValueError(f"no home folder is known for {path}; give the full path") from None
 
 
+def _not_grouped(raw: Any) -> Any:
+    if isinstance(raw, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", raw):
+        raise ValueError(f"the point in {raw} may separate thousands; write {raw.replace('.', '')} or {raw}0")
+    return raw
+
+
 def _some(items: Any) -> Any:
     if isinstance(items, list | tuple) and not 1 <= len(items) <= MAX_YEARS:
         raise ValueError(f"has {len(items)} items; give 1 to {MAX_YEARS}")
@@ -90,11 +98,11 @@ def _some(items: Any) -> Any:
 
 Some: TypeAlias = Annotated[tuple[T, ...], BeforeValidator(_some)]
 Fee = Annotated[float, number(0, 1, percentage=True)]
-GuaranteeFee = Annotated[float, number(-0.5, 1, percentage=True)]
+GuaranteeFee = Annotated[float, number(-0.5, 1, percentage=True, doubtful=0.1)]
 InterestRate = Annotated[float, number(-0.1, 0.3, percentage=True)]
 Volatility = Annotated[float, number(0, 1, percentage=True)]
 Probability = Annotated[float, number(0, 1)]
-Premium = Annotated[float, number(1e-6, 1e15)]
+Premium = Annotated[float, number(1e-6, 1e15), BeforeValidator(_not_grouped)]
 Years = Annotated[int, whole(1, MAX_YEARS)]
 Seed = Annotated[int, whole(0, 2**32 - 1)]
 Paths = Annotated[int, whole(16_384, 20_000_000)]
@@ -119,7 +127,9 @@ class Parameters(BaseModel):
             for key in data:
                 if key not in cls.model_fields:
                     if str(key).rstrip("% ").isdigit():
-                        raise ValueError(f"stray {brief(key)}, probably after a decimal comma; write a decimal point")
+                        raise ValueError(
+                            f"stray {brief(key)}, probably after a comma in a number; write 0.04 or 100000"
+                        )
                     raise ValueError(f"unknown key {brief(key)}; {suggest(key, list(cls.model_fields))}")
         return data
 

@@ -15,6 +15,7 @@ from gmxb.engines.fair import fair_price
 from gmxb.engines.gmxb_grid import GmxbGrid
 from gmxb.errors import ConvergenceError, InputError
 from gmxb.estimate import Estimate
+from gmxb.markets.models import Cir
 from gmxb.mortality.basis import describe
 from gmxb.risk.greeks import sensitivities
 
@@ -45,6 +46,8 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
 
     Raises InputError if the case cannot be valued, and ConvergenceError if a method fails.
     """
+    if not isinstance(case, Case):
+        raise TypeError("value() takes a Case; make one with load_case()")
     offer, q, contract = choose_offer(case), case.death_probabilities(), case.contract
     engine = build_engine(offer, case, case.market, q)
     about = (offer.name, engine.method, describe(case.mortality))
@@ -66,7 +69,12 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
 
 
 def optimal_strategy(case: Case) -> Callable[[int, State], Array]:
-    """The rational withdrawals from a gmxb contract at its stated fee, in the form that `state_dependent` takes."""
+    """The rational withdrawals from a gmxb contract at its stated or fair fee, as `state_dependent` takes them."""
     if not isinstance(case.contract, Gmxb):
         raise InputError("contract.kind: only a gmxb has a choice of amounts to map; give one")
-    return GmxbGrid(case.market, case.behaviour, case.death_probabilities()).optimal_strategy(case.contract)
+    if case.behaviour.kind != "optimal" or case.market.model != "black_scholes" or isinstance(case.market.rate, Cir):
+        raise InputError("an optimal strategy needs optimal behaviour under Black-Scholes with a constant rate")
+    engine, contract = GmxbGrid(case.market, case.behaviour, case.death_probabilities()), case.contract
+    if case.solve == "guarantee_fee":
+        contract = contract.replace(guarantee_fee=fair_price(engine, contract, case.solve).found().value)
+    return engine.optimal_strategy(contract)

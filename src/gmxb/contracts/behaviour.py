@@ -9,7 +9,7 @@ from pydantic import Field, WrapValidator, model_validator
 
 from gmxb.arrays import Amount, Array
 from gmxb.jit import larger, rule, smaller
-from gmxb.schema import Parameters, Probability, Some, Years, number
+from gmxb.schema import Parameters, Probability, Some, Years, brief, number
 
 SHARP = 1e12
 
@@ -62,7 +62,10 @@ class Optimal(Parameters):
 
 
 def _or_surrender(raw: Any, check: Callable[[Any], float]) -> float:
-    return math.inf if raw in ("surrender", math.inf) else check(raw)
+    try:
+        return math.inf if raw in ("surrender", math.inf) else check(raw)
+    except ValueError:
+        raise ValueError(f"{brief(raw)} will not do; write a share of the premium, like 5%, or surrender") from None
 
 
 class Schedule(Parameters):

@@ -16,6 +16,8 @@ from gmxb.estimate import Estimate
 _UP = {"guarantee_fee": (0.0, 0.01, 0.04, 0.12, 0.4, 1.0), "withdrawal_rate": (0.0, 0.03, 0.06, 0.12, 0.4, 1.0)}
 _DOWN = (0.0, -0.01, -0.04, -0.16, -0.5)
 _NEGLIGIBLE = 1e-12
+_VANISHING = 1e-6
+_CLEARLY = 1e-3
 _RESOLUTION = 1e-7
 _MAX_STEPS = 12
 _DOUBT_IN_SLOPE = 0.05
@@ -87,12 +89,19 @@ def fair_price(engine: Engine[C], contract: C, unknown: Literal["guarantee_fee",
         return engine.value(contract.replace(**{unknown: price}))
 
     ladder = _DOWN if unknown == "guarantee_fee" and rough(0.0) < -_NEGLIGIBLE else _UP[unknown]
+    side = math.copysign(1, rough(0.0))
     root = 0.0 if abs(rough(0.0)) <= _NEGLIGIBLE else _rough_root(rough, ladder)
+    # A value that only tends to 0, as a money-back guarantee's does without interest, has roots in its own noise.
+    if root and not any(side * rough(price) < -_CLEARLY for price in ladder if abs(price) >= abs(root)):
+        beyond = accurate(min(ladder, key=lambda price: side * rough(price)))
+        root = root if side * beyond.value < -4 * beyond.error - _VANISHING else None
     if root is None:
         end = accurate(ladder[-1])
-        if end.value * rough(0.0) > 0 and abs(end.value) > 3 * end.error:
+        if side * end.value > 3 * end.error or abs(end.value) + end.error < _CLEARLY:
             return FairPrice(None)
-        raise ConvergenceError(f"cannot tell whether a fair price exists: at {ladder[-1]:.0%} the value is nearly 0")
+        raise ConvergenceError(
+            f"cannot tell whether a fair price exists: the value at {ladder[-1]:.0%} is too uncertain"
+        )
     slope = (rough(root + 2e-4) - rough(root)) / 2e-4
     if abs(slope) < 1e-9:
         raise ConvergenceError(f"the value does not depend on the {unknown} near {root:.4%}; solve for the value")

@@ -13,7 +13,6 @@ from gmxb.contracts.gmxb import Gmxb, State
 from gmxb.engines.engine import LEVELS, GridEngine
 from gmxb.engines.gmxb_space import StateSpace
 from gmxb.engines.propagator import Propagator
-from gmxb.errors import InputError
 from gmxb.estimate import Estimate
 from gmxb.markets.models import Market, typical_volatility
 
@@ -116,10 +115,8 @@ class GmxbGrid(GridEngine[Gmxb]):
         return flows
 
     def optimal_strategy(self, contract: Gmxb, level: int = LEVELS[-1]) -> Callable[[int, State], Array]:
-        """The best withdrawal as a function of the year and of arrays of states just before that anniversary."""
+        """The best withdrawal by year and state just before that anniversary, in a market without further factors."""
         induction = self._induction(contract.replace(guarantee_fee=0.0), level)
-        if not induction.optimal or induction.propagator.rates.size > 1:
-            raise InputError("an optimal strategy needs optimal behaviour under Black-Scholes with a constant rate")
         values = list(induction.backwards(self.q, contract.guarantee_fee, False))[::-1]
 
         def outcome(year: int, state: State, amount: Array) -> Amount:

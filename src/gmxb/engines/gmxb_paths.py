@@ -122,9 +122,9 @@ def follow(
     state = State(*(field * ones for field in rules.initial_state(contract, shock)))
     for t in range(contract.term):
         state = rules.grow(terms, state, batch.growth[t])
-        wish = np.asarray(strategy(t + 1, state), dtype=float)
-        if wish.shape not in ((), ones.shape) or not (wish >= 0).all():
-            raise InputError(f"behaviour: in year {t + 1} the strategy must return one amount of 0 or more per path")
+        wish = np.asarray(strategy(t + 1, State(*map(np.copy, state))))
+        if wish.shape not in ((), ones.shape) or wish.dtype.kind not in "iuf" or not (wish >= 0).all():
+            raise InputError(f"behaviour: in year {t + 1}, return an amount of 0 or more per path; math.inf surrenders")
         amount = rules.admissible(state, wish)
         paid, fee, _ = year_of(terms, state, amount, q[t], 0.0)
         yield state, alive[t] * batch.discount[t] * np.array([paid, (1 / terms.after_fee - 1) * state.account, fee])

@@ -37,6 +37,8 @@ def _users_table(basis: TableFile | SoaTable, insured: Insured, years: int | Non
     last_age = table.first_age + table.q.size - 1
     _check_age(insured.age, table.first_age, last_age, table.name)
     q = table.q[insured.age - table.first_age :]
+    if table.improvement is None and basis.base_year is not None:
+        raise InputError(f"mortality.base_year: {table.name} has no `improvement`; add or rename it, or drop base_year")
     if table.improvement is not None:
         if basis.base_year is None or insured.start_year is None:
             raise InputError(f"{table.name} has improvement rates; give mortality.base_year and insured.start_year")

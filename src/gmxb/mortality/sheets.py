@@ -8,6 +8,7 @@ import zipfile
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +43,13 @@ def _csv_cells(path: Path) -> list[list[str]]:
         raise InputError(f"{path}: not a readable CSV file ({error}); check its quotation marks") from None
 
 
+def _as_shown(cell: Any) -> str:
+    """A cell formatted as a percentage gets its sign, so that a % in the header is not applied a second time."""
+    if isinstance(cell.value, int | float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
+        return f"{100 * cell.value:.15g}%"
+    return "" if cell.value is None else str(cell.value)
+
+
 def _xlsx_cells(path: Path, content: bytes, sheet: str | None) -> list[list[str]]:
     import openpyxl
 
@@ -52,8 +60,8 @@ def _xlsx_cells(path: Path, content: bytes, sheet: str | None) -> list[list[str]
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             pages = {}
             for page in book.worksheets:
-                rows = page.iter_rows(max_row=MAX_ROWS + 1, max_col=MAX_COLUMNS, values_only=True)
-                cells = [["" if value is None else str(value) for value in row] for row in rows]
+                rows = page.iter_rows(max_row=MAX_ROWS + 1, max_col=MAX_COLUMNS)
+                cells = [[_as_shown(cell) for cell in row] for row in rows]
                 if any(map(any, cells)):
                     pages[page.title] = cells
     except InputError:

@@ -25,7 +25,12 @@ _CONTENTS = {
     "lx": {"lx", "ly", "survivors", "lebende", "uberlebende", "ueberlebende"},
     "qx": {"qx", "qy", "q", "mortality", "sterblichkeit", "sterbewahrscheinlichkeit"},
 }
-_UNITS = {1000: {"‰", "permille", "mille", "promille", "1000", "thousand"}, 100: {"%", "percent", "prozent"}}
+_UNITS = {
+    100_000: {"100000"},
+    10_000: {"10000"},
+    1000: {"‰", "permille", "mille", "promille", "1000", "thousand"},
+    100: {"%", "percent", "prozent"},
+}
 _FILLER = {"in", "per", "je", "pro", "rate", "rates", "x", "y"}
 
 
@@ -43,6 +48,7 @@ def _words(text: str) -> set[str]:
     plain = unicodedata.normalize("NFKD", text.casefold())
     plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
     plain = re.sub(r"\b([ql])[ _(]+([xy])\b", r"\1\2", plain)
+    plain = re.sub(r"\d+\s*%|(?<=\d)[., ](?=000)", "", plain)  # "80% of" names a loading, not a unit
     return set(re.findall(r"[a-z]+|\d+|[%‰]", plain))
 
 
@@ -114,7 +120,9 @@ class _Sheet:
             own = [i for i, sex in found.items() if sex == self.sex] or [i for i, sex in found.items() if sex is None]
             if len(own) > 1:
                 names = " and ".join(brief(self.header.cells[index]) for index in own)
-                raise self.refuse(f"line {self.header.line}: both {names} could be meant; keep one")
+                raise self.refuse(
+                    f"line {self.header.line}: both {names} could be meant; keep one, or name them by sex (qx male)"
+                )
             if own:
                 return own[0]
             if found and content == "improvement":
@@ -166,7 +174,9 @@ def read_table_file(basis: TableFile, sex: Sex | None) -> LifeTable:
     else:
         q = sheet.numbers(index, {"qx": 1, "per_mille": 1000, None: None}[basis.values])
         sheet.require(q >= 0, index, "is a negative probability; correct it")
-        sheet.require(q <= 1, index, "is a probability above 1; correct it, or set `values` to per_mille or lx")
+        sheet.require(
+            q <= 1, index, "is a probability above 1; correct it, or head the column lx or with its unit (qx per 1000)"
+        )
     trend = sheet.column("improvement")
     if trend is None:
         return LifeTable(str(basis.file), first_age, q)

@@ -26,11 +26,13 @@ def _as_numbers(texts: Iterable[object]) -> list[float] | None:
         return None
 
 
-def _plot(labels: list[dict[str, str]], shown: list[Estimate], quantity: str) -> Figure:
+def _plot(labels: list[dict[str, str]], shown: list[Estimate], quantity: str, title: str) -> Figure:
     """Along the swept number with the most values, with a line for each combination of the other keys."""
     swept = pd.DataFrame(labels) if labels[0] else pd.DataFrame({"case": ["as written"]})
     along = max(swept.columns, key=lambda key: (_as_numbers(swept[key]) is not None, swept[key].nunique()))
     numbers, others = _as_numbers(swept[along]), swept.drop(columns=along)
+    in_percent = bool(numbers) and any(text.endswith(("%", "bp")) for text in swept[along])
+    numbers = numbers and [number * (100 if in_percent else 1) for number in numbers]
     data = pd.DataFrame(
         {
             "x": numbers if numbers else [textwrap.fill(text, 24, max_lines=3) for text in swept[along]],
@@ -42,7 +44,9 @@ def _plot(labels: list[dict[str, str]], shown: list[Estimate], quantity: str) ->
     figure, (axes,) = panels(height=3.6)
     names = {line: textwrap.shorten(line, 60) for line in data["line"]}
     curves(axes, data.sort_values("x", kind="stable") if numbers else data, "x", "y", "line", names, marked=True)
-    axes.set(xlabel=along, ylabel=quantity)
+    missing = int(data["y"].isna().sum())
+    note = f"\n{missing} of {len(data)} cases have no answer; the table says why" * (missing > 0)
+    axes.set(xlabel=along + " (%)" * in_percent, ylabel=quantity, title=textwrap.fill(title, 90, max_lines=2) + note)
     if 1 < len(names) <= MOST_LINES_NAMED:
         legend_below(figure, [axes], 4 if max(map(len, names.values())) < 25 else 2, "; ".join(others.columns))
     return figure
@@ -64,7 +68,11 @@ def summarise_study(
     )
     header, words = [cells([*labels[0], quantity])], list(range(len(labels[0])))
     grid = Grid(f"{title}.", header, rows, words, f"Method: {methods}. Mortality: {bases}.", f"{stem}/table")
-    chapter: list[Block] = [Heading(title, 2), Picture(f"{stem}/plot.png", f"{title}.", f"{stem}/table.csv"), grid]
+    chapter: list[Block] = [
+        Heading(title, 2),
+        Picture(f"{stem}/plot.png", f"{title}. Bands are two errors wide on each side.", f"{stem}/table.csv"),
+        grid,
+    ]
     data = (
         [*point.values(), *(answer[column] for column in columns)]
         for point, answer in zip(labels, answers, strict=True)
@@ -72,6 +80,6 @@ def summarise_study(
     return {
         f"{stem}/table.csv": csv_text([[*labels[0], *columns], *data]),
         f"{stem}/table.tex": latex_table(grid),
-        f"{stem}/plot.png": png(_plot(labels, shown, quantity)),
+        f"{stem}/plot.png": png(_plot(labels, shown, quantity, title)),
         f"{stem}/chapter.json": CHAPTERS.dump_json({"chapter": chapter}),
     }

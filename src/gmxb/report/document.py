@@ -81,11 +81,12 @@ def spanning(texts: Sequence[Sequence[str]], level: int) -> list[Cell]:
 def number_text(value: float, digits: int) -> str:
     if not math.isfinite(value):
         return "none" if value == math.inf else "n/a"
-    return f"{value:z,.{0 if abs(value) >= 10_000 else digits}f}".replace("-", "−")
+    return f"{value:z,.{digits}f}".replace("-", "−")
 
 
 def estimate_text(estimate: Estimate, digits: int) -> str:
     """The error is shown unless it rounds to nothing."""
+    digits = min(digits, 2) if abs(estimate.value) >= 10_000 else digits
     error = f" ± {estimate.error:.{digits}f}" if round(estimate.error, digits) else ""
     return number_text(estimate.value, digits) + error
 
