@@ -29,6 +29,9 @@ def tail_expectation(profits: Array, level: float) -> float:
 
 
 def share_below(profits: Array, edges: Array) -> list[Estimate]:
-    """The distribution function at some points, from samples [batch, path]."""
-    shares = np.array([np.searchsorted(np.sort(batch), edges) / batch.size for batch in profits])
+    """The distribution function at some points, from samples [batch, path].
+
+    It is interpolated, so that rounding cannot make it jump by a whole path.
+    """
+    shares = np.array([np.interp(edges, np.sort(batch), np.linspace(0, 1, batch.size)) for batch in profits])
     return [mean_of(column) for column in shares.T]
