@@ -4,6 +4,7 @@ Values use the fund as numeraire. That removes the 1 / Y of equation (15) and le
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -32,8 +33,6 @@ class AsianPaths:
         paths: int = 4096,
         steps: int = 128,
     ) -> None:
-        from scipy.stats import qmc  # slow to import
-
         self.withdrawal_rate = withdrawal_rate
         self.volatility = volatility
         self.term = 1 / withdrawal_rate
@@ -44,10 +43,7 @@ class AsianPaths:
         self._first_factor = np.empty((batches, paths))
         # The reciprocal fund Y of equation (12) over its mean, so that one draw serves every drift.
         self._units = np.empty((batches, paths, steps + 1))
-        root = seed if isinstance(seed, np.random.SeedSequence) else np.random.SeedSequence(seed)
-        for batch, state in enumerate(root.generate_state(4 * batches).reshape(batches, 4)):
-            sobol = qmc.Sobol(steps, bits=_SOBOL_BITS, rng=np.random.default_rng(np.random.SeedSequence(state)))
-            factors = ndtri(sobol.random(paths) + 0.5 ** (_SOBOL_BITS + 1))  # a Sobol point can be exactly 0
+        for batch, factors in enumerate(_normal_factors(seed, batches, paths, steps)):
             self._first_factor[batch] = factors[:, 0]
             self._units[batch] = np.exp(-factors @ loadings - volatility**2 / 2 * self._times)
 
@@ -111,6 +107,17 @@ class AsianPaths:
                 return shift
             shifted = terms * np.exp(np.outer(-shift, self._first_loading))
         raise ConvergenceError("the ruin threshold of a simulated path was not found")
+
+
+@lru_cache(maxsize=1)
+def _normal_factors(seed: int | np.random.SeedSequence, batches: int, paths: int, steps: int) -> list[Array]:
+    """[path, factor] for each batch. They do not depend on the contract, so a whole table shares them."""
+    from scipy.stats import qmc  # slow to import
+
+    root = seed if isinstance(seed, np.random.SeedSequence) else np.random.SeedSequence(seed)
+    states = root.generate_state(4 * batches).reshape(batches, 4)
+    samplers = (qmc.Sobol(steps, bits=_SOBOL_BITS, rng=np.random.default_rng(state)) for state in states)
+    return [ndtri(sobol.random(paths) + 0.5 ** (_SOBOL_BITS + 1)) for sobol in samplers]  # a point can be exactly 0
 
 
 def _principal_components(steps: int) -> Array:

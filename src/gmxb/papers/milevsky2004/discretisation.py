@@ -6,7 +6,7 @@ from functools import cache, partial
 from itertools import product
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import newton
 
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.gmwb_dates import contract_value
@@ -32,19 +32,19 @@ def _put_by_appendix(withdrawal_rate: float, rate: float, volatility: float, ste
     return math.exp(-rate / withdrawal_rate) * withdrawal_rate * final_account
 
 
-def _fee_in_bp(put: Callable[[float], float], withdrawal_rate: float, rate: float) -> float:
-    """Equation (15), with the annuity always valued continuously."""
-    annuity = withdrawal_rate * annuity_certain(rate, 1 / withdrawal_rate)
-    return 1e4 * float(brentq(lambda fee: put(fee) + annuity - 1, 0, 0.1, xtol=1e-9))
-
-
 def _coarse_fees(withdrawal_rate: float, rate: float, volatility: float) -> dict[str, Estimate | float]:
-    def fee(put: Callable[..., float], *discretisation: float) -> float:
-        return _fee_in_bp(partial(put, withdrawal_rate, rate, volatility, *discretisation), withdrawal_rate, rate)
+    annuity = withdrawal_rate * annuity_certain(rate, 1 / withdrawal_rate)
 
-    fees: dict[str, Estimate | float] = {f"upwind_{parts}": fee(_put_by_appendix, 1 / parts) for parts in (1, 2)}
+    def fee(near: float, put: Callable[..., float], *discretisation: float) -> float:
+        """Equation (15) in basis points, with the annuity always valued continuously."""
+        own = partial(put, withdrawal_rate, rate, volatility, *discretisation)
+        return float(newton(lambda bp: own(bp / 1e4) + annuity - 1, near, x1=near + 1, tol=1e-3))
+
+    whole_step = fee(50, _put_by_appendix, 1)
+    fees: dict[str, Estimate | float] = {"upwind_1": whole_step, "upwind_2": fee(whole_step, _put_by_appendix, 0.5)}
     for name, dates in (("yearly", 1), ("quarterly", 4)):
-        coarse, fine = (fee(_put_on_dates, dates, level) for level in (1, 2))
+        coarse = fee(whole_step, _put_on_dates, dates, 1)
+        fine = fee(coarse, _put_on_dates, dates, 2)
         fees[name] = Estimate(fine, abs(fine - coarse))
     return fees
 
