@@ -208,10 +208,11 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
                 "Charges, surrender fees and moneyness",
                 "The guarantee's share of a year's fall in the account is its share of the two fees, collected from"
                 " all who began the year. The surrender fee is taken on the account beyond the guaranteed withdrawal,"
-                " and that amount also enters the OV and optimal rules. Moneyness sets the surrender value against an"
-                " annuity due, relative to its value at inception against an annuity in arrears. The OV thresholds"
-                " are shares of the premium. Tables 9 and 10 use the surrender fee of Table 7. The paper leaves these"
-                " points open; its tables are met with them.",
+                " and that amount also enters the OV and optimal rules, whose printed formulas take it on the whole"
+                " account. Moneyness sets the surrender value against an annuity due, relative to its value at"
+                " inception against an annuity in arrears. The OV thresholds are shares of the premium. Tables 9 and"
+                " 10 use the surrender fee of Table 7. The paper leaves the other points open; its tables are met"
+                " with them.",
             ),
             Finding(
                 "Simulation against backward induction",
