@@ -204,3 +204,17 @@ discrepancies:
       - ruez2016/table7/measure=median/hedge=weekly/level=lower
       - ruez2016/table7/measure=median/hedge=monthly/level=lower
       - ruez2016/table7/measure=var90/hedge=weekly/level=lower
+
+  # Inside the tolerance on the embedded law, and just outside it on the table files.
+  ruez_liability_at_higher_volatility:
+    title: the liability at higher volatility
+    known: >-
+      The computed liability lies below the printed one by almost exactly the tolerance, so a slight change of the
+      mortality basis decides on which side it falls.
+    unknown: >-
+      How much of the gap is the paper's rounding, its sampling noise and its unstated cohort.
+    method: >-
+      Quasi-Monte Carlo with Andersen's QE scheme.
+    absolute: 0.1
+    cells:
+      - ruez2016/table5/variation=higher_volatility/component=total
