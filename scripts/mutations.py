@@ -44,10 +44,10 @@ FAULTS = (
         "step_up * choose(idle, 1.0, 0.0)",
     ),
     Fault(
-        "milevsky2004: the static PDE's account grows without the fee",
+        "milevsky2004: the static account is charged 1% less than the fee",
         "engines/gmwb_pde.py",
-        "(rate - fee) * account - withdrawal",
-        "rate * account - withdrawal",
+        "withdrawal, rate - fee, self.market",
+        "withdrawal, rate - 0.99 * fee, self.market",
     ),
     Fault(
         "milevsky2004: the dynamic surrender charge is 1% too high",
@@ -62,10 +62,10 @@ FAULTS = (
         "-in_force[pool] * payment",
     ),
     Fault(
-        "kling2014: a moneyness threshold is 1.14, not 1.15",
-        "contracts/glwb.py",
-        "0.95, 1.05, 1.15",
-        "0.95, 1.05, 1.14",
+        "kling2014: the hedged pool decides without regard to the surrender fee",
+        "risk/glwb_delta_hedge.py",
+        "*after) + fee",
+        "*after)",
     ),
     Fault(
         "kling2017: the technical-rate benefit ignores mortality",
@@ -110,6 +110,9 @@ def how_caught(run: subprocess.CompletedProcess[str]) -> str:
 
 def main(words: list[str]) -> int:
     faults = [fault for fault in FAULTS if not words or any(word in fault.description for word in words)]
+    for fault in faults:
+        if (ROOT / "src/gmxb" / fault.file).read_text(encoding="utf-8").count(fault.old) != 1:
+            sys.exit(f"{fault.file} does not have `{fault.old}` exactly once; update this fault.")
     missed = 0
     with tempfile.TemporaryDirectory() as scratch:
         warm, work = Path(scratch, "warm"), Path(scratch, "work")
@@ -120,10 +123,7 @@ def main(words: list[str]) -> int:
             shutil.rmtree(work, ignore_errors=True)
             shutil.copytree(warm, work)
             path = work / "src/gmxb" / fault.file
-            source = path.read_text(encoding="utf-8")
-            if source.count(fault.old) != 1:
-                sys.exit(f"{fault.file} does not have `{fault.old}` exactly once; update this fault.")
-            path.write_text(source.replace(fault.old, fault.new), encoding="utf-8")
+            path.write_text(path.read_text(encoding="utf-8").replace(fault.old, fault.new), encoding="utf-8")
             caught = how_caught(snakemake(work))
             missed += not caught
             print(f"{'caught' if caught else 'MISSED'}  {fault.description}: {caught}", flush=True)
