@@ -140,7 +140,9 @@ def test_lapse_rates_are_a_mixture_of_surrender_dates():
     ]
     contract = gmxb(accumulation=ROLL_UP)
     mixed = answer(contract, {"kind": "probabilistic", "strategies": strategies})
-    assert mixed.result == pytest.approx(answer(contract, LAPSES | {"surrender_rates": [0.1, 0.2, 0]}).result)
+    assert mixed.result == pytest.approx(
+        answer(contract, LAPSES | {"surrender_rates": [0.1, 0.2, 0]}, engine="monte_carlo").result
+    )
 
 
 markets = st.builds(

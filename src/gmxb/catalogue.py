@@ -113,11 +113,10 @@ def _check_continuous_gmwb(case: Case, contract: ContinuousGmwb) -> None:
 def _preferred(case: Case) -> tuple[str, ...]:
     """Engines that `auto` takes before the first one listed."""
     contract = case.contract
-    if isinstance(contract, Gmxb):
-        # A GMWB together with another base makes a grid coarse.
-        return (
-            ("monte_carlo", "least_squares") if contract.withdrawal and any(contract.guarantees) else ("monte_carlo",)
-        )
+    if isinstance(contract, Gmxb) and (contract.withdrawal or contract.reduction == "dollar"):
+        # These add dimensions, and a GMWB together with another base makes a grid coarse.
+        crowded = contract.withdrawal and any(contract.guarantees)
+        return ("monte_carlo", "least_squares") if crowded else ("monte_carlo",)
     # Without any randomness simulation is exact, and under Heston it needs no further dimension.
     simulate = isinstance(case.market, Heston) or case.market.volatility == 0
     return ("monte_carlo",) if simulate and not isinstance(contract, ContinuousGmwb) else ()

@@ -1,6 +1,7 @@
 """The `gmxb` command."""
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -33,7 +34,7 @@ def describe_answer(answer: "Valuation", premium: float) -> str:
     elif answer.status == "value":
         headline = f"Guarantee value: {answer.result:z,.{digits}f} ± {answer.error:,.{digits}f}"
     else:
-        headline = f"Fair {unknown}: {answer.result:z.4%} a year ± {answer.error:.4%}"
+        headline = f"Fair {unknown}: {answer.result:z.4%} a year ± {max(answer.error, 1e-6):.4%}"
         headline += " (negative: surrender fees alone more than pay for the guarantee)" * (answer.status == "negative")
     lines = [headline, f"Method: {answer.method}", f"Mortality: {answer.mortality}"]
     parts = _table(f"Present values for a premium of {premium:,.10g}:", answer.parts, digits)
@@ -43,10 +44,13 @@ def describe_answer(answer: "Valuation", premium: float) -> str:
 def _value(arguments: argparse.Namespace) -> None:
     # Several small matrix products at a time run slower on several threads. NumPy is not loaded yet.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    gc.disable()  # the libraries make many objects and no garbage as they load
     from gmxb import progress
     from gmxb.case import load_case
     from gmxb.valuation import value
 
+    gc.freeze()
+    gc.enable()
     case = load_case(arguments.case)
     try:
         with progress.shown("Valuing"):
@@ -98,6 +102,9 @@ def main(argv: list[str] | None = None) -> int:
         reconfigure(errors="replace")
     try:
         arguments.run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except GmxbError as error:
         print(" ".join(str(error).splitlines()), file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
