@@ -143,3 +143,10 @@ def surrender_rates(behaviour: Behaviour, years: int) -> Array:
 def above(signal: Amount, threshold: Amount, sharpness: Amount) -> Amount:
     """1 above the threshold and 0 below. A grid lowers `sharpness` to get the share of each cell that is above."""
     return smaller(larger(0.5 + (signal - threshold) * sharpness, 0.0), 1.0)
+
+
+def rates_to_maturity(behaviour: Behaviour, term: int) -> Array:
+    """Surrender rates for a contract that matures: none in the final year unless the behaviour asks for it."""
+    rates = surrender_rates(behaviour, term)
+    rates[-1] *= isinstance(behaviour, Deterministic) and behaviour.in_final_year
+    return rates

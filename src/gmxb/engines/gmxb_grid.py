@@ -8,7 +8,7 @@ from scipy import sparse
 
 from gmxb.arrays import Amount, Array
 from gmxb.contracts import gmxb as rules
-from gmxb.contracts.behaviour import Behaviour, Deterministic, Optimal, surrender_rates
+from gmxb.contracts.behaviour import Behaviour, Optimal, rates_to_maturity
 from gmxb.contracts.gmxb import Gmxb, State
 from gmxb.engines.engine import LEVELS, GridEngine
 from gmxb.engines.gmxb_space import StateSpace
@@ -31,8 +31,7 @@ class _Induction:
         any_amount = isinstance(behaviour, Optimal) and not behaviour.surrender_only
         self.space = StateSpace(contract, typical_volatility(market), level, any_amount)
         self.propagator = Propagator(market, self.space.lattice.accounts, level, contract.term)
-        self.lapses = surrender_rates(behaviour, contract.term)
-        self.lapses[-1] *= isinstance(behaviour, Deterministic) and behaviour.in_final_year
+        self.lapses = rates_to_maturity(behaviour, contract.term)
         # Measured in the space's units, an anniversary moves the state in the same way every year.
         self.state = self.before(1)
         self.amounts = self.space.withdrawals(self.state)

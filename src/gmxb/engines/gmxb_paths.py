@@ -9,12 +9,11 @@ from gmxb.arrays import Amount, Array
 from gmxb.contracts import gmxb as rules
 from gmxb.contracts.behaviour import (
     Behaviour,
-    Deterministic,
     GuaranteedWithdrawals,
     Probabilistic,
     Schedule,
     StateDependent,
-    surrender_rates,
+    rates_to_maturity,
 )
 from gmxb.contracts.gmxb import TINY, Gmxb, State, Terms
 from gmxb.engines.paths import BLOCK, PathEngine, blocks_of
@@ -41,8 +40,7 @@ class Plan(NamedTuple):
 
 def plan_of(contract: Gmxb, behaviour: Behaviour) -> Plan:
     term = contract.term
-    wishes, lapses = np.full(term, EVERYTHING), surrender_rates(behaviour, term)
-    lapses[-1] *= isinstance(behaviour, Deterministic) and behaviour.in_final_year
+    wishes, lapses = np.full(term, EVERYTHING), rates_to_maturity(behaviour, term)
     when, then = "always", "keep"
     if isinstance(behaviour, Schedule):
         wishes = np.minimum(np.append(behaviour.amounts, np.zeros(term))[:term], EVERYTHING)
