@@ -1,37 +1,27 @@
-"""Regenerates five papers on variable annuity guarantees. `snakemake --list-target-rules` lists what else to ask for."""
+"""Regenerates five papers on variable annuity guarantees. `snakemake --list-target-rules` lists what else to ask for.
 
-import os
-import sys
-
-from gmxb.errors import GmxbError
-from gmxb.replication.plan import Plan
-
-try:
-    plan = Plan(config)
-    if workflow.is_main_process:
-        plan.place_orders()
-except GmxbError as error:
-    print(error, file=sys.stderr, flush=True)
-    os._exit(2)  # Snakemake would wrap any exception in a traceback
+config -> stages -> one table or figure -> notebook, comparison -> report -> gate
+"""
 
 
-def in_results(files):
-    return [str(plan.results / file) for file in files]
-
-
-rule all:
-    localrule: True
-    input:
-        in_results(plan.default),
-
-
-include: "workflow/rules/jobs.smk"
+include: "workflow/rules/common.smk"
+include: "workflow/rules/stages.smk"
+include: "workflow/rules/exhibits.smk"
+include: "workflow/rules/what_if.smk"
+include: "workflow/rules/studies.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/checks.smk"
 include: "workflow/rules/targets.smk"
 
 
+rule all:
+    input:
+        outputs_of(pipeline.everything),
+
+
 onsuccess:
-    print(plan.closing_words())
+    print(closing.words(failed=False))
 
 
 onerror:
-    print(plan.closing_words())
+    print(closing.words(failed=True), file=sys.stderr)

@@ -7,9 +7,9 @@
 results = "../results"
 
 # %%
-from gmxb.replication.reader import PaperResults
+from gmxb.workflow import paper_results
 
-paper = PaperResults(results, "bauer2008")
+paper = paper_results(results, "bauer2008")
 paper.scorecard()
 
 # %% [markdown]

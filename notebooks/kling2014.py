@@ -7,9 +7,9 @@
 results = "../results"
 
 # %%
-from gmxb.replication.reader import PaperResults
+from gmxb.workflow import paper_results
 
-paper = PaperResults(results, "kling2014")
+paper = paper_results(results, "kling2014")
 paper.scorecard()
 
 # %% [markdown]

@@ -7,9 +7,9 @@
 results = "../results"
 
 # %%
-from gmxb.replication.reader import PaperResults
+from gmxb.workflow import paper_results
 
-paper = PaperResults(results, "kling2017")
+paper = paper_results(results, "kling2017")
 paper.scorecard()
 
 # %% [markdown]

@@ -7,9 +7,9 @@
 results = "../results"
 
 # %%
-from gmxb.replication.reader import PaperResults
+from gmxb.workflow import paper_results
 
-paper = PaperResults(results, "milevsky2004")
+paper = paper_results(results, "milevsky2004")
 paper.scorecard()
 
 # %% [markdown]

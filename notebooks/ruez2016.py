@@ -7,9 +7,9 @@
 results = "../results"
 
 # %%
-from gmxb.replication.reader import PaperResults
+from gmxb.workflow import paper_results
 
-paper = PaperResults(results, "ruez2016")
+paper = paper_results(results, "ruez2016")
 paper.scorecard()
 
 # %% [markdown]

@@ -1,6 +1,5 @@
 """The real workflow, on a copy of the project whose path has a space and accents. One paper keeps it quick."""
 
-import json
 import os
 import re
 import shutil
@@ -8,68 +7,24 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
 
+import pandas as pd
 import pytest
 import yaml
+from project import Project
 from support import ROOT
 
 from gmxb.scaffold import write_workflow
 
 HOSTILE = "=1+1 <script>alert(1)</script> #panic() \\input{x} $(touch pwned) $x^$ {y}"
 STUDY = "Über $(touch pwned) {x}; 'a'.yaml"
-STAGES = "results/stages/bauer2008_stage_"
-SMALL = [f"{STAGES}sensitivities.json", f"{STAGES}rational.json"]
-STAMPS = """
-import json
-from gmxb.replication.plan import Plan
-plan = Plan({"papers": "bauer2008,milevsky2004,kling2014,kling2017,ruez2016"})
-print(json.dumps({job.name: job.stamp for job in plan.jobs}))
-"""
-
-
-class Project:
-    def __init__(self, folder):
-        self.folder = folder
-        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-        self.options = {
-            "cwd": folder,
-            "env": os.environ | {"PYTHONPATH": str(folder / "src"), "PATH": path},
-            "text": True,
-        }
-
-    def run(self, *command, fails=False):
-        done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=600, **self.options)
-        assert bool(done.returncode) == fails, done.stdout
-        return done.stdout
-
-    def snakemake(self, *arguments, fails=False):
-        return self.run("snakemake", *arguments, *([] if "--cores" in arguments else ["--cores", "2"]), fails=fails)
-
-    def planned(self):
-        return set(re.findall(r"^(\w+) +\d+$", self.snakemake("--dry-run"), re.MULTILINE)) - {"all", "total"}
-
-    def stamps(self):
-        return json.loads(self.run(sys.executable, "-c", STAMPS))
-
-    def read(self, name):
-        return (self.folder / name).read_bytes()
-
-    @contextmanager
-    def edited(self, name, old="", new="# edited\n"):
-        """The edit gets a time older than every result."""
-        path, before = self.folder / name, self.read(name)
-        assert old.encode() in before
-        path.write_bytes(before.replace(old.encode(), new.encode(), 1))
-        os.utime(path, (1e9, 1e9))
-        try:
-            yield
-        finally:
-            path.write_bytes(before)
+SMALL = ["results/stages/bauer2008/sensitivities.json", "results/stages/bauer2008/rational.json"]
+SNAKEMAKES_OWN = re.compile("specific profile|shared filesystem|Building DAG")
+RELEASE = "63bedd1"
 
 
 @pytest.fixture(scope="module")
@@ -77,6 +32,8 @@ def project(tmp_path_factory):
     folder = tmp_path_factory.mktemp("workflow") / "Prüfung de l'été"
     write_workflow(folder)
     shutil.copytree(ROOT / "src", folder / "src", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(ROOT / "workflow", folder / "src/gmxb_workflow/workflow")  # as in an installed package
+    shutil.copy(ROOT / "Snakefile", folder / "src/gmxb_workflow")
     config = folder / "config/config.yaml"
     config.write_text(re.sub(r"papers: .*", "papers: [bauer2008]", config.read_text()))
     study = (folder / "examples/study.yaml").read_text().replace("[10%, 15%, 20%]", "10%\t")
@@ -86,10 +43,10 @@ def project(tmp_path_factory):
     return own
 
 
-def test_a_run_passes_the_gate_and_a_second_does_nothing(project):
+def test_a_run_passes_the_gate_and_a_second_does_nothing_however_it_is_started(project):
     assert re.search(r"bauer2008 +95 +1 +0 +0 ", project.first_run)
     assert "Gate: passed" in project.first_run
-    assert "Nothing to be done" in project.snakemake()
+    assert "Nothing to be done" in project.run(Path(sys.executable).with_name("python3"), "-m", "snakemake", "-c2")
 
 
 def test_the_report_is_whole_and_needs_no_network(project):
@@ -141,9 +98,9 @@ def test_snakemakes_own_report(project):
 
 def test_an_older_model_file_reruns_exactly_the_stages_that_use_it(project):
     with project.edited("src/gmxb/engines/gmxb_paths.py"):
-        stages = {name.removeprefix("bauer2008_stage_") for name in project.planned() if "_stage_" in name}
-    assert stages == {"fees", "sensitivities", "values", "withdrawals"}
-    assert project.planned() == set()
+        stages = {job.split()[-1] for job in project.planned() if job.startswith("stage")}
+    assert stages == {"death", "accumulation", "income", "sensitivities", "values", "withdrawals"}
+    assert project.planned() == []
 
 
 def test_edits_reach_only_what_depends_on_them(project):
@@ -157,15 +114,15 @@ def test_edits_reach_only_what_depends_on_them(project):
             }
 
     assert {
-        name for name in changed("config/papers/kling2017.yaml", "low_rate: 1.5%", "low_rate: 1%") if "_stage_" in name
-    } == {f"kling2017_stage_{name}" for name in ("values_low_rate", "hedging_low_rate", "claims")}
+        name for name in changed("config/papers/kling2017.yaml", "low_rate: 1.5%", "low_rate: 1%") if "stage_" in name
+    } == {f"stage_kling2017_{name}" for name in ("values_low_rate", "hedging_low_rate", "claims")}
     assert changed("config/papers/ruez2016.yaml", "3.25%", "325bp") == set()
-    assert changed("notebooks/ruez2016.py") == {"ruez2016_notebook"}
+    assert changed("notebooks/ruez2016.py") == {"notebook_ruez2016"}
     assert changed("src/gmxb/report/pdf.typ") == set()
     assert not any(
-        "_stage_" in name for name in changed("src/gmxb/papers/kling2014/outline.py", "Fair withdrawal", "Fair")
+        "stage_" in name for name in changed("src/gmxb/papers/kling2014/outline.py", "Fair withdrawal", "Fair")
     )
-    users = {name.split("_")[0] for name in changed("src/gmxb/mortality/dav2004r.json", "{", "{ ") if "_stage_" in name}
+    users = {name.split("_")[1] for name in changed("src/gmxb/mortality/dav2004r.json", "{", "{ ") if "stage_" in name}
     assert users >= {"bauer2008", "kling2014", "kling2017", "ruez2016"}
 
 
@@ -180,26 +137,108 @@ def test_a_damaged_file_is_made_again_even_without_snakemakes_records(project):
     assert [project.read(name) for name in [*names, "results/report/report.pdf"]] == before
 
 
-def test_a_job_refuses_an_input_that_changed_under_it(project):
-    with project.edited(SMALL[0], "0.", "1."):
-        refusal = project.run(
-            sys.executable, "-m", "gmxb.replication.run", "results/jobs/bauer2008_tables.order", fails=True
-        )
-    assert "bauer2008_stage_sensitivities changed while the workflow was running" in refusal
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        ((SMALL[0], "0.", "1."), "the results of stage_bauer2008_sensitivities changed while the workflow was running"),
+        (("src/gmxb/replication/layout.py",), "the code of table_bauer2008_table6 changed while"),
+        (("config/published/bauer2008/table6.csv", "\n", "\n\n"), "table6.csv changed while"),
+    ],
+    ids=["input", "code", "data"],
+)
+def test_a_job_refuses_what_changed_under_it(project, edit, message):
+    plan = "from gmxb.replication.pipeline import Pipeline\n"
+    plan += "print(Pipeline({}).table('bauer2008', 'table6').order('results'))"
+    (project.folder / "order.json").write_text(project.run(sys.executable, "-c", plan))
+    with project.edited(*edit):
+        assert message in project.run(sys.executable, "-m", "gmxb.replication.run", "order.json", fails=True)
+
+
+def test_a_run_is_left_alone_by_a_dry_run_a_listing_and_a_refused_run(project):
+    """The table's job comes after the others have parsed their seed, while the stage is held."""
+    before = project.read(SMALL[0])
+    (project.folder / SMALL[0]).unlink()
+    with project.running("bauer2008_table6") as running:
+        os.killpg(running.pid, signal.SIGSTOP)
+        try:
+            untouched, other = project.snapshot(), ("bauer2008_table6", "--config", "seed=7")
+            assert "stage bauer2008 sensitivities" in project.planned(*other)
+            assert "bauer2008_table6" in project.snakemake("--list-target-rules", "--config", "seed=7")
+            assert "cannot be locked" in project.snakemake(*other, fails=True)
+            assert project.snapshot() == untouched
+        finally:
+            os.killpg(running.pid, signal.SIGCONT)
+        said = running.stdout.read()
+    assert running.returncode == 0 and "Gate" not in said, said
+    assert project.read(SMALL[0]) == before
+
+
+def test_ctrl_c_ends_a_run_without_a_traceback(project):
+    with project.running("bauer2008_table1", "--config", "results=interrupted") as running:
+        time.sleep(1)
+        os.killpg(running.pid, signal.SIGINT)
+        said = running.stdout.read()
+    assert running.returncode != 0
+    assert "Traceback" not in said and "KeyboardInterrupt" not in said, said
+
+
+def test_a_what_if_shows_both_values_and_leaves_the_reference_alone(project):
+    before = {path: trace for path, trace in project.snapshot().items() if "compiled" not in path.parts}
+    said = project.snakemake("bauer2008_table1", "bauer2008_table6", "--config", "what_if=market.rate=3%")
+    assert "What if market.rate is 3% (reference: 4%)" in said
+    assert said.count("The change moves no number of this table") == 1  # Table 6 sets its own rates
+    assert before.items() <= project.snapshot().items()
+
+    (table,) = project.folder.glob("results/what_if/*/bauer2008/table1.csv")
+    rows, reference = pd.read_csv(table), pd.read_csv(project.folder / "results/bauer2008/table1.csv")
+    assert rows["reference"].tolist() == reference.set_index("strategy").to_numpy().ravel().tolist()
+    assert (rows["what_if"] > rows["reference"] + 0.005).all()  # a guarantee is dearer at a lower rate
+    assert f"{rows['what_if'][2]:.3f} ({rows['reference'][2]:.3f})" in said
+    assert "dag" not in table.with_suffix(".tex").read_text() and "‡" not in said
+
+
+def test_a_failed_run_ends_with_its_cause_and_not_with_an_earlier_gate(project):
+    project.snakemake()
+    with project.edited("Snakefile", "rule default:", 'rule own:\n    shell: "false"\n\n\nrule default:'):
+        assert "Gate: passed" not in project.snakemake("own", "default", fails=True)
+    with project.edited(
+        "src/gmxb/papers/bauer2008/outline.py", 'makes=("table1",)', 'makes=("table1",), at={"strategy": 1}'
+    ):
+        said = project.snakemake("bauer2008_table1", fails=True)
+    assert "\nstage_bauer2008_death failed: stage_bauer2008_death fills table1 beyond strategy=1" in said
+    with project.edited("src/gmxb/papers/bauer2008/figures.py", "panels()", "1 / 0"):
+        said = project.snakemake("bauer2008_figure1", fails=True)
+    assert "\nfigure_bauer2008_figure1 failed: ZeroDivisionError: division by zero (see results/logs/" in said
+
+
+def test_a_folder_of_the_first_release_runs_as_it_stands(project, tmp_path):
+    """On the stages that are there already; CI also runs one from cold."""
+    parts = ["Snakefile", "workflow", "profiles", "config", "notebooks"]
+    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE, *parts], capture_output=True)
+    if archive.returncode:
+        pytest.skip("needs the project's git history")
+    subprocess.run(["tar", "-x", "-C", tmp_path], input=archive.stdout, check=True)
+    for name in ("src", "results"):
+        shutil.copytree(project.folder / name, tmp_path / name)
+    shutil.rmtree(tmp_path / "results/report")
+    old = Project(tmp_path)
+    (tmp_path / "other.yaml").write_text("papers: [bauer2008]\nseed: 01")
+    assert "Gate: passed" in old.snakemake("--configfile", "other.yaml")
+    assert (tmp_path / "results/report/bauer2008/notebook.html").is_file()
+    assert "stage_bauer2008_death" in old.planned("bauer2008_table1", "--config", "seed=7")
+    assert "Nothing to be done" in old.snakemake("bauer2008_table3", "report", "--configfile", "other.yaml")
 
 
 def test_after_a_kill_one_core_finishes_with_the_same_results(project):
     before = [project.read(name) for name in SMALL]
     for name in SMALL:
         (project.folder / name).unlink()
-    command = ["snakemake", *SMALL, "--cores", "1"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True, **project.options) as running:
-        next(line for line in running.stderr if line.startswith("Job ") and "_stage_" in line)
+    with project.running(*SMALL) as running:
         time.sleep(0.7)
         os.killpg(running.pid, signal.SIGKILL)
-    assert "--unlock" in project.run(*command, fails=True)
+    assert "--unlock" in project.snakemake(*SMALL, fails=True)
     project.snakemake("--unlock")
-    project.run(*command)
+    project.snakemake(*SMALL, "--cores", "1")
     assert [project.read(name) for name in SMALL] == before
 
 
@@ -228,7 +267,7 @@ def test_the_slurm_profile_plans_every_job_with_its_resources(project):
     pytest.importorskip("snakemake_executor_plugin_slurm")
     plan = project.snakemake("--profile", "profiles/slurm", "--dry-run", "--config", "results=slurm")
     assert yaml.safe_load(project.read("profiles/slurm/config.yaml"))["executor"] == "slurm"
-    assert "bauer2008_stage_fees" in plan
+    assert "stage bauer2008 income" in plan
 
 
 @pytest.mark.parametrize(
@@ -242,5 +281,5 @@ def test_the_slurm_profile_plans_every_job_with_its_resources(project):
 )
 def test_a_wrong_config_stops_the_run_with_one_line(project, edit, message):
     with project.edited(*edit):
-        lines = [line for line in project.snakemake(fails=True).splitlines() if "profile" not in line]
+        lines = [line for line in project.snakemake(fails=True).splitlines() if not SNAKEMAKES_OWN.search(line)]
     assert len(lines) == 1 and message in lines[0]

@@ -15,7 +15,7 @@ MAX_NESTING = 20
 MAX_YAML_ITEMS = 50_000
 
 # The values of these keys are the user's own words. All other text is read in lower case.
-_VERBATIM = {"file", "folder", "sheet", "title", "known", "unknown", "method", "cells", "results"}
+_VERBATIM = {"file", "folder", "sheet", "title", "known", "unknown", "method", "cells", "results", "what_if"}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -61,12 +61,12 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
 class _YamlReader:
     """Builds plain data with every scalar left as text, so that YAML never turns 010 into 8 or `no` into False."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, source: Path | str) -> None:
+        self.source = source
         self.items = 0
 
     def refuse(self, node: yaml.Node, problem: str) -> InputError:
-        return InputError(f"{self.path}: line {node.start_mark.line + 1}: {problem}")
+        return InputError(f"{self.source}: line {node.start_mark.line + 1}: {problem}")
 
     def build(self, node: yaml.Node, depth: int = 0, verbatim: bool = False) -> Any:
         self.items += 1
@@ -97,23 +97,35 @@ class _YamlReader:
         return merged | own
 
 
-def read_yaml(path: Path) -> dict[str, Any]:
-    text = read_text(path, MAX_YAML_BYTES).expandtabs(4)
+def _compose(text: str, source: Path | str) -> yaml.Node | None:
     try:
         depth = 0
         for event in yaml.parse(text, yaml.BaseLoader):
             depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
             if depth > MAX_NESTING:
-                raise InputError(f"{path}: nested deeper than the limit of {MAX_NESTING} levels; simplify it")
-        root = yaml.compose(text, yaml.BaseLoader)
+                raise InputError(f"{source}: nested deeper than the limit of {MAX_NESTING} levels; simplify it")
+        root: yaml.Node | None = yaml.compose(text, yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise InputError(f"{path}: {line}not valid YAML ({error.problem}); check indentation and brackets") from None
+        raise InputError(f"{source}: {line}not valid YAML ({error.problem}); check indentation and brackets") from None
     except yaml.YAMLError:
-        raise InputError(f"{path}: holds control characters; save it as plain text") from None
+        raise InputError(f"{source}: holds control characters; save it as plain text") from None
+    return root
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    root = _compose(read_text(path, MAX_YAML_BYTES).expandtabs(4), path)
     if not isinstance(root, yaml.MappingNode):
         raise InputError(f"{path}: holds no settings; write `key: value` lines")
     return _YamlReader(path).mapping(root, 0)
+
+
+def read_setting(key: str, text: str, source: str) -> Any:
+    """The value of `key=text` on a command line, read as it would be in a file."""
+    if key in _VERBATIM:
+        return text
+    root = _compose(text, f"{source}: {key}")
+    return None if root is None else _YamlReader(f"{source}: {key}").build(root)
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

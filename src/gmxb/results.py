@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gmxb.errors import GmxbError
@@ -92,9 +93,13 @@ class Results(dict[str, Series]):
         content = {name: {"keys": series.keys, "rows": list(series.rows.items())} for name, series in self.items()}
         return json.dumps({"format": FORMAT, "series": content})
 
-    def include(self, text: str) -> None:
-        """Adds a stage file. Stages may fill different columns of the same rows."""
-        for name, series in json.loads(text)["series"].items():
-            own = self.setdefault(name, Series(series["keys"]))
-            for at, row in series["rows"]:
-                own.rows.setdefault(tuple(at), {}).update(row)
+    @classmethod
+    def read(cls, stage_files: Iterable[Path]) -> "Results":
+        """Stages may fill different columns of the same rows."""
+        results = cls()
+        for path in stage_files:
+            for name, series in json.loads(path.read_bytes())["series"].items():
+                own = results.setdefault(name, Series(series["keys"]))
+                for at, row in series["rows"]:
+                    own.rows.setdefault(tuple(at), {}).update(row)
+        return results

@@ -1,4 +1,4 @@
-"""Writes the workflow into a folder of the user's."""
+"""Writes a working folder for a user."""
 
 from pathlib import Path
 
@@ -6,22 +6,40 @@ from gmxb.errors import InputError
 from gmxb.files import write_atomically
 from gmxb.sources import PACKAGE
 
-PARTS = ("Snakefile", "workflow", "profiles", "config", "notebooks", "examples", "docs")
+# The workflow and its config: beside an installed package, or in the checkout.
+_INSTALLED = PACKAGE.parent / "gmxb_workflow"
+SHIPPED = _INSTALLED if _INSTALLED.is_dir() else PACKAGE.parents[1]
+
+PARTS = ("profiles", "config", "notebooks", "examples", "docs")
+_SNAKEFILE = '''\
+"""The gmxb workflow on this folder's config. Rules of your own can follow.
+
+`snakemake --list-target-rules` lists what to ask for, and docs/workflow.md explains the rules.
+"""
+
+import gmxb.workflow
+
+
+include: gmxb.workflow.SNAKEFILE
+
+
+rule default:
+    input:
+        rules.all.input,
+'''
 
 
 def write_workflow(folder: Path) -> None:
     """Never overwrites: a file that is there with other content stops it before anything is written."""
-    shipped = PACKAGE.parent / "gmxb_workflow"
-    source = shipped if shipped.is_dir() else PACKAGE.parents[1]
-    paths = [path for part in PARTS for path in (source / part, *(source / part).rglob("*"))]
-    files = {
-        folder / path.relative_to(source): path for path in paths if path.is_file() and "__pycache__" not in path.parts
-    }
     try:
-        for target, path in files.items():
-            if target.exists() and target.read_bytes() != path.read_bytes():
+        files = {folder / "Snakefile": _SNAKEFILE.encode()}
+        for path in (path for part in PARTS for path in (SHIPPED / part).rglob("*")):
+            if path.is_file() and "__pycache__" not in path.parts:
+                files[folder / path.relative_to(SHIPPED)] = path.read_bytes()
+        for target, content in files.items():
+            if target.exists() and target.read_bytes() != content:
                 raise InputError(f"{target}: exists with other content, so nothing was written; choose an empty folder")
-        for target, path in files.items():
-            write_atomically(target, path.read_bytes())
+        for target, content in files.items():
+            write_atomically(target, content)
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}; choose another folder") from None

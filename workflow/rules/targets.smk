@@ -1,10 +1,12 @@
-# Names to ask for: a paper, one of its tables or figures (bauer2008_table3), a study, `comparison` or `report`.
+# Names to ask for: a paper, one of its tables or figures (bauer2008_table3), a study, `studies`, `comparison`,
+# `report` and `accept_baseline`. They only stand for other rules' outputs.
 
-for target, files in plan.targets.items():
+for target, jobs in targets.items():
 
     rule:
         name:
             target
-        localrule: True
         input:
-            in_results(files),
+            outputs_of(jobs),
+        message:
+            target

@@ -3,23 +3,33 @@
 Stages never import an outline, so editing a caption or a paragraph simulates nothing.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from gmxb.results import Coordinate
+from gmxb.results import Coordinate, label
 
 
 @dataclass(frozen=True)
 class Stage:
     """A call of `module.function` in the paper's package. It reruns when its arguments or the code behind it change.
 
-    A stage that `needs` others gets their results as the argument `earlier`.
+    It `makes` rows of these series alone, and only `at` these coordinates, which tells the workflow the tables and
+    figures that need it. One that is `evidence_only` adds columns that no table or figure shows. A stage that `needs`
+    others gets their results as the argument `earlier`.
     """
 
     name: str
     function: str
     arguments: dict[str, Any]
+    makes: tuple[str, ...]
+    at: dict[str, Coordinate] = field(default_factory=dict)
     needs: tuple[str, ...] = ()
+    evidence_only: bool = False
+
+    def feeds(self, series: str, where: Mapping[str, Coordinate]) -> bool:
+        elsewhere = any(label(self.at[key]) != label(where[key]) for key in self.at.keys() & where.keys())
+        return series in self.makes and not elsewhere and not self.evidence_only
 
 
 @dataclass(frozen=True)

@@ -138,4 +138,4 @@ def accept_baseline(earlier: Results, paper: str, settings: dict[str, Any], conf
     for name in baseline.keys() - earlier.keys():
         (folder / f"{name}.csv").unlink()
     print(f"Accepted the baseline in {folder}; review it with `git diff {folder}`.")
-    return {}
+    return {f"{paper}/accepted.txt": f"{folder}\n"}

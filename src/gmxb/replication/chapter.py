@@ -1,10 +1,10 @@
-"""One paper's verdicts, tables and figure data, and its two parts of the report."""
+"""One paper's verdicts, its tables of evidence, and its two parts of the report."""
 
 from pathlib import Path
 
 from gmxb.papers.outline import Outline
 from gmxb.replication.layout import Layout, numbered
-from gmxb.replication.published import Discrepancy, read_published
+from gmxb.replication.published import Discrepancy, read_discrepancies, read_published
 from gmxb.replication.verdicts import COLUMNS, Verdict, judge
 from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Paragraph, Picture, csv_text
 from gmxb.results import Results
@@ -46,9 +46,8 @@ def _findings(
     return blocks + ([Heading("Further checks", 3), *evidence.values()] if evidence else [])
 
 
-def write_chapter(
-    earlier: Results, paper: str, outline: Outline, discrepancies: dict[str, Discrepancy], mortality: str, config: str
-) -> dict[str, str]:
+def write_chapter(earlier: Results, paper: str, outline: Outline, mortality: str, config: str) -> dict[str, str]:
+    discrepancies = read_discrepancies(Path(config), paper)
     verdicts = [judge(cell, earlier, discrepancies) for cell in read_published(Path(config), paper)]
     files = {f"{paper}/comparison.csv": csv_text([COLUMNS, *(verdict.as_row(mortality) for verdict in verdicts)])}
     layout = Layout(paper, outline.labels, mortality, files)
@@ -61,10 +60,7 @@ def write_chapter(
         if own := [verdict for verdict in verdicts if verdict.cell.table == table.name]:
             chapter.append(layout.published(table, own))
     for figure in outline.figures:
-        series, stem = earlier[figure.series].where(figure.where), f"{paper}/{figure.name}"
-        columns = series.columns
-        rows = ([*at, *(row.get(column, "") for column in columns)] for at, row in series.rows.items())
-        files[f"{stem}.csv"] = csv_text([[*series.keys, *columns], *rows])
+        stem = f"{paper}/{figure.name}"
         chapter.append(Picture(f"{stem}.png", numbered(figure.name, figure.caption), f"{stem}.csv"))
     evidence = {table.name: layout.evidence(table, earlier, verdicts) for table in outline.evidence}
     parts = {"chapter": chapter, "findings": _findings(outline, discrepancies, verdicts, layout, evidence)}

@@ -1,18 +1,19 @@
 """config/config.yaml and the papers' configs, all checked before anything is computed."""
 
 import importlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BeforeValidator
+from pydantic import AfterValidator, BeforeValidator
 
 from gmxb.errors import InputError
-from gmxb.files import read_yaml
+from gmxb.files import read_setting, read_yaml
 from gmxb.mortality.basis import Dav2004R, Mortality
 from gmxb.mortality.cohort import death_probabilities
 from gmxb.papers.outline import Outline
-from gmxb.schema import FormatVersion, Parameters, Seed, validate
+from gmxb.schema import FormatVersion, Parameters, Seed, UserPath, validate
 
 PaperName = Literal["bauer2008", "milevsky2004", "kling2014", "kling2017", "ruez2016"]
 PAPERS: tuple[PaperName, ...] = get_args(PaperName)
@@ -23,21 +24,51 @@ def _listed(raw: Any) -> Any:
     return [name.strip() for name in raw.split(",")] if isinstance(raw, str) else raw
 
 
+def _named(raw: Any) -> Any:
+    if raw is None or raw == "":
+        raise ValueError("is empty; name a folder")
+    return raw
+
+
+def _usable_folder(folder: Path) -> Path:
+    if set(str(folder)) & set("{}"):
+        raise ValueError(f"Snakemake takes the braces in {folder} for a wildcard; choose a name without them")
+    for place in (folder, *folder.parents):
+        if place.exists() and not place.is_dir():
+            raise ValueError(f"{place} is a file; name a folder")
+    return folder
+
+
 class Config(Parameters):
     format: FormatVersion = 1
     papers: Annotated[tuple[PaperName, ...], BeforeValidator(_listed)] = PAPERS
     seed: Seed = 1
     mortality: Mortality = Dav2004R()
-    results: Path = Path("results")
+    results: Annotated[UserPath, BeforeValidator(_named), AfterValidator(_usable_folder)] = Path("results")
     skip_gate: bool = False
+    what_if: str | None = None
 
 
-def load_config(overrides: dict[str, Any]) -> Config:
-    """`overrides` are what Snakemake got by --config or --configfile; each replaces a whole top-level key."""
+def overrides_as_typed(configfiles: Iterable[Path], assignments: Iterable[str]) -> dict[str, Any]:
+    """--configfile and --config, read again: Snakemake's own reader takes 010 for 8 and a folder 2024 for a number."""
+    overrides: dict[str, Any] = {}
+    for path in configfiles:
+        written = read_yaml(Path(path))
+        validate(Config, written, str(path))
+        overrides |= written
+    for assignment in assignments:
+        key, _, text = assignment.partition("=")
+        quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
+        overrides[key] = read_setting(key, text[1:-1] if quoted else text, "--config")
+    return overrides
+
+
+def written_config(overrides: dict[str, Any]) -> dict[str, Any]:
+    """Each of the `overrides` replaces a whole top-level key."""
     path = CONFIG / "config.yaml"
     written = read_yaml(path)
     validate(Config, written, str(path))
-    return validate(Config, written | overrides, "--config")
+    return written | overrides
 
 
 @dataclass(frozen=True)
@@ -51,14 +82,18 @@ class Paper:
         return hasattr(self.settings, "insured")
 
 
-def load_paper(name: str, config: Config) -> Paper:
-    path = CONFIG / "papers" / f"{name}.yaml"
+def paper_config_path(name: str) -> Path:
+    return CONFIG / "papers" / f"{name}.yaml"
+
+
+def load_paper(name: str, config: Config, written: dict[str, Any], source: str) -> Paper:
+    """`written` is the paper's config, and `source` says in messages where it comes from."""
     module = importlib.import_module(f"gmxb.papers.{name}.outline")
-    settings = validate(module.Settings, read_yaml(path), str(path))
+    settings = validate(module.Settings, written, source)
     paper = Paper(name, settings, module.outline(settings, config.mortality, config.seed))
     if paper.has_mortality:
         try:
             death_probabilities(config.mortality, settings.insured, getattr(settings.contract, "term", None))
         except InputError as error:
-            raise InputError(f"{path} with the mortality of {CONFIG / 'config.yaml'}: {error}") from None
+            raise InputError(f"{source} with the mortality of {CONFIG / 'config.yaml'}: {error}") from None
     return paper

@@ -1,17 +1,23 @@
-"""Draws one paper's figures."""
+"""Draws one figure of a paper, and keeps its data."""
 
 import importlib
+import textwrap
 
 from gmxb.drawing import png
+from gmxb.errors import GmxbError
 from gmxb.papers.outline import Figure
-from gmxb.results import Results
+from gmxb.report.document import csv_text
+from gmxb.results import Results, Series
 
 
-def draw_figures(earlier: Results, paper: str, figures: list[Figure]) -> dict[str, bytes]:
-    module = importlib.import_module(f"gmxb.papers.{paper}.figures")
-    return {
-        f"{paper}/{figure.name}.png": png(
-            getattr(module, figure.draw)(earlier[figure.series].where(figure.where).frame())
-        )
-        for figure in figures
-    }
+def draw_figure(earlier: Results, paper: str, figure: Figure, stem: str, title: str) -> dict[str, str | bytes]:
+    series = earlier.get(figure.series)
+    series = series.where(figure.where) if series else Series([])
+    if not series.rows:
+        raise GmxbError(f"{paper}: these settings give no data for the figure {figure.name}; restore its cases")
+    drawing = getattr(importlib.import_module(f"gmxb.papers.{paper}.figures"), figure.draw)(series.frame())
+    if title:
+        drawing.suptitle(textwrap.fill(title, 100))
+    columns = series.columns
+    rows = ([*at, *(row.get(column, "") for column in columns)] for at, row in series.rows.items())
+    return {f"{stem}.png": png(drawing), f"{stem}.csv": csv_text([[*series.keys, *columns], *rows])}

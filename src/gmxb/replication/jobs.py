@@ -2,15 +2,12 @@
 
 A job's stamp hashes everything that decides its result: arguments, source code, data files, library
 versions and the stamps of the jobs it needs. Its receipt records that stamp and a checksum of each file it
-wrote. Snakemake only sees file times, so the job's one real input is an order file, which is made new
-exactly when the receipt does not hold.
+wrote. A job is current while its receipt holds; file times play no part.
 """
 
 import hashlib
 import json
-import os
-import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -19,14 +16,14 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from gmxb.files import write_atomically
+from gmxb.files import read_bytes
 from gmxb.sources import source_hash
 
-LONG_AGO = 1e9
+RUNNER = "gmxb.replication.run"
 
 
 def checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+    return hashlib.sha256(content).hexdigest()[:20]
 
 
 def receipt_path(results: Path, name: str) -> Path:
@@ -58,48 +55,60 @@ def _libraries() -> list[str]:
     return [version(name) for name in ("numpy", "scipy", "numba")]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Job:
-    """A call of `module:function`. `outputs` are relative to the results folder; a job may write more."""
+    """A call of `module:function`, for one rule of the workflow and these values of its wildcards.
 
-    name: str
+    `outputs` are relative to the results folder; a job may write more. `files` and `modules` are what it reads
+    beyond its arguments and its imports. A stage's `scope` is the series and coordinates that it may fill.
+    """
+
+    rule: str
+    wildcards: tuple[str, ...]
     function: str
     arguments: dict[str, Any]
-    outputs: tuple[str, ...] = ()
+    outputs: tuple[str, ...]
     needs: tuple["Job", ...] = ()
     files: tuple[Path, ...] = ()
     modules: tuple[str, ...] = ()
-    memory_mb: int = 2000
-    minutes: int = 15
-
-    @cached_property
-    def order(self) -> dict[str, Any]:
-        files = [*self.files, *files_named_in(self.arguments)]
-        order = {
-            "name": self.name,
-            "function": self.function,
-            "arguments": to_jsonable_python(self.arguments),
-            "needs": {job.name: job.stamp for job in self.needs},
-            "code": source_hash("gmxb.replication.run", self.function.partition(":")[0], *self.modules),
-            "files": {str(file): checksum(file.read_bytes()) for file in files},
-            "libraries": _libraries(),
-        }
-        return order | {"stamp": checksum(json.dumps(order).encode())}
+    scope: dict[str, Any] = field(default_factory=dict)
+    minutes: int = 30
+    always: bool = False
 
     @property
+    def name(self) -> str:
+        return "_".join((self.rule, *self.wildcards))
+
+    @property
+    def log(self) -> str:
+        return "/".join(("logs", self.rule, *self.wildcards)) + ".log"
+
+    @property
+    def sources(self) -> list[Path]:
+        return [*self.files, *files_named_in(self.arguments)]
+
+    @cached_property
+    def _content(self) -> dict[str, Any]:
+        modules = [RUNNER, self.function.partition(":")[0], *self.modules]
+        return {
+            "function": self.function,
+            "arguments": to_jsonable_python(self.arguments),
+            "modules": modules,
+            "code": source_hash(*modules),
+            "files": {str(file): checksum(read_bytes(file)) for file in self.sources},
+            "scope": self.scope,
+        }
+
+    @cached_property
     def stamp(self) -> str:
-        return str(self.order["stamp"])
+        """It leaves out where the job and its inputs lie, so a what-if can tell the stages that it does not change."""
+        return checksum(json.dumps([self._content, [job.stamp for job in self.needs], _libraries()]).encode())
 
-    def order_path(self, results: Path) -> Path:
-        return results / "jobs" / f"{self.name}.order"
+    def order(self, results: Path) -> str:
+        """All that the runner needs, so that it does what was planned even if the config is edited meanwhile."""
+        place = {"name": self.name, "stamp": self.stamp, "results": str(results), "outputs": self.outputs}
+        needs = {job.name: job.stamp for job in self.needs}
+        return json.dumps({**place, **self._content, "needs": needs}, separators=(",", ":"))
 
-    def is_done(self, results: Path) -> bool:
-        return receipt_holds(results, self.name, self.stamp)
-
-    def place_order(self, results: Path) -> None:
-        """Deletes nothing, so a dry run with other settings costs no results."""
-        path, done = self.order_path(results), self.is_done(results)
-        # Snakemake forgives a newer input whose content it has seen before, hence the time.
-        write_atomically(path, json.dumps(self.order | {"placed": 0 if done else time.time()}))
-        if done:
-            os.utime(path, (LONG_AGO, LONG_AGO))
+    def is_current(self, results: Path) -> bool:
+        return not self.always and receipt_holds(results, self.name, self.stamp)

@@ -2,14 +2,17 @@
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 from gmxb.papers.outline import Evidence, Table
 from gmxb.replication.verdicts import Verdict
 from gmxb.report.document import Cell, Grid, cells, csv_text, estimate_text, number_text, spanning
 from gmxb.report.latex import latex_table
 from gmxb.results import Results, estimate_in
+
+# A cell's coordinates along a table's rows and along its columns.
+Place = tuple[tuple[str, ...], tuple[str, ...]]
 
 MARKS = {"reproduced": "", "explained": "†", "failed": "‡"}
 _ACRONYMS = re.compile(r"\b(gm[a-z]b|mcv|scr)\b")
@@ -32,14 +35,37 @@ def _printed(verdict: Verdict) -> str:
     return verdict.cell.as_printed.replace("-", "−")
 
 
+def place_in(table: Table, coordinates: Mapping[str, str]) -> Place:
+    return tuple(coordinates[key] for key in table.rows), tuple(coordinates[key] for key in table.columns)
+
+
+def _rows_and_columns(places: Collection[Place]) -> tuple[list[tuple[str, ...]], list[tuple[str, ...]]]:
+    """In order of appearance, with columns under the same outer heading together."""
+    rows, columns = (list(dict.fromkeys(place[side] for place in places)) for side in (0, 1))
+    outer = list(dict.fromkeys(column[:1] for column in columns))
+    return rows, sorted(columns, key=lambda column: outer.index(column[:1]))
+
+
+def computed_values(table: Table, verdicts: list[Verdict]) -> list[list[object]]:
+    """The rows of a table's CSV file."""
+    found = {place_in(table, verdict.cell.coordinates): verdict.computed.value for verdict in verdicts}
+    rows, columns = _rows_and_columns(found)
+    heads = ["/".join(map("=".join, zip(table.columns, column, strict=True))) or "computed" for column in columns]
+    data: list[list[object]] = [[*table.rows, *heads]]
+    for row in rows:
+        values = [found.get((row, column), "") for column in columns]
+        data.append([*row, *("none" if value == math.inf else value for value in values)])
+    return data
+
+
 @dataclass(frozen=True)
 class Layout:
-    """Makes one paper's tables, and collects their CSV and LaTeX files in `files`."""
+    """Makes one paper's tables, and collects the CSV and LaTeX files of its evidence in `files`."""
 
     paper: str
     labels: Mapping[str, str]
     mortality: str
-    files: dict[str, str]
+    files: dict[str, str] = field(default_factory=dict)
 
     def words(self, name: str) -> str:
         plain = re.sub(r"(?<=[a-z])(?=\d)", " ", name.replace("_", " ")).replace("-", "−")
@@ -52,48 +78,37 @@ class Layout:
     def _basis(self) -> str:
         return f" Mortality: {self.mortality}." * (self.mortality != "none")
 
-    def published(self, table: Table, verdicts: list[Verdict]) -> Grid:
-        """In the paper's layout; the CSV holds the computed values alone."""
-
-        def path(verdict: Verdict, keys: tuple[str, ...]) -> tuple[str, ...]:
-            return tuple(verdict.cell.coordinates[key] for key in keys)
-
-        found = {(path(verdict, table.rows), path(verdict, table.columns)): verdict for verdict in verdicts}
-        rows, columns = (list(dict.fromkeys(place[side] for place in found)) for side in (0, 1))
-        outer = list(dict.fromkeys(column[:1] for column in columns))
-        columns.sort(key=lambda column: outer.index(column[:1]))
-        heads = ["/".join(map("=".join, zip(table.columns, column, strict=True))) or "computed" for column in columns]
-        data: list[list[object]] = [[*table.rows, *heads]]
-        for row in rows:
-            values = [found[row, column].computed.value if (row, column) in found else "" for column in columns]
-            data.append([*row, *("none" if value == math.inf else value for value in values)])
-        if not table.columns:
-            return self._keep(self._listed(table, verdicts), data)
-
-        def cell(verdict: Verdict | None) -> Cell:
-            if verdict is None:
-                return Cell("")
-            return Cell(
-                number_text(verdict.computed.value, table.digits), f"({_printed(verdict)})", MARKS[verdict.verdict]
-            )
-
+    def crossed(self, table: Table, entries: Mapping[Place, Cell], caption: str, note: str) -> Grid:
+        """Any entries in the paper's layout."""
+        rows, columns = _rows_and_columns(entries)
         names = [[self.words(value) for value in column] for column in columns]
         stubs = [self.words(key) for key in table.rows]
         header = [cells([""] * len(stubs)) + spanning(names, level) for level in range(len(table.columns))]
+        header = header or [cells([*stubs, "value"])]
         if len(header) == 1 and len(columns) > 1:
             header.insert(0, [*cells([""] * len(stubs)), Cell(self.words(table.columns[0]), span=len(columns))])
         header[-1][: len(stubs)] = cells(stubs)
-        body = [cells(map(self.words, row)) + [cell(found.get((row, column))) for column in columns] for row in rows]
+        body = [
+            cells(map(self.words, row)) + [entries.get((row, column), Cell("")) for column in columns] for row in rows
+        ]
+        if len(table.columns) > 1:
+            note = f"Columns: {', then '.join(map(self.words, table.columns))}. {note}"
+        words, file = list(range(len(stubs))), f"{self.paper}/{table.name}"
+        return Grid(numbered(table.name, caption), header, body, words, note + self._basis(), file)
+
+    def published(self, table: Table, verdicts: list[Verdict]) -> Grid:
+        if not table.columns:
+            return self._listed(table, verdicts)
+        entries = {
+            place_in(table, verdict.cell.coordinates): Cell(
+                number_text(verdict.computed.value, table.digits), f"({_printed(verdict)})", MARKS[verdict.verdict]
+            )
+            for verdict in verdicts
+        }
         units = " and ".join(dict.fromkeys(verdict.cell.unit for verdict in verdicts))
-        order = f"Columns: {', then '.join(map(self.words, table.columns))}. " * (len(table.columns) > 1)
-        note = (
-            f"{order}Computed above, published in brackets."
-            f" Largest error estimate: {max(verdict.computed.error for verdict in verdicts):.2g}."
-        )
-        caption, note = numbered(table.name, f"{table.caption} ({units})."), note + _legend(verdicts) + self._basis()
-        return self._keep(
-            Grid(caption, header, body, list(range(len(stubs))), note, f"{self.paper}/{table.name}"), data
-        )
+        largest_error = max(verdict.computed.error for verdict in verdicts)
+        note = f"Computed above, published in brackets. Largest error estimate: {largest_error:.2g}.{_legend(verdicts)}"
+        return self.crossed(table, entries, f"{table.caption} ({units}).", note)
 
     def _listed(self, table: Table, verdicts: list[Verdict]) -> Grid:
         header = cells([self.words(table.rows[0]), "Published", "Computed", "Tolerance", "Unit", "Note"])

@@ -51,13 +51,13 @@ class PublishedCell:
         return {"=": gap, "<": max(gap, 0.0), ">": min(gap, 0.0)}[self.relation]
 
 
-def published_files(config: Path, paper: str) -> list[Path]:
-    return sorted((config / "published" / paper).glob("*.csv"), key=lambda path: (len(path.stem), path.stem))
+def published_files(config: Path, paper: str, table: str = "*") -> list[Path]:
+    return sorted((config / "published" / paper).glob(f"{table}.csv"), key=lambda path: (len(path.stem), path.stem))
 
 
-def read_published(config: Path, paper: str) -> list[PublishedCell]:
+def read_published(config: Path, paper: str, table: str = "*") -> list[PublishedCell]:
     cells = []
-    for path in published_files(config, paper):
+    for path in published_files(config, paper, table):
         for line, row in enumerate(csv.DictReader(io.StringIO(read_text(path))), 2):
             try:
                 relation, printed, tolerance, unit, note = (row.pop(key) for key in _FIELDS)
@@ -66,7 +66,7 @@ def read_published(config: Path, paper: str) -> list[PublishedCell]:
             except (KeyError, TypeError, ValueError):
                 raise InputError(f"{path}: line {line}: not a row of {', '.join(_FIELDS)}; restore the file") from None
     if not cells:
-        raise InputError(f"{config / 'published' / paper}: holds no published numbers; restore the folder")
+        raise InputError(f"{config / 'published' / paper / table}.csv: holds no published numbers; restore it")
     return cells
 
 
@@ -97,16 +97,20 @@ def _read_register(path: Path) -> _Register:
     return validate(_Register, read_yaml(path), str(path))
 
 
-def read_discrepancies(config: Path, paper: str, evidence: list[str]) -> dict[str, Discrepancy]:
-    """The entries for one paper, whose `evidence` tables they may cite."""
-    path = config / "discrepancies.yaml"
-    entries = _read_register(path).discrepancies
-    own = {key: entry for key, entry in entries.items() if any(cell.startswith(f"{paper}/") for cell in entry.cells)}
+def register_path(config: Path) -> Path:
+    return config / "discrepancies.yaml"
+
+
+def read_discrepancies(config: Path, paper: str) -> dict[str, Discrepancy]:
+    entries = _read_register(register_path(config)).discrepancies
+    return {key: entry for key, entry in entries.items() if any(cell.startswith(f"{paper}/") for cell in entry.cells)}
+
+
+def check_register(config: Path, paper: str, evidence: list[str]) -> None:
+    """A paper's entries may only name its cells and its `evidence` tables."""
     ids = {cell.id for cell in read_published(config, paper)}
-    for key, entry in own.items():
+    for key, entry in read_discrepancies(config, paper).items():
         for field, known in (("cells", ids), ("evidence", set(evidence))):
             if strangers := [name for name in getattr(entry, field) if name not in known]:
-                raise InputError(
-                    f"{path}: discrepancies.{key}.{field}: {paper} has no {strangers[0]}; correct or remove it"
-                )
-    return own
+                place = f"{register_path(config)}: discrepancies.{key}.{field}"
+                raise InputError(f"{place}: {paper} has no {strangers[0]}; correct or remove it")

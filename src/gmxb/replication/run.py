@@ -1,25 +1,26 @@
-"""Carries out one order: `python -m gmxb.replication.run ORDER`."""
+"""Carries out one job's order, given on standard input or in a file: `python -m gmxb.replication.run [ORDER]`."""
 
 import importlib
 import json
 import os
+import signal
 import sys
-import time
 from pathlib import Path
 from typing import Any, get_type_hints
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a job without a traceback, even while it imports
 
 from pydantic import TypeAdapter
 
 from gmxb.errors import GmxbError
 from gmxb.files import write_atomically
 from gmxb.replication.jobs import checksum, receipt_holds, receipt_path
-from gmxb.results import Results
+from gmxb.results import Results, label
+from gmxb.sources import source_hash
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-
-
-def stage_file(name: str) -> str:
-    return f"stages/{name}.json"
+_AGAIN = "changed while the workflow was running; run the same command again"
 
 
 def _call(order: dict[str, Any], results: Path) -> Any:
@@ -31,43 +32,53 @@ def _call(order: dict[str, Any], results: Path) -> Any:
     if "results" in hints:
         arguments["results"] = results
     if "earlier" in hints:
-        arguments["earlier"] = Results()
-        for need in order["needs"]:
-            arguments["earlier"].include((results / stage_file(need)).read_text(encoding="utf-8"))
+        receipts = (json.loads(receipt_path(results, need).read_bytes()) for need in order["needs"])
+        arguments["earlier"] = Results.read(results / file for receipt in receipts for file in receipt["files"])
     return function(**arguments)
 
 
-def carry_out(order_path: Path) -> None:
-    results, order = order_path.parents[1], json.loads(order_path.read_bytes())
-    again = "changed while the workflow was running; run the same command again"
+def _check_scope(stage: str, made: Results, makes: list[str], at: dict[str, str | float]) -> None:
+    """A table is made from the stages that say they feed it, so rows from any other would be missed."""
+    for name, series in made.items():
+        fixed = {key: value for key, value in at.items() if key in series.keys}
+        if name not in makes or len(series.where(fixed).rows) < len(series.rows):
+            place = "".join(f" beyond {key}={label(value)}" for key, value in fixed.items())
+            raise GmxbError(f"{stage} fills {name}{place}, which its outline does not say; correct `makes` or `at`")
+
+
+def carry_out(order: dict[str, Any]) -> None:
+    results = Path(order["results"])
     for need, stamp in order["needs"].items():
         if not receipt_holds(results, need, stamp):
-            raise GmxbError(f"the results of {need} {again}")
-    started = time.perf_counter()
+            raise GmxbError(f"the results of {need} {_AGAIN}")
+    if source_hash(*order["modules"]) != order["code"]:
+        raise GmxbError(f"the code of {order['name']} {_AGAIN}")
     made = _call(order, results)
     for file, expected in order["files"].items():
         if not Path(file).is_file() or checksum(Path(file).read_bytes()) != expected:
-            raise GmxbError(f"{file} {again}")
-    made = {stage_file(order["name"]): made.to_json()} if isinstance(made, Results) else made
+            raise GmxbError(f"{file} {_AGAIN}")
+    if isinstance(made, Results):
+        _check_scope(order["name"], made, **order["scope"])
+        made = {order["outputs"][0]: made.to_json()}
     files = {name: content.encode() if isinstance(content, str) else content for name, content in made.items()}
     for name, content in files.items():
         write_atomically(results / name, content)
-    receipt = {"stamp": order["stamp"], "seconds": round(time.perf_counter() - started, 2)}
-    receipt["files"] = {name: checksum(content) for name, content in files.items()}
+    receipt = {"stamp": order["stamp"], "files": {name: checksum(content) for name, content in files.items()}}
     write_atomically(receipt_path(results, order["name"]), json.dumps(receipt, indent=1))
 
 
-def main(order: str) -> int:
+def main(order_file: str | None = None) -> int:
+    order = json.loads(Path(order_file).read_bytes() if order_file else sys.stdin.buffer.read())
     # One thread per job: results then do not depend on the number of cores. NumPy is not loaded yet.
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
-    os.environ["GMXB_CACHE"] = str(Path(order).resolve().parents[1] / "compiled")
+    os.environ["GMXB_CACHE"] = str(Path(order["results"], "compiled").resolve())
     try:
-        carry_out(Path(order))
-    except GmxbError as error:
-        print(f"\n{error}\n", file=sys.stderr)
+        carry_out(order)
+    except (GmxbError, OSError) as error:
+        print(error, file=sys.stderr)
         return 1
     return 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1]))
+    sys.exit(main(*sys.argv[1:]))

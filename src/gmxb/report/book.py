@@ -1,6 +1,5 @@
 """Puts the report together: scorecard, chapters, findings, studies and provenance."""
 
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ from gmxb.drawing import COLOURS, legend_below, panels, png
 from gmxb.replication.gate import LISTED, run_label, scores
 from gmxb.replication.verdicts import VERDICTS
 from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Paragraph, Picture, cells, csv_text, read_csv
+from gmxb.report.folder import replace_report
 from gmxb.report.html import html_page
 from gmxb.report.latex import latex_table
 from gmxb.report.pdf import pdf_document
@@ -120,5 +120,4 @@ def write_report(
     subtitle = f"Made by gmxb {provenance['gmxb']}. Mortality: {provenance['Mortality']}."
     files["report.pdf"] = pdf_document(TITLE, subtitle, blocks, files)
     files["index.html"] = html_page(TITLE, subtitle, blocks).encode()
-    shutil.rmtree(results / "report", ignore_errors=True)
-    return {f"report/{name}": content for name, content in files.items()}
+    return replace_report(results, files)

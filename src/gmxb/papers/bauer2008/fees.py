@@ -21,22 +21,34 @@ def _both_methods(
     return {column: in_percent(fair_price(engine, contract, "guarantee_fee")) for column, engine in engines.items()}
 
 
-def tables(case: BaseCase, sampling: Sampling, lapses: Deterministic, annuity_ratios: list[float]) -> Results:
+def _strategies(lapses: Deterministic) -> list[tuple[int, Deterministic | None]]:
+    return [(1, None), (2, lapses)]
+
+
+def death_benefits(case: BaseCase, sampling: Sampling, lapses: Deterministic) -> Results:
     results = Results()
-    death_benefits = {"without": None, "with": case.guarantee("roll_up")}
-    for (strategy, behaviour), base in product({1: None, 2: lapses}.items(), BASES):
-        contract = case.contract.replace(death=case.guarantee(base))
-        results.add(
-            "table1", {"strategy": strategy, "base": base}, **_both_methods(case, sampling, behaviour, contract)
-        )
-        for death_benefit, death in death_benefits.items():
-            at: dict[str, Coordinate] = {"strategy": strategy, "base": base, "death_benefit": death_benefit}
-            contract = case.contract.replace(death=death, accumulation=case.guarantee(base))
-            results.add("table2", at, **_both_methods(case, sampling, behaviour, contract))
-            for ratio in annuity_ratios:
-                contract = case.contract.replace(death=death, income=case.income(base, ratio))
-                fees = _both_methods(case, sampling, behaviour, contract)
-                results.add("table3", {"strategy": strategy, "annuity_ratio": ratio, **at}, **fees)
+    for (strategy, behaviour), base in product(_strategies(lapses), BASES):
+        fees = _both_methods(case, sampling, behaviour, case.contract.replace(death=case.guarantee(base)))
+        results.add("table1", {"strategy": strategy, "base": base}, **fees)
+    return results
+
+
+def accumulation_benefits(case: BaseCase, sampling: Sampling, lapses: Deterministic) -> Results:
+    results = Results()
+    for (strategy, behaviour), base, (name, death) in product(_strategies(lapses), BASES, case.death_riders()):
+        contract = case.contract.replace(death=death, accumulation=case.guarantee(base))
+        at: dict[str, Coordinate] = {"strategy": strategy, "base": base, "death_benefit": name}
+        results.add("table2", at, **_both_methods(case, sampling, behaviour, contract))
+    return results
+
+
+def income_benefits(case: BaseCase, sampling: Sampling, lapses: Deterministic, annuity_ratios: list[float]) -> Results:
+    results = Results()
+    cells = product(_strategies(lapses), BASES, case.death_riders(), annuity_ratios)
+    for (strategy, behaviour), base, (name, death), ratio in cells:
+        contract = case.contract.replace(death=death, income=case.income(base, ratio))
+        at: dict[str, Coordinate] = {"strategy": strategy, "annuity_ratio": ratio, "base": base, "death_benefit": name}
+        results.add("table3", at, **_both_methods(case, sampling, behaviour, contract))
     return results
 
 

@@ -14,12 +14,34 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
     gmwb = {"withdrawal": s.withdrawal, "behaviour": s.withdrawal_behaviour, "first_years": s.first_years}
     rational = case | {"withdrawal_rate": s.withdrawal.rate}
     return [
-        Stage("fees", "fees.tables", sampled | fixed),
-        Stage("sensitivities", "fees.sensitivities", sampled | {"volatilities": s.volatilities, "rates": s.rates}),
-        Stage("values", "readings.values_and_readings", sampled | fixed),
-        Stage("withdrawals", "withdrawals.tables", sampled | gmwb | {"withdrawal_rates": s.withdrawal_rates}),
-        Stage("rational", "rational.claims", rational | {"annuity_ratio": min(s.annuity_ratios)}),
-        Stage("rational_check", "rational_check.check", rational | {"meshes": s.meshes}),
+        Stage("death", "fees.death_benefits", sampled | {"lapses": s.lapses}, makes=("table1",)),
+        Stage("accumulation", "fees.accumulation_benefits", sampled | {"lapses": s.lapses}, makes=("table2",)),
+        Stage("income", "fees.income_benefits", sampled | fixed, makes=("table3",)),
+        Stage(
+            "sensitivities",
+            "fees.sensitivities",
+            sampled | {"volatilities": s.volatilities, "rates": s.rates},
+            makes=("table6",),
+        ),
+        Stage(
+            "values",
+            "readings.values_and_readings",
+            sampled | fixed,
+            makes=("value_by_fee", "claims", "final_ratchet", "final_lapses", "start_year"),
+        ),
+        Stage(
+            "withdrawals",
+            "withdrawals.tables",
+            sampled | gmwb | {"withdrawal_rates": s.withdrawal_rates},
+            makes=("table4", "table5", "step_up_amount", "last_withdrawal"),
+        ),
+        Stage(
+            "rational",
+            "rational.claims",
+            rational | {"annuity_ratio": min(s.annuity_ratios)},
+            makes=("claims", "optimal_withdrawals"),
+        ),
+        Stage("rational_check", "rational_check.check", rational | {"meshes": s.meshes}, makes=("claims", "mesh_bias")),
     ]
 
 

@@ -35,7 +35,7 @@ def values_and_readings(
         return in_percent(fair_price(engine, contract, "guarantee_fee"))
 
     before_maturity = GmxbGrid(case.market, lapses.replace(in_final_year=False), q)
-    for death_benefit, death in (("without", None), ("with", case.guarantee("roll_up"))):
+    for death_benefit, death in case.death_riders():
         contract = case.contract.replace(death=death, income=case.income("ratchet", max(annuity_ratios)))
         at = {"death_benefit": death_benefit}
         ratcheting, flat = (fee(staying, contract.replace(final_ratchet=last)) for last in (True, False))

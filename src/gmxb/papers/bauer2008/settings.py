@@ -52,5 +52,9 @@ class BaseCase(Parameters):
     def guarantee(self, base: str) -> Guarantee:
         return Guarantee.model_validate({"base": base, "rate": self.roll_up_rate if base == "roll_up" else None})
 
+    def death_riders(self) -> list[tuple[str, Guarantee | None]]:
+        """Tables 2 and 3 price each living benefit without and with the roll-up death benefit."""
+        return [("without", None), ("with", self.guarantee("roll_up"))]
+
     def income(self, base: str, annuity_ratio: float) -> IncomeGuarantee:
         return IncomeGuarantee(**self.guarantee(base).model_dump(), annuity_ratio=annuity_ratio)

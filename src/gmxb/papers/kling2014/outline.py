@@ -4,6 +4,7 @@ from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling
 from gmxb.papers.kling2014.settings import RATCHETS, Pool, Settings
 from gmxb.papers.outline import Evidence, Figure, Finding, Outline, Stage, Table, start_year_finding
+from gmxb.results import Coordinate
 
 
 def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
@@ -15,31 +16,31 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
 
     def rates(table: str, key: str, value: float, rate: float, market: object) -> None:
         name = f"{table}_{key}{value:g}_rate{100 * rate:g}".replace("-", "minus").replace(".", "p")
-        cell = {
-            "market": market,
-            "surrender_fees": s.surrender_fees,
-            "table": table,
-            "at": {key: value, "rate": 100 * rate},
-        }
-        stages.append(Stage(name, "rates.fair_rates", sampled | cell))
+        at: dict[str, Coordinate] = {key: value, "rate": 100 * rate}
+        cell = {"market": market, "surrender_fees": s.surrender_fees, "table": table, "at": at}
+        stages.append(Stage(name, "rates.fair_rates", sampled | cell, makes=(table, "regression_loss"), at=at))
 
     markets = [(v, bs.rate) for v in s.black_scholes.volatilities] + [(bs.volatility, r) for r in s.black_scholes.rates]
     for volatility, rate in dict.fromkeys(markets):
         rates("table3", "volatility", 100 * volatility, rate, bs.replace(volatility=volatility, rate=rate))
     for price, rate in dict.fromkeys([(p, heston.rate) for p in s.heston.lambdas] + [(0.0, r) for r in s.heston.rates]):
         rates("table6", "lambda", price, rate, heston.with_risk_premium(price).replace(rate=rate))
-    stages.append(
+    stages += [
         Stage(
-            "summary", "summary.summarise", {"surrender_fees": s.surrender_fees}, tuple(stage.name for stage in stages)
-        )
-    )
-    stages.append(
+            "summary",
+            "summary.summarise",
+            {"surrender_fees": s.surrender_fees},
+            makes=("regression_summary", "simulation_check"),
+            needs=tuple(stage.name for stage in stages),
+        ),
         Stage(
-            "parameters",
-            "rates.parameters",
-            pool | {"market": bs, "heston": heston, "lambdas": s.heston.table5_lambdas},
-        )
-    )
+            "pricing_parameters",
+            "rates.pricing_parameters",
+            {"heston": heston, "lambdas": s.heston.table5_lambdas},
+            makes=("table5",),
+        ),
+        Stage("start_year", "rates.start_year", pool | {"market": bs}, makes=("start_year",)),
+    ]
 
     mispriced = {
         "table7": (
@@ -56,13 +57,11 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
     for design in RATCHETS:
         for table, actual in mispriced.items():
             named = dict(zip(("as_priced", "higher_volatility", "lower_rate"), actual, strict=True))
-            stages.append(
-                Stage(
-                    f"{table}_{design}", "mispricing.table", pool | {"name": table, "design": design, "markets": named}
-                )
-            )
+            cells = pool | {"name": table, "design": design, "markets": named}
+            stages.append(Stage(f"{table}_{design}", "mispricing.table", cells, makes=(table,)))
         hedge = {"design": design, "market": bs, "heston": heston, "hedging": s.hedging}
-        stages.append(Stage(f"hedging_{design}", "hedging.tables", sampled | hedge))
+        hedged = ("table9", "table10", "profits", "boundary", "nested_check")
+        stages.append(Stage(f"hedging_{design}", "hedging.tables", sampled | hedge, makes=hedged))
     return stages
 
 

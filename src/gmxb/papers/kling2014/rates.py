@@ -50,7 +50,7 @@ def fair_rates(
     return results
 
 
-def parameters(pool: Pool, market: Market, heston: Heston, lambdas: list[float]) -> Results:
+def pricing_parameters(heston: Heston, lambdas: list[float]) -> Results:
     results = Results()
     for price in lambdas:
         pricing = heston.with_risk_premium(price)
@@ -60,7 +60,11 @@ def parameters(pool: Pool, market: Market, heston: Heston, lambdas: list[float])
         }
         for name, value in values.items():
             results.add("table5", {"lambda": price, "parameter": name}, computed=Estimate(value))
-    contract = pool.product("I")
+    return results
+
+
+def start_year(pool: Pool, market: Market) -> Results:
+    results, contract = Results(), pool.product("I")
     vary_start_year(
         results,
         pool.life,

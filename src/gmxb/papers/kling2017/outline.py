@@ -21,15 +21,18 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
         "high_volatility": (pool, s.market.replace(volatility=s.high_volatility)),
         "secondary": (pool.replace(behaviour=s.behaviour.replace(secondary_market=s.secondary_market)), s.market),
     }
-    stages = [Stage("charges", "values.charges", {"pool": pool, "market": s.market})]
+    stages = [Stage("charges", "values.charges", {"pool": pool, "market": s.market}, makes=("charges", "start_year"))]
     for name, (own_pool, market) in scenarios.items():
         case = {"pool": own_pool, "scenario": name, "market": market}
-        stages.append(Stage(f"values_{name}", "values.values", case | {"sampling": Sampling(paths=s.paths, seed=seed)}))
-        stages.append(Stage(f"hedging_{name}", "hedging.market_risk", case | {"hedging": s.hedging, "seed": seed}))
-    return [
-        *stages,
-        Stage("claims", "claims.claims", {"trigger": s.behaviour.trigger}, tuple(stage.name for stage in stages)),
-    ]
+        sampled = case | {"sampling": Sampling(paths=s.paths, seed=seed)}
+        hedged = case | {"hedging": s.hedging, "seed": seed}
+        stages += [
+            Stage(f"values_{name}", "values.values", sampled, makes=("values", "capital"), at={"scenario": name}),
+            Stage(f"hedging_{name}", "hedging.market_risk", hedged, makes=("capital",), at={"scenario": name}),
+        ]
+    figures = tuple(stage.name for stage in stages)
+    claims = Stage("claims", "claims.claims", {"trigger": s.behaviour.trigger}, makes=("claims",), needs=figures)
+    return [*stages, claims]
 
 
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:

@@ -39,25 +39,26 @@ def _cell(first: Gmwb, second: Gmwb, contract: ContinuousGmwb) -> dict[str, Esti
     }
 
 
-def static(
-    market: BlackScholes, contract: ContinuousGmwb, sampling: Sampling, table4: Table4, volatilities: list[float]
+def _static_cell(market: BlackScholes, contract: ContinuousGmwb, sampling: Sampling) -> dict[str, Estimate | float]:
+    inputs = (market, NoSurrender(), IMMORTAL)
+    return _cell(GmwbPde(*inputs), GmwbAsian(*inputs, sampling.paths, sampling.seed), contract)
+
+
+def static_by_rate(market: BlackScholes, contract: ContinuousGmwb, sampling: Sampling, table4: Table4) -> Results:
+    results = Results()
+    for rate, volatility in product(table4.withdrawal_rates, table4.volatilities):
+        cell = _static_cell(market.replace(volatility=volatility), contract.replace(withdrawal_rate=rate), sampling)
+        results.add("table4", {"withdrawal_rate": 100 * rate, "volatility": 100 * volatility}, **cell)
+    return results
+
+
+def static_by_volatility(
+    market: BlackScholes, contract: ContinuousGmwb, sampling: Sampling, volatilities: list[float]
 ) -> Results:
     results = Results()
-
-    def cell(rate: float, volatility: float) -> dict[str, Estimate | float]:
-        inputs = (market.replace(volatility=volatility), NoSurrender(), IMMORTAL)
-        return _cell(
-            GmwbPde(*inputs), GmwbAsian(*inputs, sampling.paths, sampling.seed), contract.replace(withdrawal_rate=rate)
-        )
-
-    for rate, volatility in product(table4.withdrawal_rates, table4.volatilities):
-        results.add("table4", {"withdrawal_rate": 100 * rate, "volatility": 100 * volatility}, **cell(rate, volatility))
     for volatility in volatilities:
-        results.add(
-            "table5",
-            {"volatility": 100 * volatility, "behaviour": "static"},
-            **cell(contract.withdrawal_rate, volatility),
-        )
+        cell = _static_cell(market.replace(volatility=volatility), contract, sampling)
+        results.add("table5", {"volatility": 100 * volatility, "behaviour": "static"}, **cell)
     return results
 
 

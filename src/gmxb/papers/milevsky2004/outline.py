@@ -14,19 +14,34 @@ def _stages(s: Settings, seed: int) -> list[Stage]:
             "examples",
             "ruin.examples",
             {"contract": s.contract, "returns": s.example_returns, "ruin": s.ruin, "seed": seed},
+            makes=("table2", "examples"),
         ),
-        Stage("ruin", "ruin.probabilities", sampling | {"withdrawal_rate": s.contract.withdrawal_rate, "ruin": s.ruin}),
-        Stage("static", "fees.static", case | sampling | table5 | {"table4": s.table4}),
+        Stage(
+            "ruin",
+            "ruin.probabilities",
+            sampling | {"withdrawal_rate": s.contract.withdrawal_rate, "ruin": s.ruin},
+            makes=("table3", "claims"),
+        ),
+        Stage("static_by_rate", "fees.static_by_rate", case | sampling | {"table4": s.table4}, makes=("table4",)),
+        Stage("static_by_volatility", "fees.static_by_volatility", case | sampling | table5, makes=("table5",)),
         Stage(
             "split",
             "fees.split_and_mortality",
             case | sampling | {"annuity_rates": s.annuity_rates, "ages": s.ages, "law": s.law},
+            makes=("claims", "mortality"),
         ),
-        Stage("dynamic", "fees.dynamic", case | table5 | {"behaviour": s.dynamic_behaviour}),
+        Stage(
+            "dynamic",
+            "fees.dynamic",
+            case | table5 | {"behaviour": s.dynamic_behaviour},
+            makes=("table5", "boundary", "hedge_ratio"),
+        ),
         Stage(
             "discretisation",
             "discretisation.experiment",
             table5 | {"rate": s.market.rate, "table4": s.table4, "withdrawal_rate": s.contract.withdrawal_rate},
+            makes=("table4", "table5"),
+            evidence_only=True,
         ),
     ]
 

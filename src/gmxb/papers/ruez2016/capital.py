@@ -9,7 +9,7 @@ from gmxb.arrays import Array
 from gmxb.estimate import Estimate
 from gmxb.papers.common import Sampling
 from gmxb.papers.ruez2016.nested import InnerNoise, check_surface
-from gmxb.papers.ruez2016.settings import Pool, Projection
+from gmxb.papers.ruez2016.settings import Pool, Projection, profit_tables
 from gmxb.results import Results
 from gmxb.risk.glwb_first_year import FirstYear, GreeksHedge
 from gmxb.risk.measures import share_below, statistic, tail_expectation, value_at_risk
@@ -26,17 +26,14 @@ NOISY_BATCHES = 4
 
 
 def _record(results: Results, pool: Pool, hedge: str, column: str, profits: Array, liability: Estimate) -> None:
-    """The base market is Table 3 and the middle columns of Tables 6 and 7."""
     measures = {name: statistic(measure, profits) for name, measure in MEASURES.items()}
     measures["var99.5_plus_value"] = measures["var99.5"] + liability
-    level, _, varied = pool.variation.partition("_")
+    level = pool.variation.partition("_")[0]
     for measure, estimate in measures.items():
         at = {"measure": measure, "hedge": hedge}
         results.add("capital", {"variation": pool.variation, **at}, **{column: estimate})
-        if not varied:
-            results.add("table3", at, **{column: estimate})
-        for table in {"": ("table6", "table7"), "rate": ("table6",), "volatility": ("table7",)}[varied]:
-            results.add(table, at | {"level": level}, **{column: estimate})
+        for table in profit_tables(pool.variation):
+            results.add(table, at if table == "table3" else at | {"level": level}, **{column: estimate})
 
 
 def _scatter(results: Results, at: dict[str, str], dates: TradingDates, **outcomes: Array) -> None:

@@ -3,7 +3,7 @@
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling
 from gmxb.papers.outline import Evidence, Figure, Finding, Outline, Stage, Table, start_year_finding
-from gmxb.papers.ruez2016.settings import Pool, Settings
+from gmxb.papers.ruez2016.settings import Pool, Settings, profit_tables
 
 
 def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
@@ -18,12 +18,21 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
             "pool": Pool(life=life, contract=s.contract, market=market, variation=name),
             "sampling": Sampling(paths=s.paths, seed=seed),
         }
-        stages.append(Stage(f"value_{name}", "values.table5", case))
-        stages.append(
-            Stage(f"capital_{name}", "capital.first_year", case | {"projection": s.projection}, (f"value_{name}",))
-        )
+        evidence = ("capital", "inner_noise", "nested_check", "surface_check")
+        stages += [
+            Stage(f"value_{name}", "values.table5", case, makes=("table5",)),
+            Stage(
+                f"capital_{name}",
+                "capital.first_year",
+                case | {"projection": s.projection},
+                makes=(*profit_tables(name), "claims", "scenarios", "distribution", *evidence),
+                at={"variation": name},
+                needs=(f"value_{name}",),
+            ),
+        ]
         if name == "base":
-            stages.append(Stage("profile", "values.profile", case))
+            profile = ("trigger_time", "greeks", "by_withdrawal_rate", "claims", "start_year")
+            stages.append(Stage("profile", "values.profile", case, makes=profile))
     return stages
 
 
@@ -50,8 +59,8 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             "scenarios",
             {"variation": "base", "hedge": "none"},
         ),
-        (f"{hedged} weekly rebalancing.", "hedge_performance", "scenarios", {"hedge": "weekly"}),
-        (f"{hedged} monthly rebalancing.", "hedge_performance", "scenarios", {"hedge": "monthly"}),
+        (f"{hedged} weekly rebalancing.", "hedge_performance", "scenarios", {"variation": "base", "hedge": "weekly"}),
+        (f"{hedged} monthly rebalancing.", "hedge_performance", "scenarios", {"variation": "base", "hedge": "monthly"}),
         (f"{distribution}.", "base_distribution", "distribution", {"variation": "base"}),
         (f"{varied} fund's return.", "variations_by_fund", "scenarios", {"hedge": "none"}),
         (f"{varied} short rate.", "variations_by_rate", "scenarios", {"hedge": "none"}),

@@ -53,3 +53,10 @@ class Pool(Parameters):
     contract: Glwb
     market: Heston
     variation: str
+
+
+def profit_tables(variation: str) -> tuple[str, ...]:
+    """The base market is Table 3 and the middle columns of Tables 6 and 7."""
+    if variation == "base":
+        return "table3", "table6", "table7"
+    return ("table6",) if variation.endswith("rate") else ("table7",)

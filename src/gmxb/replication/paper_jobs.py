@@ -1,0 +1,136 @@
+"""The jobs of one paper. Each is planned when it is first asked for."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from gmxb.errors import InputError
+from gmxb.mortality.basis import describe
+from gmxb.papers.outline import Figure, Stage, Table
+from gmxb.replication.config import CONFIG, Config, Paper
+from gmxb.replication.jobs import Job, checksum, files_named_in
+from gmxb.replication.published import published_files, read_discrepancies, register_path
+from gmxb.results import Coordinate
+
+HERE = "gmxb.replication"
+
+
+class PaperJobs:
+    def __init__(self, paper: Paper, config: Config) -> None:
+        self.paper, self.name, self.outline, self.config = paper, paper.name, paper.outline, config
+        self.mortality = describe(config.mortality) if paper.has_mortality else "none"
+
+    def stage_job(self, stage: Stage, needs: Iterable[Job]) -> Job:
+        return Job(
+            "stage",
+            (self.name, stage.name),
+            f"gmxb.papers.{self.name}.{stage.function.replace('.', ':')}",
+            stage.arguments,
+            (f"stages/{self.name}/{stage.name}.json",),
+            tuple(needs),
+            scope={"makes": stage.makes, "at": stage.at},
+        )
+
+    @cached_property
+    def stages(self) -> dict[str, Job]:
+        jobs: dict[str, Job] = {}
+        for stage in self.outline.stages:
+            jobs[stage.name] = self.stage_job(stage, (jobs[need] for need in stage.needs))
+        return jobs
+
+    def feeding(self, series: str, where: Mapping[str, Coordinate]) -> tuple[Job, ...]:
+        return tuple(self.stages[stage.name] for stage in self.outline.stages if stage.feeds(series, where))
+
+    @property
+    def _verdict_arguments(self) -> dict[str, Any]:
+        return {"paper": self.name, "mortality": self.mortality, "config": str(CONFIG)}
+
+    def _table(self, table: Table) -> Job:
+        stages, own = self.feeding(table.name, {}), f"{self.name}/{table.name}"
+        for entry in read_discrepancies(CONFIG, self.name).values():
+            if entry.driver and any(cell.startswith(f"{own}/") for cell in entry.cells):
+                stages += self.feeding(entry.driver, {})
+        return Job(
+            "table",
+            (self.name, table.name),
+            f"{HERE}.tables:write_table",
+            self._verdict_arguments | {"table": table, "labels": self.outline.labels},
+            (f"{own}.csv", f"{own}.tex"),
+            tuple(dict.fromkeys(stages)),
+            (register_path(CONFIG), *published_files(CONFIG, self.name, table.name)),
+        )
+
+    def figure_job(self, figure: Figure, folder: str, title: str = "") -> Job:
+        stem = f"{folder}/{figure.name}"
+        return Job(
+            "figure",
+            (self.name, figure.name),
+            f"{HERE}.figures:draw_figure",
+            {"paper": self.name, "figure": replace(figure, caption=""), "stem": stem, "title": title},
+            (f"{stem}.png", f"{stem}.csv"),
+            self.feeding(figure.series, figure.where),
+            modules=(f"gmxb.papers.{self.name}.figures",),
+        )
+
+    @cached_property
+    def tables(self) -> dict[str, Job]:
+        return {table.name: self._table(table) for table in self.outline.tables}
+
+    @cached_property
+    def figures(self) -> dict[str, Job]:
+        return {figure.name: self.figure_job(figure, self.name) for figure in self.outline.figures}
+
+    def exhibit(self, name: str) -> Job:
+        return self.tables[name] if name in self.tables else self.figures[name]
+
+    @cached_property
+    def chapter(self) -> Job:
+        return Job(
+            "chapter",
+            (self.name,),
+            f"{HERE}.chapter:write_chapter",
+            self._verdict_arguments | {"outline": replace(self.outline, stages=[])},
+            (f"{self.name}/comparison.csv", f"{self.name}/chapter.json"),
+            tuple(self.stages.values()),
+            (register_path(CONFIG), *published_files(CONFIG, self.name)),
+        )
+
+    @cached_property
+    def notebook(self) -> Job:
+        source = Path("notebooks") / f"{self.name}.py"
+        if not source.is_file():
+            raise InputError(f"{source}: is missing; restore it")
+        return Job(
+            "notebook",
+            (self.name,),
+            f"{HERE}.notebook:execute_notebook",
+            {"paper": self.name, "source": str(source)},
+            (f"{self.name}/notebook.ipynb", f"{self.name}/notebook.html"),
+            (self.chapter, *self.tables.values(), *self.figures.values()),
+            (source,),
+            modules=("gmxb.workflow",),
+        )
+
+    def _settings(self) -> dict[str, Any]:
+        """What the baseline remembers of a run, to tell changed inputs from changed code."""
+        settings = self.paper.settings.model_dump(mode="json", exclude_unset=True) | {"seed": self.config.seed}
+        contents = b"".join(file.read_bytes() for file in files_named_in(self.config.mortality))
+        basis = f"{self.mortality} {checksum(contents)[:12]}" if contents else self.mortality
+        return settings | ({"mortality": basis} if self.paper.has_mortality else {})
+
+    def _baseline_job(self, rule: str, function: str, *outputs: str) -> Job:
+        arguments = {"paper": self.name, "settings": self._settings(), "config": str(CONFIG)}
+        files = tuple(f"{self.name}/{output}" for output in outputs)
+        return Job(rule, (self.name,), f"{HERE}.baseline:{function}", arguments, files, tuple(self.stages.values()))
+
+    @cached_property
+    def regression(self) -> Job:
+        accepted = sorted((CONFIG / "baseline" / self.name).glob("[!.]*.*"))
+        job = self._baseline_job("regression", "check_baseline", "regression.csv", "regression.json")
+        return replace(job, files=(*accepted, *published_files(CONFIG, self.name)))
+
+    @cached_property
+    def acceptance(self) -> Job:
+        return replace(self._baseline_job("accept", "accept_baseline", "accepted.txt"), always=True)

@@ -1,0 +1,158 @@
+"""What the rules in workflow/rules/ ask: the job behind a rule and its wildcards, and the jobs behind a target.
+
+It writes nothing, and reads a paper or a study only when one of its jobs is asked for.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import cache, partial
+from typing import Any
+
+from gmxb.errors import InputError
+from gmxb.files import read_yaml
+from gmxb.replication.config import CONFIG, Config, load_paper, paper_config_path, written_config
+from gmxb.replication.jobs import Job
+from gmxb.replication.paper_jobs import HERE, PaperJobs
+from gmxb.replication.provenance import provenance
+from gmxb.replication.published import check_register
+from gmxb.replication.study_jobs import StudyJobs, study_files
+from gmxb.replication.what_if import WhatIfJobs
+from gmxb.report.folder import PAGES, check_not_the_users
+from gmxb.schema import validate
+
+
+def _one_of(jobs: Mapping[str, Job], name: str, owner: str) -> Job:
+    if name not in jobs:
+        raise InputError(f"{owner} has no {name}; `snakemake --list-target-rules` names what can be asked for")
+    return jobs[name]
+
+
+class Pipeline:
+    """`overrides` replace keys of config/config.yaml."""
+
+    def __init__(self, overrides: dict[str, Any]) -> None:
+        self._written = written_config(overrides)
+        self.config = validate(Config, self._written, "--config")
+        self.results = self.config.results
+        self.papers: list[str] = list(dict.fromkeys(self.config.papers))
+        self._paper, self._what_if, self._study = cache(self._load_paper), cache(self._load_what_if), cache(StudyJobs)
+        self.gather, self.write_report, self.gate = map(cache, (self._gather, self._write_report, self._gate))
+
+    def _load_paper(self, name: str) -> PaperJobs:
+        path = paper_config_path(name)
+        return PaperJobs(load_paper(name, self.config, read_yaml(path), str(path)), self.config)
+
+    def _load_what_if(self, paper: str) -> WhatIfJobs:
+        return WhatIfJobs(self._paper(paper), self._written, self.config.what_if or "")
+
+    # A method for each rule, with its wildcards as arguments.
+
+    def stage(self, paper: str, stage: str) -> Job:
+        return _one_of(self._paper(paper).stages, stage, paper)
+
+    def table(self, paper: str, table: str) -> Job:
+        return _one_of(self._paper(paper).tables, table, paper)
+
+    def figure(self, paper: str, figure: str) -> Job:
+        return _one_of(self._paper(paper).figures, figure, paper)
+
+    def chapter(self, paper: str) -> Job:
+        return self._paper(paper).chapter
+
+    def notebook(self, paper: str) -> Job:
+        return self._paper(paper).notebook
+
+    def regression(self, paper: str) -> Job:
+        return self._paper(paper).regression
+
+    def accept(self, paper: str) -> Job:
+        return self._paper(paper).acceptance
+
+    def cases(self, study: str, part: str) -> Job:
+        return _one_of(self._study(study).parts, part, f"the study {study}")
+
+    def summary(self, study: str) -> Job:
+        return self._study(study).summary
+
+    def _changed(self, change: str, paper: str) -> WhatIfJobs:
+        if self.config.what_if is None or self._what_if(paper).key != change:
+            raise InputError(f"what_if: {change} belongs to another change; give that one with --config what_if=...")
+        return self._what_if(paper)
+
+    def what_if_stage(self, change: str, paper: str, stage: str) -> Job:
+        return _one_of(self._changed(change, paper).stages, stage, paper)
+
+    def what_if_table(self, change: str, paper: str, table: str) -> Job:
+        return _one_of(self._changed(change, paper).tables, table, paper)
+
+    def what_if_figure(self, change: str, paper: str, figure: str) -> Job:
+        return _one_of(self._changed(change, paper).figures, figure, paper)
+
+    def _checks(self) -> tuple[Job, ...]:
+        return tuple(job for paper in self.papers for job in (self.chapter(paper), self.regression(paper)))
+
+    def _gather(self) -> Job:
+        outputs = ("comparison.csv", "regression.csv")
+        return Job("gather", (), f"{HERE}.gate:gather", {"papers": self.papers}, outputs, self._checks())
+
+    def _write_report(self) -> Job:
+        check_not_the_users(self.results)
+        content = {
+            "authors": {paper: self._paper(paper).outline.authors for paper in self.papers},
+            "studies": list(study_files()),
+            "provenance": provenance(self.config),
+        }
+        shown = [job for paper in self.papers for job in self._whole_paper(paper)]
+        needs = (self.gather(), *shown, *map(self.summary, study_files()))
+        return Job("write_report", (), "gmxb.report.book:write_report", content, PAGES, needs)
+
+    def _gate(self) -> Job:
+        """It comes last, so that a failing run still leaves a report of what failed."""
+        arguments = {"papers": self.papers, "skip": self.config.skip_gate}
+        needs = (self.gather(), *self._checks(), self.write_report())
+        return Job("gate", (), f"{HERE}.gate:gate", arguments, ("gate.txt",), needs)
+
+    # The names that users ask for.
+
+    def table_names(self, paper: str) -> list[str]:
+        return [table.name for table in self._paper(paper).outline.tables]
+
+    def figure_names(self, paper: str) -> list[str]:
+        return [figure.name for figure in self._paper(paper).outline.figures]
+
+    def _exhibits(self, paper: str, *names: str) -> list[Job]:
+        jobs = self._paper(paper) if self.config.what_if is None else self._what_if(paper)
+        return [jobs.exhibit(name) for name in names or (*jobs.tables, *jobs.figures)]
+
+    def _whole_paper(self, paper: str) -> list[Job]:
+        if self.config.what_if is not None:
+            return self._exhibits(paper)
+        return [*self._exhibits(paper), self.chapter(paper), self.notebook(paper), self.regression(paper)]
+
+    def _reference_only(self, jobs: Callable[[], list[Job]]) -> list[Job]:
+        if self.config.what_if is not None:
+            raise InputError("what_if: applies to a table, a figure or a paper; ask for one, such as bauer2008_table1")
+        return jobs()
+
+    def everything(self) -> list[Job]:
+        return self._reference_only(lambda: [self.write_report(), self.gate()])
+
+    def targets(self) -> dict[str, Callable[[], list[Job]]]:
+        """Also checks every paper's config and register."""
+        targets: dict[str, Callable[[], list[Job]]] = {}
+        for paper in self.papers:
+            check_register(CONFIG, paper, [table.name for table in self._paper(paper).outline.evidence])
+            targets[paper] = partial(self._whole_paper, paper)
+            for name in (*self.table_names(paper), *self.figure_names(paper)):
+                targets[f"{paper}_{name}"] = partial(self._exhibits, paper, name)
+
+        def summaries(*studies: str) -> list[Job]:
+            return [self.summary(study) for study in studies]
+
+        others: dict[str, Callable[[], list[Job]]] = {
+            "comparison": lambda: [self.gather()],
+            "report": lambda: [self.write_report()],
+            "accept_baseline": lambda: [self.accept(paper) for paper in self.papers],
+            "studies": partial(summaries, *study_files()),
+            **{f"study_{study}": partial(summaries, study) for study in study_files()},
+        }
+        return targets | {name: partial(self._reference_only, jobs) for name, jobs in others.items()}

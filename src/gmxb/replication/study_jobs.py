@@ -1,0 +1,64 @@
+"""The jobs of one study in config/studies/."""
+
+import json
+import math
+from pathlib import Path
+
+from gmxb.errors import InputError
+from gmxb.replication.config import CONFIG
+from gmxb.replication.jobs import Job, checksum, files_named_in
+from gmxb.replication.names import plain_name
+
+MOST_JOBS_PER_STUDY = 64
+
+
+def study_files() -> dict[str, list[Path]]:
+    """By the study's name. No file is opened, so a half-written one stops only the runs that need it."""
+    found: dict[str, list[Path]] = {}
+    for path in sorted((CONFIG / "studies").glob("[!.]*")):
+        if path.suffix.lower() in (".yaml", ".yml"):
+            found.setdefault(plain_name(path.stem) or checksum(path.stem.encode())[:8], []).append(path)
+    return found
+
+
+class StudyJobs:
+    """Each part is named by its cases, so a longer sweep computes only what is new."""
+
+    def __init__(self, name: str) -> None:
+        from gmxb.sweep import load_study  # loads every engine
+
+        path, *others = study_files().get(name) or [CONFIG / "studies" / f"{name}.yaml"]
+        if others:
+            raise InputError(f"{others[0]}: another study's name also shortens to {name}; rename one")
+        study = load_study(path)
+        size = math.ceil(len(study.points) / MOST_JOBS_PER_STUDY)
+        self.parts: dict[str, Job] = {}
+        for first in range(0, len(study.points), size):
+            cases = [point.written for point in study.points[first : first + size]]
+            tables = {file for case in study.cases[first : first + size] for file in files_named_in(case)}
+            part = checksum(json.dumps(cases).encode())[:12]
+            output = f"cases/{name}/{part}.json"
+            self.parts[part] = Job(
+                "cases",
+                (name, part),
+                "gmxb.replication.study_cases:value_cases",
+                {"cases": cases, "source": str(path), "output": output},
+                (output,),
+                files=tuple(sorted(tables)),
+                minutes=10 + 5 * size,
+            )
+        content = {
+            "name": name,
+            "title": study.title,
+            "solve": study.cases[0].solve,
+            "labels": [point.labels for point in study.points],
+            "parts": [job.outputs[0] for job in self.parts.values()],
+        }
+        self.summary = Job(
+            "summary",
+            (name,),
+            "gmxb.replication.study_summary:summarise_study",
+            content,
+            tuple(f"studies/{name}/{file}" for file in ("table.csv", "table.tex", "plot.png")),
+            tuple(self.parts.values()),
+        )

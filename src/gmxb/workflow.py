@@ -1,0 +1,19 @@
+"""All that a folder made by `gmxb init` imports. The rules come with the package, so the two always fit."""
+
+from typing import TYPE_CHECKING
+
+from gmxb.scaffold import SHIPPED
+
+if TYPE_CHECKING:
+    from gmxb.replication.reader import PaperResults
+
+__all__ = ["SNAKEFILE", "paper_results"]
+
+SNAKEFILE = str(SHIPPED / "Snakefile")
+
+
+def paper_results(results: str, paper: str) -> "PaperResults":
+    """A paper's tables and figures in a results folder, for a notebook: `show(name)`, `data(name)`, `scorecard()`."""
+    from gmxb.replication.reader import PaperResults  # loads pandas and IPython, which a Snakefile does not need
+
+    return PaperResults(results, paper)

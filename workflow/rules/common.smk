@@ -1,0 +1,98 @@
+# What all rules share. Parsing writes nothing, so a dry run or a listing never disturbs a running workflow.
+
+import os
+import re
+import sys
+from contextlib import contextmanager
+
+from gmxb.errors import GmxbError
+
+
+@contextmanager
+def without_traceback():
+    """Snakemake would wrap any exception in one."""
+    try:
+        yield
+    except GmxbError as error:
+        print(error, file=sys.stderr, flush=True)
+        os._exit(2)
+    except KeyboardInterrupt:
+        os._exit(130)
+
+
+with without_traceback():
+    from gmxb.replication.closing import Closing
+    from gmxb.replication.config import overrides_as_typed
+    from gmxb.replication.pipeline import Pipeline
+
+    pipeline = Pipeline(config | overrides_as_typed(workflow.overwrite_configfiles, workflow.config_settings.config_args))
+    closing = Closing(pipeline.config)
+    # A job on a cluster parses all this again, and reads no paper but its own.
+    papers = pipeline.papers if workflow.is_main_process else []
+    targets = pipeline.targets() if workflow.is_main_process else {}
+
+RESULTS = pipeline.results
+
+os.environ.update(
+    # Not a param, or `python3 -m snakemake` would rerun what `snakemake` made.
+    GMXB_PYTHON=sys.executable,
+    # Otherwise glibc hands every large NumPy temporary back to the system and faults it in again.
+    MALLOC_MMAP_THRESHOLD_="33554432",
+    MALLOC_TRIM_THRESHOLD_="268435456",
+)
+
+# Every rule's one call. The order names a function and its arguments; the run shows the log at its end.
+CARRY_OUT = '"$GMXB_PYTHON" -m gmxb.replication.run >{log:q} 2>&1 <<<{params.order:q}'
+
+
+def any_of(names):
+    return "|".join(sorted(map(re.escape, set(names)))) or "none"
+
+
+wildcard_constraints:
+    paper=any_of(pipeline.papers),
+    table=any_of(name for paper in papers for name in pipeline.table_names(paper)),
+    figure=any_of(name for paper in papers for name in pipeline.figure_names(paper)),
+    stage=r"\w+",
+    study=r"\w+",
+    part=r"\w+",
+    change=r"\w+",
+
+
+def files_of(jobs):
+    return [str(RESULTS / file) for job in jobs for file in job.outputs]
+
+
+def inputs_of(plan):
+    """The outputs of the jobs that this one needs, and the files that it reads. Their content counts, not their time."""
+
+    def inputs(wildcards):
+        with without_traceback():
+            job = plan(**wildcards)
+            closing.watch(job)
+            # Snakemake notices a changed order, but not a damaged output, and nothing once .snakemake/ is gone.
+            if workflow.is_main_process and not job.is_current(RESULTS):
+                workflow.dag.forcefiles.update(files_of([job]))
+            return files_of(job.needs) + [ancient(str(file)) for file in job.sources]
+
+    return inputs
+
+
+def order_for(plan):
+    """The job as JSON, with the stamp of its arguments, code, data and inputs."""
+
+    def order(wildcards):
+        with without_traceback():
+            return plan(**wildcards).order(RESULTS)
+
+    return order
+
+
+def outputs_of(target):
+    def outputs(wildcards):
+        with without_traceback():
+            jobs = target()
+            closing.asked_for += jobs
+            return files_of(jobs)
+
+    return outputs

@@ -1,0 +1,41 @@
+# A paper's tables and figures, each from its own stages alone.
+
+
+rule table:
+    """The computed numbers beside the published ones."""
+    localrule: True
+    input:
+        inputs_of(pipeline.table),
+    output:
+        report(RESULTS / "{paper}/{table}.csv", category="{paper}"),
+        RESULTS / "{paper}/{table}.tex",
+    params:
+        order=order_for(pipeline.table),
+    log:
+        RESULTS / "logs/table/{paper}/{table}.log",
+    benchmark:
+        RESULTS / "logs/table/{paper}/{table}.tsv"
+    message:
+        "table {wildcards.paper} {wildcards.table}"
+    shell:
+        CARRY_OUT
+
+
+rule figure:
+    """A figure and its data."""
+    localrule: True
+    input:
+        inputs_of(pipeline.figure),
+    output:
+        report(RESULTS / "{paper}/{figure}.png", category="{paper}"),
+        report(RESULTS / "{paper}/{figure}.csv", category="{paper}"),
+    params:
+        order=order_for(pipeline.figure),
+    log:
+        RESULTS / "logs/figure/{paper}/{figure}.log",
+    benchmark:
+        RESULTS / "logs/figure/{paper}/{figure}.tsv"
+    message:
+        "figure {wildcards.paper} {wildcards.figure}"
+    shell:
+        CARRY_OUT

@@ -1,0 +1,61 @@
+# What people read.
+
+
+rule chapter:
+    """A verdict on each of a paper's published numbers, and the paper's parts of the report."""
+    localrule: True
+    input:
+        inputs_of(pipeline.chapter),
+    output:
+        report(RESULTS / "{paper}/comparison.csv", category="{paper}"),
+        RESULTS / "{paper}/chapter.json",
+    params:
+        order=order_for(pipeline.chapter),
+    log:
+        RESULTS / "logs/chapter/{paper}.log",
+    benchmark:
+        RESULTS / "logs/chapter/{paper}.tsv"
+    message:
+        "chapter {wildcards.paper}"
+    shell:
+        CARRY_OUT
+
+
+rule notebook:
+    """Executes notebooks/{paper}.py."""
+    localrule: True
+    input:
+        inputs_of(pipeline.notebook),
+    output:
+        RESULTS / "{paper}/notebook.ipynb",
+        RESULTS / "{paper}/notebook.html",
+    params:
+        order=order_for(pipeline.notebook),
+    log:
+        RESULTS / "logs/notebook/{paper}.log",
+    benchmark:
+        RESULTS / "logs/notebook/{paper}.tsv"
+    message:
+        "notebook {wildcards.paper}"
+    shell:
+        CARRY_OUT
+
+
+rule write_report:
+    """The report, in a folder that can be published by itself."""
+    localrule: True
+    input:
+        inputs_of(pipeline.write_report),
+    output:
+        RESULTS / "report/index.html",
+        report(RESULTS / "report/report.pdf", category="report"),
+    params:
+        order=order_for(pipeline.write_report),
+    log:
+        RESULTS / "logs/write_report.log",
+    benchmark:
+        RESULTS / "logs/write_report.tsv"
+    message:
+        "write_report"
+    shell:
+        CARRY_OUT

@@ -1,0 +1,23 @@
+# The computing. A paper's outline.py lists its stages, and says which series each one fills.
+
+
+rule stage:
+    """One step of a paper's calculations, such as the fair rates in one market."""
+    input:
+        inputs_of(pipeline.stage),
+    output:
+        RESULTS / "stages/{paper}/{stage}.json",
+    params:
+        order=order_for(pipeline.stage),
+    log:
+        RESULTS / "logs/stage/{paper}/{stage}.log",
+    benchmark:
+        RESULTS / "logs/stage/{paper}/{stage}.tsv"
+    message:
+        "stage {wildcards.paper} {wildcards.stage}"
+    threads: 1
+    resources:
+        mem_mb=4000,
+        runtime=30,
+    shell:
+        CARRY_OUT

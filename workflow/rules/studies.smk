@@ -1,0 +1,44 @@
+# The user's own sweeps, in config/studies/.
+
+
+rule cases:
+    """Values some of a study's cases."""
+    input:
+        inputs_of(pipeline.cases),
+    output:
+        RESULTS / "cases/{study}/{part}.json",
+    params:
+        order=order_for(pipeline.cases),
+    log:
+        RESULTS / "logs/cases/{study}/{part}.log",
+    benchmark:
+        RESULTS / "logs/cases/{study}/{part}.tsv"
+    message:
+        "cases {wildcards.study} {wildcards.part}"
+    threads: 1
+    resources:
+        mem_mb=4000,
+        runtime=lambda wildcards: pipeline.cases(**wildcards).minutes,
+    shell:
+        CARRY_OUT
+
+
+rule summary:
+    """A study's table and plot."""
+    localrule: True
+    input:
+        inputs_of(pipeline.summary),
+    output:
+        report(RESULTS / "studies/{study}/table.csv", category="studies"),
+        RESULTS / "studies/{study}/table.tex",
+        report(RESULTS / "studies/{study}/plot.png", category="studies"),
+    params:
+        order=order_for(pipeline.summary),
+    log:
+        RESULTS / "logs/summary/{study}.log",
+    benchmark:
+        RESULTS / "logs/summary/{study}.tsv"
+    message:
+        "summary {wildcards.study}"
+    shell:
+        CARRY_OUT
