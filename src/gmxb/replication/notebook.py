@@ -1,7 +1,11 @@
 """Executes a paper's notebook with papermill, and saves it also as a page that needs no network."""
 
+import json
 import os
+import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +18,14 @@ from nbconvert import HTMLExporter
 from gmxb.errors import GmxbError
 from gmxb.report.html import html_around
 
+# How the names of the environment variables start that would carry the user's own settings into a notebook.
+_USER_SETTINGS = ("JUPYTER", "JPY_", "IPY", "PYTHONSTARTUP", "MPLBACKEND", "MATPLOTLIBRC")
+# A socket's path may have 103 bytes on macOS and 107 on Linux. The private folder and the socket's name need some.
+_LONGEST_TEMPORARY_PATH = 70
+_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+# No variable turns off a matplotlibrc in the working folder.
+_RESET_PLOTS = "--IPKernelApp.exec_lines=__import__('matplotlib').rcdefaults()"
+
 
 class _LocalKernel(AsyncKernelManager):
     """Talks through socket files where the system has them, so that no port is opened."""
@@ -24,25 +36,63 @@ class _LocalKernel(AsyncKernelManager):
             self.transport, self.ip = "ipc", str(Path(os.environ["JUPYTER_DATA_DIR"], "kernel"))
 
 
+class _PlainExporter(HTMLExporter):
+    """Reads only the templates that came with nbconvert, which would otherwise merge all that it finds."""
+
+    def get_prefix_root_dirs(self) -> list[str]:
+        roots: list[str] = super().get_prefix_root_dirs()  # type: ignore[no-untyped-call]
+        return [root for root in roots if Path(root, "nbconvert/templates/basic").is_dir()][:1]
+
+
+def _folder_for_sockets() -> tempfile.TemporaryDirectory[str]:
+    for parent in (tempfile.gettempdir(), "/tmp", "/var/tmp"):
+        if os.name != "posix" or len(os.fsencode(parent)) <= _LONGEST_TEMPORARY_PATH:
+            with suppress(OSError):
+                return tempfile.TemporaryDirectory(dir=parent)
+    raise GmxbError(
+        f"notebooks need a writable folder with a path of up to {_LONGEST_TEMPORARY_PATH} bytes; set TMPDIR"
+    )
+
+
+@contextmanager
+def _private_jupyter() -> Iterator[None]:
+    """Jupyter and IPython as freshly installed, with this interpreter as their kernel."""
+    before = dict(os.environ)
+    with _folder_for_sockets() as folder:
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", _RESET_PLOTS]
+        kernel_file = Path(folder, "kernels", _KERNEL["name"], "kernel.json")
+        kernel_file.parent.mkdir(parents=True)
+        kernel_file.write_text(json.dumps(_KERNEL | {"argv": command}), encoding="utf-8")
+        try:
+            for name in before:
+                if name.startswith(_USER_SETTINGS):
+                    del os.environ[name]
+            folders = ("JUPYTER_PATH", "JUPYTER_DATA_DIR", "JUPYTER_CONFIG_DIR", "IPYTHONDIR")
+            os.environ.update(dict.fromkeys(folders, folder), JUPYTER_PREFER_ENV_PATH="1")
+            yield
+        finally:
+            os.environ.clear()
+            os.environ.update(before)
+
+
 def execute_notebook(results: Path, paper: str, source: str) -> dict[str, str]:
     notebook = jupytext.read(source)
-    notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook.metadata["kernelspec"] = dict(_KERNEL)
     # papermill only warns of a parameter that the notebook does not have.
     if not any("parameters" in cell.metadata.get("tags", ()) and "results" in cell.source for cell in notebook.cells):
         raise GmxbError(f"{source}: no cell tagged `parameters` sets `results`; add one")
-    with tempfile.TemporaryDirectory() as folder:
-        # Otherwise a user's own kernel named python3, from another environment, would take precedence.
-        os.environ.update(JUPYTER_DATA_DIR=folder, IPYTHONDIR=folder)
+    with _private_jupyter():
         try:
             executed = papermill.execute_notebook(
                 notebook,
                 None,
                 {"results": str(results)},
-                kernel_name="python3",
+                kernel_name=_KERNEL["name"],
                 progress_bar=False,
                 kernel_manager_class=_LocalKernel,
             )
         except papermill.PapermillExecutionError as error:
             raise GmxbError(f"{source}: cell {error.exec_count} failed: {error.ename}: {error.evalue}") from None
-    body, _ = HTMLExporter(template_name="basic").from_notebook_node(executed)
+        exporter = _PlainExporter(template_name="basic")  # type: ignore[no-untyped-call]
+        body, _ = exporter.from_notebook_node(executed)
     return {f"{paper}/notebook.ipynb": nbformat.writes(executed), f"{paper}/notebook.html": html_around(paper, body)}
