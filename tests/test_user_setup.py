@@ -2,12 +2,17 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import nbformat
+import pytest
 
+from gmxb.jit import kernel, larger
 from gmxb.replication.notebook import execute_notebook
+from gmxb.sources import PACKAGE
 
 MATPLOTLIBRC = """
 axes.formatter.use_mathtext: True
@@ -99,3 +104,73 @@ def test_notebooks_ignore_the_users_jupyter_and_matplotlib_settings(tmp_path, mo
     customised = execute_notebook(tmp_path, "paper", source)
     assert outputs_of(customised) == outputs_of(plain)
     assert "data:image/png" in customised["paper/notebook.html"]
+
+
+# Compiled kernels
+
+
+def call_afresh():
+    """Whether a kernel that is new to this process came from the cache."""
+    compiled = kernel(larger)
+    assert compiled(2.0, 3.0) == 3.0
+    return bool(compiled.stats.cache_hits)
+
+
+DAMAGE = {
+    "emptied": lambda content: b"",
+    "truncated": lambda content: content[: len(content) // 2],
+    # This still unpickles, as damage to the machine code would.
+    "altered": lambda content: content.replace(b"NumbaEnv", b"NumbaEnw"),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path, monkeypatch, damage):
+    monkeypatch.setenv("GMXB_CACHE", str(tmp_path))
+    assert not call_afresh()
+    for file in filter(Path.is_file, tmp_path.rglob("*")):
+        file.write_bytes(DAMAGE[damage](file.read_bytes()))
+    assert not call_afresh()
+    assert call_afresh()
+
+
+def test_each_signature_has_its_own_cached_kernel(tmp_path, monkeypatch):
+    monkeypatch.setenv("GMXB_CACHE", str(tmp_path))
+    for hits in (0, 2):
+        compiled = kernel(larger)
+        assert [repr(compiled(2, 3)), repr(compiled(2.0, 3.5))] == ["3", "3.5"]
+        assert sum(compiled.stats.cache_hits.values()) == hits
+
+
+def test_kernels_run_for_a_user_without_a_home(monkeypatch):
+    def unknown_user(uid):
+        raise KeyError(uid)
+
+    for name in ("GMXB_CACHE", "XDG_CACHE_HOME", "HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr("pwd.getpwuid", unknown_user)
+    assert not call_afresh()
+
+
+CALLEE = "from gmxb.jit import rule\n@rule\ndef inner():\n    return {}\n"
+CALLER = "from gmxb.callee import inner\nfrom gmxb.jit import kernel\n@kernel\ndef outer():\n    return inner()\n"
+CALLS = """
+import os
+from gmxb import with_cache
+os.environ["GMXB_CACHE"] = os.environ["HOME"]
+from gmxb import without_cache
+from gmxb.read_only import nowhere_to_write
+print(with_cache.outer(), without_cache.outer(), nowhere_to_write.outer())
+"""
+
+
+def test_kernels_follow_edits_to_a_callee_whatever_is_writable(tmp_path):
+    package = shutil.copytree(PACKAGE, tmp_path / "gmxb", ignore=shutil.ignore_patterns("__pycache__"))
+    for caller in ("with_cache.py", "without_cache.py", "read_only/nowhere_to_write.py"):
+        write(package / caller, CALLER)
+    # Not even root can make a folder where a file is.
+    blocked = write(package / "read_only/__pycache__", "") / "folder"
+    folders = {"GMXB_CACHE": tmp_path / "cache", "HOME": blocked, "XDG_CACHE_HOME": blocked, "PYTHONPATH": tmp_path}
+    for answer in ("1", "22"):
+        write(package / "callee.py", CALLEE.format(answer))
+        assert python(CALLS, tmp_path, **folders).split() == [answer] * 3

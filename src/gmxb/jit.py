@@ -1,8 +1,6 @@
 """Compilation: kernels that are cached safely, and rules that run both compiled and on NumPy arrays."""
 
-import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,7 +8,7 @@ import numpy as np
 from numba.extending import overload, register_jitable
 
 from gmxb.arrays import Amount
-from gmxb.sources import source_hash
+from gmxb.kernel_cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,19 +16,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz", "nnan"}}
 
 
-def _cache_root() -> Path:
-    user_cache = os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()
-    return Path(os.environ.get("GMXB_CACHE") or Path(user_cache) / "gmxb")
-
-
 def kernel(function: Function) -> Function:
-    """Compile a loop. numba's own cache misses edits to a callee's file, so the folder is keyed by all sources."""
-    before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_root() / source_hash(function.__module__))
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = before
+    """Compile a loop on its first call, or load it from the cache."""
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = cache_for(function)  # numba has no public way to replace its cache
+    return cast(Function, dispatcher)
 
 
 def rule(function: Function) -> Function:

@@ -1,0 +1,76 @@
+"""Keeps compiled kernels on disk. Whatever goes wrong with it only costs another compilation.
+
+numba's own cache misses edits to a callee's file, moves to other folders when its own is not writable, and trusts
+whatever it reads. This one has a folder for each state of the sources, and in it a checked file for each signature.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+
+from gmxb.files import write_atomically
+from gmxb.sources import source_hash
+
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+def _cache_root() -> Path | None:
+    if chosen := os.environ.get("GMXB_CACHE"):
+        return Path(chosen)
+    try:
+        return Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()) / "gmxb"
+    except RuntimeError:  # a user without a home, as in some containers
+        return None
+
+
+class _KernelCache(NullCache):  # type: ignore[misc]
+    """The methods are those that numba's dispatcher calls before and after it compiles."""
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self.folder, self.name = folder, name
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        processor = codegen.magic_tuple()
+        key = repr((signature, processor, sys.version, numba.__version__, np.__version__))
+        return self.folder / f"{self.name}-{hashlib.sha256(key.encode()).hexdigest()[:20]}"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        try:
+            content = self._file(signature, context.codegen()).read_bytes()
+        except OSError:
+            return None
+        checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        # Damaged machine code may still unpickle, and then crash or give wrong numbers.
+        if hashlib.sha256(payload).digest() != checksum:
+            return None
+        saved_signature, compiled = pickle.loads(payload)
+        # Different types can print alike, and so share a file.
+        return CompileResult._rebuild(context, *compiled) if saved_signature == signature else None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.lifted or compiled.library.has_dynamic_globals:
+            return  # it holds addresses that are only valid in this process
+        payload = dumps((signature, compiled._reduce()))
+        with suppress(OSError):
+            write_atomically(self._file(signature, compiled.codegen), hashlib.sha256(payload).digest() + payload)
+
+
+def cache_for(function: Callable[..., Any]) -> Any:
+    """Call it on import, while the sources on disk are still those that were loaded."""
+    root = _cache_root()
+    # A closure's values are compiled in, and the sources do not show them.
+    if root is None or function.__closure__:
+        return NullCache()
+    return _KernelCache(root / source_hash(function.__module__), f"{function.__module__}.{function.__qualname__}")
