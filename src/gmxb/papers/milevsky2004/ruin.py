@@ -10,15 +10,15 @@ from gmxb.arrays import Array
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.gmwb_asian import AsianPaths
 from gmxb.engines.gmwb_pde import RuinScheme, ruin_by_level
-from gmxb.errors import GmxbError
 from gmxb.estimate import Estimate, extrapolate, mean_of
 from gmxb.papers.common import Sampling
 from gmxb.papers.milevsky2004.settings import Ruin
 from gmxb.results import Results
 
 EXAMPLE_PATHS = 20_000
+NEVER = 2.0  # stands for the time of ruin, as a share of the term, on a path that has none
 # The shares of the term between which ruin falls in the paper's three examples.
-RUIN_WINDOWS = {"early": (0.28, 0.32), "late": (0.72, 0.75), "none": (1.0, math.inf)}
+RUIN_WINDOWS = {"early": (0.28, 0.32), "late": (0.72, 0.75), "none": (NEVER, math.inf)}
 
 
 def balances(contract: ContinuousGmwb, growth: Array) -> Array:
@@ -28,6 +28,18 @@ def balances(contract: ContinuousGmwb, growth: Array) -> Array:
         accounts[quarter] = left * factor
         left = np.maximum(accounts[quarter] - contract.premium * contract.withdrawal_rate / 4, 0)
     return accounts
+
+
+def _example_path(ruined_at: Array, final_accounts: Array, window: tuple[float, float]) -> int:
+    """The first path with ruin in the window, or else the nearest one: early ruin is too rare to count on."""
+    earliest, latest = window
+    matches = np.flatnonzero((ruined_at >= earliest) & (ruined_at < latest))
+    if matches.size:
+        return int(matches[0])
+    distances = np.maximum(earliest - ruined_at, ruined_at - latest)
+    nearest = np.flatnonzero(distances == distances.min())
+    # Where no path is ruined at all, the one that ends lowest came closest.
+    return int(nearest[final_accounts[nearest].argmin()])
 
 
 def examples(contract: ContinuousGmwb, returns: list[float], ruin: Ruin, seed: int) -> Results:
@@ -41,12 +53,9 @@ def examples(contract: ContinuousGmwb, returns: list[float], ruin: Ruin, seed: i
         contract, np.exp((ruin.example_drift - ruin.fee - volatility**2 / 2) / 4 + volatility / 2 * shocks)
     )
     payments = np.maximum(contract.premium * contract.withdrawal_rate / 4 - accounts, 0)
-    ruined_at = np.where(payments[-1] > 0, times[(payments > 0).argmax(axis=0)] * contract.withdrawal_rate, 2.0)
-    for name, (earliest, latest) in RUIN_WINDOWS.items():
-        matches = np.flatnonzero((ruined_at >= earliest) & (ruined_at < latest))
-        if not matches.size:
-            raise GmxbError(f"no simulated path has {name} ruin; change ruin.example_drift or example_volatilities")
-        path = matches[0]
+    ruined_at = np.where(payments[-1] > 0, times[(payments > 0).argmax(axis=0)] * contract.withdrawal_rate, NEVER)
+    for name, window in RUIN_WINDOWS.items():
+        path = _example_path(ruined_at, accounts[-1], window)
         results.add_curve(
             "examples", {"ruin": name}, "time", times, account=accounts[:, path], payment=payments[:, path]
         )

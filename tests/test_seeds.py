@@ -1,0 +1,53 @@
+"""No seed stops a run, and the checks that allow for noise still catch a fault."""
+
+import pandas as pd
+import pytest
+import yaml
+from support import ROOT
+
+from gmxb.papers.milevsky2004 import settings as milevsky
+from gmxb.papers.milevsky2004.ruin import examples
+
+
+def config(paper):
+    return yaml.safe_load((ROOT / f"config/papers/{paper}.yaml").read_text())
+
+
+def example_paths(seed, withdrawal_rate=0.07, **changes):
+    settings = milevsky.Settings(**config("milevsky2004"))
+    contract, ruin = settings.contract.replace(withdrawal_rate=withdrawal_rate), settings.ruin.replace(**changes)
+    return examples(contract, settings.example_returns, ruin, seed)["examples"].frame()
+
+
+def years_of_ruin(paths):
+    return paths[paths["payment"] > 0].groupby("ruin")["time"].min().to_dict()
+
+
+def test_the_first_seeds_examples_are_the_baselines():
+    baseline = pd.read_csv(ROOT / "config/baseline/milevsky2004/examples.csv")
+    pd.testing.assert_frame_equal(example_paths(1), baseline, rtol=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(2, 12))
+def test_every_seed_has_the_three_examples(seed):
+    paths = example_paths(seed)
+    assert list(paths["ruin"].unique()) == ["early", "late", "none"]
+    assert years_of_ruin(paths) == {"early": pytest.approx(4.25, abs=0.75), "late": 10.5}
+
+
+@pytest.mark.parametrize("withdrawal_rate", [0.05, 0.1, 0.25])
+def test_ruin_in_the_last_quarter_is_still_ruin(withdrawal_rate):
+    for seed in range(8):
+        ruined = years_of_ruin(example_paths(seed, withdrawal_rate, example_drift=0.0))
+        assert set(ruined) == {"early", "late"} and ruined["early"] < ruined["late"]
+
+
+def test_where_ruin_never_happens_the_examples_come_closest_to_it():
+    paths = example_paths(1, example_volatilities=[0.02])
+    final = paths.groupby("ruin")["account"].last()
+    assert not years_of_ruin(paths) and final["early"] == final["late"] < 0.7 * final["none"]
+
+
+def test_where_ruin_is_certain_the_example_without_it_lasts_longest():
+    ruined = years_of_ruin(example_paths(1, example_drift=-0.1, example_volatilities=[0.05]))
+    assert ruined["early"] < ruined["late"] <= ruined["none"]
