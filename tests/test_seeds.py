@@ -1,12 +1,21 @@
 """No seed stops a run, and the checks that allow for noise still catch a fault."""
 
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
 from support import ROOT
 
+from gmxb.errors import ConvergenceError
+from gmxb.markets import scenarios
+from gmxb.papers.common import Life, Sampling
 from gmxb.papers.milevsky2004 import settings as milevsky
 from gmxb.papers.milevsky2004.ruin import examples
+from gmxb.papers.ruez2016 import settings as ruez
+from gmxb.papers.ruez2016.nested import LARGEST_RMSE, check_surface
+from gmxb.results import Results
+from gmxb.risk.glwb_first_year import FirstYear
+from gmxb.risk.trading import real_world
 
 
 def config(paper):
@@ -51,3 +60,31 @@ def test_where_ruin_never_happens_the_examples_come_closest_to_it():
 def test_where_ruin_is_certain_the_example_without_it_lasts_longest():
     ruined = years_of_ruin(example_paths(1, example_drift=-0.1, example_volatilities=[0.05]))
     assert ruined["early"] < ruined["late"] <= ruined["none"]
+
+
+@pytest.fixture(scope="module")
+def year():
+    """The paper's noisiest market."""
+    settings = ruez.Settings(**config("ruez2016"))
+    life = Life(insured=settings.insured, mortality="dav2004r")
+    return FirstYear(settings.contract, settings.market.replace(variance=0.09, long_term_variance=0.09), life.q())
+
+
+def checked(year, seed):
+    results, dates = Results(), next(real_world(year.market, np.full(12, 1 / 12), 4096, seed, 0.03))
+    check_surface(results, "higher_volatility", year, dates, Sampling(paths=16_384, seed=seed))
+    return results["surface_check"].frame().iloc[0]
+
+
+def test_noise_alone_does_not_fail_the_surface(year):
+    unlucky = checked(year, seed=2)
+    assert unlucky["rmse"] ** 2 - unlucky["noise"] ** 2 > LARGEST_RMSE**2, "this seed is no longer an unlucky one"
+
+
+def test_a_flipped_correlation_fails_the_surface(year, monkeypatch):
+    right = scenarios._square_root_paths
+    monkeypatch.setattr(
+        scenarios, "_square_root_paths", lambda process, correlation, *rest: right(process, -correlation, *rest)
+    )
+    with pytest.raises(ConvergenceError, match="off nested simulation"):
+        checked(year, seed=1)

@@ -2,8 +2,10 @@
 
 import math
 import zlib
+from collections.abc import Iterable, Iterator
 
 import numpy as np
+from scipy.special import stdtrit
 
 from gmxb.arrays import Array
 from gmxb.contracts.behaviour import NoSurrender
@@ -20,6 +22,9 @@ from gmxb.risk.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
 from gmxb.risk.trading import TradingDates
 
 LARGEST_RMSE = 0.05  # percent of the investment
+FALSE_ALARM = 1e-7  # the chance that noise takes one gap beyond its allowance
+SECOND_LOOK = 4  # times the paths
+ACCOUNT_FACTORS = np.array([0.8, 1.0, 1.2])
 NOISE_ACCOUNTS = np.array([0.5, 0.8, 1.0, 1.2, 1.8])
 
 
@@ -37,51 +42,67 @@ def _chosen_states(dates: TradingDates) -> dict[str, tuple[int, int]]:
     }
 
 
-def check_surface(results: Results, variation: str, year: FirstYear, dates: TradingDates, sampling: Sampling) -> None:
-    """Each scenario's inner paths also value an account a fifth lower and higher. Raises if the surface is off."""
+def _both_values(
+    variation: str, year: FirstYear, dates: TradingDates, paths: int, seed: int
+) -> Iterator[tuple[str, Array, Array]]:
+    """For each scenario the surface [account] and nested simulation [account, batch], in percent."""
     contract, q, terms = year.contract, year.q, year.terms
     first_stream = zlib.crc32(variation.encode())  # so that the markets' checks do not share their noise
-    nested, gaps, biases = Nested(contract, year.market, NoSurrender(), q, sampling.seed), [], []
+    nested = Nested(contract, year.market, NoSurrender(), q, seed)
     for stream, (name, (date, path)) in enumerate(_chosen_states(dates).items(), first_stream):
-        time, volatility, rate = (
-            date / (len(dates.fund) - 1),
-            math.sqrt(dates.variance[date, path]),
-            dates.rate[date, path],
-        )
-        inner = inner_scenarios(
-            starting_at(year.market, rate=rate, volatility=volatility),
-            time,
-            q.size,
-            sampling.paths,
-            sampling.seed,
-            stream,
-        )
-        factors = np.array([0.8, 1.0, 1.2])
-        accounts = year.opening_account * dates.fund[date, path] * factors
+        time = date / (len(dates.fund) - 1)
+        volatility, rate = math.sqrt(dates.variance[date, path]), dates.rate[date, path]
+        market = starting_at(year.market, rate=rate, volatility=volatility)
+        inner = inner_scenarios(market, time, q.size, paths, seed, stream)
+        accounts = year.opening_account * dates.fund[date, path] * ACCOUNT_FACTORS
         if time < 1:
             surface = year.surface(np.array([time]))(accounts, volatility, rate)[0, 0]
             states = [(account, 1.0, terms.withdrawal_rate) for account in accounts]
         else:
             left, base, withdrawal, _ = year.after_first_year(accounts)
-            surface, states = (
-                year.closing_liability(left, withdrawal, volatility, rate),
-                list(zip(left, base, withdrawal, strict=True)),
-            )
-        simulated = 100 * np.array([nested.by_batch(int(time), state, inner) for state in states])
-        for factor, value, batches in zip(factors, 100 * surface, simulated, strict=True):
+            surface = year.closing_liability(left, withdrawal, volatility, rate)
+            states = list(zip(left, base, withdrawal, strict=True))
+        # Batch by batch, so that none has to be kept or drawn twice.
+        batches = map(inner.draw, range(inner.batches))
+        simulated = np.hstack([[nested.by_batch(int(time), state, [batch]) for state in states] for batch in batches])
+        yield name, 100 * surface, 100 * simulated
+
+
+def _root_mean_square(values: Iterable[float]) -> float:
+    return math.sqrt(np.mean(np.square(list(values))))
+
+
+def _proven_rmse(variation: str, year: FirstYear, dates: TradingDates, paths: int, seed: int) -> float:
+    """A lower bound on the surface's error: of each gap, only the part counts that noise cannot explain."""
+    unexplained = []
+    for _, surface, simulated in _both_values(variation, year, dates, paths, seed):
+        # Student's t, because the standard errors are themselves estimated from a few batches.
+        allowed_errors = stdtrit(simulated.shape[1] - 1, 1 - FALSE_ALARM / 2)
+        for gap in map(mean_of, surface[:, None] - simulated):
+            unexplained.append(np.maximum(abs(gap.value) - allowed_errors * gap.error, 0))
+    return _root_mean_square(unexplained)
+
+
+def check_surface(results: Results, variation: str, year: FirstYear, dates: TradingDates, sampling: Sampling) -> None:
+    """Each scenario's inner paths also value an account a fifth lower and higher. Raises if the surface is off."""
+    gaps, biases = [], []
+    for name, surface, simulated in _both_values(variation, year, dates, sampling.paths, sampling.seed):
+        for factor, value, batches in zip(ACCOUNT_FACTORS, surface, simulated, strict=True):
             at = {"variation": variation, "scenario": name, "account_factor": f"{factor:g}"}
             results.add("nested_check", at, computed=value, second=mean_of(batches))
             gaps.append(mean_of(value - batches))
-        biases.append(mean_of(100 * surface.mean() - simulated.mean(axis=0)))
-    rmse, noise = (
-        math.sqrt(np.mean(np.square(column))) for column in zip(*((gap.value, gap.error) for gap in gaps), strict=True)
-    )
+        biases.append(mean_of(surface.mean() - simulated.mean(axis=0)))
+    rmse, noise = _root_mean_square(gap.value for gap in gaps), _root_mean_square(gap.error for gap in gaps)
     bias = Estimate(float(np.mean([b.value for b in biases])), math.hypot(*(b.error for b in biases)) / len(biases))
     largest = max(gaps, key=lambda gap: abs(gap.value))
     results.add("surface_check", {"variation": variation}, bias=bias, largest=largest, rmse=rmse, noise=noise)
-    if not rmse**2 - noise**2 < LARGEST_RMSE**2:
+    if rmse**2 - noise**2 < LARGEST_RMSE**2:
+        return
+    # An unlucky seed gets this far too, so more paths decide.
+    proven = _proven_rmse(variation, year, dates, SECOND_LOOK * sampling.paths, sampling.seed)
+    if not proven < LARGEST_RMSE:
         raise ConvergenceError(
-            f"the liability surface is {rmse:.3f}% of the investment off nested simulation ({variation})"
+            f"the liability surface is at least {proven:.3f}% of the investment off nested simulation ({variation})"
         )
 
 
