@@ -1,6 +1,5 @@
 """The whole workflow from cold on 2 cores and on 1, whose results must be identical, and with nothing to do."""
 
-import json
 import resource
 import subprocess
 import tempfile
@@ -8,6 +7,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
+import pandas as pd
 from timing import report
 
 from gmxb.scaffold import write_workflow
@@ -21,7 +21,7 @@ def run(folder: Path, cores: int) -> float:
 
 
 def stages(folder: Path) -> dict[str, bytes]:
-    return {path.name: path.read_bytes() for path in (folder / "results/stages").iterdir()}
+    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.glob("results/stages/*/*")}
 
 
 with tempfile.TemporaryDirectory() as scratch:
@@ -37,7 +37,9 @@ with tempfile.TemporaryDirectory() as scratch:
     largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
     print(f"Nothing to do: {idle:.1f} s. Largest job: {largest:.0f} MB. Seconds of work on 2 cores:")
     profile: Counter[str] = Counter()
-    for path in (on_two / "results/jobs").glob("*.receipt"):
-        words = path.stem.split("_")
-        profile[f"{words[0]} {words[2]}" if "stage" in words else words[-1]] += json.loads(path.read_bytes())["seconds"]
+    logs = on_two / "results/logs"
+    for path in logs.rglob("*.tsv"):
+        rule, *wildcards = path.relative_to(logs).with_suffix("").parts
+        name = f"{wildcards[0]} {wildcards[1].split('_')[0]}" if rule == "stage" else rule
+        profile[name] += pd.read_csv(path, sep="\t")["s"].sum()
     print("; ".join(f"{name} {seconds:.0f}" for name, seconds in profile.most_common()))

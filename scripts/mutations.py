@@ -103,7 +103,7 @@ def snakemake(folder: Path) -> subprocess.CompletedProcess[str]:
 def how_caught(run: subprocess.CompletedProcess[str]) -> str:
     """A crash does not count: the gate, or a stage's own check against a second method, has to object."""
     objections = re.findall(
-        r"^\d+ (?:published numbers failed|numbers moved)|^the liability surface is .*", run.stderr, re.MULTILINE
+        r"^\d+ (?:published numbers failed|numbers moved)|the liability surface is .*", run.stderr, re.MULTILINE
     )
     return "; ".join(dict.fromkeys(objections)) if run.returncode else ""
 
