@@ -71,6 +71,7 @@ def main(order_file: str | None = None) -> int:
     order = json.loads(Path(order_file).read_bytes() if order_file else sys.stdin.buffer.read())
     # One thread per job: results then do not depend on the number of cores. NumPy is not loaded yet.
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    os.environ.pop("MPLBACKEND", None)  # no job opens a window, and matplotlib stops at a backend that is not installed
     os.environ["GMXB_CACHE"] = str(Path(order["results"], "compiled").resolve())
     try:
         carry_out(order)

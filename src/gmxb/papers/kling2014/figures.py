@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from gmxb.drawing import curves, legend_below, panels
@@ -27,7 +28,7 @@ def mispricing(data: pd.DataFrame) -> Figure:
     for axes, (market, design) in zip(all_axes, cases, strict=True):
         own = data[(data["market"] == market) & (data["product"] == design)]
         grid = own.pivot(index="pricing", columns="actual", values="computed").loc[names, names].to_numpy()
-        axes.imshow(grid, cmap="RdBu", vmin=-limit, vmax=limit, aspect="auto")
+        axes.imshow(grid, cmap=colormaps["RdBu"].resampled(256), vmin=-limit, vmax=limit, aspect="auto")
         for (row, column), gain in np.ndenumerate(grid):
             colour = "white" if abs(gain) > 0.6 * limit else "black"
             axes.text(column, row, f"{gain:z.1f}", ha="center", va="center", fontsize=7.5, color=colour)

@@ -47,7 +47,7 @@ def _stages(s: Settings, seed: int) -> list[Stage]:
 
 
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
-    example = "The paper's own path is not printed, so this is the first simulated one of its kind."
+    example = "The paper's own path is not printed, so this is the first simulated one of its kind, or the nearest."
     upwind = {"upwind_1": "Upwind, whole step", "upwind_2": "Upwind, half step"}
     return Outline(
         authors="Milevsky and Salisbury (2004)",
