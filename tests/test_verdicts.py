@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from gmxb import Estimate, GmxbError
-from gmxb.replication.baseline import accept_baseline, check_baseline
+from gmxb.replication.baseline import accept_baseline, check_baseline, tolerance
 from gmxb.replication.gate import gate, gather
 from gmxb.replication.published import Discrepancy, PublishedCell
 from gmxb.replication.verdicts import COLUMNS, judge
@@ -126,3 +126,8 @@ def test_a_baseline_from_a_later_release_is_refused(run, tmp_path):
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format": 2}))
     with pytest.raises(GmxbError, match="format 2 is not known"):
         run(results(2.01))
+
+
+def test_a_distribution_function_may_move_by_one_path_and_not_by_two():
+    row = {"probability": 0.8, "probability_error": 0.001}
+    assert 1 / 32_768 < tolerance(row, "probability") < 2 / 32_768

@@ -18,13 +18,18 @@ from gmxb.results import ERROR, Results, Series
 
 FORMAT = 1
 COLUMNS = ("id", "baseline", "computed", "change", "tolerance", "direction")
+# In the papers' distribution functions. One path that crosses a point moves it by more than a hundredth of its error.
+_WEIGHT_OF_A_PATH = 1 / 32_768
 
 
 def tolerance(row: Mapping[str, float], column: str) -> float:
     """Rounding on another processor can flip a single path's decision, so a hundredth of the error is allowed too."""
     if column.endswith(ERROR):
         return 0.05 * row[column] + tolerance(row, column.removesuffix(ERROR))
-    return 1e-6 * (1 + abs(row[column])) + 0.01 * row.get(column + ERROR, 0.0) if math.isfinite(row[column]) else 0.0
+    if not math.isfinite(row[column]):
+        return 0.0
+    one_path = _WEIGHT_OF_A_PATH if column == "probability" else 0.0
+    return 1e-6 * (1 + abs(row[column])) + max(0.01 * row.get(column + ERROR, 0.0), one_path)
 
 
 def _holds(old: Mapping[str, float], new: Mapping[str, float], column: str) -> bool:
