@@ -23,7 +23,7 @@ class Project:
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         self.options = {
             "cwd": folder,
-            "env": os.environ | {"PYTHONPATH": str(folder / "src"), "PATH": path},
+            "env": os.environ | {"PYTHONPATH": str(folder / "src"), "PATH": path, "MPLBACKEND": "not_installed"},
             "text": True,
         }
 

@@ -63,7 +63,7 @@ def test_the_rules_are_few_documented_and_clean_and_parsing_them_writes_nothing(
     assert {path for path in project.snapshot(".") if ".snakemake" not in path.parts} == before.keys()
 
 
-def test_a_job_on_a_cluster_reads_no_other_paper_and_no_other_study(folder):
+def test_a_job_on_a_cluster_minds_no_other_paper_and_no_study(folder):
     (folder / "config/studies/draft.yaml").write_text("contract: {kind: [")
     (folder / "config/papers/ruez2016.yaml").write_text("insured: {")
     project, job = Project(folder), "stage:paper=kling2014,stage=pricing_parameters"
@@ -112,7 +112,9 @@ def test_a_new_report_deletes_only_what_the_last_one_wrote(tmp_path):
     (tmp_path / "report/notes.txt").write_text("mine")
     publish("index.html", "old/plot.png")
     publish("index.html")
-    assert {path.name for path in (tmp_path / "report").rglob("*")} == {"notes.txt", "index.html"}
+    assert {path.name for path in (tmp_path / "report").rglob("*")} == {"notes.txt", "index.html", ".contents"}
+    with pytest.raises(InputError, match=r"notes\.txt: was not written by gmxb"):
+        publish("index.html", "notes.txt")
 
 
 def test_a_users_own_page_is_not_taken_for_the_report(folder):
@@ -147,3 +149,17 @@ def test_a_what_if_computes_only_the_stages_that_it_changes(folder):
 def test_a_what_if_that_cannot_be_meant_is_refused(folder, target, change, message):
     with pytest.raises(InputError, match=message):
         Pipeline({"what_if": change}).targets()[target]()
+
+
+def test_what_ifs_on_one_command_line_add_up():
+    assert overrides_as_typed([], ["what_if=seed=2", "what_if=paths=20000"]) == {"what_if": "seed=2;paths=20000"}
+
+
+def test_rules_of_the_users_own_can_use_the_targets_and_any_wildcard(folder):
+    with (folder / "Snakefile").open("a") as file:
+        file.write(
+            'rule own:\n    input: rules.kling2014_table5.input\n    output: "own/{table}.txt"\n'
+            '    run:\n        print(open(input[0]).read(), file=open(output[0], "w"))\n'
+        )
+    Project(folder).snakemake("own/mine.txt")
+    assert "mean_reversion" in (folder / "own/mine.txt").read_text()

@@ -51,7 +51,7 @@ def test_figures_ignore_the_users_matplotlib_settings(tmp_path, capsys):
     exec(FIGURE, {})
     plain = capsys.readouterr().out.strip()
     write(tmp_path / "matplotlibrc", MATPLOTLIBRC)
-    assert python(FIGURE, tmp_path, MPLBACKEND="not_installed_here") == plain
+    assert python(FIGURE, tmp_path, MPLBACKEND="pdf") == plain
 
 
 # Notebooks

@@ -179,7 +179,8 @@ def test_ctrl_c_ends_a_run_without_a_traceback(project):
         os.killpg(running.pid, signal.SIGINT)
         said = running.stdout.read()
     assert running.returncode != 0
-    assert "Traceback" not in said and "KeyboardInterrupt" not in said, said
+    assert not re.search("Traceback|Exception|KeyboardInterrupt|stamp", said), said
+    assert "stage_bauer2008_death was stopped" in said
 
 
 def test_a_what_if_shows_both_values_and_leaves_the_reference_alone(project):

@@ -1,22 +1,14 @@
 """The look of all figures. Lines differ in dash as well as colour, and bands are two errors wide on each side."""
 
 import io
-import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import matplotlib
 import numpy as np
 import pandas as pd
-
-# No backend is used here, but matplotlib refuses to load if this names one that is not installed.
-_users_backend = os.environ.pop("MPLBACKEND", None)
-try:
-    import matplotlib
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-finally:
-    if _users_backend is not None:
-        os.environ["MPLBACKEND"] = _users_backend
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which survives colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#444444")

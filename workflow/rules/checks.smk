@@ -9,6 +9,8 @@ rule regression:
     output:
         report(RESULTS / "{paper}/regression.csv", category="{paper}"),
         RESULTS / "{paper}/regression.json",
+    wildcard_constraints:
+        **WILDCARDS,
     params:
         order=order_for(pipeline.regression),
     log:
@@ -67,6 +69,8 @@ rule accept:
         inputs_of(pipeline.accept),
     output:
         RESULTS / "{paper}/accepted.txt",
+    wildcard_constraints:
+        **WILDCARDS,
     params:
         order=order_for(pipeline.accept),
     log:

@@ -3,33 +3,21 @@
 import os
 import re
 import sys
-from contextlib import contextmanager
 
-from gmxb.errors import GmxbError
+from gmxb.replication.terminal import keep_messages_short, without_traceback
 
-
-@contextmanager
-def without_traceback():
-    """Snakemake would wrap any exception in one."""
-    try:
-        yield
-    except GmxbError as error:
-        print(error, file=sys.stderr, flush=True)
-        os._exit(2)
-    except KeyboardInterrupt:
-        os._exit(130)
-
+keep_messages_short(logger)
 
 with without_traceback():
     from gmxb.replication.closing import Closing
     from gmxb.replication.config import overrides_as_typed
     from gmxb.replication.pipeline import Pipeline
 
-    pipeline = Pipeline(config | overrides_as_typed(workflow.overwrite_configfiles, workflow.config_settings.config_args))
+    typed = overrides_as_typed(workflow.overwrite_configfiles, workflow.config_settings.config_args)
+    pipeline = Pipeline(config | typed)
     closing = Closing(pipeline.config)
-    # A job on a cluster parses all this again, and reads no paper but its own.
-    papers = pipeline.papers if workflow.is_main_process else []
-    targets = pipeline.targets() if workflow.is_main_process else {}
+    # A job on a cluster parses all this again, and must not fail over another paper's half-written config.
+    papers = pipeline.checked_papers(skip_faulty=not workflow.is_main_process)
 
 RESULTS = pipeline.results
 
@@ -49,14 +37,13 @@ def any_of(names):
     return "|".join(sorted(map(re.escape, set(names)))) or "none"
 
 
-wildcard_constraints:
+# Given to each rule, so that rules of the user's own may use the same wildcards freely.
+WILDCARDS = dict(
     paper=any_of(pipeline.papers),
     table=any_of(name for paper in papers for name in pipeline.table_names(paper)),
     figure=any_of(name for paper in papers for name in pipeline.figure_names(paper)),
-    stage=r"\w+",
-    study=r"\w+",
-    part=r"\w+",
-    change=r"\w+",
+    **dict.fromkeys(["stage", "study", "part", "change"], r"\w+"),
+)
 
 
 def files_of(jobs):

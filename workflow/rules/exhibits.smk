@@ -9,6 +9,8 @@ rule table:
     output:
         report(RESULTS / "{paper}/{table}.csv", category="{paper}"),
         RESULTS / "{paper}/{table}.tex",
+    wildcard_constraints:
+        **WILDCARDS,
     params:
         order=order_for(pipeline.table),
     log:
@@ -29,6 +31,8 @@ rule figure:
     output:
         report(RESULTS / "{paper}/{figure}.png", category="{paper}"),
         report(RESULTS / "{paper}/{figure}.csv", category="{paper}"),
+    wildcard_constraints:
+        **WILDCARDS,
     params:
         order=order_for(pipeline.figure),
     log:

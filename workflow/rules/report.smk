@@ -9,6 +9,8 @@ rule chapter:
     output:
         report(RESULTS / "{paper}/comparison.csv", category="{paper}"),
         RESULTS / "{paper}/chapter.json",
+    wildcard_constraints:
+        **WILDCARDS,
     params:
         order=order_for(pipeline.chapter),
     log:
@@ -29,6 +31,8 @@ rule notebook:
     output:
         RESULTS / "{paper}/notebook.ipynb",
         RESULTS / "{paper}/notebook.html",
+    wildcard_constraints:
+        **WILDCARDS,
     params:
         order=order_for(pipeline.notebook),
     log:

@@ -7,6 +7,8 @@ rule stage:
         inputs_of(pipeline.stage),
     output:
         RESULTS / "stages/{paper}/{stage}.json",
+    wildcard_constraints:
+        **WILDCARDS,
     params:
         order=order_for(pipeline.stage),
     log:

@@ -7,6 +7,8 @@ rule cases:
         inputs_of(pipeline.cases),
     output:
         RESULTS / "cases/{study}/{part}.json",
+    wildcard_constraints:
+        **WILDCARDS,
     params:
         order=order_for(pipeline.cases),
     log:
@@ -32,6 +34,8 @@ rule summary:
         report(RESULTS / "studies/{study}/table.csv", category="studies"),
         RESULTS / "studies/{study}/table.tex",
         report(RESULTS / "studies/{study}/plot.png", category="studies"),
+    wildcard_constraints:
+        **WILDCARDS,
     params:
         order=order_for(pipeline.summary),
     log:

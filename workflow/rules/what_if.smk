@@ -7,6 +7,8 @@ rule what_if_stage:
         inputs_of(pipeline.what_if_stage),
     output:
         RESULTS / "what_if/{change}/stages/{paper}/{stage}.json",
+    wildcard_constraints:
+        **WILDCARDS,
     params:
         order=order_for(pipeline.what_if_stage),
     log:
@@ -31,6 +33,8 @@ rule what_if_table:
     output:
         RESULTS / "what_if/{change}/{paper}/{table}.csv",
         RESULTS / "what_if/{change}/{paper}/{table}.tex",
+    wildcard_constraints:
+        **WILDCARDS,
     params:
         order=order_for(pipeline.what_if_table),
     log:
@@ -51,6 +55,8 @@ rule what_if_figure:
     output:
         RESULTS / "what_if/{change}/{paper}/{figure}.png",
         RESULTS / "what_if/{change}/{paper}/{figure}.csv",
+    wildcard_constraints:
+        **WILDCARDS,
     params:
         order=order_for(pipeline.what_if_figure),
     log:

@@ -36,7 +36,9 @@ class Closing:
         text = log.read_text(encoding="utf-8", errors="replace").rstrip() if log.is_file() else ""
         if "Traceback (most recent call last)" in text:
             return f"{job.name} failed: {text.splitlines()[-1]} (see {log})"
-        return f"{job.name} failed: {text}" if text and job.wildcards and not self._succeeded(job) else text
+        if self._succeeded(job) or (text and job.rule == "gate"):
+            return text
+        return f"{job.name} failed: {text}" if text else f"{job.name} was stopped; the same command carries on."
 
     def words(self, *, failed: bool) -> str:
         ran = [job for job, before in self._traces.items() if self._trace(job) != before]

@@ -34,8 +34,11 @@ def _usable_folder(folder: Path) -> Path:
     if set(str(folder)) & set("{}"):
         raise ValueError(f"Snakemake takes the braces in {folder} for a wildcard; choose a name without them")
     for place in (folder, *folder.parents):
-        if place.exists() and not place.is_dir():
-            raise ValueError(f"{place} is a file; name a folder")
+        try:
+            if place.exists() and not place.is_dir():
+                raise ValueError(f"{place} is a file; name a folder")
+        except OSError as error:
+            raise ValueError(f"{error.strerror}; name another folder") from None
     return folder
 
 
@@ -56,10 +59,14 @@ def overrides_as_typed(configfiles: Iterable[Path], assignments: Iterable[str]) 
         written = read_yaml(Path(path))
         validate(Config, written, str(path))
         overrides |= written
+    changes = []
     for assignment in assignments:
         key, _, text = assignment.partition("=")
         quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
         overrides[key] = read_setting(key, text[1:-1] if quoted else text, "--config")
+        if key == "what_if":  # several of them add up
+            changes.append(overrides[key])
+            overrides[key] = ";".join(changes)
     return overrides
 
 

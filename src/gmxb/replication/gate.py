@@ -80,7 +80,8 @@ def gate(results: Path, papers: list[str], skip: bool) -> dict[str, str]:
     problems = _listing("published numbers failed", failed, results / "comparison.csv")
     problems += _listing("numbers moved from the baseline", list(map(_movement, moved)), results / "regression.csv")
     if not problems:
-        return {"gate.txt": f"skipped for {', '.join(sorted(excused))}\n" if excused else "passed\n"}
+        passed = "passed" if papers else "passed, with no paper to check"
+        return {"gate.txt": f"skipped for {', '.join(sorted(excused))}\n" if excused else f"{passed}\n"}
     if moved:
         problems.append("If the change is intended, run `snakemake --cores 2 accept_baseline` and review the diff.")
     if skip:

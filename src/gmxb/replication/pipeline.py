@@ -136,11 +136,21 @@ class Pipeline:
     def everything(self) -> list[Job]:
         return self._reference_only(lambda: [self.write_report(), self.gate()])
 
-    def targets(self) -> dict[str, Callable[[], list[Job]]]:
-        """Also checks every paper's config and register."""
-        targets: dict[str, Callable[[], list[Job]]] = {}
+    def checked_papers(self, *, skip_faulty: bool = False) -> list[str]:
+        """Reads every paper's config, published numbers and entries in the register."""
+        sound = []
         for paper in self.papers:
-            check_register(CONFIG, paper, [table.name for table in self._paper(paper).outline.evidence])
+            try:
+                check_register(CONFIG, paper, [table.name for table in self._paper(paper).outline.evidence])
+                sound.append(paper)
+            except InputError:
+                if not skip_faulty:
+                    raise
+        return sound
+
+    def targets(self, papers: list[str] | None = None) -> dict[str, Callable[[], list[Job]]]:
+        targets: dict[str, Callable[[], list[Job]]] = {}
+        for paper in self.checked_papers() if papers is None else papers:
             targets[paper] = partial(self._whole_paper, paper)
             for name in (*self.table_names(paper), *self.figure_names(paper)):
                 targets[f"{paper}_{name}"] = partial(self._exhibits, paper, name)

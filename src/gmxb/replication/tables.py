@@ -21,6 +21,8 @@ def write_table(
 ) -> dict[str, str]:
     discrepancies = read_discrepancies(Path(config), paper)
     verdicts = [judge(cell, earlier, discrepancies) for cell in read_published(Path(config), paper, table.name)]
+    if failed := [verdict for verdict in verdicts if verdict.verdict == "failed"]:
+        print(f"{paper}_{table.name}: {len(failed)} of {len(verdicts)} cells failed; the first: {failed[0].problem}")
     grid = Layout(paper, labels, mortality).published(table, verdicts)
     return {f"{grid.file}.csv": csv_text(computed_values(table, verdicts)), f"{grid.file}.tex": latex_table(grid)}
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from gmxb.errors import InputError
 from gmxb.files import read_setting, read_yaml
-from gmxb.papers.outline import Stage, Table
+from gmxb.papers.outline import Figure, Stage, Table
 from gmxb.replication.config import CONFIG, Config, load_paper, paper_config_path
 from gmxb.replication.jobs import Job, checksum
 from gmxb.replication.names import plain_name
@@ -35,7 +35,7 @@ def _assignments(text: str) -> dict[str, str]:
 
 
 def _as_written(value: Any) -> str:
-    return "not set" if value is None else json.dumps(value, ensure_ascii=False).replace('"', "")
+    return "the default" if value is None else json.dumps(value, ensure_ascii=False).replace('"', "")
 
 
 def _assign(written: dict[str, Any], key: str, text: str) -> str:
@@ -100,7 +100,12 @@ class WhatIfJobs(PaperJobs):
             always=True,  # it prints the table
         )
 
+    def _figure(self, figure: Figure) -> Job:
+        title = f"What if {self.change}"
+        if all(stage.rule == "stage" for stage in self.feeding(figure.series, figure.where)):
+            title += ". The change does not reach this figure."
+        return self._apart(self.figure_job(figure, f"{self.folder}/{self.name}", title))
+
     @cached_property
     def figures(self) -> dict[str, Job]:
-        folder, title = f"{self.folder}/{self.name}", f"What if {self.change}"
-        return {figure.name: self._apart(self.figure_job(figure, folder, title)) for figure in self.outline.figures}
+        return {figure.name: self._figure(figure) for figure in self.outline.figures}

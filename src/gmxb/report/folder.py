@@ -1,34 +1,38 @@
 """The report's folder, which may also hold files of the user's own."""
 
 import json
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from gmxb.errors import InputError
 
 PAGES = ("report/index.html", "report/report.pdf")
-# The files that the last report consisted of.
-_CONTENTS = "jobs/write_report.contents"
-_SIGNATURE = b"Made by gmxb"
+_CONTENTS = "report/.contents"  # the files that the last report consisted of
 
 
-def check_not_the_users(results: Path) -> None:
-    """Snakemake deletes a job's outputs before it starts, so this has to be asked while planning."""
-    if any(results.glob("jobs/write_report.*")):
-        return
-    for page in (results / name for name in PAGES):
-        if page.is_file() and _SIGNATURE not in page.read_bytes():
-            raise InputError(f"{page}: was not written by gmxb; move it, or choose another results folder")
+def _last_report(results: Path) -> set[str]:
+    try:
+        return set(json.loads((results / _CONTENTS).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return set()
+
+
+def check_not_the_users(results: Path, names: Iterable[str] = PAGES) -> None:
+    """Snakemake deletes a job's outputs before it starts, so for the pages this has to be asked while planning."""
+    ours, provenance = _last_report(results), results / "report/provenance.csv"
+    if not ours and provenance.is_file() and b"\ngmxb," in provenance.read_bytes():
+        return  # a report that has no list of its files
+    for name in names:
+        if name not in ours and (results / name).exists():
+            raise InputError(f"{results / name}: was not written by gmxb; move it, or choose another results folder")
 
 
 def replace_report(results: Path, files: dict[str, bytes]) -> dict[str, bytes]:
     """Deletes what only the last report had, and gives the files to write, relative to the results folder."""
     named = {f"report/{name}": content for name, content in files.items()}
-    try:
-        before = set(json.loads((results / _CONTENTS).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        before = set()
-    for name in before - named.keys():
+    check_not_the_users(results, named)
+    for name in _last_report(results) - named.keys():
         (results / name).unlink(missing_ok=True)
         with suppress(OSError):  # the folder still holds something
             (results / name).parent.rmdir()

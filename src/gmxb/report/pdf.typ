@@ -1,5 +1,5 @@
 #let report = json("report.json")
-#set document(title: report.title, keywords: "Made by gmxb", date: none)
+#set document(title: report.title, date: none)
 #set page(paper: "a4", margin: (x: 20mm, y: 20mm), numbering: "1")
 #set text(size: 10pt, lang: "en")
 #set par(justify: true)

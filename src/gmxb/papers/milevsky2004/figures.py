@@ -14,7 +14,9 @@ def example(data: pd.DataFrame) -> Figure:
     axes.plot(
         data["time"], data["payment"].cumsum(), color=COLOURS[1], linestyle="--", label="paid by the insurer so far"
     )
-    axes.set(xlabel="Years", ylabel="Amount", xlim=(0, None))
+    ruined = data["time"][data["payment"] > 0]
+    outcome = "never runs out" if ruined.empty else f"runs out after {ruined.min():g} years"
+    axes.set(title=f"The account {outcome}", xlabel="Years", ylabel="Amount", xlim=(0, None))
     legend_below(figure, [axes])
     return figure
 
