@@ -115,10 +115,32 @@ def suggest(word: object, known: list[str]) -> str:
     return f"did you mean '{close[0]}'?" if close else f"use one of {', '.join(known)}"
 
 
+class _SerializerOnDemand:
+    """Builds a deferred class when one of its instances is serialised.
+
+    An instance made as a field of another model leaves its own class unbuilt. Before 2.14, pydantic then fails on its
+    placeholder for the serializer. Building every class up front would slow the start of `gmxb value`.
+    """
+
+    def __init__(self, placeholder: object) -> None:
+        self.placeholder = placeholder
+
+    def __get__(self, instance: BaseModel | None, owner: type[BaseModel]) -> object:
+        if instance is None:
+            return self.placeholder
+        owner.model_rebuild()  # which puts the real serializer in this one's place
+        return owner.__pydantic_serializer__
+
+
 class Parameters(BaseModel):
     """Immutable, validated parameters. A misspelt key is an error."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        if not cls.__pydantic_complete__:
+            cls.__pydantic_serializer__ = _SerializerOnDemand(cls.__pydantic_serializer__)  # type: ignore[assignment]
 
     @model_validator(mode="before")
     @classmethod
