@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import pytest
 import yaml
@@ -113,3 +114,95 @@ def test_run_replaces_an_environment_whose_python_was_upgraded(launcher, version
     launcher.run()
     launcher.add(".venv/bin/python", version)
     assert launcher.run().stdout == "ran 3.12\n"
+
+
+SHIPPED = ("Snakefile", "workflow", "profiles", "config", "notebooks", "examples", "docs")
+PRIVATE = [
+    "config/studies/mine.yaml",
+    "config/my_table.csv",
+    "config/published/my_table.csv",
+    "examples/glwb_mine.yaml",
+    "examples/my_table.csv",
+    "notebooks/mine.py",
+    "profiles/my_site/config.yaml",
+    "src/gmxb/mortality/my_table.csv",
+    "docs/.notes.md",
+    "workflow/__pycache__/x.pyc",
+    "my_table.csv",
+]
+LOOKALIKES = ["docs/notes.md", "workflow/rules/mine.smk", "src/gmxb/mine.py"]  # only git or an sdist's list can tell
+
+
+def git(folder, *arguments):
+    return subprocess.check_output(["git", "-C", folder, *arguments], text=True)
+
+
+def plant(folder, names):
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text("mine")
+
+
+def build(folder, target):
+    command = [sys.executable, "-m", "hatchling", "build", "--target", target]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    [built] = (folder / "dist").iterdir()
+    return built
+
+
+def in_wheel(folder):
+    with zipfile.ZipFile(build(folder, "wheel")) as wheel:
+        return {name for name in wheel.namelist() if ".dist-info/" not in name}
+
+
+@pytest.fixture
+def archive(tmp_path):
+    """The project's files without .git, with two new ones; and what a wheel of them must hold."""
+    pytest.importorskip("hatchling")
+    if not (ROOT / ".git").exists():
+        pytest.skip("only a git checkout knows the project's files")
+    folder = tmp_path / "gmxb"
+    names = [name for name in git(ROOT, "ls-files", "-z").split("\0") if (ROOT / name).is_file()]
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, folder / name)
+    new = ["docs/new/größe 1.svg", "workflow/scripts/new.py"]
+    plant(folder, new)
+    package = {name.removeprefix("src/") for name in names if name.startswith("src/gmxb/")}
+    return folder, package | {f"gmxb_workflow/{name}" for name in names + new if name.split("/")[0] in SHIPPED}
+
+
+@pytest.fixture
+def checkout(archive):
+    git(archive[0], "init", "--quiet")
+    git(archive[0], "add", ".")
+    plant(archive[0], PRIVATE + LOOKALIKES)
+    return archive
+
+
+def test_a_wheel_from_a_checkout_holds_only_tracked_files(checkout):
+    folder, expected = checkout
+    assert in_wheel(folder) == expected
+
+
+def test_an_sdist_and_its_wheel_hold_only_tracked_files(checkout, tmp_path):
+    folder, expected = checkout
+    subprocess.run(["tar", "-xf", build(folder, "sdist")], cwd=tmp_path, check=True)
+    [unpacked] = tmp_path.glob("gmxb-*")
+    assert not [name for name in PRIVATE + LOOKALIKES if (unpacked / name).exists()]
+    plant(unpacked, PRIVATE + LOOKALIKES)
+    assert in_wheel(unpacked) == expected
+
+
+def test_a_wheel_from_an_archive_holds_only_the_projects_files(archive, tmp_path):
+    folder, expected = archive
+    git(tmp_path, "init", "--quiet")  # a repository around it says nothing about the project
+    plant(folder, PRIVATE)
+    assert in_wheel(folder) == expected, "ARCHIVE_FILES in hatch_build.py is out of step with git"
+
+
+def test_a_checkout_that_git_cannot_read_is_refused(archive):
+    plant(archive[0], [".git"])
+    with pytest.raises(AssertionError, match="git cannot list the project's files"):
+        build(archive[0], "wheel")

@@ -1,0 +1,75 @@
+"""Chooses the files of a wheel or an sdist: the project's own, not a user's study or life table lying among them."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+WORKFLOW = ("Snakefile", "workflow", "profiles", "config", "notebooks", "examples", "docs")  # go to gmxb_workflow/
+SDIST_LIST = "FILES.txt"
+
+# A plain archive has neither git nor a list. These patterns are narrow where users keep files of their own.
+_PAPER = "[a-z]*[12][0-9][0-9][0-9]"
+_EXAMPLES = (
+    "glwb_heston.yaml",
+    "glwb_heston_cir.yaml",
+    "glwb_optimal.yaml",
+    "gmab_ratchet.yaml",
+    "gmib_roll_up.yaml",
+    "gmsb_secondary_market.yaml",
+    "gmwb_continuous.yaml",
+    "gmwb_rational.yaml",
+    "life_table.csv",
+    "study.yaml",
+)
+ARCHIVE_FILES = (
+    *("pyproject.toml", "hatch_build.py", "README.md", "Snakefile", "workflow/**/*", "docs/**/*"),
+    *(f"src/gmxb/**/*.{kind}" for kind in ("py", "typed", "json", "jinja", "typ")),
+    *(f"profiles/{name}/*" for name in ("default", "generic", "slurm")),
+    *("config/config.yaml", "config/discrepancies.yaml", "config/studies/README.md", f"config/papers/{_PAPER}.yaml"),
+    *(f"config/published/{_PAPER}/*", f"config/baseline/{_PAPER}/*", f"notebooks/{_PAPER}.py"),
+    *(f"examples/{name}" for name in _EXAMPLES),
+)
+
+
+def _tracked(root: Path) -> list[str]:
+    try:
+        return subprocess.check_output(["git", "ls-files", "-z"], cwd=root, encoding="utf-8").split("\0")
+    except (OSError, subprocess.CalledProcessError) as error:
+        raise SystemExit(f"{root}: git cannot list the project's files, so nothing was built: {error}") from None
+
+
+def own_files(root: Path) -> list[str]:
+    names = _tracked(root) if (root / ".git").exists() else []
+    if "pyproject.toml" not in names:
+        if (root / SDIST_LIST).is_file():
+            names = (root / SDIST_LIST).read_text(encoding="utf-8").splitlines()
+        else:
+            paths = {path.relative_to(root) for pattern in ARCHIVE_FILES for path in root.glob(pattern)}
+            names = [p.as_posix() for p in paths if not any(part.startswith((".", "__pycache__")) for part in p.parts)]
+    return sorted({name for name in names if (root / name).is_file()})
+
+
+class OwnFiles(BuildHookInterface):
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if version == "editable":
+            return
+        root, chosen = Path(self.root), build_data["force_include"]
+        names = own_files(root)
+        if self.target_name == "sdist":
+            self.scratch = tempfile.TemporaryDirectory()
+            listing = Path(self.scratch.name, SDIST_LIST)
+            listing.write_text("\n".join(names) + "\n", encoding="utf-8")
+            chosen |= {str(root / name): name for name in names} | {str(listing): SDIST_LIST}
+            return
+        for name in names:
+            if name.startswith("src/gmxb/"):
+                chosen[str(root / name)] = name.removeprefix("src/")
+            elif name.split("/")[0] in WORKFLOW:
+                chosen[str(root / name)] = f"gmxb_workflow/{name}"
+
+    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
+        if self.target_name == "sdist":
+            self.scratch.cleanup()
