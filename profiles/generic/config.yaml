@@ -1,6 +1,8 @@
 # snakemake --profile profiles/generic
-# The command gets the job script as its last argument. This one is for PBS; replace it with your scheduler's.
+# Set up for PBS. For another scheduler, replace the three functions at the top of scheduler.sh, and qdel here.
 executor: cluster-generic
-cluster-generic-submit-cmd: qsub -V -l ncpus={threads},mem={resources.mem_mb}mb,walltime=00:{resources.runtime}:00
+cluster-generic-submit-cmd: exec sh profiles/generic/scheduler.sh submit {threads} {resources.mem_mb} {resources.runtime}
+cluster-generic-status-cmd: exec sh profiles/generic/scheduler.sh status
+cluster-generic-cancel-cmd: qdel  # a program without arguments; it is given the job ids
 jobs: 50
 latency-wait: 30
