@@ -4,3 +4,4 @@ executor: slurm
 jobs: 50
 latency-wait: 30
 # default-resources: {slurm_account: my_account, slurm_partition: my_partition}
+# slurm-status-command: squeue  # needed where Slurm keeps no accounts (sacct fails)
