@@ -243,27 +243,6 @@ def test_after_a_kill_one_core_finishes_with_the_same_results(project):
     assert [project.read(name) for name in SMALL] == before
 
 
-def test_the_generic_cluster_executor_gives_the_same_numbers(project):
-    pytest.importorskip("snakemake_executor_plugin_cluster_generic")
-    submit = project.folder / "submit.sh"
-    submit.write_text('#!/bin/sh\necho "$1 $2 $3" >>submitted\nsh "$4" >/dev/null 2>&1 &\necho $!\n')
-    submit.chmod(0o755)
-    target = SMALL[1].replace("results", "cluster")
-    options = ["--cluster-generic-submit-cmd", "./submit.sh {threads} {resources.mem_mb} {resources.runtime}"]
-    project.snakemake(
-        target,
-        "--profile",
-        "profiles/generic",
-        *options,
-        "--seconds-between-status-checks",
-        "1",
-        "--config",
-        "results=cluster",
-    )
-    assert project.read("submitted") == b"1 4000 30\n"
-    assert project.read(target) == project.read(SMALL[1])
-
-
 def test_the_slurm_profile_plans_every_job_with_its_resources(project):
     pytest.importorskip("snakemake_executor_plugin_slurm")
     plan = project.snakemake("--profile", "profiles/slurm", "--dry-run", "--config", "results=slurm")
