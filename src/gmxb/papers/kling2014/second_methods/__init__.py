@@ -1,0 +1,1 @@
+"""Methods written from the paper alone, which share neither surfaces nor accounting with the first."""
