@@ -13,6 +13,8 @@ from scipy.special import ndtr
 from gmxb.arrays import Amount, Array, ComplexArray
 from gmxb.markets.models import Cir, Heston, Market, SquareRoot, initial_rate
 
+_LARGEST_SECOND_MOMENT = 200
+
 
 def _affine(process: SquareRoot, speed: Amount, load: Amount, decay: Amount, time: Amount, start: Amount) -> Amount:
     """exp(A + B start), where B' = volatility² B² / 2 - speed B + load, B(0) = -decay, and A' = kappa theta B.
@@ -32,13 +34,25 @@ def _affine(process: SquareRoot, speed: Amount, load: Amount, decay: Amount, tim
     return np.exp(constant + (limit + gap * np.exp(-root * time) / (1 + bend)) * start)
 
 
-def equity_transform(market: Market, omega: Amount, time: float, variance: Amount, decay: Amount = 0.0) -> ComplexArray:
+def equity_transform(
+    market: Market, omega: Amount, time: Amount, variance: Amount, decay: Amount = 0.0
+) -> ComplexArray:
     """E[exp(i omega X - decay * final variance)] for the excess log return X, from a starting variance."""
     load = -(omega**2 + 1j * omega) / 2
     if isinstance(market, Heston):
         speed = market.mean_reversion - 1j * omega * market.correlation * market.vol_of_vol
         return np.asarray(_affine(market.process, speed, load, decay, time, variance))
     return np.asarray(np.exp((load * time - decay) * variance))
+
+
+def has_heavy_tail(market: Market, years: float) -> bool:
+    """Whether much of the fund's expectation comes from paths too rare to sample: its second moment is huge."""
+    # Beyond an explosion the closed form turns finite again, so it is watched on the way.
+    times = np.linspace(0, years, 20 * math.ceil(years) + 1)
+    with np.errstate(all="ignore"):
+        moments = equity_transform(market, -2j, times, market.variance)
+    rising = np.diff(moments.real) > -1e-9
+    return not (rising.all() and abs(moments[-1].imag) < 1e-6 and moments[-1].real < _LARGEST_SECOND_MOMENT)
 
 
 def rate_transform(market: Market, omega: Amount, time: Amount, rate: Amount, decay: Amount = 0.0) -> ComplexArray:
