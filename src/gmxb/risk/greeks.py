@@ -1,33 +1,50 @@
 """Delta, rho and vega by bump and revalue, on the same grids or random numbers."""
 
+import math
 from collections.abc import Callable
+
+import numpy as np
 
 from gmxb.arrays import Array
 from gmxb.engines.engine import C, Engine
+from gmxb.errors import InputError
 from gmxb.estimate import Estimate
-from gmxb.markets.models import Market, initial_rate, starting_at
+from gmxb.markets.models import Cir, Market, initial_rate, starting_at
 
 FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP = 0.01, 0.001, 0.005
+# Bumps to take, with their weights in the slope of the cubic through all four and of the parabola through three.
+_AROUND = {-1: (-1 / 3, -1 / 2), 0: (-1 / 2, 0), 1: (1, 1 / 2), 2: (-1 / 6, 0)}
+_UPWARD = {0: (-11 / 6, -3 / 2), 1: (3, 2), 2: (-3 / 2, -1 / 2), 3: (1 / 3, 0)}
+# An engine's bias changes with the market too. It is taken to double within this many bumps.
+_BUMPS_TO_DOUBLE_BIAS = 10
 
 
 def sensitivities(engine: Engine[C], contract: C, engine_in: Callable[[Market], Engine[C]]) -> dict[str, Estimate]:
     """Derivatives of the guarantee's value by the fund's relative price, the short rate and the volatility.
 
-    Where rate or variance is stochastic, only today's moves. Differences are central, except against a floor of 0.
+    Where rate or variance is stochastic, only today's moves. Each is the slope of a cubic through four values. Its
+    distance from a parabola's slope estimates the bias of the bumps, and is part of the error.
     """
-    market = engine.market
+    market, unmoved, bias = engine.market, engine.samples(contract)[:, 0], engine.bias(contract)
 
-    def slope(samples_at: Callable[[float], Array], low: float, high: float) -> Estimate:
-        return engine.combine((samples_at(high)[:, 0] - samples_at(low)[:, 0]) / (high - low))
+    def slope(samples_at: Callable[[float], Array], bump: float, room_below: float = math.inf) -> Estimate:
+        weights = _AROUND if bump <= room_below else _UPWARD
+        values = np.array([samples_at(count * bump)[:, 0] if count else unmoved for count in weights])
+        cubic, parabola = map(engine.combine, np.array(list(weights.values())).T @ values / bump)
+        return cubic + Estimate(0, abs(cubic.value - parabola.value) + bias / (_BUMPS_TO_DOUBLE_BIAS * bump))
 
-    rate, volatility = initial_rate(market), market.volatility
-    lower_rate = max(rate - RATE_BUMP, 0.0) if rate >= 0 else rate - RATE_BUMP
+    def at_rate(change: float) -> Array:
+        return engine_in(starting_at(market, rate=initial_rate(market) + change)).samples(contract)
+
+    def at_volatility(change: float) -> Array:
+        return engine_in(starting_at(market, volatility=market.volatility + change)).samples(contract)
+
+    try:
+        rho = slope(at_rate, RATE_BUMP, initial_rate(market) if isinstance(market.rate, Cir) else math.inf)
+    except InputError:  # a contract without a last date has no value at a negative rate
+        rho = slope(at_rate, RATE_BUMP, 0.0)
     return {
-        "delta": slope(lambda shock: engine.samples(contract, shock), -FUND_BUMP, FUND_BUMP),
-        "rho": slope(lambda r: engine_in(starting_at(market, rate=r)).samples(contract), lower_rate, rate + RATE_BUMP),
-        "vega": slope(
-            lambda sigma: engine_in(starting_at(market, volatility=sigma)).samples(contract),
-            max(volatility - VOLATILITY_BUMP, 0.0),
-            volatility + VOLATILITY_BUMP,
-        ),
+        "delta": slope(lambda shock: engine.samples(contract, shock), FUND_BUMP),
+        "rho": rho,
+        "vega": slope(at_volatility, VOLATILITY_BUMP, market.volatility),
     }
