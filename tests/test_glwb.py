@@ -8,7 +8,7 @@ from gmxb import value
 from gmxb.contracts import glwb as rules
 from gmxb.contracts.behaviour import SHARP, Optimal
 from gmxb.contracts.glwb import Glwb
-from gmxb.engines.least_squares import Anniversary, LeastSquaresEngine, net, train
+from gmxb.engines.least_squares import Anniversary, LeastSquaresEngine
 from gmxb.estimate import mean_of
 from gmxb.markets.models import BlackScholes
 from gmxb.markets.scenarios import Scenarios, simulate
@@ -58,7 +58,7 @@ def test_the_steps_of_both_lapse_rules():
 def test_grid_and_simulation_agree(ratchet, behaviour):
     simulator = "least_squares" if behaviour["kind"] in ("optimal", "option_value") else "monte_carlo"
     grid, simulated = (answer(glwb(ratchet), behaviour, age=80, engine=engine) for engine in ("grid", simulator))
-    assert_agree(grid, simulated, slack=2e-4 * (simulator == "least_squares"))
+    assert_agree(grid, simulated)
 
 
 @pytest.mark.parametrize("market", MARKETS.values(), ids=MARKETS)
@@ -99,20 +99,23 @@ def test_without_volatility_or_interest_the_insurer_pays_once_the_premium_is_spe
 @pytest.mark.parametrize(("fund", "published"), [(36, 4.478), (40, 2.314)])
 def test_the_regression_prices_longstaff_and_schwartzs_put(fund, published):
     class Put(LeastSquaresEngine):
-        def ledger(self, contract, shock, batch):
-            prices = fund * np.cumprod(batch.growth, axis=0)
-            years = []
-            for price, discount in zip(prices, batch.discount + 0 * prices, strict=True):
+        def start(self, contract, shock):
+            return (fund,)
+
+        def step(self, contract):
+            def step(t, state, market):
+                price = state[0] * market.growth
+                discount = market.discount + 0 * price
                 payoff = np.array([np.maximum(40 - price, 0) * discount, 0 * price, 0 * price])
-                years.append(Anniversary(0 * payoff, payoff, discount, price < 40, 1 + 0 * price, [price]))
-            return years
+                flows = payoff * (t == 49)
+                return Anniversary(flows, payoff, discount, (price < 40) & (t < 49), 1 + 0 * price, [price]), (price,)
+
+            return step
 
     market, dates = BlackScholes(rate=0.06, volatility=0.2), np.full(50, 0.02)
     engine = Put(market, Optimal(), dates, 0, 1)
     engine.scenarios = Scenarios(market, dates, 131_072, seed=1)
-    rule = train(
-        engine.ledger(None, 0, simulate(market, dates, np.random.default_rng(2), paths=65_536)), with_exercise=True
-    )
-    price = mean_of(net(engine.follow(engine.ledger(None, 0, batch), rule)).mean() for batch in engine.scenarios)
+    engine.training_paths = simulate(market, dates, np.random.default_rng(2), paths=32_768)
+    price = mean_of(engine.samples("put")[:, 0])
     assert price.error < 0.005
     assert price.value == pytest.approx(published, abs=0.015)

@@ -68,7 +68,7 @@ def test_grid_and_simulation_agree(premiums, benefit, trigger):
 @pytest.mark.parametrize("behaviour", [LAPSES | {"secondary_market": 0.5}, "optimal"], ids=["secondary", "optimal"])
 def test_regression_and_backward_induction_agree_on_investors(market, behaviour):
     grid, regressed = (answer(gmsb(), behaviour, market, engine=engine) for engine in ("grid", "least_squares"))
-    assert_agree(grid, regressed, slack=2e-4)
+    assert_agree(grid, regressed)
     assert grid.result > answer(gmsb(), LAPSES, market).result + 0.002
 
 

@@ -63,7 +63,7 @@ def test_the_greeks_are_those_of_the_closed_form(engine):
     }
     for name, greek in greeks.items():
         assert greek.error < 0.005 * abs(greek.value)
-        assert greek.value == pytest.approx(expected[name], abs=4 * greek.error + 2e-4), name
+        assert greek.value == pytest.approx(expected[name], abs=4 * greek.error), name
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_where_a_grid_would_be_poor_simulation_is_chosen_or_the_case_refused():
     wild = MARKETS["heston"] | {"mean_reversion": 0.5, "vol_of_vol": 1}
     assert choose_offer(case(gmxb(accumulation=ROLL_UP), "optimal", wild)).name == "least_squares"
     assert (
-        choose_offer(case(gmxb(**GMWB, death=ROLL_UP), {"kind": "optimal", "surrender_only": True})).name
+        choose_offer(case(gmxb(**GMWB, death={"base": "ratchet"}), {"kind": "optimal", "surrender_only": True})).name
         == "least_squares"
     )
     with pytest.raises(InputError, match="grid needs a variance that"):

@@ -66,11 +66,22 @@ def test_the_glwb_hedge_replicates_and_a_wrong_behaviour_costs_what_it_is_worth(
     values, spreads = [GlwbGrid(market, behaviour, Q).value(GLWB).value for behaviour in (assumed, other)], []
     for trades in (4, 16):
         hedge = DeltaHedge(GLWB, market, assumed, [assumed, other], Q, trades)
-        final, lowest = np.concatenate([hedge.profits(dates) for dates in paths(market, Q.size, trades)], axis=-1)
-        assert (lowest <= final).all()
+        final, _ = np.concatenate([hedge.profits(dates) for dates in paths(market, Q.size, trades)], axis=-1)
         assert -final.mean(axis=1) == pytest.approx(values, abs=1e-3)
         spreads.append(final[0].std())
     assert spreads[0] / spreads[1] == pytest.approx(2, abs=0.25)
+
+
+def test_the_lowest_profit_is_that_of_the_worst_anniversary():
+    """On a riskless path a pool that lapses by surprise hands the insurer its liability, so profit only rises."""
+    market, contract = BlackScholes(rate=0.01, volatility=0.01), GLWB.replace(withdrawal_rate=0.2)
+    lapsing, staying = Deterministic(surrender_rates=(0.3,)), Deterministic(surrender_rates=(0,))
+    (dates,) = paths(market, Q.size, 12, count=1)
+    opening = {pool: GlwbGrid(market, pool, Q).value(contract).value for pool in (lapsing, staying)}
+    final, lowest = DeltaHedge(contract, market, staying, [lapsing], Q, 12).profits(dates)
+    assert lowest == pytest.approx(-opening[staying], abs=5e-3)
+    assert final == pytest.approx(-opening[lapsing], abs=5e-3)
+    assert opening[staying] > opening[lapsing] + 0.1
 
 
 def test_the_first_years_profit_has_no_drift_under_the_pricing_measure_and_hedging_removes_its_risk():

@@ -111,15 +111,16 @@ def _check_continuous_gmwb(case: Case, contract: ContinuousGmwb) -> None:
 
 
 def _preferred(case: Case) -> tuple[str, ...]:
-    """Engines that `auto` takes before the first one listed."""
-    contract = case.contract
+    """Engines that `auto` takes before the grid, because they are accurate sooner."""
+    contract, market = case.contract, case.market
     if isinstance(contract, Gmxb) and (contract.withdrawal or contract.reduction == "dollar"):
-        # These add dimensions, and a GMWB together with another base makes a grid coarse.
-        crowded = contract.withdrawal and any(contract.guarantees)
+        # These add dimensions. With more than one further base, or with market factors too, the grid is slow or coarse.
+        bases = {rider.base for rider in contract.guarantees if rider}
+        factors = isinstance(market, Heston) or isinstance(market.rate, Cir)
+        crowded = contract.withdrawal and bases and (factors or not bases <= {"money_back", "roll_up"})
         return ("monte_carlo", "least_squares") if crowded else ("monte_carlo",)
-    # Without any randomness simulation is exact, and under Heston it needs no further dimension.
-    simulate = isinstance(case.market, Heston) or case.market.volatility == 0
-    return ("monte_carlo",) if simulate and not isinstance(contract, ContinuousGmwb) else ()
+    exact = market.variance == market.long_term_variance == 0 and not isinstance(contract, ContinuousGmwb)
+    return ("monte_carlo",) if exact else ()
 
 
 def choose_offer(case: Case) -> Offer:

@@ -1,5 +1,6 @@
 """What all engines share: they value the guarantee of a contract, each with its own kind of error estimate."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Generic, TypeVar
 
@@ -15,6 +16,7 @@ from gmxb.schema import Parameters
 C = TypeVar("C", bound=Parameters)
 
 LEVELS = (1, 2, 4)
+PARTS = ("guarantee_payments", "guarantee_charges", "surrender_fees")
 
 
 class Engine(ABC, Generic[C]):
@@ -31,7 +33,7 @@ class Engine(ABC, Generic[C]):
 
     @abstractmethod
     def samples(self, contract: C, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
-        """A row per grid level or batch of paths: the value and, with `split`, the payments and the charges."""
+        """A row per grid level or batch of paths: the value and, with `split`, payments, charges and surrender fees."""
 
     @abstractmethod
     def combine(self, samples: Array) -> Estimate:
@@ -41,21 +43,21 @@ class Engine(ABC, Generic[C]):
         """A cheap value for the early steps of a search."""
         return float(self.samples(contract, rough=True)[:, 0].mean())
 
+    def bias(self, contract: C) -> float:
+        """An estimate of what all samples miss alike, and their scatter therefore cannot show."""
+        return 0.0
+
     def value(self, contract: C, shock: float = 0.0) -> Estimate:
-        return self.combine(self.samples(contract, shock)[:, 0])
+        return self.combine(self.samples(contract, shock)[:, 0]) + Estimate(0, self.bias(contract))
 
     def parts(self, contract: C, shock: float = 0.0) -> dict[str, Estimate]:
-        samples = self.samples(contract, shock, split=True)
-        if samples.shape[1] == 1:  # a method that only knows the whole
-            return {"guarantee_value": self.combine(samples[:, 0])}
-        net, payments, charges = samples.T
-        columns = {
-            "guarantee_payments": payments,
-            "guarantee_charges": charges,
-            "surrender_fees": payments - charges - net,
-            "guarantee_value": net,
-        }
-        return {name: self.combine(column) for name, column in columns.items()}
+        """Each in its own right. Some methods only know the whole."""
+        whole, *parts = map(self.combine, self.samples(contract, shock, split=True).T)
+        bias = self.bias(contract)
+        # A rule that is nearly optimal has nearly the right value, but moves money between the parts.
+        of_a_part = Estimate(0, math.sqrt(bias * sum(abs(part.value) for part in parts)) / 4)
+        named = {name: part + of_a_part for name, part in zip(PARTS, parts, strict=False)}
+        return named | {"guarantee_value": whole + Estimate(0, bias)}
 
 
 class GridEngine(Engine[C]):

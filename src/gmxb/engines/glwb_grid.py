@@ -47,7 +47,7 @@ class GlwbGrid(GridEngine[Glwb]):
     def backwards(self, contract: Glwb, level: int, split: bool = False) -> Iterator[tuple[Array, Array]]:
         """For each policy year from the last: the value at its end and at its start, per contract that began it.
 
-        Both are [account, base and premium, (value, payments, charges), market node].
+        Both are [account, base and premium, (value and, with `split`, its three parts), market node].
         """
         lattice, propagator = self.grid(contract.ratchet, level)
         terms, kind, q = rules.terms_of(contract), self.behaviour.kind, self.q
@@ -58,10 +58,12 @@ class GlwbGrid(GridEngine[Glwb]):
         scale = withdrawal / initial
         move = lattice.interpolation([left / scale, base / scale, premium / scale], scale)
 
+        shown = 4 if split else 1
+
         def channels(payments: Amount, charges: Amount, fees: Amount) -> Array:
             value = payments - charges - fees
             # `option_value` needs the value without surrender alongside, as a last channel.
-            flows = [value, payments, charges][: 3 if split else 1] + [value] * (kind == "option_value")
+            flows = [value, payments, charges, fees][:shown] + [value] * (kind == "option_value")
             return np.stack(np.broadcast_arrays(*flows), axis=-1)[..., None]
 
         exit_fee = rules.surrender_charge(terms, account, withdrawal)
@@ -97,7 +99,7 @@ class GlwbGrid(GridEngine[Glwb]):
             end *= 1 - q[t]
             end += charged
             start = (expect if t else propagator.over_year(drain, first=True))(end)
-            yield end[:, :, : 3 if split else 1], start[:, :, : 3 if split else 1]
+            yield end[:, :, :shown], start[:, :, :shown]
 
     def solve(self, contract: Glwb, level: int, shock: float, split: bool) -> Array:
         ((_, today),) = deque(self.backwards(contract, level, split), maxlen=1)

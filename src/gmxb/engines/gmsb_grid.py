@@ -31,7 +31,7 @@ class GmsbGrid(GridEngine[Gmsb]):
     def backwards(self, contract: Gmsb, level: int, split: bool = False) -> Iterator[tuple[Array, Array]]:
         """For each policy year from the last: the value at its end, and at its start after the premium.
 
-        Both are [account, (policyholder, investor), (value, payments, charges), market node], per
+        Both are [account, (policyholder, investor), (value and its parts), market node], per
         contract that began the year.
         """
         lattice, propagator = self.grid(level)
@@ -40,7 +40,7 @@ class GmsbGrid(GridEngine[Gmsb]):
         base_rates, sellers = surrender_rates(self.behaviour, q.size), rules.sellers(self.behaviour)
 
         def channels(payments: Amount, charges: Amount, fees: Amount) -> Array:
-            flows = [payments - charges - fees, payments, charges][: 3 if split else 1]
+            flows = [payments - charges - fees, *([payments, charges, fees] if split else [])]
             return np.concatenate(np.broadcast_arrays(*flows), axis=2)
 
         one_of_each = Pool(np.array([1.0, 0.0])[:, None, None], np.array([0.0, 1.0])[:, None, None])

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from gmxb.arrays import Array
+from gmxb.arrays import Amount, Array
 from gmxb.contracts import gmsb as rules
 from gmxb.contracts.behaviour import Behaviour, surrender_rates
 from gmxb.contracts.gmsb import Gmsb, Pool
-from gmxb.engines.least_squares import Anniversary, LeastSquaresEngine, continuation, market_state
+from gmxb.engines.least_squares import Anniversary, LeastSquaresEngine, Rule, Step, market_state, staying_value
 from gmxb.engines.paths import PathEngine
 from gmxb.markets.scenarios import Batch
 from gmxb.mortality.cohort import survival
@@ -59,30 +59,32 @@ class GmsbPaths(PathEngine[Gmsb]):
 
 
 class GmsbLeastSquares(LeastSquaresEngine[Gmsb]):
-    def ledger(self, contract: Gmsb, shock: float, batch: Batch) -> list[Anniversary]:
+    """The state is the account before the year's premium."""
+
+    def start(self, contract: Gmsb, shock: float) -> tuple[Amount, ...]:
+        return (contract.invested_at(0) * shock,)
+
+    def step(self, contract: Gmsb) -> Step:
         terms, alive = rules.Rules(contract, self.market, self.q), survival(self.q)
-        ledger = []
-        for t, account in enumerate(accounts(terms, shock, batch.growth)):
+
+        def step(t: int, state: tuple[Amount, ...], market: Batch) -> tuple[Anniversary, tuple[Amount, ...]]:
+            account = (state[0] + contract.invested_at(t)) * market.growth * np.exp(-terms.drain)
             running = t + 1 < contract.term
-            weight = np.broadcast_to(alive[t + 1] * batch.discount[t], account.shape)
+            weight = np.broadcast_to(alive[t + 1] * market.discount, account.shape)
             flows, on_exit = np.zeros((2, 3, account.size))
-            flows[1] = alive[t] * batch.discount[t] * terms.charge * account
+            flows[1] = alive[t] * market.discount * terms.charge * account
             if running:
-                base = terms.surrender_base(t + 1, account, batch.rate[t])
+                base = terms.surrender_base(t + 1, account, market.rate)
                 on_exit[0], on_exit[2] = weight * (base - account), weight * contract.surrender_fee * base
             else:
                 flows[0] = weight * terms.maturity_payment(account)
             size = account + contract.paid_by(t + 1)
-            state = [account / size, *market_state(batch, t)]
-            ledger.append(Anniversary(flows, on_exit, weight, np.full(account.size, running), size, state))
-        return ledger
+            shares = [account / size, *market_state(market)]
+            return Anniversary(flows, on_exit, weight, np.full(account.size, running), size, shares), (account,)
 
-    def projection(self, contract: Gmsb, shock: float) -> Callable[[Batch], Array]:
-        terms, regressions = rules.Rules(contract, self.market, self.q), self.regressions(contract)
+        return step
 
-        def project(batch: Batch) -> Array:
-            years = zip(regressions, self.ledger(contract, shock, batch), strict=True)
-            holding = [continuation(fit, year, year.may_exit) / np.maximum(year.weight, 1e-100) for fit, year in years]
-            return _project(terms, self.behaviour, shock, batch, holding)
-
-        return project
+    def project(self, contract: Gmsb, shock: float, rule: Rule, batch: Batch) -> Array:
+        years = zip(rule, self.ledger(contract, shock, batch), strict=True)
+        holding = [staying_value(fitted, year) / np.maximum(year.weight, 1e-100) for fitted, year in years]
+        return _project(rules.Rules(contract, self.market, self.q), self.behaviour, shock, batch, holding)

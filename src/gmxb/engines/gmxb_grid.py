@@ -17,10 +17,10 @@ from gmxb.estimate import Estimate
 from gmxb.markets.models import Market, typical_volatility
 
 
-def _channels(split: bool, benefit: Amount, from_account: Amount) -> Array:
-    """[..., (benefits, guarantee payments, charges), market node]; the first alone without `split`."""
-    flows = [benefit, np.maximum(benefit - from_account, 0), 0 * benefit] if split else [benefit]
-    return np.stack(flows, axis=-1)[..., None]
+def _channels(split: bool, benefit: Amount, from_account: Amount, fee: Amount = 0.0) -> Array:
+    """[..., (benefits, guarantee payments, charges, surrender fees), market node]; the first alone without `split`."""
+    flows = [benefit - fee, np.maximum(benefit - from_account, 0), 0.0, fee] if split else [benefit - fee]
+    return np.stack(np.broadcast_arrays(*flows), axis=-1)[..., None]
 
 
 class _Induction:
@@ -58,7 +58,10 @@ class _Induction:
     def backwards(self, q: Array, fee: float, split: bool) -> Iterator[Array]:
         """The value to the policyholder just after anniversaries T - 1, ..., 0: equations (12) and (13)."""
         contract, term = self.contract, self.contract.term
-        cash = [_channels(split, self.cash(self.state, amount), self.state.account) for amount in self.amounts]
+        cash = [
+            _channels(split, amount, self.state.account, rules.surrender_charge(self.terms, self.state, amount))
+            for amount in self.amounts
+        ]
         expect = self.propagator.over_year(fee)
         value = np.empty(0)
         for year in range(term, 0, -1):

@@ -12,6 +12,7 @@ from gmxb.arrays import Array
 from gmxb.engines.engine import C, SamplingEngine
 from gmxb.markets.models import Market
 from gmxb.markets.scenarios import Batch, Scenarios
+from gmxb.markets.transforms import has_heavy_tail
 
 # Paths that a kernel carries through all years at once, so that their state stays in the fastest cache.
 BLOCK = 256
@@ -24,7 +25,7 @@ _BLOCKS: WeakKeyDictionary[Batch, Blocks] = WeakKeyDictionary()
 
 @lru_cache(maxsize=2)
 def yearly_scenarios(market: Market, years: int, paths: int, seed: int, stream: int = 0) -> Scenarios:
-    return Scenarios(market, np.ones(years), paths, seed, stream)
+    return Scenarios(market, np.ones(years), paths, seed, stream, weighted=has_heavy_tail(market, years))
 
 
 def _in_blocks(rows: Array) -> Array:
@@ -59,4 +60,4 @@ class PathEngine(SamplingEngine[C]):
         project = self.projection(contract, shock)
         batches = progress.counted(range(self.ROUGH_BATCHES if rough else self.scenarios.batches))
         payments, charges, fees = np.array([project(self.scenarios.batch(index)) for index in batches]).T
-        return np.column_stack([payments - charges - fees, payments, charges])
+        return np.column_stack([payments - charges - fees, payments, charges, fees])

@@ -8,9 +8,9 @@ import numpy as np
 from gmxb.arrays import Array
 from gmxb.contracts.behaviour import Behaviour
 from gmxb.contracts.glwb import Glwb
-from gmxb.engines.glwb_least_squares import GlwbLeastSquares, anniversaries
+from gmxb.engines.glwb_least_squares import GlwbLeastSquares, glwb_step
 from gmxb.engines.glwb_paths import GlwbPaths
-from gmxb.engines.least_squares import Regression, net
+from gmxb.engines.least_squares import Rule, anniversaries, net
 from gmxb.markets.models import Market
 from gmxb.markets.scenarios import INNER_STREAM, Batch, Scenarios
 
@@ -32,9 +32,9 @@ class Nested:
         self.compiled = GlwbPaths(market, behaviour, q, 0, seed)
         self.regressed = GlwbLeastSquares(market, behaviour, q, 0, seed)
         self.needs_regression = behaviour.kind in ("optimal", "option_value")
-        self.rule: list[Regression | None] = [None] * q.size
+        self.rule: Rule = [None] * q.size
         if self.needs_regression:
-            self.rule = self.regressed.regressions(contract)
+            self.rule = self.regressed.rule(contract)
 
     def by_batch(self, t: int, state: GlwbState, batches: Iterable[Batch]) -> Array:
         if self.needs_regression:
@@ -46,6 +46,6 @@ class Nested:
         """[state, path], for no surrender or a regression rule. All states share the same paths."""
         start = tuple(np.repeat(field, batch.growth.shape[1]) for field in np.array(states).T)
         repeated = {name: np.tile(rows, len(states)) for name, rows in vars(batch).items() if rows.shape[1] > 1}
-        ledger = anniversaries(self.contract, self.q[t:], start, replace(batch, **repeated))
+        ledger = anniversaries(glwb_step(self.contract, self.q[t:]), start, replace(batch, **repeated))
         flows = self.regressed.follow(ledger, self.rule, t) if self.needs_regression else sum(y.flows for y in ledger)
         return net(np.asarray(flows)).reshape(len(states), -1)

@@ -1,0 +1,118 @@
+"""A stated error covers the distance to the truth, bias included."""
+
+import math
+import os
+import random
+from itertools import pairwise
+
+import pytest
+from random_cases import MOST_ERRORS_APART, errors_apart, random_case
+from scipy.stats import norm
+from support import BLACK_SCHOLES, answer, case
+
+from gmxb import load_case, value
+from gmxb.engines import least_squares
+
+MONEY_BACK = {"kind": "gmxb", "accumulation": {"base": "money_back"}}
+GMWB = {"kind": "gmxb", "withdrawal": {"rate": 0.07}, "death": {"base": "money_back"}}
+
+
+def market(rate, volatility):
+    return BLACK_SCHOLES | {"rate": rate, "volatility": volatility}
+
+
+def assert_covers(estimate, truth, digits=1e-9):
+    assert abs(estimate.value - truth) <= MOST_ERRORS_APART * estimate.error + digits, (estimate, truth)
+
+
+@pytest.mark.parametrize(
+    ("terms", "volatility", "age", "truth"),
+    [
+        (MONEY_BACK | {"term": 10, "guarantee_fee": 0.005, "surrender_fee": 0.05}, 0.3, None, 0.211496),
+        (MONEY_BACK | {"term": 10, "guarantee_fee": 0.01, "surrender_fee": 0.03}, 0.25, None, 0.133059),
+        (GMWB | {"term": 15, "guarantee_fee": 0.008, "surrender_fee": 0.03}, 0.25, 60, 0.093755),
+    ],
+)
+def test_least_squares_comes_near_the_optimal_value(terms, volatility, age, truth):
+    life = {"insured": {"age": age, "sex": "male", "start_year": 2020}} if age else {}
+    rational = {"kind": "optimal", "surrender_only": True}
+    found = answer(terms, rational, market(0.02, volatility), age, engine="least_squares", paths=65_536, **life)
+    assert found.error < 2e-4
+    assert_covers(found.parts["guarantee_value"], truth)
+
+
+def test_the_duality_gap_covers_what_a_poor_rule_misses(monkeypatch):
+    terms = MONEY_BACK | {"term": 10, "guarantee_fee": 0.01, "surrender_fee": 0.03}
+    monkeypatch.setattr(least_squares, "PIECES", 1)
+    monkeypatch.setattr("gmxb.engines.regression._STIFFNESS", 1e6)
+    poor = answer(terms, "optimal", market(0.02, 0.25), None, engine="least_squares")
+    assert 0.133059 - poor.error < poor.result < 0.133059 - 1e-3
+
+
+def closed_form(term, fee, rate, volatility):
+    fund, strike, spread = math.exp(-fee * term), math.exp(-rate * term), volatility * math.sqrt(term)
+    d1 = math.log(fund / strike) / spread + spread / 2
+    return {
+        "delta": -fund * norm.cdf(-d1) - (1 - fund),
+        "rho": -term * strike * norm.cdf(spread - d1),
+        "vega": fund * norm.pdf(d1) * math.sqrt(term),
+    }
+
+
+def random_terms(seed):
+    draw = random.Random(seed)
+    return draw.randint(1, 30), draw.uniform(0, 0.03), draw.uniform(-0.02, 0.06), draw.uniform(0.04, 0.5)
+
+
+@pytest.mark.parametrize("engine", ["grid", "monte_carlo"])
+@pytest.mark.parametrize("terms", [(1, 0.01, 0.03, 0.1), (30, 0.005, 0, 0.15), *map(random_terms, range(4))])
+def test_the_greeks_meet_the_closed_form_within_their_errors(terms, engine):
+    term, fee, rate, volatility = terms
+    own = case(
+        MONEY_BACK | {"term": term, "guarantee_fee": fee}, market=market(rate, volatility), age=None, engine=engine
+    )
+    greeks = value(own, greeks=True).greeks
+    for name, truth in closed_form(*terms).items():
+        assert greeks[name].error < 0.005 * max(abs(truth), 1)
+        assert_covers(greeks[name], truth)
+
+
+@pytest.mark.parametrize(
+    "wild",
+    [
+        {"model": "heston", "mean_reversion": 0.5, "vol_of_vol": 1, "correlation": 0.9},
+        {"model": "heston", "mean_reversion": 0.3, "vol_of_vol": 1, "correlation": 0.3},
+        {"model": "black_scholes", "volatility": 0.9},
+    ],
+)
+def test_simulation_reaches_a_fund_whose_mean_lies_in_rare_paths(wild):
+    variances = {"variance": 0.04, "long_term_variance": 0.04} if wild["model"] == "heston" else {}
+    terms = MONEY_BACK | {"term": 25, "guarantee_fee": 0.01}
+    charges = answer(terms, market=wild | variances | {"rate": 0.03}, age=None, engine="monte_carlo").parts[
+        "guarantee_charges"
+    ]
+    assert charges.error < 1e-3
+    assert_covers(charges, -math.expm1(-0.25))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_more_choice_is_never_worth_less_and_the_parts_add_up(seed):
+    written = random_case(seed) | {"market": market(0.03, 0.1 + seed / 50), "paths": 16_384}
+    behaviours = [{"kind": "no_surrender"}, {"kind": "optimal", "surrender_only": True}]
+    if "death" not in written["contract"]:  # any amount, with a further base, takes long
+        behaviours.append({"kind": "optimal"})
+    answers = [value(load_case(written | {"behaviour": behaviour})) for behaviour in behaviours]
+    for less, more in pairwise(answers):
+        assert more.result >= less.result - MOST_ERRORS_APART * (more.error + less.error) - 1e-9
+    for parts in (found.parts for found in answers if "surrender_fees" in found.parts):
+        net = parts["guarantee_payments"] - parts["guarantee_charges"] - parts["surrender_fees"]
+        assert_covers(net - parts["guarantee_value"], 0)
+
+
+def test_two_engines_agree_on_random_cases():
+    """GMXB_RANDOM_CASES=200 gives the figure in docs/methods.md; add -n0 -s to see it."""
+    count = int(os.environ.get("GMXB_RANDOM_CASES", 8))
+    gaps = [gap for seed in range(count) for gap in errors_apart(random_case(seed), greeks=True).values()]
+    beyond = sum(abs(gap) > MOST_ERRORS_APART for gap in gaps)
+    print(f"{beyond} of {len(gaps)} values and Greeks lie over {MOST_ERRORS_APART} errors apart")
+    assert len(gaps) > 3 * count and beyond <= 0.01 * len(gaps)
