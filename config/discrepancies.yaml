@@ -13,6 +13,10 @@ discrepancies:
       The paper does not give the ranges of its mesh, so this bias can account for the claim but is not proven to.
     method: >-
       A second backward induction, which shares no code with the first and has its own quadrature and interpolation.
+    rebuild: >-
+      Backward induction with linear interpolation on an even mesh of the size that the paper reports.
+    fitted: >-
+      The mesh's largest account, which the paper does not state (fitted_mesh).
     absolute: 0.005
     evidence: [mesh_bias]
     cells:
@@ -21,14 +25,17 @@ discrepancies:
   milevsky_ruin:
     title: probabilities of ruin
     known: >-
-      The appendix uses a first-order upwind scheme, whose numerical diffusion raises the probability of ruin where
-      the fund's own volatility is low. With an account step of a quarter of a year's withdrawal it gives the printed
-      row for the lowest volatility.
+      The appendix uses a first-order upwind scheme. Its numerical diffusion raises the probability of ruin where the
+      fund's own volatility is low, and reading it at the node above the premium lowers it everywhere. Together they
+      give the whole table, and the probabilities in the prose.
     unknown: >-
-      The paper does not state its step. At the highest volatility the printed values lie below the converged ones,
-      and no step that was tried gives them.
+      The paper states neither its step nor its node.
     method: >-
       Quasi-Monte Carlo on the integral in equation (5).
+    rebuild: >-
+      The upwind scheme (43)-(45), read at the first node above the premium.
+    fitted: >-
+      The account step, one for the whole table, and the choice of that node.
     absolute: 0.1
     evidence: [upwind_ruin]
     cells:
@@ -86,8 +93,9 @@ discrepancies:
       The simpler problem gives the printed fees at two of the five volatilities and is near at a third, so it may be
       what the paper solved.
     unknown: >-
-      The paper states no boundary condition at a guarantee level of zero. Neither problem gives its fees at the two
-      lowest volatilities.
+      The paper states no boundary condition at a guarantee level of zero. No set of permitted strategies gives the
+      printed column: its fee at the lowest volatility is above that of the full problem, and at the second highest
+      below that of surrender alone.
     method: >-
       Backward induction on ever more frequent withdrawal dates, extrapolated to continuous withdrawal.
     relative: 2%
@@ -111,11 +119,15 @@ discrepancies:
       The paper gives neither its bump nor whether inner paths were drawn afresh on each date, so its exact figures
       cannot be regenerated.
     method: >-
-      Nested simulation, with a regression rule where behaviour needs one, repeats the marks and fund exposures that
-      drive these cells, in percent of the premium, for every product and behaviour in two policy years.
+      A second hedge simulation of each cell, written from the paper alone, with its own fair rates, value functions,
+      paths and bookkeeping.
+    rebuild: >-
+      The hedge with normal errors added to its deltas, as large as those measured for central differences on the
+      paper's inner paths through a regression rule. This imitates the nested simulation; it does not run it.
+    fitted: >-
+      The bump, one for both tables (fitted_bump), and that the final CTE averages losses only.
     absolute: 0.1
     relative: 3%
-    driver: nested_check
     evidence: [noisy_deltas, noisy_deltas_heston, nested_deltas]
     cells:
       - kling2014/table9/pricing=optimal/actual=optimal/product=I/measure=cte_running
@@ -163,11 +175,14 @@ discrepancies:
       The text does not say that profits are left out, so this reading is inferred from the numbers alone. The tables
       keep the printed definition.
     method: >-
-      Nested simulation, with a regression rule where behaviour needs one, repeats the marks and fund exposures that
-      drive these cells, in percent of the premium, for every product and behaviour in two policy years.
+      A second hedge simulation of each cell, written from the paper alone, with its own fair rates, value functions,
+      paths and bookkeeping.
+    rebuild: >-
+      The same hedge, with the final CTE taken over the tail's losses only.
+    fitted: >-
+      That reading of the CTE, for every cell of both tables.
     absolute: 0.1
     relative: 3%
-    driver: nested_check
     evidence: [tail_of_losses, tail_of_losses_heston]
     cells:
       - kling2014/table9/pricing=ov/actual=ds/product=I/measure=cte_final
@@ -183,18 +198,16 @@ discrepancies:
       in two markets by just more than the tolerance. Adding its inner noise widens the distribution towards the
       printed standard deviations but does not move it, so noise in the Greeks is not the cause. An error in a
       valuation that all paths share, such as the one at inception, would move it. The shift is up to about one and a
-      half standard errors of such a valuation, but about three at lower volatility, where the unhedged profit shifts
-      only half as much.
+      half standard errors of such a valuation, but the printed opening values differ from ours by too little for that.
+      A year-end valuation that kept the opening calendar year for its mortality would give much of the shift in the
+      markets that vary the rate, and little of it at lower volatility.
     unknown: >-
-      The cause of the shift. A shared valuation error fits four of the five markets, but cannot be all of it at
-      lower volatility.
+      The cause of the shift. The calendar year is a lead, and nothing in the paper says so.
     method: >-
-      True nested simulation repeats the liability that drives these cells, in percent of the investment, on ordinary
-      and extreme outer scenarios of every market.
-    absolute: 0.15
-    relative: 0.5%
-    driver: nested_check
-    evidence: [noise_at_lower_volatility, noise_at_lower_rates, inner_noise]
+      A second hedge simulation of each cell, written from the paper alone, with its own liability, Greeks, paths and
+      bookkeeping.
+    absolute: 0.05
+    evidence: [noise_at_lower_volatility, noise_at_lower_rates, inner_noise, stale_calendar]
     cells:
       - ruez2016/table6/measure=mean/hedge=weekly/level=lower
       - ruez2016/table6/measure=mean/hedge=monthly/level=lower

@@ -1,13 +1,16 @@
 import json
 import math
+import re
 from dataclasses import replace
 
 import pytest
+from support import ROOT
 
 from gmxb import Estimate, GmxbError
-from gmxb.replication.baseline import accept_baseline, check_baseline, tolerance
+from gmxb.replication.baseline import accept_baseline, check_baseline, read_baseline, tolerance
+from gmxb.replication.config import PAPERS
 from gmxb.replication.gate import gate, gather
-from gmxb.replication.published import Discrepancy, PublishedCell
+from gmxb.replication.published import Discrepancy, PublishedCell, read_discrepancies, read_published
 from gmxb.replication.verdicts import COLUMNS, judge
 from gmxb.report.document import csv_text
 from gmxb.results import Results
@@ -59,6 +62,8 @@ def test_explained_has_to_be_earned():
     assert verdict(driven, entry) == "failed"
     driven.add("deltas", {"state": 1}, computed=0.5, second=0.505)
     assert verdict(driven, entry) == "explained"
+    wrong = results(1000, second=3) | {"deltas": driven["deltas"]}
+    assert verdict(wrong, entry) == "failed"
     driven.add("deltas", {"state": 2}, computed=0.5, second=0.6)
     assert verdict(driven, entry) == "failed"
 
@@ -131,3 +136,46 @@ def test_a_baseline_from_a_later_release_is_refused(run, tmp_path):
 def test_a_distribution_function_may_move_by_one_path_and_not_by_two():
     row = {"probability": 0.8, "probability_error": 0.001}
     assert 1 / 32_768 < tolerance(row, "probability") < 2 / 32_768
+
+
+def test_a_cause_is_shown_only_by_a_declared_rebuild_that_meets_the_printed_number():
+    def cause(found, rebuild="the paper's scheme"):
+        return judge(CELL, found, {"key": ENTRY.replace(rebuild=rebuild)}).cause
+
+    assert cause(results(3, second=3, rebuilt=2.02)) == "shown"
+    assert cause(results(3, second=3, rebuilt=2.04)) == cause(results(3, second=3)) == "unknown"
+    assert cause(results(3, second=3, rebuilt=2.02), rebuild="") == "unknown"
+    assert cause(results(2, rebuilt=2)) == cause(results(3, rebuilt=2)) == ""
+
+
+def test_a_baseline_of_an_earlier_release_holds_the_published_numbers_within_their_errors(run, tmp_path):
+    manifest = tmp_path / "config/baseline/paper/manifest.json"
+    manifest.write_text(json.dumps({k: v for k, v in json.loads(manifest.read_text()).items() if k != "methods"}))
+    assert run(results(2.015, 0.001, extra=1.0)) == "passed\n"
+    with pytest.raises(GmxbError, match=r"2.01 to 2.02"):
+        run(results(2.02, 0.001, curve=7.0))
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_wrong_value_in_any_explained_cell_fails(paper):
+    """On the accepted numbers. Wrong by twice what the entry allows, or by far."""
+    _, accepted = read_baseline(ROOT / "config/baseline" / paper)
+    register = read_discrepancies(ROOT / "config", paper)
+    verdicts = [judge(cell, accepted, register) for cell in read_published(ROOT / "config", paper)]
+    explained = [verdict for verdict in verdicts if verdict.verdict == "explained"]
+    assert bool(explained) == bool(register)
+    for verdict in explained:
+        row, entry, right = verdict.numbers, register[verdict.reason], verdict.computed.value
+        away = math.copysign(2.5 * (entry.absolute + entry.relative * abs(right)), verdict.cell.miss(right))
+        for wrong in (right + away, math.copysign(1000, away)):
+            row["computed"] = wrong
+            assert judge(verdict.cell, accepted, register).verdict == "failed", verdict.cell.id
+        row["computed"] = right
+
+
+def test_the_cells_that_prove_little_are_what_the_report_says():
+    printed = {cell.id: cell.printed for paper in PAPERS for cell in read_published(ROOT / "config", paper)}
+    repeats = [re.fullmatch(r"ruez2016/table[67]/(.*)/level=base", name) for name in printed]
+    assert [printed[match[0]] == printed[f"ruez2016/table3/{match[1]}"] for match in repeats if match] == [True] * 60
+    as_priced = r"table[78]/pricing=(\w+)/actual=\1/market=as_priced"
+    assert [float(text) for name, text in printed.items() if re.search(as_priced, name)] == [0] * 30

@@ -1,6 +1,6 @@
 # Bauer, Kling and Ruß (2008), Section 5. The vocabulary is that of case files: docs/reference.md.
 format: 1
-insured: {age: 40, sex: male, start_year: 2006}  # the start year is calibrated
+insured: {age: 40, sex: male, start_year: 2006}  # the start year was chosen to fit
 market: {model: black_scholes, rate: 4%, volatility: 15%}
 contract:
   kind: gmxb
@@ -27,3 +27,5 @@ meshes:
   - {accounts: 40, totals: 40, yearly_amounts: 40, largest_account: 4}
   - {accounts: 40, totals: 40, yearly_amounts: 40, largest_account: 10}
   - {accounts: 201, totals: 29, yearly_amounts: 11, largest_account: 4}
+# The one that stands for the paper's. Its range is not stated, and is fitted to the claim.
+fitted_mesh: {accounts: 40, totals: 40, yearly_amounts: 40, largest_account: 4}

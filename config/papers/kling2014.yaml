@@ -1,6 +1,6 @@
 # Kling, Ruez and Ruß (2014), Sections 3 and 4. The vocabulary is that of case files: docs/reference.md.
 format: 1
-insured: {age: 65, sex: male, start_year: 2007}  # the start year is calibrated
+insured: {age: 65, sex: male, start_year: 2007}  # the start year was chosen to fit
 contract:  # Table 1; the ratchet is set per product
   kind: glwb
   ratchet: none
@@ -42,3 +42,4 @@ hedging:
   # The paper's nested deltas, for the experiment on their noise. It does not state its bump.
   inner_paths: 1000
   bumps: [1%, 0.5%]
+  fitted_bump: 0.5%  # the one that stands for the paper's, chosen to fit Tables 9 and 10

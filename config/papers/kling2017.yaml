@@ -1,6 +1,6 @@
 # Kling, Ruez and Ruß (2017), Sections 3 and 4. The vocabulary is that of case files: docs/reference.md.
 format: 1
-insured: {age: 60, sex: male, start_year: 2012}  # the start year is calibrated
+insured: {age: 60, sex: male, start_year: 2012}  # the start year was chosen to fit
 market:
   model: black_scholes
   volatility: 10%

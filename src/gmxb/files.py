@@ -15,7 +15,20 @@ MAX_NESTING = 20
 MAX_YAML_ITEMS = 50_000
 
 # The values of these keys are the user's own words. All other text is read in lower case.
-_VERBATIM = {"file", "folder", "sheet", "title", "known", "unknown", "method", "cells", "results", "what_if"}
+_VERBATIM = {
+    "file",
+    "folder",
+    "sheet",
+    "title",
+    "known",
+    "unknown",
+    "method",
+    "rebuild",
+    "fitted",
+    "cells",
+    "results",
+    "what_if",
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

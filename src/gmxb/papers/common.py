@@ -2,12 +2,16 @@
 
 import math
 from collections.abc import Callable
+from typing import Self
+
+import numpy as np
 
 from gmxb.arrays import Array
 from gmxb.engines.fair import FairPrice
 from gmxb.estimate import Estimate
-from gmxb.mortality.basis import Insured, Mortality
+from gmxb.mortality.basis import Dav2004R, Insured, Mortality
 from gmxb.mortality.cohort import death_probabilities
+from gmxb.mortality.dav2004r import BASE_YEAR
 from gmxb.results import Results
 from gmxb.schema import Parameters, Paths, Seed
 
@@ -18,6 +22,19 @@ class Life(Parameters):
 
     def q(self, years: int | None = None) -> Array:
         return death_probabilities(self.mortality, self.insured, years)
+
+    def later(self, years: int) -> Self:
+        """The same age in a later calendar year."""
+        start_year = self.insured.start_year
+        return self.replace(insured=self.insured.replace(start_year=start_year and start_year + years))
+
+
+class _LifeWithoutTrend(Life):
+    def q(self, years: int | None = None) -> Array:
+        ages = self.insured.age + np.arange(super().q().size)
+        lives = (self.insured.replace(age=int(age), start_year=BASE_YEAR) for age in ages)
+        q = np.array([death_probabilities(self.mortality, life, 1)[0] for life in lives])
+        return q if years is None else np.append(q, np.ones(years))[:years]
 
 
 class Sampling(Parameters):
@@ -31,8 +48,20 @@ def in_percent(fair: FairPrice) -> Estimate:
 
 
 def vary_start_year(results: Results, life: Life, number: Callable[[Life], Estimate]) -> None:
-    """One telling number for start years around the calibrated one."""
+    """One telling number for start years around the fitted one."""
     for shift in (-4, -2, 0, 2, 4):
-        year = life.insured.start_year and life.insured.start_year + shift
-        other = life.replace(insured=life.insured.replace(start_year=year))
-        results.add("start_year", {"start_year": year or "none"}, value=number(other))
+        other = life.later(shift)
+        results.add("start_year", {"start_year": other.insured.start_year or "none"}, value=number(other))
+
+
+def add_choice(results: Results, choice: str, cell: str, chosen: Estimate, other: Estimate) -> None:
+    """`cell` is a published number's id without the paper."""
+    results.add("choices", {"choice": choice, "cell": cell}, chosen=chosen, other=other)
+
+
+def vary_mortality(results: Results, life: Life, cell: str, number: Callable[[Life], Estimate]) -> None:
+    """The cell with the start year and the trend that were chosen to fit, and with others."""
+    if isinstance(life.mortality, Dav2004R):
+        chosen = number(life)
+        add_choice(results, "start_year", cell, chosen, number(life.later(4)))
+        add_choice(results, "trend", cell, chosen, number(_LifeWithoutTrend(**dict(life))))

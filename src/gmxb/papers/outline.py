@@ -5,7 +5,7 @@ Stages never import an outline, so editing a caption or a paragraph simulates no
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from gmxb.results import Coordinate, label
 
@@ -15,8 +15,8 @@ class Stage:
     """A call of `module.function` in the paper's package. It reruns when its arguments or the code behind it change.
 
     It `makes` rows of these series alone, and only `at` these coordinates, which tells the workflow the tables and
-    figures that need it. One that is `evidence_only` adds columns that no table or figure shows. A stage that `needs`
-    others gets their results as the argument `earlier`.
+    figures that need it. In the `role` of a second method it only serves verdicts, and as evidence only the report's
+    findings. A stage that `needs` others gets their results as the argument `earlier`.
     """
 
     name: str
@@ -25,11 +25,11 @@ class Stage:
     makes: tuple[str, ...]
     at: dict[str, Coordinate] = field(default_factory=dict)
     needs: tuple[str, ...] = ()
-    evidence_only: bool = False
+    role: Literal["results", "second_method", "evidence"] = "results"
 
     def feeds(self, series: str, where: Mapping[str, Coordinate]) -> bool:
         elsewhere = any(label(self.at[key]) != label(where[key]) for key in self.at.keys() & where.keys())
-        return series in self.makes and not elsewhere and not self.evidence_only
+        return series in self.makes and not elsewhere
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,19 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class Choice:
+    """A reading that was taken because it meets the printed numbers. The series `choices` has both readings' cells."""
+
+    name: str
+    question: str
+    chosen: str
+    other: str
+
+
+@dataclass(frozen=True)
 class Outline:
+    """`leaning` and `weak_cells` map words to a pattern for the ids of cells that miss to one side, or prove little."""
+
     authors: str
     title: str
     model: str
@@ -86,13 +98,23 @@ class Outline:
     figures: list[Figure]
     findings: list[Finding]
     labels: dict[str, str] = field(default_factory=dict)
+    choices: list[Choice] = field(default_factory=list)
+    leaning: dict[str, str] = field(default_factory=dict)
+    weak_cells: dict[str, str] = field(default_factory=dict)
+
+
+def mortality_choices(start_year: int | None) -> list[Choice]:
+    return [
+        Choice("start_year", "Start year:", str(start_year), "Four years later"),
+        Choice("trend", "Mortality trend:", "the fading one of DAV 2004 R", "None"),
+    ]
 
 
 def start_year_finding(start_year: int | None) -> Finding:
     return Finding(
-        "Calibrated input: the mortality start year",
-        f"The paper names the DAV 2004 R table but no calendar year. The first policy year is taken as {start_year},"
-        " chosen because it fits the printed numbers. It is the only calibrated input, and the table shows how"
-        " much it matters.",
+        "The mortality's start year and trend",
+        f"The paper names the DAV 2004 R table but neither a calendar year nor a trend. The first policy year is taken"
+        f" as {start_year}, with the table's fading trend, because that pair fits the printed numbers; others may fit"
+        " as well. The table shows how much the year matters.",
         ("start_year",),
     )

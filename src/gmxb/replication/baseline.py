@@ -12,11 +12,13 @@ from typing import Any
 
 from gmxb.errors import InputError
 from gmxb.files import read_text, write_atomically
-from gmxb.replication.published import read_published
+from gmxb.replication.published import PublishedCell, read_published
 from gmxb.report.document import csv_text, read_csv
 from gmxb.results import ERROR, Results, Series
 
 FORMAT = 1
+# Raise it with any release that adds or moves numbers, so that users' baselines do not fail over the upgrade.
+METHODS = 2
 COLUMNS = ("id", "baseline", "computed", "change", "tolerance", "direction")
 # In the papers' distribution functions. One path that crosses a point moves it by more than a hundredth of its error.
 _WEIGHT_OF_A_PATH = 1 / 32_768
@@ -39,7 +41,7 @@ def _holds(old: Mapping[str, float], new: Mapping[str, float], column: str) -> b
 
 
 def read_baseline(folder: Path) -> tuple[dict[str, Any], Results]:
-    """The settings and the numbers; both are empty if nothing has been accepted yet."""
+    """The manifest and the numbers; both are empty if nothing has been accepted yet."""
     path, baseline = folder / "manifest.json", Results()
     if not path.exists():
         return {}, baseline
@@ -52,7 +54,7 @@ def read_baseline(folder: Path) -> tuple[dict[str, Any], Results]:
             for row in read_csv(path):
                 at = tuple(row.pop(key) for key in keys)
                 baseline[name].rows[at] = {column: float(text) for column, text in row.items() if text}
-        return dict(manifest["settings"]), baseline
+        return {"settings": dict(manifest["settings"]), "methods": int(manifest.get("methods", 1))}, baseline
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(
             f"{path}: damaged ({error!r}); restore it, or delete {folder} and accept a new baseline"
@@ -68,7 +70,20 @@ def changed_settings(accepted: Any, current: Any, key: str = "") -> list[str]:
     return [] if accepted == current else [key.lstrip(".")]
 
 
-def _movements(paper: str, baseline: Results, current: Results, config: Path) -> Iterator[list[object]]:
+def _direction(cell: PublishedCell | None, old: float, new: float) -> str:
+    if cell is None:
+        return "not published"
+    before, after = abs(cell.miss(old)), abs(cell.miss(new))
+    if after == before:
+        return "within the printed bound"
+    return "toward the paper" if after < before else "away from the paper"
+
+
+def _allowance_across_releases(old: Mapping[str, float], new: Mapping[str, float]) -> float:
+    return tolerance(old, "computed") + 4 * (old.get("computed" + ERROR, 0.0) + new.get("computed" + ERROR, 0.0))
+
+
+def _movements(paper: str, baseline: Results, current: Results, config: Path, strict: bool) -> Iterator[list[object]]:
     cells = read_published(config, paper)
     for name, series in (baseline | current).items():
         old_rows, new_rows = (side[name].rows if name in side else {} for side in (baseline, current))
@@ -78,46 +93,30 @@ def _movements(paper: str, baseline: Results, current: Results, config: Path) ->
             moved = [column for column in old | new if not _holds(old, new, column)]
             for column in (c for c in moved if not (c.endswith(ERROR) and c.removesuffix(ERROR) in moved)):
                 cell = published.get(at) if column == "computed" else None
-                own_id = "/".join([paper, name, *map("=".join, zip(series.keys, at, strict=False)), column])
-                if column not in old or column not in new:
-                    yield [
-                        cell.id if cell else own_id,
-                        old.get(column, ""),
-                        new.get(column, ""),
-                        "",
-                        "",
-                        "new" if column in new else "gone",
-                    ]
+                if not (strict or cell):
                     continue
-                direction = "not published"
-                if cell:
-                    before, after = abs(cell.miss(old[column])), abs(cell.miss(new[column]))
-                    direction = (
-                        "toward the paper"
-                        if after < before
-                        else "away from the paper"
-                        if after > before
-                        else "within the printed bound"
-                    )
-                yield [
-                    cell.id if cell else own_id,
-                    old[column],
-                    new[column],
-                    new[column] - old[column],
-                    tolerance(old, column),
-                    direction,
-                ]
+                own_id = "/".join([paper, name, *map("=".join, zip(series.keys, at, strict=False)), column])
+                row: list[object] = [cell.id if cell else own_id, old.get(column, ""), new.get(column, "")]
+                if column not in old or column not in new:
+                    yield [*row, "", "", "new" if column in new else "gone"]
+                    continue
+                change = new[column] - old[column]
+                allowed = tolerance(old, column) if strict else _allowance_across_releases(old, new)
+                if not abs(change) <= allowed:
+                    yield [*row, change, allowed, _direction(cell, old[column], new[column])]
 
 
 def check_baseline(earlier: Results, paper: str, settings: dict[str, Any], config: str) -> dict[str, str]:
-    accepted, baseline = read_baseline(Path(config) / "baseline" / paper)
-    moved = list(_movements(paper, baseline, earlier, Path(config)))
+    manifest, baseline = read_baseline(Path(config) / "baseline" / paper)
+    earlier_methods = manifest.get("methods", METHODS) < METHODS
+    moved = list(_movements(paper, baseline, earlier, Path(config), strict=not earlier_methods))
     status = {
         "numbers": sum(
             not column.endswith(ERROR) for s in earlier.values() for row in s.rows.values() for column in row
         ),
         "moved": len(moved),
-        "changed_settings": changed_settings(accepted, settings) if baseline else [],
+        "changed_settings": changed_settings(manifest["settings"], settings) if baseline else [],
+        "earlier_methods": earlier_methods,
     }
     return {f"{paper}/regression.csv": csv_text([COLUMNS, *moved]), f"{paper}/regression.json": json.dumps(status)}
 
@@ -136,6 +135,7 @@ def accept_baseline(earlier: Results, paper: str, settings: dict[str, Any], conf
         write_atomically(folder / f"{name}.csv", csv_text(lines, verbatim=True))
     manifest = {
         "format": FORMAT,
+        "methods": METHODS,
         "settings": settings,
         "series": {name: series.keys for name, series in earlier.items()},
     }

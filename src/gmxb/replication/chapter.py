@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from gmxb.papers.outline import Outline
+from gmxb.replication import candour
 from gmxb.replication.layout import Layout, numbered
 from gmxb.replication.published import Discrepancy, read_discrepancies, read_published
 from gmxb.replication.verdicts import COLUMNS, Verdict, judge
@@ -37,6 +38,8 @@ def _findings(
                 Paragraph(
                     f"{entry.method} The cells fail if the two differ by more than {limit or 0}.", "Second method."
                 ),
+                *([Paragraph(entry.rebuild, "The paper's procedure, rebuilt.")] if entry.rebuild else []),
+                *([Paragraph(entry.fitted, "Fitted for that rebuild alone.")] if entry.fitted else []),
                 layout.discrepancy(key, explained, max(digits[explained[0].cell.table], 2)),
                 *(evidence.pop(name) for name in entry.evidence if name in evidence),
             ]
@@ -63,5 +66,11 @@ def write_chapter(earlier: Results, paper: str, outline: Outline, mortality: str
         stem = f"{paper}/{figure.name}"
         chapter.append(Picture(f"{stem}.png", numbered(figure.name, figure.caption), f"{stem}.csv"))
     evidence = {table.name: layout.evidence(table, earlier, verdicts) for table in outline.evidence}
-    parts = {"chapter": chapter, "findings": _findings(outline, discrepancies, verdicts, layout, evidence)}
+    parts: dict[str, list[Block]] = {
+        "chapter": chapter,
+        "findings": _findings(outline, discrepancies, verdicts, layout, evidence),
+        "deviations": [candour.signed_deviations(outline, verdicts)],
+        "weak_cells": candour.weak_cells(outline, verdicts),
+        "choices": [candour.choices(outline, earlier, verdicts, layout)],
+    }
     return files | {f"{paper}/chapter.json": CHAPTERS.dump_json(parts).decode()}

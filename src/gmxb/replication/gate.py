@@ -24,26 +24,34 @@ def gather(results: Path, papers: list[str]) -> dict[str, str]:
 class Score:
     paper: str
     verdicts: Counter[str]
+    causes_shown: int
     numbers: int
     moved: int
     changed_settings: list[str]
+    earlier_methods: bool
+
+
+def _score(results: Path, paper: str) -> Score:
+    rows = read_csv(results / paper / "comparison.csv")
+    verdicts, shown = Counter(row["verdict"] for row in rows), sum(row["cause"] == "shown" for row in rows)
+    return Score(paper, verdicts, shown, **json.loads((results / paper / "regression.json").read_bytes()))
 
 
 def scores(results: Path, papers: list[str]) -> list[Score]:
-    return [
-        Score(
-            paper,
-            Counter(row["verdict"] for row in read_csv(results / paper / "comparison.csv")),
-            **json.loads((results / paper / "regression.json").read_bytes()),
-        )
-        for paper in papers
-    ]
+    return [_score(results, paper) for paper in papers]
 
 
 def run_label(found: list[Score]) -> str:
     """Empty for the reference run."""
-    changed = [f"{score.paper} ({', '.join(score.changed_settings)})" for score in found if score.changed_settings]
-    return f"Not the reference run: settings differ from the baseline's for {'; '.join(changed)}." if changed else ""
+    sentences = []
+    if changed := [f"{s.paper} ({', '.join(s.changed_settings)})" for s in found if s.changed_settings]:
+        sentences.append(f"Not the reference run: settings differ from the baseline's for {'; '.join(changed)}.")
+    if earlier := [score.paper for score in found if score.earlier_methods]:
+        sentences.append(
+            f"The baseline of {', '.join(earlier)} comes from an earlier gmxb, so only published numbers were held to"
+            " it, within four errors; `accept_baseline` restores the full check."
+        )
+    return " ".join(sentences)
 
 
 def summary(results: Path, papers: list[str], mortality: str) -> str:
@@ -86,6 +94,6 @@ def gate(results: Path, papers: list[str], skip: bool) -> dict[str, str]:
         problems.append("If the change is intended, run `snakemake --cores 2 accept_baseline` and review the diff.")
     if skip:
         problems.append("skip_gate only applies to papers whose settings differ from the baseline's.")
-    elif run_label(found):
+    elif any(score.changed_settings for score in found):
         problems.append("This run has changed settings; `--config skip_gate=true` lets it pass.")
     raise GmxbError("\n".join(["The gate failed.", *problems]))

@@ -4,9 +4,11 @@ import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from statistics import fmean
 
 from gmxb.papers.outline import Evidence, Table
-from gmxb.replication.verdicts import Verdict
+from gmxb.replication.published import PublishedCell
+from gmxb.replication.verdicts import Verdict, signed_misses
 from gmxb.report.document import Cell, Grid, cells, csv_text, estimate_text, number_text, spanning
 from gmxb.report.latex import latex_table
 from gmxb.results import Results, estimate_in
@@ -71,6 +73,10 @@ class Layout:
         plain = re.sub(r"(?<=[a-z])(?=\d)", " ", name.replace("_", " ")).replace("-", "−")
         return self.labels.get(name) or _ACRONYMS.sub(lambda match: match[0].upper(), plain)
 
+    def cell_name(self, cell: PublishedCell) -> str:
+        place = [f"{self.words(key).removesuffix(' (%)')} {self.words(text)}" for key, text in cell.coordinates.items()]
+        return numbered(cell.table, "").replace(".", ":") + ", ".join(place).removeprefix("claim ")
+
     def _keep(self, grid: Grid, data: list[list[object]]) -> Grid:
         self.files[f"{grid.file}.csv"], self.files[f"{grid.file}.tex"] = csv_text(data), latex_table(grid)
         return grid
@@ -107,7 +113,10 @@ class Layout:
         }
         units = " and ".join(dict.fromkeys(verdict.cell.unit for verdict in verdicts))
         largest_error = max(verdict.computed.error for verdict in verdicts)
-        note = f"Computed above, published in brackets. Largest error estimate: {largest_error:.2g}.{_legend(verdicts)}"
+        note = f"Computed above, published in brackets. Largest error estimate: {largest_error:.2g}."
+        if misses := signed_misses(verdicts):
+            note += f" Mean of computed less published: {fmean(misses):+.2g}.".replace("-", "−")
+        note += _legend(verdicts)
         return self.crossed(table, entries, f"{table.caption} ({units}).", note)
 
     def _listed(self, table: Table, verdicts: list[Verdict]) -> Grid:
@@ -158,6 +167,7 @@ class Layout:
         possible = {
             "computed": "Computed",
             "second": "Second method",
+            "rebuilt": "The paper's procedure",
             "coarse": "Coarse grid",
             "medium": "Medium",
             "fine": "Fine",
@@ -166,17 +176,16 @@ class Layout:
             column: head for column, head in possible.items() if any(column in verdict.numbers for verdict in verdicts)
         }
         body: list[list[Cell]] = []
-        data: list[list[object]] = [["id", "published", *shown]]
+        data: list[list[object]] = [["id", "published", *shown, "cause"]]
         for verdict in verdicts:
             cell, numbers = verdict.cell, verdict.numbers
-            place = [f"{self.words(k).removesuffix(' (%)')} {self.words(v)}" for k, v in cell.coordinates.items()]
             values = [
                 estimate_text(estimate_in(numbers, column), digits) if column in numbers else "" for column in shown
             ]
-            name = ", ".join(place).removeprefix("claim ")
-            body.append(cells([f"{numbered(cell.table, '').replace('.', ':')}{name}", _printed(verdict), *values]))
-            data.append([cell.id, cell.printed, *(numbers.get(column, "") for column in shown)])
+            body.append(cells([self.cell_name(cell), _printed(verdict), *values, verdict.cause]))
+            data.append([cell.id, cell.printed, *(numbers.get(column, "") for column in shown), verdict.cause])
         caption = f"The cells concerned ({' and '.join(dict.fromkeys(verdict.cell.unit for verdict in verdicts))})."
         return self._keep(
-            Grid(caption, [cells(["Cell", "Printed", *shown.values()])], body, file=f"{self.paper}/{key}"), data
+            Grid(caption, [cells(["Cell", "Printed", *shown.values(), "Cause"])], body, file=f"{self.paper}/{key}"),
+            data,
         )

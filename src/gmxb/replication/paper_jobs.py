@@ -40,15 +40,17 @@ class PaperJobs:
             jobs[stage.name] = self.stage_job(stage, (jobs[need] for need in stage.needs))
         return jobs
 
-    def feeding(self, series: str, where: Mapping[str, Coordinate]) -> tuple[Job, ...]:
-        return tuple(self.stages[stage.name] for stage in self.outline.stages if stage.feeds(series, where))
+    def feeding(self, series: str, where: Mapping[str, Coordinate], role: str = "results") -> tuple[Job, ...]:
+        own = (stage for stage in self.outline.stages if stage.role == role and stage.feeds(series, where))
+        return tuple(self.stages[stage.name] for stage in own)
 
     @property
     def _verdict_arguments(self) -> dict[str, Any]:
         return {"paper": self.name, "mortality": self.mortality, "config": str(CONFIG)}
 
     def _table(self, table: Table) -> Job:
-        stages, own = self.feeding(table.name, {}), f"{self.name}/{table.name}"
+        own = f"{self.name}/{table.name}"
+        stages = self.feeding(table.name, {}) + self.feeding(table.name, {}, "second_method")
         for entry in read_discrepancies(CONFIG, self.name).values():
             if entry.driver and any(cell.startswith(f"{own}/") for cell in entry.cells):
                 stages += self.feeding(entry.driver, {})

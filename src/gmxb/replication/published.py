@@ -48,6 +48,8 @@ class PublishedCell:
         if self.relation == "none":
             return 0.0 if computed == math.inf else math.inf
         gap = computed - self.value
+        if math.isnan(gap):
+            return gap
         return {"=": gap, "<": max(gap, 0.0), ">": min(gap, 0.0)}[self.relation]
 
 
@@ -73,7 +75,8 @@ def read_published(config: Path, paper: str, table: str = "*") -> list[Published
 class Discrepancy(Parameters):
     """Cells that miss the paper although a second method confirms them, to within `absolute` + `relative` * value.
 
-    That method repeats each cell itself, or else every row of the series `driver`, the quantity behind them.
+    That method repeats each cell itself. A `driver` is a series, the quantity behind the cells, whose rows must agree
+    too. `rebuild` describes the paper's own procedure as the run repeats it, and `fitted` what that had to choose.
     """
 
     title: str
@@ -83,6 +86,8 @@ class Discrepancy(Parameters):
     absolute: Annotated[float, number(0, 1e6)] = 0.0
     relative: Annotated[float, number(0, 0.1, percentage=True)] = 0.0
     driver: str | None = None
+    rebuild: str = ""
+    fitted: str = ""
     evidence: tuple[str, ...] = ()
     cells: tuple[str, ...]
 

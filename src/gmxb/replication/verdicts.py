@@ -12,7 +12,7 @@ from gmxb.results import Results, estimate_in
 VERDICTS = ("reproduced", "explained", "failed")
 COLUMNS = (
     *("id", "computed", "error", "verdict", "reason", "relation", "published", "tolerance", "unit"),
-    *("deviation_over_tolerance", "second_method", "second_error", "problem", "mortality"),
+    *("deviation_over_tolerance", "second_method", "second_error", "problem", "mortality", "cause", "rebuilt"),
 )
 _ROUNDING = 1e-9
 
@@ -24,6 +24,7 @@ class Verdict:
     verdict: Literal["reproduced", "explained", "failed"]
     reason: str = ""
     problem: str = ""
+    cause: Literal["", "shown", "unknown"] = ""
 
     @property
     def computed(self) -> Estimate:
@@ -46,14 +47,17 @@ class Verdict:
                 cell.tolerance,
             ),
             *(cell.unit, deviation, shown[1], numbers.get("second_error", ""), self.problem, mortality),
+            *(self.cause, numbers.get("rebuilt", "")),
         ]
 
 
 def _unconfirmed(entry: Discrepancy, own: Mapping[str, float], results: Results) -> str:
     """Why the second method does not bear the entry out, or nothing if it does."""
-    rows = (
-        [own] if entry.driver is None else list(results[entry.driver].rows.values()) if entry.driver in results else []
-    )
+    rows = [own] if "second" in own or entry.driver is None else []
+    if entry.driver is not None:
+        if entry.driver not in results:
+            return f"its driver {entry.driver} is not computed"
+        rows += results[entry.driver].rows.values()
     if not rows or not all("second" in row for row in rows):
         return "no second method confirms it"
     for row in rows:
@@ -90,5 +94,15 @@ def judge(cell: PublishedCell, results: Results, discrepancies: Mapping[str, Dis
         if cell.id in entry.cells:
             if doubt := _unconfirmed(entry, numbers, results):
                 return Verdict(cell, numbers, "failed", problem=f"{problem}; {doubt}")
-            return Verdict(cell, numbers, "explained", key, problem)
+            shown = entry.rebuild and abs(cell.miss(numbers.get("rebuilt", math.nan))) <= cell.tolerance + _ROUNDING
+            return Verdict(cell, numbers, "explained", key, problem, "shown" if shown else "unknown")
     return Verdict(cell, numbers, "failed", problem=problem)
+
+
+def signed_misses(verdicts: list[Verdict], *, in_tolerances: bool = False) -> list[float]:
+    """Computed less published, where the paper prints a number and not a bound."""
+    return [
+        verdict.cell.miss(verdict.computed.value) / (verdict.cell.tolerance if in_tolerances else 1)
+        for verdict in verdicts
+        if verdict.cell.relation == "=" and verdict.cell.tolerance and math.isfinite(verdict.computed.value)
+    ]

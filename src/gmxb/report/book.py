@@ -17,6 +17,8 @@ from gmxb.report.pdf import pdf_document
 TITLE = "Variable annuity guarantees: a replication"
 LARGEST_SHOWN = 100
 
+Chapter = dict[str, list[Block]]
+
 
 def _deviations(results: Path, authors: dict[str, str]) -> Figure:
     figure, (axes,) = panels(height=1.2 + 0.42 * len(authors))
@@ -46,11 +48,22 @@ def _table(files: dict[str, bytes], name: str, caption: str, rows: list[list[obj
     return grid
 
 
-def _scorecard(results: Path, authors: dict[str, str], files: dict[str, bytes]) -> list[Block]:
+def _merged(files: dict[str, bytes], name: str, parts: list[Block]) -> Grid:
+    """The papers' rows of one table."""
+    grids = [part for part in parts if isinstance(part, Grid)]
+    rows = [*grids[0].header, *(row for grid in grids for row in grid.rows)]
+    return _table(files, name, grids[0].caption, [[cell.text for cell in row] for row in rows], grids[0].words)
+
+
+def _scorecard(results: Path, authors: dict[str, str], papers: list[Chapter], files: dict[str, bytes]) -> list[Block]:
+    def of_all(part: str) -> list[Block]:
+        return [block for paper in papers for block in paper[part]]
+
     found = scores(results, list(authors))
-    counts = np.array([[score.verdicts.total(), *(score.verdicts[verdict] for verdict in VERDICTS)] for score in found])
-    rows: list[list[object]] = [["Paper", "Published numbers", *map(str.capitalize, VERDICTS)]]
+    counts = np.array([[s.verdicts.total(), *(s.verdicts[name] for name in VERDICTS), s.causes_shown] for s in found])
+    rows: list[list[object]] = [["Paper", "Published numbers", *map(str.capitalize, VERDICTS), "Cause shown"]]
     rows += [[name, *row] for name, row in zip([*authors.values(), "All"], [*counts, counts.sum(axis=0)], strict=True)]
+    weak = [block.text for block in of_all("weak_cells") if isinstance(block, Paragraph)]
     files["deviations.png"], files["comparison.csv"] = (
         png(_deviations(results, authors)),
         (results / "comparison.csv").read_bytes(),
@@ -58,21 +71,31 @@ def _scorecard(results: Path, authors: dict[str, str], files: dict[str, bytes]) 
     numbers, moved = sum(score.numbers for score in found), sum(score.moved for score in found)
     blocks: list[Block] = [
         Heading("Scorecard"),
-        *([Paragraph(label, "Changed settings.")] if (label := run_label(found)) else []),
+        *([Paragraph(label, "Note.")] if (label := run_label(found)) else []),
         Paragraph(
             "Each number that the papers print is computed afresh from their stated models. It is reproduced if it"
-            " lies within a tolerance that was fixed beforehand for the paper's rounding, sampling noise and unstated"
-            " mortality cohort. It is explained if it misses, a second independent method confirms our value or the"
-            " quantity that drives it, and the findings say what is known of the cause. Anything else has failed, as"
-            " has a number whose own error estimate is too large for its tolerance."
+            " lies within a tolerance for the paper's rounding, sampling noise and unstated mortality cohort. The"
+            " tolerances were set with a prototype's results in view, so they are not blind. A number is explained if"
+            " it misses and a second, independent method confirms our value; its cause is shown if a rebuild of the"
+            " paper's own procedure also meets the printed number. Anything else has failed, as has a number whose"
+            " own error estimate is too large for its tolerance."
         ),
         _table(files, "scorecard", "Verdicts by paper.", rows, [0]),
+        *([Paragraph(f"The count includes {', and '.join(weak)}.")] if weak else []),
         Picture(
             "deviations.png",
             "Each published number's deviation over its tolerance, on a scale that is logarithmic outside the band."
             " A printed bound that holds is drawn at zero.",
             "comparison.csv",
         ),
+        Paragraph("Numbers that are all within their tolerances may still all lie on one side.", "Signed deviations."),
+        _merged(files, "signed_deviations", of_all("deviations")),
+        Paragraph(
+            "Where a paper is silent, or its text is at odds with its numbers, the reading was taken that meets the"
+            " printed numbers. Their agreement is therefore no independent evidence for these choices.",
+            "Choices made to fit.",
+        ),
+        _merged(files, "choices", of_all("choices")),
         Paragraph(
             f"Of {numbers:,} computed numbers, figure data included, {moved:,} differ from the accepted baseline.",
             "Regression check.",
@@ -95,12 +118,12 @@ def write_report(
     """The folder holds copies of all that it links to, so that it can be published by itself."""
     files: dict[str, bytes] = {}
     papers = [CHAPTERS.validate_json((results / paper / "chapter.json").read_bytes()) for paper in authors]
-    blocks = _scorecard(results, authors, files) if authors else []
+    blocks = _scorecard(results, authors, papers, files) if authors else []
     blocks += [block for paper in papers for block in paper["chapter"]]
     if papers:
         introduction = (
             "For each paper: where it differs from its own model, where its text allows more than one reading, and"
-            " which input is calibrated. A figure after ± is a standard error or an estimate from grid refinement."
+            " what was chosen to fit. A figure after ± is a standard error or an estimate from grid refinement."
         )
         blocks += [
             Heading("Findings"),

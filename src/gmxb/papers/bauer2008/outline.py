@@ -3,7 +3,17 @@
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.bauer2008.settings import BaseCase, Settings
 from gmxb.papers.common import Life, Sampling
-from gmxb.papers.outline import Evidence, Figure, Finding, Outline, Stage, Table, start_year_finding
+from gmxb.papers.outline import (
+    Choice,
+    Evidence,
+    Figure,
+    Finding,
+    Outline,
+    Stage,
+    Table,
+    mortality_choices,
+    start_year_finding,
+)
 
 
 def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
@@ -27,13 +37,13 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
             "values",
             "readings.values_and_readings",
             sampled | fixed,
-            makes=("value_by_fee", "claims", "final_ratchet", "final_lapses", "start_year"),
+            makes=("value_by_fee", "claims", "final_ratchet", "final_lapses", "start_year", "choices"),
         ),
         Stage(
             "withdrawals",
             "withdrawals.tables",
             sampled | gmwb | {"withdrawal_rates": s.withdrawal_rates},
-            makes=("table4", "table5", "step_up_amount", "last_withdrawal"),
+            makes=("table4", "table5", "step_up_amount", "last_withdrawal", "choices"),
         ),
         Stage(
             "rational",
@@ -41,7 +51,13 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
             rational | {"annuity_ratio": min(s.annuity_ratios)},
             makes=("claims", "optimal_withdrawals"),
         ),
-        Stage("rational_check", "rational_check.check", rational | {"meshes": s.meshes}, makes=("claims", "mesh_bias")),
+        Stage(
+            "rational_check",
+            "rational_check.check",
+            rational | {"meshes": s.meshes, "fitted_mesh": s.fitted_mesh},
+            makes=("claims", "mesh_bias"),
+            role="second_method",
+        ),
     ]
 
 
@@ -146,8 +162,9 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             Finding(
                 "The withdrawal strategies",
                 "The policyholder is read as withdrawing the initial yearly amount even after a step-up, until the"
-                " guaranteed total is used up, and as surrendering together with the last withdrawal. No surrender"
-                " fee is taken at maturity. The options are amount and then.",
+                " guaranteed total is used up, and as surrendering together with the last withdrawal. The text says"
+                " for 14 years, which after a step-up would leave part of the total behind; Table 4 is not met so."
+                " No surrender fee is taken at maturity. The options are amount and then.",
                 ("step_up_amount", "last_withdrawal"),
             ),
             Finding(
@@ -156,6 +173,14 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
                 " they alternate without and with the death benefit. Equation (12) needs the normal density where it"
                 " prints the distribution function, and its first integration bound is minus infinity.",
             ),
+        ],
+        choices=[
+            *mortality_choices(s.insured.start_year),
+            Choice("fourteen_years", "Withdrawals last", "until the total is used up", "For 14 years, as in the text"),
+            Choice("step_up_amount", "After a step-up:", "the initial amount", "The stepped-up amount"),
+            Choice("last_withdrawal", "Surrender", "with the last withdrawal", "A year later"),
+            Choice("final_ratchet", "Ratchet at maturity:", "no", "Yes, as in the text"),
+            Choice("final_lapses", "Surrenders in the last year:", "yes", "No"),
         ],
         labels={
             "money_back": "money-back",

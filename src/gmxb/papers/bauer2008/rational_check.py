@@ -6,7 +6,7 @@ from gmxb.papers.bauer2008.settings import BaseCase, Mesh
 from gmxb.results import Results
 
 
-def check(case: BaseCase, withdrawal_rate: float, meshes: list[Mesh]) -> Results:
+def check(case: BaseCase, withdrawal_rate: float, meshes: list[Mesh], fitted_mesh: Mesh) -> Results:
     results, market, contract = Results(), case.market, case.contract
     inputs = (
         case.life.q(contract.term),
@@ -17,7 +17,9 @@ def check(case: BaseCase, withdrawal_rate: float, meshes: list[Mesh]) -> Results
     )
     converged = converged_fee(*inputs)
     results.add("claims", {"claim": "rational_gmwb"}, second=converged * 100)
-    for mesh in meshes:
+    for mesh in dict.fromkeys([*meshes, fitted_mesh]):
         fee = paper_mesh_fee(*inputs, **mesh.model_dump())
         results.add("mesh_bias", mesh.model_dump(), fee=100 * fee, bias=(converged - fee) * -100)
+        if mesh == fitted_mesh:
+            results.add("claims", {"claim": "rational_gmwb"}, rebuilt=100 * fee)
     return results

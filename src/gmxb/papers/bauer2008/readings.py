@@ -9,7 +9,7 @@ from gmxb.engines.gmxb_grid import GmxbGrid
 from gmxb.engines.gmxb_paths import GmxbPaths
 from gmxb.estimate import Estimate
 from gmxb.papers.bauer2008.settings import BASES, BaseCase
-from gmxb.papers.common import Sampling, in_percent, vary_start_year
+from gmxb.papers.common import Life, Sampling, add_choice, in_percent, vary_mortality, vary_start_year
 from gmxb.results import Results
 
 
@@ -41,14 +41,20 @@ def values_and_readings(
         ratcheting, flat = (fee(staying, contract.replace(final_ratchet=last)) for last in (True, False))
         results.add("final_ratchet", at, with_it=ratcheting, without_it=flat)
         with_lapses = GmxbGrid(case.market, lapses.replace(in_final_year=True), q)
-        results.add(
-            "final_lapses", at, with_them=fee(with_lapses, contract), without_them=fee(before_maturity, contract)
-        )
+        with_them, without_them = fee(with_lapses, contract), fee(before_maturity, contract)
+        results.add("final_lapses", at, with_them=with_them, without_them=without_them)
+        cell = f"annuity_ratio={max(annuity_ratios)}/base=ratchet/death_benefit={death_benefit}"
+        add_choice(results, "final_ratchet", f"table3/strategy=1/{cell}", flat, ratcheting)
+        if death:
+            add_choice(results, "final_lapses", f"table3/strategy=2/{cell}", with_them, without_them)
 
-    contract = case.contract.replace(
-        death=case.guarantee("roll_up"), income=case.income("roll_up", min(annuity_ratios))
-    )
-    vary_start_year(
-        results, case.life, lambda life: fee(GmxbGrid(case.market, NoSurrender(), life.q(q.size)), contract)
-    )
+    ratio = min(annuity_ratios)
+    sensitive = case.contract.replace(death=case.guarantee("roll_up"), income=case.income("roll_up", ratio))
+
+    def sensitive_fee(life: Life) -> Estimate:
+        return fee(GmxbGrid(case.market, NoSurrender(), life.q(q.size)), sensitive)
+
+    vary_start_year(results, case.life, sensitive_fee)
+    cell = f"table3/strategy=1/annuity_ratio={ratio}/base=roll_up/death_benefit=with"
+    vary_mortality(results, case.life, cell, sensitive_fee)
     return results

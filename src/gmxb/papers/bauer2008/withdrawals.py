@@ -1,13 +1,23 @@
 """Tables 4 and 5: the withdrawal benefit under the two strategies of Section 5.2.4."""
 
-from gmxb.contracts.behaviour import GuaranteedWithdrawals
+import math
+
+from gmxb.contracts.behaviour import Behaviour, GuaranteedWithdrawals, Schedule
 from gmxb.contracts.gmxb import Gmxb, WithdrawalGuarantee
 from gmxb.engines.fair import fair_price
 from gmxb.engines.gmxb_paths import GmxbPaths
 from gmxb.estimate import Estimate
 from gmxb.papers.bauer2008.settings import BaseCase
-from gmxb.papers.common import Sampling, in_percent
+from gmxb.papers.common import Sampling, add_choice, in_percent
 from gmxb.results import Results
+
+YEARS_IN_THE_TEXT = 14
+
+
+def _as_in_the_text(rate: float, first_year: int, term: int) -> Schedule:
+    """Withdrawals for a fixed number of years, however far the total has stepped up, and then surrender."""
+    amounts = [0.0] * (first_year - 1) + [rate] * YEARS_IN_THE_TEXT + [math.inf]
+    return Schedule(amounts=tuple(amounts[:term]))
 
 
 def tables(
@@ -20,12 +30,15 @@ def tables(
 ) -> Results:
     results, q = Results(), case.life.q(case.contract.term)
 
+    def fee_under(own: Behaviour, contract: Gmxb) -> Estimate:
+        engine = GmxbPaths(case.market, own, q, sampling.paths, sampling.seed)
+        return in_percent(fair_price(engine, contract, "guarantee_fee"))
+
     def fee(contract: Gmxb, **changes: object) -> Estimate:
         """The initial yearly amount is withdrawn, also after a step-up."""
         assert contract.withdrawal
         own = behaviour.replace(amount=behaviour.amount or contract.withdrawal.rate).replace(**changes)
-        engine = GmxbPaths(case.market, own, q, sampling.paths, sampling.seed)
-        return in_percent(fair_price(engine, contract, "guarantee_fee"))
+        return fee_under(own, contract)
 
     plain = case.contract.replace(withdrawal=withdrawal.replace(step_up=None))
     contracts = {
@@ -40,12 +53,18 @@ def tables(
             if name == "step_up":
                 stepped_up = fee(contract, first_year=year, amount=None)
                 results.add("step_up_amount", {"first_year": year}, initial=computed, stepped_up=stepped_up)
+                if year > 1:
+                    cell = f"table4/strategy=1/contract=step_up/first_year={year}"
+                    literal = fee_under(_as_in_the_text(withdrawal.rate, year, contract.term), contract)
+                    add_choice(results, "fourteen_years", cell, computed, literal)
+                    add_choice(results, "step_up_amount", cell, computed, stepped_up)
         computed = fee(contract, when="in_the_money")
         results.add("table4", {"strategy": 2, "contract": name, "first_year": 1}, computed=computed)
     for rate in withdrawal_rates:
         contract, at = plain.replace(withdrawal=WithdrawalGuarantee(rate=rate)), {"withdrawal_rate": 100 * rate}
         results.add("table5", at, computed=fee(contract))
-        results.add(
-            "last_withdrawal", at, **{then: fee(contract, then=then) for then in ("surrender", "surrender_next_year")}
-        )
+        by_time = {then: fee(contract, then=then) for then in ("surrender", "surrender_next_year")}
+        results.add("last_withdrawal", at, **by_time)
+        if rate == max(withdrawal_rates):
+            add_choice(results, "last_withdrawal", f"table5/withdrawal_rate={100 * rate:g}", *by_time.values())
     return results

@@ -70,6 +70,7 @@ def tables(
             for column, noise in delta_noise(nested, market, hedging, sampling.seed).items():
                 hedges[pricing, column] = hedge, noise
 
+    fitted_noise = f"noise{hedging.all_bumps.index(hedging.fitted_bump) + 1}"
     for table, world in (("table9", market), ("table10", heston)):
         months, premium = np.full(q.size * trades, 1 / trades), hedging.drift - initial_rate(world)
         profits = defaultdict(list)
@@ -81,10 +82,14 @@ def tables(
             by_pool = 100 * np.array(batches).transpose(2, 1, 0, 3)
             for actual, (final, lowest) in zip(pool.behaviours, by_pool, strict=True):
                 at = {"pricing": pricing, "actual": actual, "product": design}
-                for measure, estimate in _measures(final, lowest, hedging.level).items():
+                measures = _measures(final, lowest, hedging.level)
+                for measure, estimate in measures.items():
                     results.add(table, at | {"measure": measure}, **{column: estimate})
                 losses_only = statistic(partial(_mean_loss_in_tail, level=hedging.level), final)
                 results.add(table, at | {"measure": "cte_final"}, **{f"{column}_losses_only": losses_only})
+                if column == (fitted_noise if pricing == "optimal" else "computed"):
+                    for measure, estimate in (measures | {"cte_final": losses_only}).items():
+                        results.add(table, at | {"measure": measure}, rebuilt=estimate)
                 if (table, column) == ("table9", "computed") and pricing in ("optimal", "ns", "ds"):
                     results.add_curve("profits", at, "profit", PROFIT_GRID, probability=share_below(final, PROFIT_GRID))
     return results

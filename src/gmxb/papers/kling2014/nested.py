@@ -55,14 +55,14 @@ def delta_noise(nested: Nested, market: BlackScholes, hedging: Hedging, seed: in
     contract, q, rate = nested.contract, nested.q, nested.contract.withdrawal_rate
     random = generator(seed, NOISE_STREAM)
     years = NOISE_YEARS[q.size > NOISE_YEARS]
-    factors = [1 + sign * bump for bump in hedging.bumps for sign in (1, -1)]
+    factors = [1 + sign * bump for bump in hedging.all_bumps for sign in (1, -1)]
     deviations = []
     for t in years:
         base = max(1 - rate * t, 0) if contract.ratchet == "remaining_base" else 1.0
         states = [(account * factor, base, rate) for factor in factors for account in NOISE_ACCOUNTS]
         values = nested.by_path(t, states, simulate(market, np.ones(q.size - t), random, paths=NOISE_PATHS))
-        pairs = values.reshape(len(hedging.bumps), 2, NOISE_ACCOUNTS.size, -1)
-        deviations.append((pairs[:, 0] - pairs[:, 1]).std(axis=-1) / (2 * np.array(hedging.bumps)[:, None]))
+        pairs = values.reshape(len(hedging.all_bumps), 2, NOISE_ACCOUNTS.size, -1)
+        deviations.append((pairs[:, 0] - pairs[:, 1]).std(axis=-1) / (2 * np.array(hedging.all_bumps)[:, None]))
     by_year = make_interp_spline(years, np.array(deviations) / np.sqrt(hedging.inner_paths), k=min(1, years.size - 1))
 
     def noise_for(index: int) -> DeltaNoise:
@@ -73,4 +73,4 @@ def delta_noise(nested: Nested, market: BlackScholes, hedging: Hedging, seed: in
 
         return noise
 
-    return {f"noise{index + 1}": noise_for(index) for index in range(len(hedging.bumps))}
+    return {f"noise{index + 1}": noise_for(index) for index in range(len(hedging.all_bumps))}

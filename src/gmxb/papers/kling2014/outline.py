@@ -3,7 +3,7 @@
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling
 from gmxb.papers.kling2014.settings import RATCHETS, Pool, Settings
-from gmxb.papers.outline import Evidence, Figure, Finding, Outline, Stage, Table, start_year_finding
+from gmxb.papers.outline import Evidence, Figure, Finding, Outline, Stage, Table, mortality_choices, start_year_finding
 from gmxb.results import Coordinate
 
 
@@ -39,7 +39,7 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
             {"heston": heston, "lambdas": s.heston.table5_lambdas},
             makes=("table5",),
         ),
-        Stage("start_year", "rates.start_year", pool | {"market": bs}, makes=("start_year",)),
+        Stage("mortality", "rates.mortality_readings", pool | {"market": bs}, makes=("start_year", "choices")),
     ]
 
     mispriced = {
@@ -62,6 +62,15 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
         hedge = {"design": design, "market": bs, "heston": heston, "hedging": s.hedging}
         hedged = ("table9", "table10", "profits", "boundary", "nested_check")
         stages.append(Stage(f"hedging_{design}", "hedging.tables", sampled | hedge, makes=hedged))
+        stages.append(
+            Stage(
+                f"second_hedge_{design}",
+                "confirmation.second_hedge",
+                pool | hedge | {"seed": seed},
+                makes=("table9", "table10"),
+                role="second_method",
+            )
+        )
     return stages
 
 
@@ -216,11 +225,13 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             Finding(
                 "Simulation against backward induction",
                 "Every fair rate is repeated by simulation, with Andersen's QE scheme for Heston. Optimal and OV"
-                " behaviour then use a Longstaff-Schwartz regression that is trained on separate paths. What that"
+                " behaviour then use a least-squares rule on splines, trained on separate paths. What that"
                 " rule leaves on the table is the gap between the two methods' values of the right to surrender.",
                 ("simulation_check", "regression_summary"),
             ),
         ],
+        choices=mortality_choices(s.insured.start_year),
+        weak_cells={"are zero by construction": r"table[78]/pricing=(\w+)/actual=\1/market=as_priced/"},
         labels={
             "ov": "OV",
             "itm": "ITM",

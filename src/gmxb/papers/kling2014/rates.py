@@ -9,8 +9,8 @@ from gmxb.engines.glwb_grid import GlwbGrid
 from gmxb.engines.glwb_least_squares import GlwbLeastSquares
 from gmxb.engines.glwb_paths import GlwbPaths
 from gmxb.estimate import Estimate, mean_of
-from gmxb.markets.models import Heston, Market
-from gmxb.papers.common import Sampling, vary_start_year
+from gmxb.markets.models import BlackScholes, Heston, Market, initial_rate
+from gmxb.papers.common import Life, Sampling, vary_mortality, vary_start_year
 from gmxb.papers.kling2014.settings import RATCHETS, Pool
 from gmxb.results import Coordinate, Results
 
@@ -29,10 +29,13 @@ def fair_rates(
             fair = fair_price(grid, contract, "withdrawal_rate")
             rate = fair.found()
             contract = contract.replace(withdrawal_rate=rate.value)
-            values = simulation.samples(contract)[:, 0]
+            values, bias = simulation.samples(contract)[:, 0], Estimate(0, simulation.bias(contract))
             cell: dict[str, Coordinate] = {**at, "behaviour": name, "product": design, "surrender_fee": 100 * fee}
             results.add(
-                table, cell, computed=rate * 100, second=(mean_of(values) * (-1 / fair.slope) + rate.value) * 100
+                table,
+                cell,
+                computed=rate * 100,
+                second=((mean_of(values) + bias) * (-1 / fair.slope) + rate.value) * 100,
             )
             if name == "optimal":
                 # Both methods value the right to surrender, so that most sampling noise cancels.
@@ -63,11 +66,13 @@ def pricing_parameters(heston: Heston, lambdas: list[float]) -> Results:
     return results
 
 
-def start_year(pool: Pool, market: Market) -> Results:
+def mortality_readings(pool: Pool, market: BlackScholes) -> Results:
     results, contract = Results(), pool.product("I")
-    vary_start_year(
-        results,
-        pool.life,
-        lambda life: fair_price(GlwbGrid(market, NoSurrender(), life.q()), contract, "withdrawal_rate").found() * 100,
-    )
+
+    def fair_rate(life: Life) -> Estimate:
+        return fair_price(GlwbGrid(market, NoSurrender(), life.q()), contract, "withdrawal_rate").found() * 100
+
+    vary_start_year(results, pool.life, fair_rate)
+    cell = f"table3/volatility={100 * market.volatility:g}/rate={100 * initial_rate(market):g}/behaviour=ns/product=I"
+    vary_mortality(results, pool.life, f"{cell}/surrender_fee={100 * contract.surrender_fee:g}", fair_rate)
     return results

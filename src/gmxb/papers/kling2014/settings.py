@@ -23,6 +23,7 @@ from gmxb.schema import (
 )
 
 RATCHETS = {"I": "none", "II": "lookback", "III": "remaining_base"}
+Bump = Annotated[float, number(0.0001, 0.2, percentage=True)]
 Lambda = Annotated[float, number(-50, 50)]
 
 
@@ -60,7 +61,12 @@ class Hedging(Parameters):
     level: Annotated[float, number(0.5, 0.999, percentage=True)]
     paths: Paths
     inner_paths: Annotated[int, whole(10, 1_000_000)]
-    bumps: Some[Annotated[float, number(0.0001, 0.2, percentage=True)]]
+    bumps: Some[Bump]
+    fitted_bump: Bump = 0.005
+
+    @property
+    def all_bumps(self) -> list[float]:
+        return list(dict.fromkeys([*self.bumps, self.fitted_bump]))
 
 
 class Settings(Parameters):

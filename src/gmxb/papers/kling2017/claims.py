@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from gmxb.estimate import Estimate
+from gmxb.papers.common import add_choice
 from gmxb.papers.kling2017.settings import BENEFITS, TRIGGERS
 from gmxb.results import Results
 
@@ -76,6 +77,9 @@ def claims(earlier: Results, trigger: str) -> Results:
                 **{reading: estimate},
                 **({"computed": estimate} if reading == trigger else {}),
             )
+    for name in ("fair_charge_single", "fair_charge_regular", "value_single"):
+        readings = (results.one("claims", reading, claim=name) for reading in TRIGGERS)
+        add_choice(results, "trigger", f"claims/claim={name}", *readings)
     capital = partial(earlier.every, "capital", "capital", trigger=trigger, risk="market")
     single, regular = capital(scenario="base", premiums="single"), capital(scenario="base", premiums="regular")
     results.claim("market_scr_smallest_single", _smallest(single))

@@ -3,7 +3,17 @@
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling
 from gmxb.papers.kling2017.settings import Pool, Settings
-from gmxb.papers.outline import Evidence, Figure, Finding, Outline, Stage, Table, start_year_finding
+from gmxb.papers.outline import (
+    Choice,
+    Evidence,
+    Figure,
+    Finding,
+    Outline,
+    Stage,
+    Table,
+    mortality_choices,
+    start_year_finding,
+)
 
 
 def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
@@ -21,7 +31,11 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
         "high_volatility": (pool, s.market.replace(volatility=s.high_volatility)),
         "secondary": (pool.replace(behaviour=s.behaviour.replace(secondary_market=s.secondary_market)), s.market),
     }
-    stages = [Stage("charges", "values.charges", {"pool": pool, "market": s.market}, makes=("charges", "start_year"))]
+    stages = [
+        Stage(
+            "charges", "values.charges", {"pool": pool, "market": s.market}, makes=("charges", "start_year", "choices")
+        )
+    ]
     for name, (own_pool, market) in scenarios.items():
         case = {"pool": own_pool, "scenario": name, "market": market}
         sampled = case | {"sampling": Sampling(paths=s.paths, seed=seed)}
@@ -31,7 +45,9 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
             Stage(f"hedging_{name}", "hedging.market_risk", hedged, makes=("capital",), at={"scenario": name}),
         ]
     figures = tuple(stage.name for stage in stages)
-    claims = Stage("claims", "claims.claims", {"trigger": s.behaviour.trigger}, makes=("claims",), needs=figures)
+    claims = Stage(
+        "claims", "claims.claims", {"trigger": s.behaviour.trigger}, makes=("claims", "choices"), needs=figures
+    )
     return [*stages, claims]
 
 
@@ -89,7 +105,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             Evidence(
                 "secondary_check",
                 "Value of the guarantee (% of premiums) with a secondary market and base lapses",
-                {"value": "Backward induction", "second": "Longstaff-Schwartz"},
+                {"value": "Backward induction", "second": "Least squares"},
                 3,
                 "values",
                 {"trigger": trigger, "scenario": "secondary", "lapses": "base"},
@@ -116,10 +132,14 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             ),
             Finding(
                 "Investors' continuation values",
-                "The figures use backward induction. The paper's Longstaff-Schwartz regression is run beside it. It can"
+                "The figures use backward induction. A least-squares rule like the paper's is run beside it. It can"
                 " only fall short, and does so most where surrender and continuation are worth nearly the same.",
                 ("secondary_check",),
             ),
+        ],
+        choices=[
+            *mortality_choices(s.insured.start_year),
+            Choice("trigger", "Lapses double above the", "undiscounted guarantee", "Discounted, as in the text"),
         ],
         labels={"none": "no GMSB"},
     )

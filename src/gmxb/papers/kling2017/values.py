@@ -5,8 +5,9 @@ from itertools import product
 from gmxb.engines.fair import fair_price
 from gmxb.engines.gmsb_grid import GmsbGrid
 from gmxb.engines.gmsb_paths import GmsbLeastSquares, GmsbPaths
+from gmxb.estimate import Estimate
 from gmxb.markets.models import BlackScholes
-from gmxb.papers.common import Sampling, in_percent, vary_start_year
+from gmxb.papers.common import Life, Sampling, in_percent, vary_mortality, vary_start_year
 from gmxb.papers.kling2017.settings import TRIGGERS, Pool
 from gmxb.results import Results
 
@@ -19,13 +20,12 @@ def charges(pool: Pool, market: BlackScholes) -> Results:
             fair = fair_price(grid, contract, "guarantee_fee")
             results.add("charges", {"trigger": trigger, **at, "lapses": lapses}, charge=in_percent(fair))
     _, contract = next(pool.contracts())
-    vary_start_year(
-        results,
-        pool.life,
-        lambda life: in_percent(
-            fair_price(GmsbGrid(market, pool.behaviour, life.q(q.size)), contract, "guarantee_fee")
-        ),
-    )
+
+    def fair_charge(life: Life) -> Estimate:
+        return in_percent(fair_price(GmsbGrid(market, pool.behaviour, life.q(q.size)), contract, "guarantee_fee"))
+
+    vary_start_year(results, pool.life, fair_charge)
+    vary_mortality(results, pool.life, "claims/claim=fair_charge_single", fair_charge)
     return results
 
 

@@ -41,7 +41,7 @@ def _stages(s: Settings, seed: int) -> list[Stage]:
             "discretisation.experiment",
             table5 | {"rate": s.market.rate, "table4": s.table4, "withdrawal_rate": s.contract.withdrawal_rate},
             makes=("table4", "table5"),
-            evidence_only=True,
+            role="evidence",
         ),
     ]
 

@@ -6,16 +6,15 @@ from functools import partial
 import numpy as np
 
 from gmxb.arrays import Array
-from gmxb.estimate import Estimate
-from gmxb.papers.common import Sampling
+from gmxb.estimate import Estimate, mean_of
+from gmxb.papers.common import Sampling, add_choice
 from gmxb.papers.ruez2016.nested import InnerNoise, check_surface
-from gmxb.papers.ruez2016.settings import Pool, Projection, profit_tables
+from gmxb.papers.ruez2016.settings import TRADES, Pool, Projection, profit_tables
 from gmxb.results import Results
 from gmxb.risk.glwb_first_year import FirstYear, GreeksHedge
 from gmxb.risk.measures import share_below, statistic, tail_expectation, value_at_risk
 from gmxb.risk.trading import TradingDates, real_world
 
-TRADES = {"weekly": 52, "monthly": 12}
 MEASURES: dict[str, Callable[[Array], float | np.floating]] = {"mean": np.mean, "median": np.median, "std": np.std}
 for _level in (99.5, 95, 90):
     MEASURES[f"var{_level:g}"] = partial(value_at_risk, level=_level / 100)
@@ -23,10 +22,20 @@ for _level in (99.5, 95, 90):
 PROFIT_GRID = np.arange(-10, 6.1, 0.2)
 SCATTERED = 1024
 NOISY_BATCHES = 4
+BIAS_PATHS = 262_144
 
 
-def _record(results: Results, pool: Pool, hedge: str, column: str, profits: Array, liability: Estimate) -> None:
-    measures = {name: statistic(measure, profits) for name, measure in MEASURES.items()}
+def _surface_bias(year: FirstYear, seed: int) -> Estimate:
+    """Under the pricing measure the profit has no mean, so what it does have comes from interpolating the surface."""
+    paths = real_world(year.market, np.ones(1), BIAS_PATHS, seed, equity_premium=0.0)
+    drift = mean_of(100 * year.profit(dates).mean() for dates in paths)
+    return Estimate(0, abs(drift.value) + drift.error)
+
+
+def _record(
+    results: Results, pool: Pool, hedge: str, column: str, profits: Array, liability: Estimate, bias: Estimate
+) -> None:
+    measures = {name: statistic(measure, profits) + bias for name, measure in MEASURES.items()}
     measures["var99.5_plus_value"] = measures["var99.5"] + liability
     level = pool.variation.partition("_")[0]
     for measure, estimate in measures.items():
@@ -46,10 +55,21 @@ def _scatter(results: Results, at: dict[str, str], dates: TradingDates, **outcom
     results.add_curve("scenarios", at, "path", range(SCATTERED), **columns)
 
 
+def _without_charges(results: Results, year: FirstYear, sampling: Sampling, projection: Projection) -> None:
+    """The unhedged profit as the text has it: only the fall in the liability."""
+    paths = real_world(year.market, np.ones(1), projection.unhedged_paths, sampling.seed, projection.equity_premium)
+    profits = 100 * np.array(
+        [year.opening_liability - dates.discount[-1] * year.anniversary(dates)[1] for dates in paths]
+    )
+    for name in ("mean", "median", "var90"):
+        chosen = results.one("table3", "computed", measure=name, hedge="none")
+        add_choice(results, "charges", f"table3/measure={name}/hedge=none", chosen, statistic(MEASURES[name], profits))
+
+
 def first_year(pool: Pool, sampling: Sampling, projection: Projection, earlier: Results) -> Results:
     results, market, year = Results(), pool.market, FirstYear(pool.contract, pool.market, pool.life.q())
     liability = earlier.one("table5", "computed", variation=pool.variation, component="total")
-    noise = InnerNoise(year, projection, sampling.seed)
+    noise, bias = InnerNoise(year, projection, sampling.seed), _surface_bias(year, sampling.seed)
     results.add("inner_noise", {"variation": pool.variation}, opening_value=100 * noise.of_opening_value)
 
     for hedge, trades in (TRADES | {"none": 1}).items():
@@ -73,11 +93,13 @@ def first_year(pool: Pool, sampling: Sampling, projection: Projection, earlier: 
                 if hedge == "monthly":
                     check_surface(results, pool.variation, year, dates, sampling)
         profits = 100 * np.array(exact)
-        _record(results, pool, hedge, "computed", profits, liability)
+        _record(results, pool, hedge, "computed", profits, liability, bias)
         if noisy:
-            _record(results, pool, hedge, "noisy", 100 * np.array(noisy), liability)
+            _record(results, pool, hedge, "noisy", 100 * np.array(noisy), liability, bias)
         results.add_curve("distribution", at, "profit", PROFIT_GRID, probability=share_below(profits, PROFIT_GRID))
 
+    if pool.variation == "base":
+        _without_charges(results, year, sampling, projection)
     tail = partial(results.one, "capital", "computed", measure="var99.5")
     for hedge in TRADES:
         results.claim(

@@ -2,7 +2,17 @@
 
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling
-from gmxb.papers.outline import Evidence, Figure, Finding, Outline, Stage, Table, start_year_finding
+from gmxb.papers.outline import (
+    Choice,
+    Evidence,
+    Figure,
+    Finding,
+    Outline,
+    Stage,
+    Table,
+    mortality_choices,
+    start_year_finding,
+)
 from gmxb.papers.ruez2016.settings import Pool, Settings, profit_tables
 
 
@@ -18,9 +28,9 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
             "pool": Pool(life=life, contract=s.contract, market=market, variation=name),
             "sampling": Sampling(paths=s.paths, seed=seed),
         }
-        evidence = ("capital", "inner_noise", "nested_check", "surface_check")
+        evidence = ("capital", "inner_noise", "nested_check", "surface_check", "choices")
         stages += [
-            Stage(f"value_{name}", "values.table5", case, makes=("table5",)),
+            Stage(f"value_{name}", "values.table5", case, makes=("table5", "stale_calendar")),
             Stage(
                 f"capital_{name}",
                 "capital.first_year",
@@ -30,8 +40,19 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
                 needs=(f"value_{name}",),
             ),
         ]
+        if name.startswith("lower"):  # where hedged cells miss the paper
+            hedged = {"pool": case["pool"], "projection": s.projection, "seed": seed}
+            stages.append(
+                Stage(
+                    f"second_hedge_{name}",
+                    "confirmation.second_hedge",
+                    hedged,
+                    makes=profit_tables(name),
+                    role="second_method",
+                )
+            )
         if name == "base":
-            profile = ("trigger_time", "greeks", "by_withdrawal_rate", "claims", "start_year")
+            profile = ("trigger_time", "greeks", "by_withdrawal_rate", "claims", "start_year", "choices")
             stages.append(Stage("profile", "values.profile", case, makes=profile))
     return stages
 
@@ -127,6 +148,11 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
                 {"hedge": "weekly", "level": "lower"},
             ),
             Evidence(
+                "stale_calendar",
+                "Rise of the mean profit (% of investment) if the year-end valuation kept the opening calendar year",
+                {"profit": "Rise"},
+            ),
+            Evidence(
                 "inner_noise",
                 f"Standard error (% of investment) of one valuation on {projection.inner_paths_for_values:,} plain"
                 " Monte Carlo paths",
@@ -147,11 +173,18 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             Finding(
                 "Readings",
                 "The unhedged profit includes the first year's guarantee charges, although the text calls the"
-                " portfolio's change zero. The cash weight prices the put at the bond's term; the put's own is meant."
+                " portfolio's change zero: the printed means are not met without them."
+                " The cash weight prices the put at the bond's term; the put's own is meant."
                 " The put is priced with the stochastic short rate, where the paper holds rates fixed over its short"
                 " life.",
             ),
         ],
+        choices=[
+            *mortality_choices(s.insured.start_year),
+            Choice("charges", "The unhedged profit", "includes the year's charges", "Leaves them out, as in the text"),
+        ],
+        leaning={"Means and medians": "/measure=(mean|median)/"},
+        weak_cells={"repeat its Table 3": "table[67]/.*/level=base$"},
         labels={
             "std": "standard deviation",
             "none": "no hedge",

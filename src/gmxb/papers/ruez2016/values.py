@@ -10,11 +10,12 @@ from gmxb.contracts.behaviour import NoSurrender
 from gmxb.contracts.glwb import Glwb
 from gmxb.engines.engine import LEVELS
 from gmxb.engines.glwb_grid import GlwbGrid
-from gmxb.engines.glwb_least_squares import anniversaries
+from gmxb.engines.glwb_least_squares import glwb_step
 from gmxb.engines.glwb_paths import GlwbPaths
+from gmxb.engines.least_squares import anniversaries
 from gmxb.estimate import Estimate, extrapolate, mean_of
 from gmxb.markets.models import initial_rate
-from gmxb.papers.common import Sampling, vary_start_year
+from gmxb.papers.common import Life, Sampling, vary_mortality, vary_start_year
 from gmxb.papers.ruez2016.settings import Pool
 from gmxb.results import Results
 from gmxb.risk.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
@@ -38,7 +39,20 @@ def table5(pool: Pool, sampling: Sampling) -> Results:
     ):
         for component, value in _components(engine.parts(pool.contract)).items():
             results.add("table5", {"variation": pool.variation, "component": component}, **{column: value})
+    results.add("stale_calendar", {"variation": pool.variation}, profit=_gain_from_stale_calendar(pool, sampling))
     return results
+
+
+def _gain_from_stale_calendar(pool: Pool, sampling: Sampling) -> Estimate:
+    """The mean profit that would appear if the year-end valuation aged the insured, but kept the calendar year."""
+    life, q = pool.life, pool.life.q()
+    older = life.replace(insured=life.insured.replace(age=life.insured.age + 1))
+    stale = np.append(q[0], older.q(q.size - 1)) if q.size > 1 else q
+    right, wrong = (
+        GlwbPaths(pool.market, NoSurrender(), own, sampling.paths, sampling.seed).samples(pool.contract)[:, 0]
+        for own in (q, stale)
+    )
+    return mean_of(right - wrong) * 100
 
 
 def _greeks_on(grid: GlwbGrid, contract: Glwb, level: int) -> Array:
@@ -53,7 +67,7 @@ def _greeks_on(grid: GlwbGrid, contract: Glwb, level: int) -> Array:
     today = propagator.over(1.0, contract.admin_fee + contract.guarantee_fee, volatilities**2, rates)(year_end)
     accounts = rules.initial_state(contract)[0] * (1 + SHOCKS)
     down, value, up = (
-        lattice.read(today, [accounts * (1 + FUND_BUMP * s), 1.0, 1.0]).reshape(-1, 3, 3, 3) for s in steps
+        lattice.read(today, [accounts * (1 + FUND_BUMP * s), 1.0, 1.0]).reshape(-1, 4, 3, 3)[:, :3] for s in steps
     )
     delta = (up - down)[..., 1, 1] / (2 * FUND_BUMP)
     rho, vega = (
@@ -67,9 +81,9 @@ def _trigger_time(simulation: GlwbPaths, contract: Glwb, shock: float) -> Estima
     """The year in which the account runs out, or the last one if it never does."""
     start, q = rules.initial_state(contract, shock), simulation.q
     batches = map(simulation.scenarios.batch, range(TRIGGER_BATCHES))
-    return mean_of(
-        [1 + sum(year.may_exit.mean() for year in anniversaries(contract, q[:-1], start, batch)) for batch in batches]
-    )
+    step = glwb_step(contract, q)
+    running = ([year.may_exit.mean() for year in anniversaries(step, start, batch)] for batch in batches)
+    return mean_of(1 + sum(shares[:-1]) for shares in running)
 
 
 def profile(pool: Pool, sampling: Sampling) -> Results:
@@ -92,11 +106,10 @@ def profile(pool: Pool, sampling: Sampling) -> Results:
                     {"design": design, "component": component, "withdrawal_rate": 100 * rate},
                     value=value,
                 )
-    vary_start_year(
-        results,
-        pool.life,
-        lambda life: (
-            GlwbPaths(pool.market, NoSurrender(), life.q(), sampling.paths, sampling.seed).value(pool.contract) * 100
-        ),
-    )
+
+    def liability(life: Life) -> Estimate:
+        return GlwbPaths(pool.market, NoSurrender(), life.q(), sampling.paths, sampling.seed).value(pool.contract) * 100
+
+    vary_start_year(results, pool.life, liability)
+    vary_mortality(results, pool.life, "table5/variation=base/component=total", liability)
     return results
