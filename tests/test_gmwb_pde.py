@@ -43,12 +43,13 @@ def test_at_the_fair_fee_annuity_and_put_make_up_the_premium():
 
 
 def test_the_optimal_fee_of_dai_kwok_and_zong():
-    # Quoted as 138.9 bp. Both methods here converge to about 0.4 bp less; docs/findings.md has the figures.
+    # The converged fee is 138.46 bp, not the 138.9 bp that is often quoted: docs/findings.md.
     contract = GMWB | {"reset": False, "term": 10, "surrender_fee": 0.1}
-    pde = fee(contract, "optimal").result
-    assert pde == pytest.approx(0.01389, abs=0.5e-4)
+    pde = fee(contract, "optimal")
+    assert pde.result == pytest.approx(0.013846, abs=pde.error)
+    assert pde.error < 0.3e-4
     # A basis point of fee is worth about 0.05% of the premium, so this holds the second method to 0.1 bp.
-    dates = answer(contract | {"guarantee_fee": pde}, "optimal", MARKET, None, engine="grid")
+    dates = answer(contract | {"guarantee_fee": pde.result}, "optimal", MARKET, None, engine="grid")
     assert dates.result == pytest.approx(0, abs=4e-5)
 
 
