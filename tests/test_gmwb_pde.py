@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
-from support import answer, assert_agree
+from support import answer, assert_agree, case
 
+from gmxb.catalogue import build_engine, choose_offer
 from gmxb.engines.gmwb_asian import AsianPaths
 from gmxb.engines.gmwb_pde import ruin_by_level, ruin_probability
 
 MARKET = {"model": "black_scholes", "rate": 0.05, "volatility": 0.2}
 GMWB = {"kind": "continuous_gmwb", "withdrawal_rate": 0.1, "guarantee_fee": 0.01}
+SURRENDER_ONLY = {"kind": "optimal", "surrender_only": True}
 
 
 def fee(contract, behaviour, **more):
@@ -53,6 +55,29 @@ def test_the_optimal_fee_of_dai_kwok_and_zong():
     assert dates.result == pytest.approx(0, abs=4e-5)
 
 
+@pytest.mark.parametrize("engine", ["pde", "grid"])
+def test_with_a_term_any_amount_includes_surrender(engine):
+    contract = GMWB | {"withdrawal_rate": 0.07, "surrender_fee": 0.02, "term": 14}
+    leaving, any_amount = (answer(contract, how, MARKET, None, engine=engine) for how in (SURRENDER_ONLY, "optimal"))
+    assert any_amount.result > max(leaving.result, 0.00125)
+
+
+@pytest.mark.parametrize(("per_year", "volatility"), [(None, 0.01), (1, 0.01), (1, 0)])
+@pytest.mark.parametrize("reset", [True, False])
+@pytest.mark.parametrize("behaviour", ["optimal", SURRENDER_ONLY])
+def test_only_a_term_without_reset_locks_in_the_account_beyond_the_guarantee(behaviour, reset, per_year, volatility):
+    # At so high a fee the holder wants out at the first chance, and the account is then well above the level.
+    terms = {"guarantee_fee": 0.1, "term": 5, "reset": reset, "withdrawals_per_year": per_year}
+    own = case(GMWB | terms, behaviour, MARKET | {"rate": 0.3, "volatility": volatility}, None)
+    engine = build_engine(choose_offer(own), own, own.market, own.death_probabilities())
+    wait = 1 if per_year else 0
+    account = 1.5 * np.exp(0.2 * wait)
+    locked_in = 0 if reset else account - 1
+    expected = np.exp(-0.3 * wait) * (account - locked_in + locked_in * np.exp(-0.1 * (5 - wait)))
+    assert engine.value(own.contract, shock=0.5).value + 1.5 == pytest.approx(expected, abs=1e-4)
+    assert bool(own.contract.restriction) == (not reset)
+
+
 @pytest.mark.parametrize(
     ("terms", "surrender_only", "age"),
     [
@@ -61,6 +86,7 @@ def test_the_optimal_fee_of_dai_kwok_and_zong():
         ({"reset": False}, False, None),
         ({"term": 8}, False, 80),
         ({"term": 12}, True, None),
+        ({"term": 12, "reset": False, "guarantee_fee": 0.03}, True, 80),
     ],
 )
 def test_the_free_boundary_is_the_limit_of_frequent_dates(terms, surrender_only, age):

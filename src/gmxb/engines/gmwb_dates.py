@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from gmxb.arrays import Array
+from gmxb.arrays import Amount, Array
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.gmwb_dates_grid import Fund, Periods, account_grid, periods_of, transition_matrix
 from gmxb.engines.gmwb_dates_optimal import value_without_term, values_to_term, withdrawal_rules
@@ -33,7 +33,7 @@ def contract_value(
     """The value of everything the policyholder receives, the left side of equation (31).
 
     "static" takes the free amount at each date (Section 3), "surrender" may also leave at any date, and
-    "any" takes the best amount up to the guarantee level (Section 4.2). Death pays the account at the next
+    "any" takes the best amount that the contract allows (Section 4.2). Death pays the account at the next
     date. A term that falls between two dates ends without a withdrawal. `refinement` divides the account step.
     Where the volatility is too low to smooth the value's kinks over that step, convergence is only first order.
 
@@ -74,9 +74,17 @@ def _value_on_schedule(
     amounts[periods.dates :] = 0
     # Ending in max(account, floor) is the same as one more withdrawal of the floor.
     amounts[-1] += (1 - contract.surrender_fee) * max(1 - amounts.sum(), 0)
-    kept = (1 - contract.surrender_fee) * may_surrender
+    levels, invested = np.maximum(1 - np.cumsum(amounts), 0), _value_left_invested(fund, periods)
+
+    def leaving(period: int, left: Amount) -> Amount:
+        """The value of surrender at the end of a period, when its withdrawal has `left` this account."""
+        if not may_surrender:
+            return 0.0
+        paid_out = np.minimum(left, levels[period]) if contract.limited_to_guarantee else left
+        return np.asarray((1 - contract.surrender_fee) * paid_out + invested[period] * (left - paid_out))
+
     if fund.volatility == 0:
-        return _value_without_risk(fund, periods, amounts, kept, account)
+        return _value_without_risk(fund, periods, amounts, leaving, account)
 
     @cache
     def transition(length: float, amount: float) -> Array:
@@ -84,20 +92,32 @@ def _value_on_schedule(
         return transition_matrix(fund, length, accounts, accounts + amount)
 
     after = accounts
-    for length, survives, amount in zip(periods.lengths[::-1], periods.survival[::-1], amounts[::-1], strict=True):
-        living = transition(length, amount) @ (amount + np.maximum(after, kept * accounts))
+    for period in reversed(range(len(amounts))):
+        length, survives, amount = periods.lengths[period], periods.survival[period], amounts[period]
+        living = transition(length, amount) @ (amount + np.maximum(after, leaving(period, accounts)))
         after = survives * living + (1 - survives) * math.exp(-fund.fee * length) * accounts
     return _value_at(account, accounts, after)
 
 
-def _value_without_risk(fund: Fund, periods: Periods, amounts: Array, kept: float, account: float) -> float:
-    """Follow the only path. `kept` is the share of the account that leaving early pays."""
-    weight, paid, leaving = 1.0, 0.0, 0.0
-    for length, survives, amount in zip(periods.lengths, periods.survival, amounts, strict=True):
+def _value_left_invested(fund: Fund, periods: Periods) -> Array:
+    """At the end of each period, the value of a unit of account that is only paid out on death or at maturity."""
+    values = np.ones(len(periods.lengths))
+    for period in reversed(range(1, len(values))):
+        survives = periods.survival[period]
+        values[period - 1] = math.exp(-fund.fee * periods.lengths[period]) * (survives * values[period] + 1 - survives)
+    return values
+
+
+def _value_without_risk(
+    fund: Fund, periods: Periods, amounts: Array, leaving: Callable[[int, Amount], Amount], account: float
+) -> float:
+    """Follow the only path."""
+    weight, paid, best_exit = 1.0, 0.0, 0.0
+    for period, (length, survives, amount) in enumerate(zip(periods.lengths, periods.survival, amounts, strict=True)):
         account *= math.exp((fund.rate - fund.fee) * length)
         weight *= math.exp(-fund.rate * length)
         paid += weight * (survives * amount + (1 - survives) * account)
         weight *= survives
         account = max(account - amount, 0)
-        leaving = max(leaving, paid + weight * kept * account)
-    return float(max(leaving, paid + weight * account))
+        best_exit = max(best_exit, paid + weight * float(leaving(period, account)))
+    return float(max(best_exit, paid + weight * account))

@@ -25,6 +25,7 @@ class _Withdrawals(NamedTuple):
     free: float
     surrender_fee: float
     reset: bool
+    limited_to_guarantee: bool
 
 
 def withdrawal_rules(contract: ContinuousGmwb, accounts: Array, free: float, refinement: int) -> _Withdrawals:
@@ -36,7 +37,8 @@ def withdrawal_rules(contract: ContinuousGmwb, accounts: Array, free: float, ref
     after_free = np.searchsorted(levels, levels - free - ROUNDING)
     deficits = accounts[np.searchsorted(accounts, 1) : 0 : -1]
     surpluses = accounts if contract.reset else np.concatenate([-deficits, accounts])
-    return _Withdrawals(accounts, levels, after_free, surpluses, free, contract.surrender_fee, contract.reset)
+    terms = (contract.surrender_fee, contract.reset, contract.limited_to_guarantee)
+    return _Withdrawals(accounts, levels, after_free, surpluses, free, *terms)
 
 
 def values_to_term(rules: _Withdrawals, fund: Fund, periods: Periods) -> Array:
@@ -45,6 +47,9 @@ def values_to_term(rules: _Withdrawals, fund: Fund, periods: Periods) -> Array:
     after = np.maximum(accounts, (1 - rules.surrender_fee) * rules.levels[:, None])
     for period in reversed(range(len(periods.lengths))):
         length, survives = periods.lengths[period], periods.survival[period]
+        if not rules.limited_to_guarantee:
+            # Surrender once the level is used up. A withdrawal from any level can end here, so that covers them all.
+            after[0] = np.maximum(after[0], (1 - rules.surrender_fee) * accounts)
         before = _best_at_date(rules, after) if period < periods.dates else after
         after = survives * (before @ transitions[length]) + (1 - survives) * math.exp(-fund.fee * length) * accounts
     return np.asarray(after[-1])

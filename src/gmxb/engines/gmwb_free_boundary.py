@@ -32,6 +32,7 @@ class _Problem(NamedTuple):
     surrender_fee: float
     withdrawal_rate: float
     reset: bool
+    limited_to_guarantee: bool
     surrender_only: bool
     perpetual: bool
 
@@ -59,9 +60,14 @@ def _step_back(
             decay[j] = (problem.rate if j < size - 1 else problem.fee) + per_step + hazard + 1e-10
             source[j] = per_step * value[j] + hazard * account
             below[j] = unit + values[k - 1, max(j, first + 1)] if k else 0.0
-            if problem.surrender_only:
+            if problem.limited_to_guarantee and k == 0:
+                lump[j] = -1.0
+            elif problem.limited_to_guarantee and problem.surrender_only:
+                # What the account holds beyond the level stays invested, at level 0.
+                lump[j] = (1 - problem.surrender_fee) * min(account, k * unit) + values[0, max(j, levels)]
+            elif problem.surrender_only or k == 0:  # excess withdrawals from any level can end in this surrender
                 lump[j] = (1 - problem.surrender_fee) * account
-            elif k == 0 or (problem.reset and j == first):
+            elif problem.reset and j == first:
                 lump[j] = -1.0
             elif problem.reset and j < levels:
                 lump[j] = (1 - problem.surrender_fee) * unit + values[j - first - 1, levels]
@@ -139,6 +145,7 @@ class GmwbFreeBoundary(GridEngine[ContinuousGmwb]):
             float(contract.surrender_fee),
             float(contract.withdrawal_rate),
             contract.reset,
+            contract.limited_to_guarantee,
             surrender_only,
             perpetual=contract.term is None,
         )
