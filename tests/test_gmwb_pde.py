@@ -112,3 +112,10 @@ def test_yearly_withdrawals_are_a_gmxb_withdrawal_benefit():
     assert_agree(
         yearly, answer({"kind": "gmxb", "term": 10, "guarantee_fee": 0.01, "withdrawal": {"rate": 0.1}}, market=MARKET)
     )
+
+
+@pytest.mark.parametrize("surrender_fee", [0, 0.1])
+def test_a_static_holder_pays_no_surrender_fee_on_the_last_part_period(surrender_fee):
+    terms = {"withdrawal_rate": 0.15, "withdrawals_per_year": 4, "term": 6.666667, "reset": False}
+    contract = GMWB | terms | {"surrender_fee": surrender_fee}
+    assert fee(contract, "no_surrender").result == pytest.approx(0.017185, abs=1e-5)

@@ -67,7 +67,7 @@ def test_frequent_dates_tend_to_the_simulated_value(paths, life):
 
 
 @pytest.mark.parametrize("choices", ["static", "surrender", "any"])
-@pytest.mark.parametrize(("term", "strike"), [(1.0, 0.3 + 0.9 * 0.7), (0.5, 0.9)])
+@pytest.mark.parametrize(("term", "strike"), [(1.0, 0.3 + 0.9 * 0.7), (0.5, 0.15 + 0.9 * 0.85)])
 def test_a_single_period_is_a_black_scholes_call_plus_cash(choices, term, strike):
     contract = gmwb(withdrawal_rate=0.3, surrender_fee=0.1, term=term)
     forward, spread = math.exp((RATE - 0.01) * term), 0.2 * math.sqrt(term)

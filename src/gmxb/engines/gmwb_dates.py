@@ -14,7 +14,7 @@ from scipy.interpolate import CubicSpline
 
 from gmxb.arrays import Amount, Array
 from gmxb.contracts.gmwb import ContinuousGmwb
-from gmxb.engines.gmwb_dates_grid import Fund, Periods, account_grid, periods_of, transition_matrix
+from gmxb.engines.gmwb_dates_grid import Fund, Periods, account_grid, floor_at_term, periods_of, transition_matrix
 from gmxb.engines.gmwb_dates_optimal import value_without_term, values_to_term, withdrawal_rules
 from gmxb.errors import InputError
 
@@ -34,8 +34,10 @@ def contract_value(
 
     "static" takes the free amount at each date (Section 3), "surrender" may also leave at any date, and
     "any" takes the best amount that the contract allows (Section 4.2). Death pays the account at the next
-    date. A term that falls between two dates ends without a withdrawal. `refinement` divides the account step.
-    Where the volatility is too low to smooth the value's kinks over that step, convergence is only first order.
+    date. A term that falls between two dates ends a part-period, whose free amount is pro rata.
+
+    `refinement` divides the account step. Where the volatility is too low to smooth the value's kinks over that
+    step, convergence is only first order.
 
     `in_advance` adds a date at inception. The continuous limit is the same, but with a reset it comes much
     sooner: the best first move is a large withdrawal while the account still equals the level.
@@ -73,7 +75,7 @@ def _value_on_schedule(
     amounts = np.clip(1 - free * np.arange(len(periods.lengths)), 0, free)
     amounts[periods.dates :] = 0
     # Ending in max(account, floor) is the same as one more withdrawal of the floor.
-    amounts[-1] += (1 - contract.surrender_fee) * max(1 - amounts.sum(), 0)
+    amounts[-1] += floor_at_term(max(1 - amounts.sum(), 0), periods, contract.surrender_fee)
     levels, invested = np.maximum(1 - np.cumsum(amounts), 0), _value_left_invested(fund, periods)
 
     def leaving(period: int, left: Amount) -> Amount:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from gmxb.arrays import Array
+from gmxb.arrays import Amount, Array
 from gmxb.contracts.gmwb import ContinuousGmwb
 
 _ACCOUNT_NODES = 160
@@ -26,6 +26,7 @@ class Periods(NamedTuple):
     lengths: Array
     survival: Array  # over each period, for a life that starts it
     dates: int
+    free_at_term: float  # what a last part-period has earned of the free amount
 
 
 def account_grid(refinement: int) -> Array:
@@ -49,7 +50,13 @@ def periods_of(
         lengths[0] = 0
     times = np.append(0.0, np.cumsum(lengths))
     alive = np.ones_like(times) if survival is None else survival(times)
-    return Periods(lengths, np.divide(alive[1:], alive[:-1], out=np.zeros_like(lengths), where=alive[:-1] > 0), dates)
+    survives = np.divide(alive[1:], alive[:-1], out=np.zeros_like(lengths), where=alive[:-1] > 0)
+    return Periods(lengths, survives, dates, contract.withdrawal_rate * max(stub, 0.0))
+
+
+def floor_at_term(levels: Amount, periods: Periods, surrender_fee: float) -> Array:
+    """The least that maturity pays: the guarantee level, less the surrender fee on the part that is not free."""
+    return np.asarray(levels - surrender_fee * np.maximum(levels - periods.free_at_term, 0))
 
 
 def transition_matrix(fund: Fund, length: float, starts: Array, nodes: Array) -> Array:

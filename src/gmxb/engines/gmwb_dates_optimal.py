@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gmxb.arrays import Array
 from gmxb.contracts.gmwb import ContinuousGmwb
-from gmxb.engines.gmwb_dates_grid import ROUNDING, Fund, Periods, transition_matrix
+from gmxb.engines.gmwb_dates_grid import ROUNDING, Fund, Periods, floor_at_term, transition_matrix
 from gmxb.errors import ConvergenceError
 from gmxb.jit import kernel
 
@@ -44,7 +44,7 @@ def withdrawal_rules(contract: ContinuousGmwb, accounts: Array, free: float, ref
 def values_to_term(rules: _Withdrawals, fund: Fund, periods: Periods) -> Array:
     accounts = rules.accounts
     transitions = {length: transition_matrix(fund, length, accounts, accounts).T for length in set(periods.lengths)}
-    after = np.maximum(accounts, (1 - rules.surrender_fee) * rules.levels[:, None])
+    after = np.maximum(accounts, floor_at_term(rules.levels[:, None], periods, rules.surrender_fee))
     for period in reversed(range(len(periods.lengths))):
         length, survives = periods.lengths[period], periods.survival[period]
         if not rules.limited_to_guarantee:
