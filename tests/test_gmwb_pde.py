@@ -5,6 +5,7 @@ from support import answer, assert_agree, case
 from gmxb.catalogue import build_engine, choose_offer
 from gmxb.engines.gmwb_asian import AsianPaths
 from gmxb.engines.gmwb_pde import ruin_by_level, ruin_probability
+from gmxb.estimate import mean_of
 
 MARKET = {"model": "black_scholes", "rate": 0.05, "volatility": 0.2}
 GMWB = {"kind": "continuous_gmwb", "withdrawal_rate": 0.1, "guarantee_fee": 0.01}
@@ -39,9 +40,11 @@ def test_three_methods_give_one_static_value(age):
 
 
 def test_at_the_fair_fee_annuity_and_put_make_up_the_premium():
-    parts = fee(GMWB, "no_surrender").parts
+    fair = fee(GMWB, "no_surrender")
+    parts, simulated = fair.parts, mean_of(AsianPaths(0.1, 0.2, seed=1, batches=8).put(0.05, fair.result))
     assert parts["annuity"].value == pytest.approx(0.1 * (1 - np.exp(-0.5)) / 0.05)
-    assert parts["asian_put"].value == pytest.approx(1 - parts["annuity"].value, abs=1e-6)
+    assert parts["asian_put"].value == pytest.approx(simulated.value, abs=4 * simulated.error)
+    assert simulated.error < 2e-5
 
 
 def test_the_optimal_fee_of_dai_kwok_and_zong():
