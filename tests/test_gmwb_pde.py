@@ -122,3 +122,12 @@ def test_a_static_holder_pays_no_surrender_fee_on_the_last_part_period(surrender
     terms = {"withdrawal_rate": 0.15, "withdrawals_per_year": 4, "term": 6.666667, "reset": False}
     contract = GMWB | terms | {"surrender_fee": surrender_fee}
     assert fee(contract, "no_surrender").result == pytest.approx(0.017185, abs=1e-5)
+
+
+@pytest.mark.parametrize(("term", "age"), [(None, None), (None, 80), (6.5, 80), (14, 80)])
+def test_payments_solved_for_directly_add_up_to_the_value(term, age):
+    parts = answer(GMWB | {"term": term, "surrender_fee": 0.05}, market=MARKET, age=age).parts
+    net = parts["guarantee_payments"] - parts["guarantee_charges"] - parts["surrender_fees"]
+    gap = net - parts["guarantee_value"]
+    assert abs(gap.value) <= gap.error < 2e-5
+    assert parts["surrender_fees"].value == 0

@@ -67,6 +67,11 @@ class _MovingFrame:
     def account(self, time: float) -> Array:
         return math.exp(self.drift * time) * np.maximum(self.nodes + self._to_come(time), 0)
 
+    def shortfall(self, time: float) -> Array:
+        """The withdrawals that the account cannot cover in the step around `time`, as a yearly rate."""
+        before, after = (np.minimum(self.nodes + self._to_come(time + half * self.step), 0) for half in (-0.5, 0.5))
+        return np.asarray(math.exp(self.drift * time) * (before - after) / self.step)
+
     def expectation(self, payoff: Array, flows: Callable[[float], Amount], account: float = 1.0) -> Array:
         """Of payoffs [node, column] at the end plus flows on the way, from an initial account."""
         values = payoff
@@ -146,7 +151,8 @@ class GmwbPde(GridEngine[ContinuousGmwb]):
         # Columns: what the account pays on death and at the end, and its charges. Both are discounted to time 0.
         idle, account = np.linspace(years, term, 201), frame.account(years)
         later_charges = fee * np.trapezoid(alive(idle) * np.exp(-fee * (idle - years)), idle) * account
-        final = alive(idle[0]) * np.maximum(account, (1 - contract.surrender_fee) * (1 - withdrawal * years))
+        floor = (1 - contract.surrender_fee) * (1 - withdrawal * years)
+        final = alive(idle[0]) * np.maximum(account, floor)
         payoff = math.exp(-rate * years) * np.column_stack([final - later_charges, later_charges])
 
         def flows(time: float) -> Array:
@@ -156,4 +162,13 @@ class GmwbPde(GridEngine[ContinuousGmwb]):
 
         benefits, charges = frame.expectation(payoff, flows, 1 + shock)
         value = self._annuity(contract) + benefits - 1 - shock
-        return np.array([value, value + charges, charges])
+        if not split:
+            return np.array([value])
+
+        def shortfalls(time: float) -> Array:
+            return np.asarray(math.exp(-rate * time) * alive(np.array(time)) * frame.shortfall(time)[:, None])
+
+        top_up = math.exp(-rate * years) * alive(idle[0]) * np.maximum(floor - account, 0)
+        (payments,) = frame.expectation(top_up[:, None], shortfalls, 1 + shock)
+        # The surrender fee only lowers the floor at the term: nothing is ever taken from a static holder's account.
+        return np.array([value, payments, charges, 0.0])
