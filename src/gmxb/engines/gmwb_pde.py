@@ -93,10 +93,12 @@ def appendix_scheme(
     step: float,
     payoff: Callable[[Array], Array],
     theta: float = 0.5,
+    at_next_node: bool = False,
 ) -> float:
     """E[payoff(final account)] by the upwind theta scheme (43)-(45), with accounts and `step` in yearly withdrawals.
 
-    It is of first order: upwinding adds a variance of |drift| * step.
+    It is of first order: upwinding adds a variance of |drift| * step. `at_next_node` reads the result at the first
+    node that is not below the premium, in place of interpolating.
     """
     years = 1 / withdrawal_rate
     nodes = step * np.arange(math.ceil(30 * years / step), dtype=np.float64)
@@ -106,7 +108,12 @@ def appendix_scheme(
     steps = math.ceil(years / min(step / 2, 0.1))
     for _ in range(steps):
         values = _theta_step(bands, values, years / steps, theta)
-    return float(np.interp(years, nodes, values[:, 0]))
+    start = step * math.ceil(years / step - 1e-9) if at_next_node else years
+    return float(np.interp(start, nodes, values[:, 0]))
+
+
+def is_ruined(accounts: Array) -> Array:
+    return np.asarray(accounts == 0, dtype=np.float64)
 
 
 def ruin_by_level(
@@ -115,9 +122,7 @@ def ruin_by_level(
     """The probability (5) of ruin before the premium is returned, on three grids. `drift` is net of the fee."""
     if scheme == "second_order":
         return [_ruin_on_grid(withdrawal_rate, drift, volatility, level) for level in LEVELS]
-    return [
-        appendix_scheme(withdrawal_rate, drift, volatility, 1 / level, lambda w: 1.0 * (w == 0)) for level in LEVELS
-    ]
+    return [appendix_scheme(withdrawal_rate, drift, volatility, 1 / level, is_ruined) for level in LEVELS]
 
 
 def ruin_probability(withdrawal_rate: float, drift: float, volatility: float) -> Estimate:

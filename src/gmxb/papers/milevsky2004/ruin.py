@@ -9,7 +9,7 @@ import numpy as np
 from gmxb.arrays import Array
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.gmwb_asian import AsianPaths
-from gmxb.engines.gmwb_pde import RuinScheme, ruin_by_level
+from gmxb.engines.gmwb_pde import RuinScheme, appendix_scheme, is_ruined, ruin_by_level
 from gmxb.estimate import Estimate, extrapolate, mean_of
 from gmxb.papers.common import Sampling
 from gmxb.papers.milevsky2004.settings import Ruin
@@ -80,6 +80,8 @@ def probabilities(withdrawal_rate: float, ruin: Ruin, sampling: Sampling) -> Res
                 "coarse": coarse,
                 "medium": medium,
                 "fine": fine,
+                # The paper's own procedure, with a step and a node that are fitted to its table.
+                "rebuilt": 100 * appendix_scheme(*inputs, ruin.rebuilt_step, is_ruined, at_next_node=True),
             }
             if drift == ruin.example_drift and volatility in ruin.example_volatilities:
                 results.claim(f"ruin_drift{100 * drift:g}_volatility{100 * volatility:g}", computed, **row)

@@ -16,6 +16,8 @@ class Ruin(Parameters):
     volatilities: Some[Volatility]
     example_drift: InterestRate
     example_volatilities: Some[Volatility]
+    # In yearly withdrawals. It is fitted to Table 3, so it may only serve the column `rebuilt`.
+    rebuilt_step: Annotated[float, number(0.05, 1)] = 0.32
 
 
 class Table4(Parameters):
