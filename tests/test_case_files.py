@@ -116,3 +116,12 @@ def test_a_wrong_case_gets_one_line_with_file_key_and_remedy(tmp_path, capsys, o
 def test_a_missing_file_is_named():
     with pytest.raises(InputError, match=r"nowhere\.yaml: cannot be read"):
         load_case("nowhere.yaml")
+
+
+@pytest.mark.parametrize(("reset", "noted"), [("false", True), ("true", False)])
+def test_the_output_says_when_the_holder_is_restricted(tmp_path, capsys, reset, noted):
+    text = f"""contract: {{kind: continuous_gmwb, withdrawal_rate: 25%, term: 4, withdrawals_per_year: 1, reset: {reset}}}
+market: {{model: black_scholes, rate: 5%, volatility: 20%}}
+behaviour: {{kind: optimal}}"""
+    assert main(["value", str(written(tmp_path, text)), "--no-greeks"]) == 0
+    assert ("\nNote: With a term and no reset" in capsys.readouterr().out) == noted

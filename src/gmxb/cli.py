@@ -37,6 +37,7 @@ def describe_answer(answer: "Valuation", premium: float) -> str:
         headline = f"Fair {unknown}: {answer.result:z.4%} a year ± {max(answer.error, 1e-6):.4%}"
         headline += " (negative: surrender fees alone more than pay for the guarantee)" * (answer.status == "negative")
     lines = [headline, f"Method: {answer.method}", f"Mortality: {answer.mortality}"]
+    lines += [f"Note: {note}" for note in answer.notes]
     parts = _table(f"Present values for a premium of {premium:,.10g}:", answer.parts, digits)
     return "\n".join([*lines, *parts, *_table("Greeks of the guarantee value:", answer.greeks, digits)])
 

@@ -10,6 +10,7 @@ import numpy as np
 from gmxb.arrays import Array
 from gmxb.case import Case
 from gmxb.catalogue import build_engine, choose_offer
+from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.contracts.gmxb import Gmxb, State
 from gmxb.engines.fair import fair_price
 from gmxb.engines.gmxb_grid import GmxbGrid
@@ -36,6 +37,7 @@ class Valuation:
     mortality: str
     parts: dict[str, Estimate] = field(default_factory=dict)
     greeks: dict[str, Estimate] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
         return {"format": 1, **asdict(self)}
@@ -51,11 +53,13 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
     offer, q, contract = choose_offer(case), case.death_probabilities(), case.contract
     engine = build_engine(offer, case, case.market, q)
     about = (offer.name, engine.method, describe(case.mortality))
+    restricted = isinstance(contract, ContinuousGmwb) and case.behaviour.kind == "optimal" and contract.restriction
+    notes = [restricted] if restricted else []
     with np.errstate(all="ignore"):  # overflow in an extreme case is reported below, as one line
         fair = None if case.solve == "value" else fair_price(engine, contract, case.solve)
         if fair:
             if fair.estimate is None:
-                return Valuation(case.solve, None, None, "none", *about)
+                return Valuation(case.solve, None, None, "none", *about, notes=notes)
             contract = contract.replace(**{case.solve: fair.estimate.value})
         parts = {name: part * contract.premium for name, part in engine.parts(contract).items()}
         found = sensitivities(engine, contract, lambda market: build_engine(offer, case, market, q)) if greeks else {}
@@ -65,7 +69,9 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
     if not math.isfinite(answer.value + answer.error):
         raise ConvergenceError("the value is not finite; check the market's parameters and the term")
     found = {name: greek * contract.premium for name, greek in found.items()}
-    return Valuation(case.solve, answer.value, answer.error, fair.status if fair else "value", *about, parts, found)
+    return Valuation(
+        case.solve, answer.value, answer.error, fair.status if fair else "value", *about, parts, found, notes
+    )
 
 
 def optimal_strategy(case: Case) -> Callable[[int, State], Array]:
