@@ -4,6 +4,8 @@ import os
 import re
 import sys
 
+import snakemake.benchmark
+
 from gmxb.replication.terminal import keep_messages_short, without_traceback
 
 keep_messages_short(logger)
@@ -20,6 +22,9 @@ with without_traceback():
     papers = pipeline.checked_papers(skip_faulty=not workflow.is_main_process)
 
 RESULTS = pipeline.results
+
+# Measuring each job's memory twice a second would take a tenth of the run's processor time.
+snakemake.benchmark.BENCHMARK_INTERVAL_SHORT = 3
 
 os.environ.update(
     # Not a param, or `python3 -m snakemake` would rerun what `snakemake` made.
