@@ -131,3 +131,13 @@ def test_payments_solved_for_directly_add_up_to_the_value(term, age):
     gap = net - parts["guarantee_value"]
     assert abs(gap.value) <= gap.error < 2e-5
     assert parts["surrender_fees"].value == 0
+
+
+def test_a_term_that_just_returns_the_premium_does_not_cost_an_optimal_holder_the_surrender_fee():
+    # The fee is so high that choice is worthless, so all three behaviours have one value.
+    contract = GMWB | {"withdrawal_rate": 0.2, "term": 5, "surrender_fee": 0.3}
+    static = answer(contract, market=MARKET, age=None)
+    for behaviour in (SURRENDER_ONLY, "optimal"):
+        optimal = answer(contract, behaviour, MARKET, None)
+        assert_agree(optimal, static)
+        assert optimal.error < 1e-4

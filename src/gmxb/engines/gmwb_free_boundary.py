@@ -23,6 +23,7 @@ from gmxb.markets.models import initial_rate
 from gmxb.mortality.cohort import survival_curve
 
 WAIT, GUARANTEED, EXCESS = 0, 1, 2
+_LEVELS_WITH_TERM = 40
 
 
 class _Problem(NamedTuple):
@@ -45,7 +46,9 @@ def _step_back(
     levels, size = len(values) - 1, gaps.size
     unit = 1 / levels
     speed = problem.withdrawal_rate / unit
-    lower, upper, decay, source, below, lump, ratio, shifted = np.empty((8, size))
+    # Up to one level a step is withdrawn along the characteristic, which does not smear the level.
+    explicit_speed = min(speed, per_step)
+    lower, upper, decay, source, below, lump, ratio, shifted, carried, later = np.empty((10, size))
     for k in range(problem.perpetual, levels + 1):
         first, value, choice = levels - k, values[k], policy[k]
         for j in range(first, size):
@@ -60,6 +63,8 @@ def _step_back(
             decay[j] = (problem.rate if j < size - 1 else problem.fee) + per_step + hazard + 1e-10
             source[j] = per_step * value[j] + hazard * account
             below[j] = unit + values[k - 1, max(j, first + 1)] if k else 0.0
+            carried[j] = explicit_speed * (unit + later[max(j, first + 1)] - value[j]) if k and per_step else 0.0
+            later[j] = value[j]  # the next level needs this one as it was before the step
             if problem.limited_to_guarantee and k == 0:
                 lump[j] = -1.0
             elif problem.limited_to_guarantee and problem.surrender_only:
@@ -75,7 +80,7 @@ def _step_back(
                 lump[j] = below[j] - problem.surrender_fee * unit
             if problem.perpetual:
                 choice[j] = policy[k - 1, j] if k > 1 and j > first else GUARANTEED
-        pull = speed if k else 0.0
+        pull = speed - explicit_speed if k else 0.0
         for attempt in range(size + 1):
             if attempt == size:
                 return False
@@ -84,9 +89,9 @@ def _step_back(
                 if choice[j] == EXCESS:
                     ratio_before, shifted_before = 0.0, lump[j]
                 else:
-                    drawing = pull if choice[j] == GUARANTEED else 0.0
+                    drawing, inflow = (pull, source[j] + carried[j]) if choice[j] == GUARANTEED else (0.0, source[j])
                     pivot = 1 / (lower[j] * (1 - ratio_before) + upper[j] + decay[j] + drawing)
-                    shifted_before = (source[j] + drawing * below[j] + lower[j] * shifted_before) * pivot
+                    shifted_before = (inflow + drawing * below[j] + lower[j] * shifted_before) * pivot
                     ratio_before = upper[j] * pivot
                 ratio[j], shifted[j] = ratio_before, shifted_before
             value[size - 1] = shifted[size - 1]
@@ -99,13 +104,26 @@ def _step_back(
                     value[min(j + 1, size - 1)] - value[j]
                 )
                 waiting = -1e9 if problem.surrender_only else flow
-                gains = (waiting, flow + pull * (below[j] - value[j]), speed * (lump[j] - value[j]))
+                gains = (waiting, flow + carried[j] + pull * (below[j] - value[j]), speed * (lump[j] - value[j]))
                 for option in range(3):
                     if gains[option] > gains[choice[j]] + 1e-8:
                         choice[j], changed = option, True
             if not changed:
                 break
     return True
+
+
+def _times_back(term: float, withdrawal_rate: float, level: int) -> Array:
+    """From the term to 0, in steps that withdraw exactly one level unless they would be too few or too many.
+
+    The value has a kink at the level that free withdrawals just use up by the term, and a holder starts on it if the
+    term is premium / G. Any other step smears that kink, and converges only as its square root.
+    """
+    one_level = 1 / (_LEVELS_WITH_TERM * withdrawal_rate)
+    shortest, longest = min(term / 120, 0.25), term / 20
+    step = min(max(one_level, shortest), longest) / level
+    steps = math.ceil(term / step - 1e-3)  # a sliver of a step would be ill-conditioned
+    return np.append(term, step * np.arange(steps - 1, -1, -1))
 
 
 @dataclass(frozen=True)
@@ -132,7 +150,7 @@ class GmwbFreeBoundary(GridEngine[ContinuousGmwb]):
         surrender_only = isinstance(self.behaviour, Optimal) and self.behaviour.surrender_only
         if contract.term is None and not surrender_only and min(rate, fee) < 0:
             raise InputError("contract.term: at a negative rate or fee, waiting for ever is worth anything; add a term")
-        levels = (40 if contract.term else 200) * level
+        levels = (_LEVELS_WITH_TERM if contract.term else 200) * level
         stretched = 0.5 + np.sinh(4 * np.arange(1, 1.3 * levels + 1) / levels) / 4
         gaps = np.append(np.arange(-levels, levels // 2 + 1) / levels, stretched)
         guarantee = np.linspace(0, 1, levels + 1)[:, None]
@@ -151,9 +169,9 @@ class GmwbFreeBoundary(GridEngine[ContinuousGmwb]):
         )
         steps = [(0.0, 0.0)]
         if contract.term:
-            times = np.linspace(contract.term, 0, max(math.ceil(4 * contract.term), 20) * level + 1)
-            alive, per_step = survival_curve(self.q)(times) + 1e-12, 1 / times[-2]
-            steps = [(per_step, hazard) for hazard in (alive[1:] / alive[:-1] - 1) * per_step]
+            times = _times_back(contract.term, contract.withdrawal_rate, level)
+            alive, per_step = survival_curve(self.q)(times) + 1e-12, -1 / np.diff(times)
+            steps = list(zip(per_step, (alive[1:] / alive[:-1] - 1) * per_step, strict=True))
         if not all(_step_back(problem, gaps, *step, values, policy) for step in steps):
             raise ConvergenceError("policy iteration does not settle; set withdrawals_per_year to use another method")
         return Solution(gaps, values, policy)
