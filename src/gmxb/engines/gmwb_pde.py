@@ -50,14 +50,17 @@ class _MovingFrame:
 
     In x the PDE (41) has no first derivative, so Crank-Nicolson keeps its second order however low the
     volatility. An account that is allowed below zero never recovers, so ruin is x < 0 at the end.
-    The nodes straddle that point evenly.
+    The nodes straddle the payoff's kink evenly, which is there unless the final account has a `floor`.
     """
 
-    def __init__(self, withdrawal_rate: float, drift: float, volatility: float, years: float, level: int) -> None:
+    def __init__(
+        self, withdrawal_rate: float, drift: float, volatility: float, years: float, level: int, floor: float = 0.0
+    ) -> None:
         self.withdrawal_rate, self.drift, self.volatility, self.years = withdrawal_rate, drift, volatility, years
         spacing, focus = 0.04 / level, 0.01
-        first, last = (math.ceil(math.asinh(reach / focus) / spacing) for reach in (self._to_come(0) + 1, 1000))
-        self.nodes = focus * np.sinh(spacing * (np.arange(-first, last) + 0.5))
+        kink = floor * math.exp(-drift * years)
+        first, last = (math.ceil(math.asinh(reach / focus) / spacing) for reach in (kink + self._to_come(0) + 1, 1000))
+        self.nodes = kink + focus * np.sinh(spacing * (np.arange(-first, last) + 0.5))
         self.step = years / (50 * level)
 
     def _to_come(self, time: float) -> float:
@@ -151,12 +154,12 @@ class GmwbPde(GridEngine[ContinuousGmwb]):
         rate, fee, withdrawal = initial_rate(self.market), contract.guarantee_fee, contract.withdrawal_rate
         alive, term = survival_curve(self.q), contract.term or 1 / withdrawal
         years = min(term, 1 / withdrawal)
-        frame = _MovingFrame(withdrawal, rate - fee, self.market.volatility, years, level)
+        floor = (1 - contract.surrender_fee) * (1 - withdrawal * years)
+        frame = _MovingFrame(withdrawal, rate - fee, self.market.volatility, years, level, floor)
 
         # Columns: what the account pays on death and at the end, and its charges. Both are discounted to time 0.
-        idle, account = np.linspace(years, term, 201), frame.account(years)
+        idle, account = np.linspace(years, term, 200 * level + 1), frame.account(years)
         later_charges = fee * np.trapezoid(alive(idle) * np.exp(-fee * (idle - years)), idle) * account
-        floor = (1 - contract.surrender_fee) * (1 - withdrawal * years)
         final = alive(idle[0]) * np.maximum(account, floor)
         payoff = math.exp(-rate * years) * np.column_stack([final - later_charges, later_charges])
 
