@@ -141,3 +141,20 @@ def test_a_term_that_just_returns_the_premium_does_not_cost_an_optimal_holder_th
         optimal = answer(contract, behaviour, MARKET, None)
         assert_agree(optimal, static)
         assert optimal.error < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("terms", "volatility", "behaviour"),
+    [
+        ({"withdrawal_rate": 0.229, "guarantee_fee": 0.024}, 0.234, "no_surrender"),
+        ({"term": 0.4}, 0.05, "no_surrender"),
+        ({"term": 1.3}, 0.05, SURRENDER_ONLY),
+        ({"term": 0.25}, 0.05, "optimal"),
+    ],
+)
+def test_stated_errors_hold_where_kinks_fall_between_nodes_or_dates(terms, volatility, behaviour):
+    contract = GMWB | {"withdrawal_rate": 0.14, "guarantee_fee": 0.03, "surrender_fee": 0.018} | terms
+    market = MARKET | {"volatility": volatility}
+    pde, dates = (answer(contract, behaviour, market, None, engine=engine) for engine in ("pde", "grid"))
+    assert_agree(pde, dates)
+    assert abs(pde.result - dates.result) <= pde.error + dates.error

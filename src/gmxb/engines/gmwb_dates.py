@@ -23,7 +23,7 @@ def contract_value(
     contract: ContinuousGmwb,
     rate: float,
     volatility: float,
-    dates_per_year: int,
+    dates_per_year: float,
     choices: Literal["static", "surrender", "any"],
     refinement: int = 1,
     survival: Callable[[Array], Array] | None = None,

@@ -38,7 +38,7 @@ def account_grid(refinement: int) -> Array:
 
 
 def periods_of(
-    contract: ContinuousGmwb, dates_per_year: int, survival: Callable[[Array], Array] | None, in_advance: bool
+    contract: ContinuousGmwb, dates_per_year: float, survival: Callable[[Array], Array] | None, in_advance: bool
 ) -> Periods:
     if contract.term is None:
         dates, stub = math.ceil(dates_per_year / contract.withdrawal_rate - ROUNDING), 0.0

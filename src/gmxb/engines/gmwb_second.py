@@ -16,6 +16,7 @@ from gmxb.markets.models import Market, initial_rate
 from gmxb.mortality.cohort import survival_curve
 
 DATES_AT_COARSEST = 8
+SHORT_TERM = 2  # years; too few to smooth the final kink over a fixed account grid, and few enough to refine that too
 
 
 class GmwbDates(GridEngine[ContinuousGmwb]):
@@ -30,7 +31,7 @@ class GmwbDates(GridEngine[ContinuousGmwb]):
         return "static"
 
     def guarantee_value(
-        self, contract: ContinuousGmwb, dates: int, level: int, shock: float, in_advance: bool
+        self, contract: ContinuousGmwb, dates: float, level: int, shock: float, in_advance: bool
     ) -> Array:
         survival = survival_curve(self.q) if self.q.any() else None
         rate, volatility = initial_rate(self.market), self.market.volatility
@@ -42,13 +43,21 @@ class GmwbDates(GridEngine[ContinuousGmwb]):
 
 
 class GmwbDatesLimit(GmwbDates):
-    """Refines the dates, towards continuous withdrawal."""
+    """Refines the dates, towards continuous withdrawal, and the accounts with them where that is affordable."""
 
     method = "backward induction on ever more frequent withdrawal dates"
     order = 1
 
     def solve(self, contract: ContinuousGmwb, level: int, shock: float, split: bool) -> Array:
-        return self.guarantee_value(contract, DATES_AT_COARSEST * level, 2, shock, self.choices == "any")
+        per_year, refinement = float(DATES_AT_COARSEST), 2
+        if self.choices != "any":
+            # A schedule's end must be a date at every level, or the errors do not halve and cannot be extrapolated.
+            years = min(contract.term or math.inf, 1 / contract.withdrawal_rate)
+            per_year = math.ceil(DATES_AT_COARSEST * max(years, 1)) / years
+            refinement = 2 * level
+        elif contract.term and contract.term <= SHORT_TERM:
+            refinement = level
+        return self.guarantee_value(contract, per_year * level, refinement, shock, in_advance=self.choices != "static")
 
 
 class GmwbAsian(SamplingEngine[ContinuousGmwb]):
