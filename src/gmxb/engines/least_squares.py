@@ -16,7 +16,8 @@ from gmxb.markets.scenarios import BATCH_PATHS, BOUND_STREAM, TRAINING_STREAM, B
 
 PIECES = 16
 TRAINING_PATHS = 32_768
-_OUTER_PATHS, _INNER_PATHS = 256, 256
+_OUTER_PATHS, _INNER_PATHS = 128, 128
+_EMPTY_ACCOUNTS_KEPT = 64  # one in so many
 
 
 @dataclass(frozen=True)
@@ -76,12 +77,16 @@ def train(ledger: list[Anniversary], batch: Batch, *, with_exercise: bool, piece
     for t in reversed(range(len(ledger) - 1)):
         year = ledger[t]
         if year.weight.all():
-            regression, unit = Regression(np.array(year.state), pieces), year.size * year.weight
-            surprise = batch.growth[t + 1] * batch.discount[t + 1] / batch.discount[t] - 1
-            target = later / unit
+            # An empty account's future is all but certain, so a few of them fix the fit there.
+            paths = year.state[0] > 0
+            paths[::_EMPTY_ACCOUNTS_KEPT] = True
+            regression = Regression(np.array([variable[paths] for variable in year.state]), pieces)
+            surprise = (batch.growth[t + 1] * batch.discount[t + 1] / batch.discount[t])[paths] - 1
+            unit = (year.size * year.weight)[paths]
+            target = later[paths] / unit
             delta = regression.explained((target - regression.explained(target)) * surprise) / (surprise.var() + 1e-12)
             target -= delta * surprise
-            rule[t], later = regression.fit(target), target * unit
+            rule[t], later[paths] = regression.fit(target), target * unit
             if with_exercise:
                 leaves = year.may_exit & (net(year.on_exit) > staying_value(rule[t], year, year.may_exit))
                 later = np.where(leaves, net(year.on_exit), later)
@@ -155,9 +160,9 @@ class LeastSquaresEngine(PathEngine[C]):
         """Behaviour that is not optimal has no bound, so there it is the change from a coarser rule on fewer paths."""
         if self.behaviour.kind == "optimal":
             return self.duality_gap(contract)
-        fewer = self.training_paths.of_paths(slice(TRAINING_PATHS // 2))
+        fewer = self.training_paths.of_paths(slice(TRAINING_PATHS // 4))
         rules = self.rule(contract), self._train(contract, fewer, PIECES // 2)
-        batches = [self.scenarios.batch(index) for index in range(4)]
+        batches = [self.scenarios.batch(index) for index in range(self.ROUGH_BATCHES)]
         fine, coarse = (np.mean([net(self.project(contract, 0.0, rule, b)) for b in batches]) for rule in rules)
         return float(abs(fine - coarse))
 

@@ -60,6 +60,7 @@ def _private_jupyter() -> Iterator[None]:
     before = dict(os.environ)
     with _folder_for_sockets() as folder:
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", _RESET_PLOTS]
+        command.append("--log-level=CRITICAL")  # on a busy machine it would report being shut down as an error
         kernel_file = Path(folder, "kernels", _KERNEL["name"], "kernel.json")
         kernel_file.parent.mkdir(parents=True)
         kernel_file.write_text(json.dumps(_KERNEL | {"argv": command}), encoding="utf-8")
