@@ -120,7 +120,7 @@ discrepancies:
       cannot be regenerated.
     method: >-
       A second hedge simulation of each cell, written from the paper alone, with its own fair rates, value functions,
-      paths and bookkeeping.
+      paths and bookkeeping. Nested simulation also repeats the marks and exposures behind them.
     rebuild: >-
       The hedge with normal errors added to its deltas, as large as those measured for central differences on the
       paper's inner paths through a regression rule. This imitates the nested simulation; it does not run it.
@@ -128,6 +128,7 @@ discrepancies:
       The bump, one for both tables (fitted_bump), and that the final CTE averages losses only.
     absolute: 0.1
     relative: 3%
+    driver: nested_check
     evidence: [noisy_deltas, noisy_deltas_heston, nested_deltas]
     cells:
       - kling2014/table9/pricing=optimal/actual=optimal/product=I/measure=cte_running
@@ -176,13 +177,14 @@ discrepancies:
       keep the printed definition.
     method: >-
       A second hedge simulation of each cell, written from the paper alone, with its own fair rates, value functions,
-      paths and bookkeeping.
+      paths and bookkeeping. Nested simulation also repeats the marks and exposures behind them.
     rebuild: >-
       The same hedge, with the final CTE taken over the tail's losses only.
     fitted: >-
       That reading of the CTE, for every cell of both tables.
     absolute: 0.1
     relative: 3%
+    driver: nested_check
     evidence: [tail_of_losses, tail_of_losses_heston]
     cells:
       - kling2014/table9/pricing=ov/actual=ds/product=I/measure=cte_final

@@ -85,7 +85,7 @@ def random_case(seed, kinds=(_gmxb, _gmxb, _gmxb, _glwb, _glwb, _gmsb, _gmsb, _c
 
 
 def errors_apart(written, greeks):
-    """For the value and each Greek, the gap between the first two engines that take the case, in their joint error."""
+    """For the value, parts and Greeks, the gap between two engines that take the case, in their joint error."""
     answers = []
     for engine in dict.fromkeys(offer.name for offer in OFFERS):
         try:
@@ -93,9 +93,13 @@ def errors_apart(written, greeks):
         except InputError:
             continue
         if len(answers) == 2:
-            first, second = ({"value": answer.parts["guarantee_value"]} | answer.greeks for answer in answers)
+            first, second = (
+                {"value": found.parts["guarantee_value"]} | found.parts | found.greeks for found in answers
+            )
+            assert max(found.error for found in answers) < 0.005, "so large an error would agree with anything"
             return {
                 name: (first[name].value - other.value) / math.hypot(first[name].error, other.error, 1e-9)
                 for name, other in second.items()
+                if name in first
             }
     return {}

@@ -120,7 +120,8 @@ def test_a_missing_file_is_named():
 
 @pytest.mark.parametrize(("reset", "noted"), [("false", True), ("true", False)])
 def test_the_output_says_when_the_holder_is_restricted(tmp_path, capsys, reset, noted):
-    text = f"""contract: {{kind: continuous_gmwb, withdrawal_rate: 25%, term: 4, withdrawals_per_year: 1, reset: {reset}}}
+    text = f"""contract: {{kind: continuous_gmwb, withdrawal_rate: 25%, term: 4,
+  withdrawals_per_year: 1, reset: {reset}}}
 market: {{model: black_scholes, rate: 5%, volatility: 20%}}
 behaviour: {{kind: optimal}}"""
     assert main(["value", str(written(tmp_path, text)), "--no-greeks"]) == 0

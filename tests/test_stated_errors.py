@@ -8,10 +8,11 @@ from itertools import pairwise
 import pytest
 from random_cases import MOST_ERRORS_APART, errors_apart, random_case
 from scipy.stats import norm
-from support import BLACK_SCHOLES, answer, case
+from support import BLACK_SCHOLES, HESTON, answer, case
 
 from gmxb import load_case, value
 from gmxb.engines import least_squares
+from gmxb.engines.engine import PARTS
 
 MONEY_BACK = {"kind": "gmxb", "accumulation": {"base": "money_back"}}
 GMWB = {"kind": "gmxb", "withdrawal": {"rate": 0.07}, "death": {"base": "money_back"}}
@@ -39,6 +40,24 @@ def test_least_squares_comes_near_the_optimal_value(terms, volatility, age, trut
     found = answer(terms, rational, market(0.02, volatility), age, engine="least_squares", paths=65_536, **life)
     assert found.error < 2e-4
     assert_covers(found.parts["guarantee_value"], truth)
+
+
+@pytest.mark.parametrize(("speed", "vol_of_vol", "correlation"), [(0.5, 1, 0.3), (0.5, 1, -0.7), (1, 0.6, 0.5)])
+def test_least_squares_is_not_below_no_surrender_under_a_wild_variance(speed, vol_of_vol, correlation):
+    wild = HESTON | {"variance": 0.04, "mean_reversion": speed, "vol_of_vol": vol_of_vol, "correlation": correlation}
+    terms = MONEY_BACK | {"term": 15, "guarantee_fee": 0.003, "surrender_fee": 0.1}
+    staying = answer(terms, market=wild, age=None, engine="monte_carlo", paths=16_384)
+    rational = answer(terms, "optimal", wild, None, engine="least_squares", paths=16_384)
+    assert rational.error < 0.005
+    assert rational.result > staying.result - 5e-4
+
+
+@pytest.mark.parametrize(("behaviour", "engine"), [("no_surrender", "monte_carlo"), ("optimal", "least_squares")])
+def test_without_volatility_the_greeks_are_those_of_the_one_path(behaviour, engine):
+    terms = MONEY_BACK | {"term": 5, "guarantee_fee": 0.0295, "surrender_fee": 0.5}
+    greeks = value(case(terms, behaviour, market(0.03, 0), None, engine=engine), greeks=True).greeks
+    assert greeks["delta"].value == pytest.approx(math.expm1(-5 * 0.0295), abs=1e-6)
+    assert greeks["vega"].value == pytest.approx(0, abs=1e-4)
 
 
 def test_the_duality_gap_covers_what_a_poor_rule_misses(monkeypatch):
@@ -97,9 +116,9 @@ def test_simulation_reaches_a_fund_whose_mean_lies_in_rare_paths(wild):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_more_choice_is_never_worth_less_and_the_parts_add_up(seed):
-    written = random_case(seed) | {"market": market(0.03, 0.1 + seed / 50), "paths": 16_384}
+    written = random_case(seed) | {"paths": 16_384}
     behaviours = [{"kind": "no_surrender"}, {"kind": "optimal", "surrender_only": True}]
-    if "death" not in written["contract"]:  # any amount, with a further base, takes long
+    if "withdrawal" not in written["contract"] or "death" not in written["contract"]:  # or any amount takes long
         behaviours.append({"kind": "optimal"})
     answers = [value(load_case(written | {"behaviour": behaviour})) for behaviour in behaviours]
     for less, more in pairwise(answers):
@@ -112,7 +131,9 @@ def test_more_choice_is_never_worth_less_and_the_parts_add_up(seed):
 def test_two_engines_agree_on_random_cases():
     """GMXB_RANDOM_CASES=200 gives the figure in docs/methods.md; add -n0 -s to see it."""
     count = int(os.environ.get("GMXB_RANDOM_CASES", 8))
-    gaps = [gap for seed in range(count) for gap in errors_apart(random_case(seed), greeks=True).values()]
-    beyond = sum(abs(gap) > MOST_ERRORS_APART for gap in gaps)
-    print(f"{beyond} of {len(gaps)} values and Greeks lie over {MOST_ERRORS_APART} errors apart")
-    assert len(gaps) > 3 * count and beyond <= 0.01 * len(gaps)
+    gaps = [gap for seed in range(count) for gap in errors_apart(random_case(seed), greeks=True).items()]
+    for kind, names in (("values and Greeks", ("value", "delta", "rho", "vega")), ("parts", PARTS)):
+        own = [abs(gap) for name, gap in gaps if name in names]
+        beyond = sum(gap > MOST_ERRORS_APART for gap in own)
+        print(f"{beyond} of {len(own)} {kind} lie over {MOST_ERRORS_APART} errors apart")
+        assert len(own) > 2 * count and beyond <= 0.01 * len(own)

@@ -62,7 +62,7 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
                 return Valuation(case.solve, None, None, "none", *about, notes=notes)
             contract = contract.replace(**{case.solve: fair.estimate.value})
         parts = {name: part * contract.premium for name, part in engine.parts(contract).items()}
-        found = sensitivities(engine, contract, lambda market: build_engine(offer, case, market, q)) if greeks else {}
+        found = sensitivities(engine, contract) if greeks else {}
     if contract.kind in ("gmxb", "continuous_gmwb"):
         parts["contract_value"] = parts["guarantee_value"] + contract.premium
     answer = fair.found() if fair else parts["guarantee_value"]

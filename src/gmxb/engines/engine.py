@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Generic, TypeVar
+from typing import Generic, Self, TypeVar
 
 import numpy as np
 
@@ -30,6 +30,9 @@ class Engine(ABC, Generic[C]):
 
     def __init__(self, market: Market, behaviour: Behaviour, q: Array) -> None:
         self.market, self.behaviour, self.q = market, behaviour, q
+
+    def in_market(self, market: Market) -> Self:
+        return type(self)(market, self.behaviour, self.q)
 
     @abstractmethod
     def samples(self, contract: C, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
@@ -85,6 +88,9 @@ class SamplingEngine(Engine[C]):
     def __init__(self, market: Market, behaviour: Behaviour, q: Array, paths: int, seed: int) -> None:
         super().__init__(market, behaviour, q)
         self.paths, self.seed = paths, seed
+
+    def in_market(self, market: Market) -> Self:
+        return type(self)(market, self.behaviour, self.q, self.paths, self.seed)
 
     def combine(self, samples: Array) -> Estimate:
         return mean_of(samples)

@@ -12,6 +12,7 @@ from gmxb.arrays import Amount, Array
 from gmxb.engines.engine import C
 from gmxb.engines.paths import PathEngine, yearly_scenarios
 from gmxb.engines.regression import Fitted, Regression
+from gmxb.estimate import mean_of
 from gmxb.markets.scenarios import BATCH_PATHS, BOUND_STREAM, TRAINING_STREAM, Batch, generator, simulate
 
 PIECES = 16
@@ -80,12 +81,11 @@ def train(ledger: list[Anniversary], batch: Batch, *, with_exercise: bool, piece
             # An empty account's future is all but certain, so a few of them fix the fit there.
             paths = year.state[0] > 0
             paths[::_EMPTY_ACCOUNTS_KEPT] = True
-            regression = Regression(np.array([variable[paths] for variable in year.state]), pieces)
+            state, unit = np.array([variable[paths] for variable in year.state]), (year.size * year.weight)[paths]
             surprise = (batch.growth[t + 1] * batch.discount[t + 1] / batch.discount[t])[paths] - 1
-            unit = (year.size * year.weight)[paths]
-            target = later[paths] / unit
-            delta = regression.explained((target - regression.explained(target)) * surprise) / (surprise.var() + 1e-12)
-            target -= delta * surprise
+            regression, target = Regression(state, pieces), later[paths] / unit
+            hedge = Regression(state, pieces // 4 + 1, times=surprise / (surprise.std() + 1e-6))
+            target -= hedge.explained(target - regression.explained(target))
             rule[t], later[paths] = regression.fit(target), target * unit
             if with_exercise:
                 leaves = year.may_exit & (net(year.on_exit) > staying_value(rule[t], year, year.may_exit))
@@ -122,7 +122,7 @@ class LeastSquaresEngine(PathEngine[C]):
     @cached_property
     def training_paths(self) -> Batch:
         return Batch.joined(
-            list(yearly_scenarios(self.market, self.q.size, TRAINING_PATHS, self.seed, TRAINING_STREAM))
+            list(yearly_scenarios(self.market, self.q.size, TRAINING_PATHS, self.seed, self.weighted, TRAINING_STREAM))
         )
 
     def _train(self, contract: C, paths: Batch, pieces: int) -> Rule:
@@ -187,4 +187,5 @@ class LeastSquaresEngine(PathEngine[C]):
             offered = np.where(year.may_exit, banked + net(year.on_exit), -np.inf)
             leaves = np.isnan(taken) & year.may_exit & (net(year.on_exit) > staying_value(rule[t], year))
             foreseen, taken = np.maximum(foreseen, offered), np.where(leaves, offered, taken)
-        return float(np.mean(np.maximum(foreseen, banked) - np.where(np.isnan(taken), banked, taken)))
+        gap = mean_of(np.maximum(foreseen, banked) - np.where(np.isnan(taken), banked, taken))
+        return gap.value + gap.error

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property, lru_cache
+from typing import Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -24,8 +25,8 @@ _BLOCKS: WeakKeyDictionary[Batch, Blocks] = WeakKeyDictionary()
 
 
 @lru_cache(maxsize=2)
-def yearly_scenarios(market: Market, years: int, paths: int, seed: int, stream: int = 0) -> Scenarios:
-    return Scenarios(market, np.ones(years), paths, seed, stream, weighted=has_heavy_tail(market, years))
+def yearly_scenarios(market: Market, years: int, paths: int, seed: int, weighted: bool, stream: int = 0) -> Scenarios:
+    return Scenarios(market, np.ones(years), paths, seed, stream, weighted=weighted)
 
 
 def _in_blocks(rows: Array) -> Array:
@@ -49,8 +50,18 @@ class PathEngine(SamplingEngine[C]):
     method = "quasi-Monte Carlo"
 
     @cached_property
+    def weighted(self) -> bool:
+        return has_heavy_tail(self.market, self.q.size)
+
+    @cached_property
     def scenarios(self) -> Scenarios:
-        return yearly_scenarios(self.market, self.q.size, self.paths, self.seed)
+        return yearly_scenarios(self.market, self.q.size, self.paths, self.seed, self.weighted)
+
+    def in_market(self, market: Market) -> Self:
+        """On the same random numbers, also if the other market would be sampled otherwise by itself."""
+        other = super().in_market(market)
+        other.weighted = self.weighted
+        return other
 
     @abstractmethod
     def projection(self, contract: C, shock: float) -> Callable[[Batch], Array]:

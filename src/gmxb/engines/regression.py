@@ -64,7 +64,9 @@ class Basis:
     """Cubic splines in the first variable, times the products of up to two of the others."""
 
     def __init__(self, state: Array, pieces: int) -> None:
-        self.pieces, self.lowest, self.width = pieces, state[0].min(), max(np.ptp(state[0]), 1e-9)
+        self.pieces, self.lowest, self.width = pieces, state[0].min(), np.ptp(state[0])
+        if self.width < 1e-9:  # all paths are alike, so the fit is a constant
+            self.width = np.inf
         deviations = state[1:].std(axis=1)
         self.varying = 1 + np.flatnonzero(deviations > 1e-9)
         self.centres, self.spreads = state[self.varying].mean(axis=1)[:, None], deviations[self.varying - 1, None]
@@ -86,11 +88,15 @@ class Fitted:
 
 
 class Regression:
-    """Fits any number of targets on the same paths, whose `state` is [variable, path]."""
+    """Fits any number of targets on the same paths, whose `state` is [variable, path].
 
-    def __init__(self, state: Array, pieces: int) -> None:
+    With `times`, it fits the coefficient of that variable as a function of the state.
+    """
+
+    def __init__(self, state: Array, pieces: int, times: Array | None = None) -> None:
         self.basis = Basis(state, pieces)
-        self._terms = positions, products = self.basis.at(state)
+        positions, products = self.basis.at(state)
+        self._terms = positions, products = positions, products if times is None else products * times
         bends = np.diff(np.eye(pieces + 3), 2, axis=0)
         stiffness = np.diag([_STIFFNESS] + [_STIFFNESS_OF_PRODUCTS] * (len(products) - 1))
         # The ridge only keeps terms that never vary from making the equations singular.

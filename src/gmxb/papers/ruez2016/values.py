@@ -15,6 +15,7 @@ from gmxb.engines.glwb_paths import GlwbPaths
 from gmxb.engines.least_squares import anniversaries
 from gmxb.estimate import Estimate, extrapolate, mean_of
 from gmxb.markets.models import initial_rate
+from gmxb.markets.scenarios import Scenarios
 from gmxb.papers.common import Life, Sampling, vary_mortality, vary_start_year
 from gmxb.papers.ruez2016.settings import Pool
 from gmxb.results import Results
@@ -22,7 +23,7 @@ from gmxb.risk.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
 
 SHOCKS = np.linspace(-1, 1, 21)
 WITHDRAWAL_RATES = np.linspace(0, 0.06, 13)
-TRIGGER_BATCHES = 4
+TRIGGER_PATHS = 16_384
 
 
 def _components(parts: dict[str, Estimate]) -> dict[str, Estimate]:
@@ -77,10 +78,9 @@ def _greeks_on(grid: GlwbGrid, contract: Glwb, level: int) -> Array:
     return np.asarray(np.array([value[..., 1, 1], delta, rho, vega]) * [100, 100, -100])
 
 
-def _trigger_time(simulation: GlwbPaths, contract: Glwb, shock: float) -> Estimate:
+def _trigger_time(batches: Scenarios, q: Array, contract: Glwb, shock: float) -> Estimate:
     """The year in which the account runs out, or the last one if it never does."""
-    start, q = rules.initial_state(contract, shock), simulation.q
-    batches = map(simulation.scenarios.batch, range(TRIGGER_BATCHES))
+    start = rules.initial_state(contract, shock)
     step = glwb_step(contract, q)
     running = ([year.may_exit.mean() for year in anniversaries(step, start, batch)] for batch in batches)
     return mean_of(1 + sum(shares[:-1]) for shares in running)
@@ -89,8 +89,9 @@ def _trigger_time(simulation: GlwbPaths, contract: Glwb, shock: float) -> Estima
 def profile(pool: Pool, sampling: Sampling) -> Results:
     results, inputs = Results(), (pool.market, NoSurrender(), pool.life.q())
     grid, simulation = GlwbGrid(*inputs), GlwbPaths(*inputs, sampling.paths, sampling.seed)
+    unweighted = Scenarios(pool.market, np.ones(grid.q.size), TRIGGER_PATHS, sampling.seed)
     for design, contract in (("ratchet", pool.contract), ("no_ratchet", pool.contract.replace(ratchet="none"))):
-        times = [_trigger_time(simulation, contract, shock) for shock in SHOCKS]
+        times = [_trigger_time(unweighted, grid.q, contract, shock) for shock in SHOCKS]
         results.add_curve("trigger_time", {"design": design}, "shock", 100 * SHOCKS, years=times)
         if design == "ratchet":
             results.claim("trigger_time_plateau", times[-1])
