@@ -179,3 +179,9 @@ def test_the_cells_that_prove_little_are_what_the_report_says():
     assert [printed[match[0]] == printed[f"ruez2016/table3/{match[1]}"] for match in repeats if match] == [True] * 60
     as_priced = r"table[78]/pricing=(\w+)/actual=\1/market=as_priced"
     assert [float(text) for name, text in printed.items() if re.search(as_priced, name)] == [0] * 30
+
+
+def test_what_was_just_accepted_passes_also_where_only_an_error_shrank(run, tmp_path):
+    sharper = results(2.010009, 0.0001, curve=7.0)
+    accept_baseline(sharper, "paper", {"seed": 1}, str(tmp_path / "config"))
+    assert run(sharper) == "passed\n"

@@ -130,7 +130,9 @@ def accept_baseline(earlier: Results, paper: str, settings: dict[str, Any], conf
         lines: list[list[str]] = [[*series.keys, *columns]]
         for at, new in series.rows.items():
             old = old_rows.get(at, {})
-            kept = {column: old[column] if _holds(old, new, column) else new[column] for column in new}
+            # A number's tolerance depends on its error, so the two are kept or replaced together.
+            moved = {column.removesuffix(ERROR) for column in new if not _holds(old, new, column)}
+            kept = {column: (new if column.removesuffix(ERROR) in moved else old)[column] for column in new}
             lines.append([*at, *(f"{kept[c]:.{3 if c.endswith(ERROR) else 8}g}" if c in kept else "" for c in columns)])
         write_atomically(folder / f"{name}.csv", csv_text(lines, verbatim=True))
     manifest = {
