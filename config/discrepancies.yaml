@@ -201,8 +201,8 @@ discrepancies:
       printed standard deviations but does not move it, so noise in the Greeks is not the cause. An error in a
       valuation that all paths share, such as the one at inception, would move it. The shift is up to about one and a
       half standard errors of such a valuation, but the printed opening values differ from ours by too little for that.
-      A year-end valuation that kept the opening calendar year for its mortality would give much of the shift in the
-      markets that vary the rate, and little of it at lower volatility.
+      A year-end valuation that kept the opening calendar year for its mortality would give most of the shift at
+      lower rates, and little of it at lower volatility.
     unknown: >-
       The cause of the shift. The calendar year is a lead, and nothing in the paper says so.
     method: >-

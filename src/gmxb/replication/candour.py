@@ -22,7 +22,7 @@ def signed_deviations(outline: Outline, verdicts: list[Verdict]) -> Grid:
         own = _matching(verdicts, pattern)
         if misses := signed_misses(own):
             units = {verdict.cell.unit for verdict in own}
-            mean = f"{fmean(misses):+.2g} {min(units)}".replace("-", "−", 1) if len(units) == 1 else ""
+            mean = f"{fmean(misses):.2g} {min(units)}".replace("-", "−", 1) if len(units) == 1 else ""
             in_tolerances = number_text(fmean(signed_misses(own, in_tolerances=True)), 2)
             reproduced = sum(verdict.verdict == "reproduced" for verdict in own if verdict.cell.relation == "=")
             below = sum(miss < 0 for miss in misses)
