@@ -80,7 +80,7 @@ def test_the_lowest_profit_is_that_of_the_worst_anniversary():
     opening = {pool: GlwbGrid(market, pool, Q).value(contract).value for pool in (lapsing, staying)}
     final, lowest = DeltaHedge(contract, market, staying, [lapsing], Q, 12).profits(dates)
     assert lowest == pytest.approx(-opening[staying], abs=5e-3)
-    assert final == pytest.approx(-opening[lapsing], abs=5e-3)
+    assert final.mean() == pytest.approx(-opening[lapsing], abs=5e-3)
     assert opening[staying] > opening[lapsing] + 0.1
 
 

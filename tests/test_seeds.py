@@ -84,7 +84,7 @@ def test_noise_alone_does_not_fail_the_surface(year):
 def test_a_flipped_correlation_fails_the_surface(year, monkeypatch):
     right = scenarios._square_root_paths
     monkeypatch.setattr(
-        scenarios, "_square_root_paths", lambda process, correlation, *rest: right(process, -correlation, *rest)
+        scenarios, "_square_root_paths", lambda process, start, rho, *rest: right(process, start, -rho, *rest)
     )
     with pytest.raises(ConvergenceError, match="off nested simulation"):
         checked(year, seed=1)

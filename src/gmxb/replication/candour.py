@@ -6,7 +6,7 @@ from statistics import fmean
 from gmxb.papers.outline import Outline
 from gmxb.replication.layout import Layout, numbered
 from gmxb.replication.verdicts import Verdict, signed_misses
-from gmxb.report.document import Block, Grid, Paragraph, cells, estimate_text, number_text
+from gmxb.report.document import Block, Cell, Grid, Paragraph, cells, estimate_text, number_text
 from gmxb.results import Results, estimate_in
 
 
@@ -17,7 +17,7 @@ def _matching(verdicts: list[Verdict], pattern: str) -> list[Verdict]:
 def signed_deviations(outline: Outline, verdicts: list[Verdict]) -> Grid:
     """A row for each table, and for each group of cells that leans one way."""
     groups = {numbered(table.name, "").rstrip(". ") or "Prose": f"^[^/]+/{table.name}/" for table in outline.tables}
-    rows = []
+    rows: list[list[Cell]] = []
     for name, pattern in (groups | outline.leaning).items():
         own = _matching(verdicts, pattern)
         if misses := signed_misses(own):
@@ -26,7 +26,8 @@ def signed_deviations(outline: Outline, verdicts: list[Verdict]) -> Grid:
             in_tolerances = number_text(fmean(signed_misses(own, in_tolerances=True)), 2)
             reproduced = sum(verdict.verdict == "reproduced" for verdict in own if verdict.cell.relation == "=")
             below = sum(miss < 0 for miss in misses)
-            rows.append(cells([outline.authors, name, len(misses), reproduced, below, mean, in_tolerances]))
+            paper = "" if rows else outline.authors
+            rows.append(cells([paper, name, len(misses), reproduced, below, mean, in_tolerances]))
     header = ["Paper", "Cells", "Numbers", "Reproduced", "Below the printed", "Mean deviation", "In tolerances"]
     caption = "Computed less published, where a number and not a bound is printed."
     return Grid(caption, [cells(header)], rows, [0, 1])
@@ -42,10 +43,10 @@ def weak_cells(outline: Outline, verdicts: list[Verdict]) -> list[Block]:
 def choices(outline: Outline, results: Results, verdicts: list[Verdict], layout: Layout) -> Grid:
     """From the series `choices`, whose coordinate `cell` is the end of a published number's id."""
     published = {verdict.cell.id.partition("/")[2]: verdict.cell for verdict in verdicts}
-    rows = []
+    rows: list[list[Cell]] = []
     for choice in outline.choices:
         found = results["choices"].where({"choice": choice.name}).rows if "choices" in results else {}
-        words = [outline.authors, f"{choice.question} {choice.chosen}", choice.other]
+        words = ["" if rows else outline.authors, f"{choice.question} {choice.chosen}", choice.other]
         for (_, name), row in found.items():
             if cell := published.get(name):
                 values = [estimate_text(estimate_in(row, column), 3) for column in ("chosen", "other")]
