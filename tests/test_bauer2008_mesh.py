@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from gmxb.errors import ConvergenceError
-from gmxb.papers.bauer2008.mesh import converged_fee, paper_mesh_fee
+from gmxb.papers.bauer2008.second_methods.mesh import converged_fee, paper_mesh_fee
 
 RATE, VOLATILITY = 0.04, 0.15
 

@@ -12,7 +12,7 @@ from packaging.requirements import Requirement
 from pydantic_core import SchemaSerializer, to_jsonable_python
 from support import ROOT
 
-from gmxb.schema import Fee, Parameters
+from gmxb.support.schema import Fee, Parameters
 
 
 def test_parameters_are_built_only_when_serialised():

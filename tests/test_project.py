@@ -18,9 +18,9 @@ import gmxb
 from gmxb.catalogue import combinations_table
 from gmxb.report.document import csv_text
 from gmxb.scaffold import write_workflow
-from gmxb.sources import PACKAGE, files_behind, source_file
+from gmxb.support.sources import PACKAGE, files_behind, source_file
 
-LAYERS = ["mortality", "markets", "contracts", "engines", "risk", "papers"]
+LAYERS = ["support", "mortality", "markets", "contracts", "engines", "continuous_gmwb", "risk", "papers", "replication"]
 
 
 def test_environment_pins_and_pyproject_are_in_step():
@@ -36,13 +36,13 @@ def test_environment_pins_and_pyproject_are_in_step():
     assert pip == {"pip": ["--requirement requirements.txt", "--editable ."]}
 
 
-@pytest.mark.parametrize("layer", LAYERS)
+@pytest.mark.parametrize("layer", LAYERS[:-1])
 def test_imports_point_one_way_and_no_model_can_see_the_published_numbers(layer):
     modules = [
         ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts) for path in (PACKAGE / layer).rglob("*.py")
     ]
     used = {path.relative_to(PACKAGE).parts[0] for path in files_behind(*modules)}
-    assert not used & {*LAYERS[LAYERS.index(layer) + 1 :], "replication", "report"}
+    assert not used & {*LAYERS[LAYERS.index(layer) + 1 :], "report"}
 
 
 def test_every_public_name_exists_and_is_documented():

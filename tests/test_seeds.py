@@ -13,9 +13,9 @@ from gmxb.papers.milevsky2004 import settings as milevsky
 from gmxb.papers.milevsky2004.ruin import examples
 from gmxb.papers.ruez2016 import settings as ruez
 from gmxb.papers.ruez2016.nested import LARGEST_RMSE, check_surface
-from gmxb.results import Results
 from gmxb.risk.glwb_first_year import FirstYear
 from gmxb.risk.trading import real_world
+from gmxb.support.results import Results
 
 
 def config(paper):

@@ -10,9 +10,9 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from gmxb.jit import kernel, larger
 from gmxb.replication.notebook import execute_notebook
-from gmxb.sources import PACKAGE
+from gmxb.support.jit import kernel, larger
+from gmxb.support.sources import PACKAGE
 
 MATPLOTLIBRC = """
 axes.formatter.use_mathtext: True
@@ -40,7 +40,7 @@ def python(code, folder, **variables):
 
 FIGURE = """
 import hashlib
-from gmxb.drawing import panels, png
+from gmxb.support.drawing import panels, png
 figure, (axes,) = panels()
 axes.plot([0, 1], [0, 1])
 print(hashlib.sha256(png(figure)).hexdigest())
@@ -152,8 +152,10 @@ def test_kernels_run_for_a_user_without_a_home(monkeypatch):
     assert not call_afresh()
 
 
-CALLEE = "from gmxb.jit import rule\n@rule\ndef inner():\n    return {}\n"
-CALLER = "from gmxb.callee import inner\nfrom gmxb.jit import kernel\n@kernel\ndef outer():\n    return inner()\n"
+CALLEE = "from gmxb.support.jit import rule\n@rule\ndef inner():\n    return {}\n"
+CALLER = (
+    "from gmxb.callee import inner\nfrom gmxb.support.jit import kernel\n@kernel\ndef outer():\n    return inner()\n"
+)
 CALLS = """
 import os
 from gmxb import with_cache

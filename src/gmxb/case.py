@@ -7,18 +7,18 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gmxb.arrays import Array
 from gmxb.contracts.behaviour import Behaviour, GuaranteedWithdrawals, Probabilistic, Schedule
 from gmxb.contracts.glwb import Glwb
 from gmxb.contracts.gmsb import Gmsb
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.contracts.gmxb import Gmxb
 from gmxb.errors import InputError
-from gmxb.files import read_yaml
 from gmxb.markets.models import Market
 from gmxb.mortality.basis import Insured, Mortality, NoMortality
 from gmxb.mortality.cohort import death_probabilities
-from gmxb.schema import FormatVersion, Parameters, Paths, Seed, validate
+from gmxb.support.arrays import Array
+from gmxb.support.files import read_yaml
+from gmxb.support.schema import FormatVersion, Parameters, Paths, Seed, validate
 
 Contract = Annotated[Gmxb | Glwb | Gmsb | ContinuousGmwb, Field(discriminator="kind")]
 EngineName = Literal["auto", "grid", "monte_carlo", "least_squares", "pde"]

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from gmxb.arrays import Array
 from gmxb.case import Case
+from gmxb.continuous_gmwb.free_boundary import GmwbFreeBoundary
+from gmxb.continuous_gmwb.pde import GmwbPde
+from gmxb.continuous_gmwb.second_methods.engines import GmwbAsian, GmwbDates, GmwbDatesLimit
 from gmxb.contracts.behaviour import Optimal, OutOfTheMoney
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.contracts.gmxb import Gmxb
@@ -15,16 +17,14 @@ from gmxb.engines.glwb_least_squares import GlwbLeastSquares
 from gmxb.engines.glwb_paths import GlwbPaths
 from gmxb.engines.gmsb_grid import GmsbGrid
 from gmxb.engines.gmsb_paths import GmsbLeastSquares, GmsbPaths
-from gmxb.engines.gmwb_free_boundary import GmwbFreeBoundary
-from gmxb.engines.gmwb_pde import GmwbPde
-from gmxb.engines.gmwb_second import GmwbAsian, GmwbDates, GmwbDatesLimit
 from gmxb.engines.gmxb_grid import GmxbGrid
 from gmxb.engines.gmxb_least_squares import GmxbLeastSquares
 from gmxb.engines.gmxb_paths import GmxbPaths
 from gmxb.engines.propagator import resolves
 from gmxb.errors import InputError
 from gmxb.markets.models import Cir, Heston, Market
-from gmxb.schema import MAX_YEARS
+from gmxb.support.arrays import Array
+from gmxb.support.schema import MAX_YEARS
 
 
 @dataclass(frozen=True)

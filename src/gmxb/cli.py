@@ -46,8 +46,8 @@ def _value(arguments: argparse.Namespace) -> None:
     # Several small matrix products at a time run slower on several threads. NumPy is not loaded yet.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     gc.disable()  # the libraries make many objects and no garbage as they load
-    from gmxb import progress
     from gmxb.case import load_case
+    from gmxb.support import progress
     from gmxb.valuation import value
 
     gc.freeze()

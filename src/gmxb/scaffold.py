@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from gmxb.errors import InputError
-from gmxb.files import write_atomically
-from gmxb.sources import PACKAGE
+from gmxb.support.files import write_atomically
+from gmxb.support.sources import PACKAGE
 
 # The workflow and its config: beside an installed package, or in the checkout.
 _INSTALLED = PACKAGE.parent / "gmxb_workflow"

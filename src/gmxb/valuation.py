@@ -7,7 +7,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.case import Case
 from gmxb.catalogue import build_engine, choose_offer
 from gmxb.contracts.gmwb import ContinuousGmwb
@@ -19,6 +18,7 @@ from gmxb.estimate import Estimate
 from gmxb.markets.models import Cir
 from gmxb.mortality.basis import describe
 from gmxb.risk.greeks import sensitivities
+from gmxb.support.arrays import Array
 
 
 @dataclass(frozen=True)

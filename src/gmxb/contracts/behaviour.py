@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, WrapValidator, model_validator
 
-from gmxb.arrays import Amount, Array
-from gmxb.jit import larger, rule, smaller
-from gmxb.schema import Parameters, Probability, Some, Years, brief, number
+from gmxb.support.arrays import Amount, Array
+from gmxb.support.jit import larger, rule, smaller
+from gmxb.support.schema import Parameters, Probability, Some, Years, brief, number
 
 SHARP = 1e12
 

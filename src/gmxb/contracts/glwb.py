@@ -9,13 +9,13 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from gmxb.arrays import Amount, Array
 from gmxb.contracts.behaviour import above
 from gmxb.contracts.charges import guarantee_charge
-from gmxb.jit import larger, rule, smaller
 from gmxb.markets.models import Market
 from gmxb.markets.transforms import bond_price
-from gmxb.schema import Fee, GuaranteeFee, Parameters, Premium, number
+from gmxb.support.arrays import Amount, Array
+from gmxb.support.jit import larger, rule, smaller
+from gmxb.support.schema import Fee, GuaranteeFee, Parameters, Premium, number
 
 
 class Glwb(Parameters):

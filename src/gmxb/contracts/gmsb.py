@@ -10,13 +10,13 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
-from gmxb.arrays import Amount, Array
 from gmxb.contracts.behaviour import Behaviour, OutOfTheMoney
 from gmxb.contracts.charges import guarantee_charge
 from gmxb.markets.models import Market
 from gmxb.markets.transforms import black_put, bond_price
 from gmxb.mortality.cohort import survival
-from gmxb.schema import Fee, GuaranteeFee, InterestRate, Parameters, Premium, Years, number
+from gmxb.support.arrays import Amount, Array
+from gmxb.support.schema import Fee, GuaranteeFee, InterestRate, Parameters, Premium, Years, number
 
 SurrenderBenefit = Literal["none", "market_rate", "technical_rate", "market_consistent"]
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from gmxb.schema import Fee, GuaranteeFee, Parameters, Premium, number, whole
+from gmxb.support.schema import Fee, GuaranteeFee, Parameters, Premium, number, whole
 
 
 class ContinuousGmwb(Parameters):

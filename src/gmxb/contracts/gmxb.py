@@ -8,9 +8,9 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
-from gmxb.arrays import Amount
-from gmxb.jit import choose, larger, rule, smaller
-from gmxb.schema import Fee, GuaranteeFee, Parameters, Premium, Years, number
+from gmxb.support.arrays import Amount
+from gmxb.support.jit import choose, larger, rule, smaller
+from gmxb.support.schema import Fee, GuaranteeFee, Parameters, Premium, Years, number
 
 TINY = 1e-12
 

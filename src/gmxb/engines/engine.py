@@ -6,12 +6,12 @@ from typing import Generic, Self, TypeVar
 
 import numpy as np
 
-from gmxb import progress
-from gmxb.arrays import Array
 from gmxb.contracts.behaviour import Behaviour
 from gmxb.estimate import Estimate, extrapolate, mean_of
 from gmxb.markets.models import Market
-from gmxb.schema import Parameters
+from gmxb.support import progress
+from gmxb.support.arrays import Array
+from gmxb.support.schema import Parameters
 
 C = TypeVar("C", bound=Parameters)
 

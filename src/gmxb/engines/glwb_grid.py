@@ -12,7 +12,6 @@ from functools import cache
 
 import numpy as np
 
-from gmxb.arrays import Amount, Array
 from gmxb.contracts import glwb as rules
 from gmxb.contracts.behaviour import Behaviour, above, surrender_rates
 from gmxb.contracts.glwb import Glwb
@@ -20,6 +19,7 @@ from gmxb.engines.engine import GridEngine
 from gmxb.engines.lattice import AccountAxis, Axis, Lattice, sharpness
 from gmxb.engines.propagator import Propagator
 from gmxb.markets.models import Market, typical_volatility
+from gmxb.support.arrays import Amount, Array
 
 # Value surfaces cannot be extrapolated, so they come from a grid that is finer still.
 SURFACE_LEVEL = 8

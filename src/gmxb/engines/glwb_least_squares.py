@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from gmxb.arrays import Amount, Array
 from gmxb.contracts import glwb as rules
 from gmxb.contracts.behaviour import SHARP, surrender_rates
 from gmxb.contracts.glwb import Glwb
 from gmxb.engines.least_squares import Anniversary, LeastSquaresEngine, Step, market_state, net
 from gmxb.markets.scenarios import Batch
 from gmxb.mortality.cohort import survival
+from gmxb.support.arrays import Amount, Array
 
 
 def glwb_step(contract: Glwb, q: Array) -> Step:

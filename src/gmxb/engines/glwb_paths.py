@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.contracts import glwb as rules
 from gmxb.contracts.behaviour import SHARP, surrender_rates
 from gmxb.contracts.glwb import Glwb, Terms
 from gmxb.engines.paths import BLOCK, PathEngine, blocks_of
-from gmxb.jit import choose, kernel
 from gmxb.markets.scenarios import Batch
 from gmxb.mortality.cohort import survival
+from gmxb.support.arrays import Array
+from gmxb.support.jit import choose, kernel
 
 
 @kernel

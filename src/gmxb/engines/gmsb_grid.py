@@ -6,7 +6,6 @@ from functools import cache
 
 import numpy as np
 
-from gmxb.arrays import Amount, Array
 from gmxb.contracts import gmsb as rules
 from gmxb.contracts.behaviour import Behaviour, above, surrender_rates
 from gmxb.contracts.gmsb import Gmsb, Pool
@@ -14,6 +13,7 @@ from gmxb.engines.engine import GridEngine
 from gmxb.engines.lattice import AccountAxis, Lattice, sharpness
 from gmxb.engines.propagator import Propagator
 from gmxb.markets.models import Market, typical_volatility
+from gmxb.support.arrays import Amount, Array
 
 
 class GmsbGrid(GridEngine[Gmsb]):

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from gmxb.arrays import Amount, Array
 from gmxb.contracts import gmsb as rules
 from gmxb.contracts.behaviour import Behaviour, surrender_rates
 from gmxb.contracts.gmsb import Gmsb, Pool
@@ -12,6 +11,7 @@ from gmxb.engines.least_squares import Anniversary, LeastSquaresEngine, Rule, St
 from gmxb.engines.paths import PathEngine
 from gmxb.markets.scenarios import Batch
 from gmxb.mortality.cohort import survival
+from gmxb.support.arrays import Amount, Array
 
 
 def accounts(terms: rules.Rules, shock: float, growth: Array) -> Iterator[Array]:

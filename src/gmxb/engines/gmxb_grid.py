@@ -6,7 +6,6 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from gmxb.arrays import Amount, Array
 from gmxb.contracts import gmxb as rules
 from gmxb.contracts.behaviour import Behaviour, Optimal, rates_to_maturity
 from gmxb.contracts.gmxb import Gmxb, State
@@ -15,6 +14,7 @@ from gmxb.engines.gmxb_space import StateSpace
 from gmxb.engines.propagator import Propagator
 from gmxb.estimate import Estimate
 from gmxb.markets.models import Market, typical_volatility
+from gmxb.support.arrays import Amount, Array
 
 
 def _channels(split: bool, benefit: Amount, from_account: Amount, fee: Amount = 0.0) -> Array:

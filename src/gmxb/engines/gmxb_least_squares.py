@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from gmxb.arrays import Amount
 from gmxb.contracts import gmxb as rules
 from gmxb.contracts.gmxb import Gmxb, State
 from gmxb.engines.gmxb_paths import year_of
 from gmxb.engines.least_squares import Anniversary, LeastSquaresEngine, Step, market_state
 from gmxb.markets.scenarios import Batch
 from gmxb.mortality.cohort import survival
+from gmxb.support.arrays import Amount
 
 
 def _guarantees(state: State) -> tuple[Amount, ...]:

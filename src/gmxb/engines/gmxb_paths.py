@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmxb.arrays import Amount, Array
 from gmxb.contracts import gmxb as rules
 from gmxb.contracts.behaviour import (
     Behaviour,
@@ -18,9 +17,10 @@ from gmxb.contracts.behaviour import (
 from gmxb.contracts.gmxb import TINY, Gmxb, State, Terms
 from gmxb.engines.paths import BLOCK, PathEngine, blocks_of
 from gmxb.errors import InputError
-from gmxb.jit import choose, kernel, larger, rule, smaller
 from gmxb.markets.scenarios import Batch
 from gmxb.mortality.cohort import survival
+from gmxb.support.arrays import Amount, Array
+from gmxb.support.jit import choose, kernel, larger, rule, smaller
 
 EVERYTHING = 1e30
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gmxb.arrays import Amount, Array
 from gmxb.contracts.gmxb import TINY, Gmxb, State, admissible, allowance, initial_state, terms_of
 from gmxb.engines.lattice import AccountAxis, Axis, Lattice
 from gmxb.errors import InputError
+from gmxb.support.arrays import Amount, Array
 
 MAX_WEIGHTS = 320_000_000
 _BASES = ("death_base", "accumulation_base", "income_base")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from gmxb.arrays import Amount, Array
+from gmxb.support.arrays import Amount, Array
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb.arrays import Amount, Array
 from gmxb.engines.engine import C
 from gmxb.engines.paths import PathEngine, yearly_scenarios
 from gmxb.engines.regression import Fitted, Regression
 from gmxb.estimate import mean_of
 from gmxb.markets.scenarios import BATCH_PATHS, BOUND_STREAM, TRAINING_STREAM, Batch, generator, simulate
+from gmxb.support.arrays import Amount, Array
 
 PIECES = 16
 TRAINING_PATHS = 32_768

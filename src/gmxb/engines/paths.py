@@ -8,12 +8,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gmxb import progress
-from gmxb.arrays import Array
 from gmxb.engines.engine import C, SamplingEngine
 from gmxb.markets.models import Market
 from gmxb.markets.scenarios import Batch, Scenarios
 from gmxb.markets.transforms import has_heavy_tail
+from gmxb.support import progress
+from gmxb.support.arrays import Array
 
 # Paths that a kernel carries through all years at once, so that their state stays in the fastest cache.
 BLOCK = 256

@@ -14,10 +14,10 @@ from functools import cache
 import numpy as np
 from scipy import fft
 
-from gmxb.arrays import Amount, Array, ComplexArray
 from gmxb.engines.lattice import AccountAxis
 from gmxb.markets.models import Cir, Heston, Market, SquareRoot, initial_rate
 from gmxb.markets.transforms import equity_transform, rate_transform
+from gmxb.support.arrays import Amount, Array, ComplexArray
 
 # A blur of a quarter step makes four aliases enough, even without any volatility.
 _BLUR = 1 / 16

@@ -5,8 +5,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from gmxb.arrays import Array
-from gmxb.jit import kernel, rule
+from gmxb.support.arrays import Array
+from gmxb.support.jit import kernel, rule
 
 # Where paths are scarce, a penalty on the spline's bends keeps it straight. It weighs about as much as this many paths.
 _STIFFNESS, _STIFFNESS_OF_PRODUCTS = 0.1, 30.0

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Discriminator, Field, Tag
 
-from gmxb.schema import InterestRate, Parameters, Volatility, number
+from gmxb.support.schema import InterestRate, Parameters, Volatility, number
 
 MeanReversion = Annotated[float, number(0.01, 50)]
 Variance = Annotated[float, number(0, 1, percentage=True)]

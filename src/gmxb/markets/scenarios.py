@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from gmxb.arrays import Amount, Array
 from gmxb.markets.models import Cir, Heston, Market, SquareRoot
 from gmxb.markets.square_root import advance, normals_with_sum, standard_normals
+from gmxb.support.arrays import Amount, Array
 
 BATCH_PATHS = 4096
 MAX_SOBOL_PERIODS = 160

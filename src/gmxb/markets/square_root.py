@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from gmxb.arrays import Array
-from gmxb.jit import kernel
 from gmxb.markets.models import SquareRoot
+from gmxb.support.arrays import Array
+from gmxb.support.jit import kernel
 
 _SWITCH = 1.5  # Andersen's psi_c
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from gmxb.arrays import Amount, Array, ComplexArray
 from gmxb.markets.models import Cir, Heston, Market, SquareRoot, initial_rate
+from gmxb.support.arrays import Amount, Array, ComplexArray
 
 _LARGEST_SECOND_MOMENT = 200
 

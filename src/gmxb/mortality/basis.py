@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from gmxb.schema import Parameters, UserPath, number, whole
+from gmxb.support.schema import Parameters, UserPath, number, whole
 
 CalendarYear = Annotated[int, whole(1900, 2200)]
 Sex = Literal["male", "female"]

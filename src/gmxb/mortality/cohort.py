@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.errors import InputError
 from gmxb.mortality import dav2004r
 from gmxb.mortality.basis import Dav2004R, GompertzMakeham, Insured, Mortality, NoMortality, SoaTable, TableFile
 from gmxb.mortality.tables import read_soa_table, read_table_file
+from gmxb.support.arrays import Array
 
 LAST_AGE_OF_LAWS = 130
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from gmxb.arrays import Array
 from gmxb.errors import InputError
 from gmxb.mortality.basis import Sex
 from gmxb.mortality.sheets import column_numbers, read_rows
+from gmxb.support.arrays import Array
 
 BASE_YEAR = 1999
 LAST_AGE = 121

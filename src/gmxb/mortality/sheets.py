@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.errors import InputError
-from gmxb.files import MAX_FILE_BYTES, read_bytes, read_text
-from gmxb.schema import brief
+from gmxb.support.arrays import Array
+from gmxb.support.files import MAX_FILE_BYTES, read_bytes, read_text
+from gmxb.support.schema import brief
 
 MAX_ROWS = 10_000
 MAX_COLUMNS = 200

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.errors import InputError
 from gmxb.mortality.basis import Sex, SoaTable, TableFile
 from gmxb.mortality.sheets import Row, column_numbers, read_rows
-from gmxb.schema import brief
+from gmxb.support.arrays import Array
+from gmxb.support.schema import brief
 
 _AGE = {"age", "ages", "alter", "lebensalter", "x"}
 _SEX_COLUMN = {"sex", "gender", "geschlecht"}

@@ -6,14 +6,14 @@ from typing import Self
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.engines.fair import FairPrice
 from gmxb.estimate import Estimate
 from gmxb.mortality.basis import Dav2004R, Insured, Mortality
 from gmxb.mortality.cohort import death_probabilities
 from gmxb.mortality.dav2004r import BASE_YEAR
-from gmxb.results import Results
-from gmxb.schema import Parameters, Paths, Seed
+from gmxb.support.arrays import Array
+from gmxb.support.results import Results
+from gmxb.support.schema import Parameters, Paths, Seed
 
 
 class Life(Parameters):

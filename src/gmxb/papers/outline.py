@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from gmxb.results import Coordinate, label
+from gmxb.support.results import Coordinate, label
 
 
 @dataclass(frozen=True)

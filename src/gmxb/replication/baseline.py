@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from gmxb.errors import InputError
-from gmxb.files import read_text, write_atomically
 from gmxb.replication.published import PublishedCell, read_published
 from gmxb.report.document import csv_text, read_csv
-from gmxb.results import ERROR, Results, Series
+from gmxb.support.files import read_text, write_atomically
+from gmxb.support.results import ERROR, Results, Series
 
 FORMAT = 1
 # Raise it with any release that adds or moves numbers, so that users' baselines do not fail over the upgrade.

@@ -7,7 +7,7 @@ from gmxb.papers.outline import Outline
 from gmxb.replication.layout import Layout, numbered
 from gmxb.replication.verdicts import Verdict, signed_misses
 from gmxb.report.document import Block, Cell, Grid, Paragraph, cells, estimate_text, number_text
-from gmxb.results import Results, estimate_in
+from gmxb.support.results import Results, estimate_in
 
 
 def _matching(verdicts: list[Verdict], pattern: str) -> list[Verdict]:

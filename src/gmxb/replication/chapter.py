@@ -8,7 +8,7 @@ from gmxb.replication.layout import Layout, numbered
 from gmxb.replication.published import Discrepancy, read_discrepancies, read_published
 from gmxb.replication.verdicts import COLUMNS, Verdict, judge
 from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Paragraph, Picture, csv_text
-from gmxb.results import Results
+from gmxb.support.results import Results
 
 
 def _findings(

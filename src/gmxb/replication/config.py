@@ -9,11 +9,11 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import AfterValidator, BeforeValidator
 
 from gmxb.errors import InputError
-from gmxb.files import read_setting, read_yaml
 from gmxb.mortality.basis import Dav2004R, Mortality
 from gmxb.mortality.cohort import death_probabilities
 from gmxb.papers.outline import Outline
-from gmxb.schema import FormatVersion, Parameters, Seed, UserPath, validate
+from gmxb.support.files import read_setting, read_yaml
+from gmxb.support.schema import FormatVersion, Parameters, Seed, UserPath, validate
 
 PaperName = Literal["bauer2008", "milevsky2004", "kling2014", "kling2017", "ruez2016"]
 PAPERS: tuple[PaperName, ...] = get_args(PaperName)

@@ -3,11 +3,11 @@
 import importlib
 import textwrap
 
-from gmxb.drawing import png
 from gmxb.errors import GmxbError
 from gmxb.papers.outline import Figure
 from gmxb.report.document import csv_text
-from gmxb.results import Results, Series
+from gmxb.support.drawing import png
+from gmxb.support.results import Results, Series
 
 
 def draw_figure(earlier: Results, paper: str, figure: Figure, stem: str, title: str) -> dict[str, str | bytes]:

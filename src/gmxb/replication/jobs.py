@@ -16,8 +16,8 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from gmxb.files import read_bytes
-from gmxb.sources import source_hash
+from gmxb.support.files import read_bytes
+from gmxb.support.sources import source_hash
 
 RUNNER = "gmxb.replication.run"
 

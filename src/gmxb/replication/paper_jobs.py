@@ -12,7 +12,7 @@ from gmxb.papers.outline import Figure, Stage, Table
 from gmxb.replication.config import CONFIG, Config, Paper
 from gmxb.replication.jobs import Job, checksum, files_named_in
 from gmxb.replication.published import published_files, read_discrepancies, register_path
-from gmxb.results import Coordinate
+from gmxb.support.results import Coordinate
 
 HERE = "gmxb.replication"
 

@@ -8,7 +8,6 @@ from functools import cache, partial
 from typing import Any
 
 from gmxb.errors import InputError
-from gmxb.files import read_yaml
 from gmxb.replication.config import CONFIG, Config, load_paper, paper_config_path, written_config
 from gmxb.replication.jobs import Job
 from gmxb.replication.paper_jobs import HERE, PaperJobs
@@ -17,7 +16,8 @@ from gmxb.replication.published import check_register
 from gmxb.replication.study_jobs import StudyJobs, study_files
 from gmxb.replication.what_if import WhatIfJobs
 from gmxb.report.folder import PAGES, check_not_the_users
-from gmxb.schema import validate
+from gmxb.support.files import read_yaml
+from gmxb.support.schema import validate
 
 
 def _one_of(jobs: Mapping[str, Job], name: str, owner: str) -> Job:
@@ -103,7 +103,7 @@ class Pipeline:
         }
         shown = [job for paper in self.papers for job in self._whole_paper(paper)]
         needs = (self.gather(), *shown, *map(self.summary, study_files()))
-        return Job("write_report", (), "gmxb.report.book:write_report", content, PAGES, needs)
+        return Job("write_report", (), "gmxb.replication.book:write_report", content, PAGES, needs)
 
     def _gate(self) -> Job:
         """It comes last, so that a failing run still leaves a report of what failed."""

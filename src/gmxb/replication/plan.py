@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from gmxb.errors import InputError
-from gmxb.files import write_atomically
 from gmxb.replication.closing import Closing
 from gmxb.replication.config import overrides_as_typed
 from gmxb.replication.jobs import Job
 from gmxb.replication.pipeline import Pipeline
+from gmxb.support.files import write_atomically
 
 LONG_AGO = 1e9
 

@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 from gmxb.mortality.basis import describe
 from gmxb.replication.config import Config
-from gmxb.sources import PACKAGE
+from gmxb.support.sources import PACKAGE
 
 
 def _git(*arguments: str) -> str:

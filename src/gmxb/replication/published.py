@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Annotated
 
 from gmxb.errors import InputError
-from gmxb.files import read_text, read_yaml
-from gmxb.results import label
-from gmxb.schema import FormatVersion, Parameters, number, validate
+from gmxb.support.files import read_text, read_yaml
+from gmxb.support.results import label
+from gmxb.support.schema import FormatVersion, Parameters, number, validate
 
 _FIELDS = ("relation", "published", "tolerance", "unit", "note")
 

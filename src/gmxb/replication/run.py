@@ -14,10 +14,10 @@ if __name__ == "__main__":
 from pydantic import TypeAdapter
 
 from gmxb.errors import GmxbError
-from gmxb.files import write_atomically
 from gmxb.replication.jobs import checksum, receipt_holds, receipt_path
-from gmxb.results import Results, label
-from gmxb.sources import source_hash
+from gmxb.support.files import write_atomically
+from gmxb.support.results import Results, label
+from gmxb.support.sources import source_hash
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _AGAIN = "changed while the workflow was running; run the same command again"

@@ -11,7 +11,7 @@ from gmxb.replication.verdicts import judge
 from gmxb.report.document import Cell, csv_text, number_text
 from gmxb.report.latex import latex_table
 from gmxb.report.text import text_table
-from gmxb.results import Results, estimate_in
+from gmxb.support.results import Results, estimate_in
 
 _NOT_COMPUTED = Estimate(math.nan, math.nan)
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from gmxb.estimate import Estimate
 from gmxb.replication.published import Discrepancy, PublishedCell
-from gmxb.results import Results, estimate_in
+from gmxb.support.results import Results, estimate_in
 
 VERDICTS = ("reproduced", "explained", "failed")
 COLUMNS = (

@@ -8,13 +8,13 @@ from functools import cached_property
 from typing import Any
 
 from gmxb.errors import InputError
-from gmxb.files import read_setting, read_yaml
 from gmxb.papers.outline import Figure, Stage, Table
 from gmxb.replication.config import CONFIG, Config, load_paper, paper_config_path
 from gmxb.replication.jobs import Job, checksum
 from gmxb.replication.names import plain_name
 from gmxb.replication.paper_jobs import HERE, PaperJobs
-from gmxb.schema import validate
+from gmxb.support.files import read_setting, read_yaml
+from gmxb.support.schema import validate
 
 # Assumptions of every paper that stand in config/config.yaml.
 _SHARED = ("seed", "mortality")

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import typst
 
-from gmxb.files import write_atomically
 from gmxb.report.document import Block, Picture
+from gmxb.support.files import write_atomically
 
 
 def pdf_document(title: str, subtitle: str, blocks: list[Block], files: Mapping[str, bytes]) -> bytes:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from gmxb.arrays import Amount, Array
 from gmxb.contracts import glwb as rules
 from gmxb.contracts.behaviour import SHARP, Behaviour, NoSurrender, Optimal, surrender_rates
 from gmxb.contracts.glwb import Glwb
@@ -14,6 +13,7 @@ from gmxb.markets.transforms import bond_price
 from gmxb.mortality.cohort import survival
 from gmxb.risk.surface import Axes, Surface
 from gmxb.risk.trading import TradingDates
+from gmxb.support.arrays import Amount, Array
 
 # An error to add to the exposures, from the anniversary, the accounts, the base and the withdrawal.
 DeltaNoise = Callable[[int, Array, Array, Array], Array]

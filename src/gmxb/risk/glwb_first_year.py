@@ -9,7 +9,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gmxb.arrays import Amount, Array
 from gmxb.contracts import glwb as rules
 from gmxb.contracts.behaviour import NoSurrender
 from gmxb.contracts.glwb import Glwb
@@ -19,6 +18,7 @@ from gmxb.markets.models import Heston
 from gmxb.markets.transforms import bond_terms, put_prices
 from gmxb.risk.surface import Axes, Surface
 from gmxb.risk.trading import TradingDates
+from gmxb.support.arrays import Amount, Array
 
 # Errors to add to (exposure, vega, rho) [3, date, path], from the accounts and the market on the trading dates.
 GreekNoise = Callable[[Array, TradingDates], Array]

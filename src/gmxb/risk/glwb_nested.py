@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.contracts.behaviour import Behaviour
 from gmxb.contracts.glwb import Glwb
 from gmxb.engines.glwb_least_squares import GlwbLeastSquares, glwb_step
@@ -13,6 +12,7 @@ from gmxb.engines.glwb_paths import GlwbPaths
 from gmxb.engines.least_squares import Rule, anniversaries, net
 from gmxb.markets.models import Market
 from gmxb.markets.scenarios import INNER_STREAM, Batch, Scenarios
+from gmxb.support.arrays import Array
 
 # The account before the current year's charges, the benefit base and the guaranteed withdrawal.
 GlwbState = tuple[float, float, float]

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.contracts import gmsb as rules
 from gmxb.contracts.behaviour import Behaviour
 from gmxb.contracts.gmsb import Gmsb
@@ -14,6 +13,7 @@ from gmxb.markets.models import Market
 from gmxb.markets.transforms import bond_terms
 from gmxb.risk.surface import Axes, Surface
 from gmxb.risk.trading import TradingDates
+from gmxb.support.arrays import Array
 
 RATE_NODES = 13
 

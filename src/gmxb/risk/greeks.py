@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.engines.engine import C, Engine
 from gmxb.errors import InputError
 from gmxb.estimate import Estimate
 from gmxb.markets.models import Cir, initial_rate, starting_at, typical_volatility
+from gmxb.support.arrays import Array
 
 FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP = 0.01, 0.001, 0.005
 # Bumps to take, with their weights in the slope of the cubic through all four and of the parabola through three.

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.estimate import Estimate, mean_of
+from gmxb.support.arrays import Array
 
 SECTIONS = 16
 

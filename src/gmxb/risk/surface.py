@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb.arrays import Amount, Array
 from gmxb.engines.lattice import AccountAxis
-from gmxb.jit import kernel, rule
+from gmxb.support.arrays import Amount, Array
+from gmxb.support.jit import kernel, rule
 
 
 @rule

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gmxb.arrays import Amount, Array
 from gmxb.markets.models import Market, initial_rate
 from gmxb.markets.scenarios import REAL_WORLD_STREAM, Batch, Scenarios
+from gmxb.support.arrays import Amount, Array
 
 
 @dataclass(frozen=True)

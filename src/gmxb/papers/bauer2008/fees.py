@@ -10,7 +10,7 @@ from gmxb.engines.gmxb_paths import GmxbPaths
 from gmxb.estimate import Estimate
 from gmxb.papers.bauer2008.settings import BASES, BaseCase
 from gmxb.papers.common import Sampling, in_percent
-from gmxb.results import Coordinate, Results
+from gmxb.support.results import Coordinate, Results
 
 
 def _both_methods(

@@ -6,7 +6,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from gmxb.drawing import curves, legend_below, panels
+from gmxb.support.drawing import curves, legend_below, panels
 
 CHOICES = {
     "nothing": "#000000",

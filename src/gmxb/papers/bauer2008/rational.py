@@ -11,7 +11,7 @@ from gmxb.engines.gmxb_grid import GmxbGrid
 from gmxb.estimate import Estimate
 from gmxb.papers.bauer2008.settings import BASES, BaseCase
 from gmxb.papers.common import in_percent
-from gmxb.results import Results
+from gmxb.support.results import Results
 
 
 def _map_withdrawals(results: Results, engine: GmxbGrid, contract: Gmxb) -> None:

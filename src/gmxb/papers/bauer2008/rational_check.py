@@ -1,9 +1,9 @@
 """The rational GMWB by the independent solver, and by the paper's own method on meshes of its size."""
 
 from gmxb.markets.models import initial_rate
-from gmxb.papers.bauer2008.mesh import converged_fee, paper_mesh_fee
+from gmxb.papers.bauer2008.second_methods.mesh import converged_fee, paper_mesh_fee
 from gmxb.papers.bauer2008.settings import BaseCase, Mesh
-from gmxb.results import Results
+from gmxb.support.results import Results
 
 
 def check(case: BaseCase, withdrawal_rate: float, meshes: list[Mesh], fitted_mesh: Mesh) -> Results:

@@ -10,7 +10,7 @@ from gmxb.engines.gmxb_paths import GmxbPaths
 from gmxb.estimate import Estimate
 from gmxb.papers.bauer2008.settings import BASES, BaseCase
 from gmxb.papers.common import Life, Sampling, add_choice, in_percent, vary_mortality, vary_start_year
-from gmxb.results import Results
+from gmxb.support.results import Results
 
 
 def values_and_readings(

@@ -7,7 +7,7 @@ from gmxb.contracts.gmxb import Gmxb, Guarantee, IncomeGuarantee, WithdrawalGuar
 from gmxb.markets.models import BlackScholes, ConstantBlackScholes
 from gmxb.mortality.basis import Insured
 from gmxb.papers.common import Life
-from gmxb.schema import FormatVersion, InterestRate, Parameters, Paths, Some, Volatility, Years, number, whole
+from gmxb.support.schema import FormatVersion, InterestRate, Parameters, Paths, Some, Volatility, Years, number, whole
 
 BASES = ("money_back", "ratchet", "roll_up")
 Nodes = Annotated[int, whole(2, 500)]

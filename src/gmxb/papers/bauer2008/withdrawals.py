@@ -9,7 +9,7 @@ from gmxb.engines.gmxb_paths import GmxbPaths
 from gmxb.estimate import Estimate
 from gmxb.papers.bauer2008.settings import BaseCase
 from gmxb.papers.common import Sampling, add_choice, in_percent
-from gmxb.results import Results
+from gmxb.support.results import Results
 
 YEARS_IN_THE_TEXT = 14
 

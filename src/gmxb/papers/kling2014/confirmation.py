@@ -4,7 +4,7 @@ from gmxb.markets.models import BlackScholes, Heston, initial_rate
 from gmxb.papers.kling2014.second_methods import fund
 from gmxb.papers.kling2014.second_methods.hedge import HedgeInputs, hedge_results
 from gmxb.papers.kling2014.settings import RATCHETS, Hedging, Pool
-from gmxb.results import Results
+from gmxb.support.results import Results
 
 TABLES = {"black_scholes": "table9", "heston": "table10"}
 # The pricing behaviours under which cells miss the paper.

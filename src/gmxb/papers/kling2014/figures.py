@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from gmxb.drawing import curves, legend_below, panels
+from gmxb.support.drawing import curves, legend_below, panels
 
 BEHAVIOURS = {"optimal": "optimal", "ov": "OV", "itm": "ITM", "ns": "NS", "ds": "DS"}
 PRODUCTS = {"I": "I: no ratchet", "II": "II: lookback", "III": "III: remaining base"}

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.contracts import glwb as rules
 from gmxb.contracts.glwb import Glwb
 from gmxb.engines.fair import fair_price
@@ -15,10 +14,11 @@ from gmxb.markets.models import BlackScholes, Heston, initial_rate
 from gmxb.papers.common import Sampling
 from gmxb.papers.kling2014.nested import check_surfaces, delta_noise
 from gmxb.papers.kling2014.settings import Hedging, Pool
-from gmxb.results import Results
 from gmxb.risk.glwb_delta_hedge import DeltaHedge, DeltaNoise, GlwbSurfaces
 from gmxb.risk.measures import share_below, statistic, tail_expectation
 from gmxb.risk.trading import real_world
+from gmxb.support.arrays import Array
+from gmxb.support.results import Results
 
 PROFIT_GRID = np.arange(-20, 20.1, 0.5)
 NOISY_BATCHES = 4

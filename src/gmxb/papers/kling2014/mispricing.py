@@ -6,7 +6,7 @@ from gmxb.engines.fair import fair_price
 from gmxb.engines.glwb_grid import GlwbGrid
 from gmxb.markets.models import Market
 from gmxb.papers.kling2014.settings import Pool
-from gmxb.results import Results
+from gmxb.support.results import Results
 
 
 def table(pool: Pool, name: str, design: str, markets: dict[str, Market]) -> Results:

@@ -3,16 +3,16 @@
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from gmxb.arrays import Array
 from gmxb.contracts.behaviour import Behaviour
 from gmxb.estimate import mean_of
 from gmxb.markets.models import BlackScholes
 from gmxb.markets.scenarios import NOISE_STREAM, generator, simulate
 from gmxb.papers.common import Sampling
 from gmxb.papers.kling2014.settings import Hedging
-from gmxb.results import Results
 from gmxb.risk.glwb_delta_hedge import DeltaHedge, DeltaNoise
 from gmxb.risk.glwb_nested import Nested, inner_scenarios
+from gmxb.support.arrays import Array
+from gmxb.support.results import Results
 
 CHECK_BUMP = 0.02
 # Anniversary, account and remaining base of the checked states.

@@ -4,7 +4,7 @@ from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling
 from gmxb.papers.kling2014.settings import RATCHETS, Pool, Settings
 from gmxb.papers.outline import Evidence, Figure, Finding, Outline, Stage, Table, mortality_choices, start_year_finding
-from gmxb.results import Coordinate
+from gmxb.support.results import Coordinate
 
 
 def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:

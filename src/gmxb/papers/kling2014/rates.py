@@ -12,7 +12,7 @@ from gmxb.estimate import Estimate, mean_of
 from gmxb.markets.models import BlackScholes, Heston, Market, initial_rate
 from gmxb.papers.common import Life, Sampling, vary_mortality, vary_start_year
 from gmxb.papers.kling2014.settings import RATCHETS, Pool
-from gmxb.results import Coordinate, Results
+from gmxb.support.results import Coordinate, Results
 
 
 def fair_rates(

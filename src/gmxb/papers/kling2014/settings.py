@@ -9,7 +9,7 @@ from gmxb.contracts.glwb import Glwb
 from gmxb.markets.models import ConstantBlackScholes, Heston
 from gmxb.mortality.basis import Insured
 from gmxb.papers.common import Life
-from gmxb.schema import (
+from gmxb.support.schema import (
     Fee,
     FormatVersion,
     InterestRate,

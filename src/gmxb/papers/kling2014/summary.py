@@ -6,7 +6,7 @@ import numpy as np
 
 from gmxb.estimate import Estimate
 from gmxb.papers.kling2014.settings import RATCHETS
-from gmxb.results import Results, estimate_in
+from gmxb.support.results import Results, estimate_in
 
 
 def summarise(earlier: Results, surrender_fees: list[float]) -> Results:

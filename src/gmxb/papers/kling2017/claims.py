@@ -6,7 +6,7 @@ from functools import partial
 from gmxb.estimate import Estimate
 from gmxb.papers.common import add_choice
 from gmxb.papers.kling2017.settings import BENEFITS, TRIGGERS
-from gmxb.results import Results
+from gmxb.support.results import Results
 
 SHORT = {
     "none": "no_gmsb",

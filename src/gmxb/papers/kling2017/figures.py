@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gmxb.drawing import bars, legend_below, panels
+from gmxb.support.drawing import bars, legend_below, panels
 
 BENEFITS = {
     "none": "no\nGMSB",

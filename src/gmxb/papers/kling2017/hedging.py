@@ -7,10 +7,10 @@ import numpy as np
 from gmxb.engines.gmsb_grid import GmsbGrid
 from gmxb.markets.models import BlackScholes
 from gmxb.papers.kling2017.settings import Hedging, Pool
-from gmxb.results import Results
 from gmxb.risk.gmsb_hedge import DeltaRhoHedge
 from gmxb.risk.measures import statistic, value_at_risk
 from gmxb.risk.trading import real_world
+from gmxb.support.results import Results
 
 
 def market_risk(pool: Pool, scenario: str, market: BlackScholes, hedging: Hedging, seed: int) -> Results:

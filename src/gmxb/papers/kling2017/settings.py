@@ -9,7 +9,17 @@ from gmxb.contracts.gmsb import Gmsb, SurrenderBenefit
 from gmxb.markets.models import BlackScholes, Cir, PositiveRate
 from gmxb.mortality.basis import Insured
 from gmxb.papers.common import Life
-from gmxb.schema import Fee, FormatVersion, InterestRate, Parameters, Paths, Probability, Volatility, number, whole
+from gmxb.support.schema import (
+    Fee,
+    FormatVersion,
+    InterestRate,
+    Parameters,
+    Paths,
+    Probability,
+    Volatility,
+    number,
+    whole,
+)
 
 BENEFITS = get_args(SurrenderBenefit)
 TRIGGERS = ("undiscounted", "discounted")

@@ -9,7 +9,7 @@ from gmxb.estimate import Estimate
 from gmxb.markets.models import BlackScholes
 from gmxb.papers.common import Life, Sampling, in_percent, vary_mortality, vary_start_year
 from gmxb.papers.kling2017.settings import TRIGGERS, Pool
-from gmxb.results import Results
+from gmxb.support.results import Results
 
 
 def charges(pool: Pool, market: BlackScholes) -> Results:

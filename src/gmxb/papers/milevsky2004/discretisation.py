@@ -8,12 +8,12 @@ from itertools import product
 import numpy as np
 from scipy.optimize import newton
 
+from gmxb.continuous_gmwb.pde import annuity_certain, appendix_scheme
+from gmxb.continuous_gmwb.second_methods.dates import contract_value
 from gmxb.contracts.gmwb import ContinuousGmwb
-from gmxb.engines.gmwb_dates import contract_value
-from gmxb.engines.gmwb_pde import annuity_certain, appendix_scheme
 from gmxb.estimate import Estimate
 from gmxb.papers.milevsky2004.settings import Table4
-from gmxb.results import Coordinate, Results
+from gmxb.support.results import Coordinate, Results
 
 
 def _put_on_dates(

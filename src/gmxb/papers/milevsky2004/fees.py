@@ -4,19 +4,19 @@ from itertools import product
 
 import numpy as np
 
+from gmxb.continuous_gmwb.free_boundary import EXCESS, GmwbFreeBoundary
+from gmxb.continuous_gmwb.pde import GmwbPde, annuity_certain
+from gmxb.continuous_gmwb.second_methods.engines import GmwbAsian, GmwbDatesLimit
 from gmxb.contracts.behaviour import NoSurrender, Optimal
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.engine import LEVELS, Engine
 from gmxb.engines.fair import fair_price, price_by_level
-from gmxb.engines.gmwb_free_boundary import EXCESS, GmwbFreeBoundary
-from gmxb.engines.gmwb_pde import GmwbPde, annuity_certain
-from gmxb.engines.gmwb_second import GmwbAsian, GmwbDatesLimit
 from gmxb.estimate import Estimate, extrapolate
 from gmxb.markets.models import BlackScholes, initial_rate
 from gmxb.mortality.basis import GompertzMakeham, Insured
 from gmxb.papers.common import Life, Sampling
 from gmxb.papers.milevsky2004.settings import Table4
-from gmxb.results import Results
+from gmxb.support.results import Results
 
 BP = 10_000
 IMMORTAL = np.zeros(1)

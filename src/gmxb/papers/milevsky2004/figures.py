@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gmxb.drawing import COLOURS, curves, legend_below, panels
+from gmxb.support.drawing import COLOURS, curves, legend_below, panels
 
 PROBLEMS = {"any_amount": "any amount (the full problem)", "surrender_only": "guaranteed withdrawals or full surrender"}
 

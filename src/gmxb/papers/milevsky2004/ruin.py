@@ -6,14 +6,14 @@ from typing import get_args
 
 import numpy as np
 
-from gmxb.arrays import Array
+from gmxb.continuous_gmwb.pde import RuinScheme, appendix_scheme, is_ruined, ruin_by_level
+from gmxb.continuous_gmwb.second_methods.asian import AsianPaths
 from gmxb.contracts.gmwb import ContinuousGmwb
-from gmxb.engines.gmwb_asian import AsianPaths
-from gmxb.engines.gmwb_pde import RuinScheme, appendix_scheme, is_ruined, ruin_by_level
 from gmxb.estimate import Estimate, extrapolate, mean_of
 from gmxb.papers.common import Sampling
 from gmxb.papers.milevsky2004.settings import Ruin
-from gmxb.results import Results
+from gmxb.support.arrays import Array
+from gmxb.support.results import Results
 
 EXAMPLE_PATHS = 20_000
 NEVER = 2.0  # stands for the time of ruin, as a share of the term, on a path that has none

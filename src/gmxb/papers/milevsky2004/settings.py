@@ -6,7 +6,7 @@ from gmxb.contracts.behaviour import Optimal
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.markets.models import ConstantBlackScholes
 from gmxb.mortality.basis import GompertzMakeham
-from gmxb.schema import Fee, FormatVersion, InterestRate, Parameters, Paths, Some, Volatility, number, whole
+from gmxb.support.schema import Fee, FormatVersion, InterestRate, Parameters, Paths, Some, Volatility, number, whole
 
 
 class Ruin(Parameters):

@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.estimate import Estimate, mean_of
 from gmxb.papers.common import Sampling, add_choice
 from gmxb.papers.ruez2016.nested import InnerNoise, check_surface
 from gmxb.papers.ruez2016.settings import TRADES, Pool, Projection, profit_tables
-from gmxb.results import Results
 from gmxb.risk.glwb_first_year import FirstYear, GreeksHedge
 from gmxb.risk.measures import share_below, statistic, tail_expectation, value_at_risk
 from gmxb.risk.trading import TradingDates, real_world
+from gmxb.support.arrays import Array
+from gmxb.support.results import Results
 
 MEASURES: dict[str, Callable[[Array], float | np.floating]] = {"mean": np.mean, "median": np.median, "std": np.std}
 for _level in (99.5, 95, 90):

@@ -5,7 +5,7 @@ from gmxb.papers.ruez2016.second_methods import closing
 from gmxb.papers.ruez2016.second_methods.hedge import HedgeStudy, hedged_profit
 from gmxb.papers.ruez2016.second_methods.market import SquareRoot
 from gmxb.papers.ruez2016.settings import TRADES, Pool, Projection, profit_tables
-from gmxb.results import Results
+from gmxb.support.results import Results
 
 
 def second_hedge(pool: Pool, projection: Projection, seed: int) -> Results:

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gmxb.drawing import COLOURS, curves, legend_below, panels
+from gmxb.support.drawing import COLOURS, curves, legend_below, panels
 
 DESIGNS = {"ratchet": "With ratchet", "no_ratchet": "Without ratchet"}
 QUANTITIES = {

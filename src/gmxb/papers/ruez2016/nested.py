@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from scipy.special import stdtrit
 
-from gmxb.arrays import Array
 from gmxb.contracts.behaviour import NoSurrender
 from gmxb.errors import ConvergenceError
 from gmxb.estimate import Estimate, mean_of
@@ -15,11 +14,12 @@ from gmxb.markets.models import Market, initial_rate, starting_at
 from gmxb.markets.scenarios import NOISE_STREAM, Batch, generator
 from gmxb.papers.common import Sampling
 from gmxb.papers.ruez2016.settings import Projection
-from gmxb.results import Results
 from gmxb.risk.glwb_first_year import FirstYear
 from gmxb.risk.glwb_nested import Nested, inner_scenarios
 from gmxb.risk.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
 from gmxb.risk.trading import TradingDates
+from gmxb.support.arrays import Array
+from gmxb.support.results import Results
 
 LARGEST_RMSE = 0.05  # percent of the investment
 FALSE_ALARM = 1e-7  # the chance that noise takes one gap beyond its allowance

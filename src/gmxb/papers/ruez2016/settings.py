@@ -6,7 +6,7 @@ from gmxb.contracts.glwb import Glwb
 from gmxb.markets.models import Cir, Heston, PositiveRate
 from gmxb.mortality.basis import Insured
 from gmxb.papers.common import Life
-from gmxb.schema import FormatVersion, InterestRate, Parameters, Paths, Volatility, number, whole
+from gmxb.support.schema import FormatVersion, InterestRate, Parameters, Paths, Volatility, number, whole
 
 TRADES = {"weekly": 52, "monthly": 12}
 InnerPaths = Annotated[int, whole(10, 1_000_000)]

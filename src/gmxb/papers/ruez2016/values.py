@@ -4,7 +4,6 @@ from collections import deque
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.contracts import glwb as rules
 from gmxb.contracts.behaviour import NoSurrender
 from gmxb.contracts.glwb import Glwb
@@ -18,8 +17,9 @@ from gmxb.markets.models import initial_rate
 from gmxb.markets.scenarios import Scenarios
 from gmxb.papers.common import Life, Sampling, vary_mortality, vary_start_year
 from gmxb.papers.ruez2016.settings import Pool
-from gmxb.results import Results
 from gmxb.risk.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
+from gmxb.support.arrays import Array
+from gmxb.support.results import Results
 
 SHOCKS = np.linspace(-1, 1, 21)
 WITHDRAWAL_RATES = np.linspace(0, 0.06, 13)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmxb.arrays import Array
-from gmxb.jit import kernel
+from gmxb.support.arrays import Array
+from gmxb.support.jit import kernel
 
 _BLOCK = 16  # paths stepped side by side, so that their square roots overlap
 

@@ -9,13 +9,13 @@ from itertools import product
 import numpy as np
 from scipy.optimize import brentq
 
-from gmxb.arrays import Array
 from gmxb.estimate import Estimate
-from gmxb.jit import kernel
 from gmxb.papers.kling2014.second_methods import policy
 from gmxb.papers.kling2014.second_methods.fund import Heston, black_scholes_returns, heston_returns
 from gmxb.papers.kling2014.second_methods.policy import BEHAVIOURS, Terms, anniversary, relative_moneyness, surrendering
 from gmxb.papers.kling2014.second_methods.quadrature import Grid, Valuation, make_grid, read, rows_around
+from gmxb.support.arrays import Array
+from gmxb.support.jit import kernel
 
 WORLDS = ("black_scholes", "heston")
 _FINE, _COARSE = 1, 2  # the steps of the two runs, relative to each other

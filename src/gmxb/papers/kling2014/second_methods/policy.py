@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from gmxb.arrays import Array
-from gmxb.jit import kernel
+from gmxb.support.arrays import Array
+from gmxb.support.jit import kernel
 
 RATCHETS = ("none", "lookback", "remaining_base")
 NO_RATCHET, LOOKBACK, REMAINING_BASE = range(3)

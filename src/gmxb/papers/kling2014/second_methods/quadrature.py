@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from gmxb.arrays import Array
-from gmxb.jit import kernel
 from gmxb.papers.kling2014.second_methods import policy
 from gmxb.papers.kling2014.second_methods.policy import Terms, anniversary, relative_moneyness, surrendering
+from gmxb.support.arrays import Array
+from gmxb.support.jit import kernel
 
 _DEVIATIONS = 6.5  # where the normal density is cut off
 

@@ -8,9 +8,9 @@ from scipy.interpolate import RectBivariateSpline
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from gmxb.arrays import Array
-from gmxb.jit import kernel
 from gmxb.papers.ruez2016.second_methods.market import SquareRoot, excess_growth, yearly_paths
+from gmxb.support.arrays import Array
+from gmxb.support.jit import kernel
 
 LARGEST_FUND = 6.0  # no path gets this far in one year
 

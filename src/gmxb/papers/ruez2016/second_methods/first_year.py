@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from gmxb.arrays import Array
-from gmxb.jit import kernel
 from gmxb.papers.ruez2016.second_methods.market import SquareRoot
+from gmxb.support.arrays import Array
+from gmxb.support.jit import kernel
 
 
 class Axis:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmxb.arrays import Array
 from gmxb.estimate import Estimate, mean_of
 from gmxb.papers.ruez2016.second_methods.closing import LARGEST_FUND, ClosingLiability, Pool, Shocks, draw_shocks
 from gmxb.papers.ruez2016.second_methods.first_year import Axis, Grid, look_up
 from gmxb.papers.ruez2016.second_methods.market import SquareRoot, excess_growth, unit_put, zero_bond
+from gmxb.support.arrays import Array
 
 REPLICATES = 8
 # By trades per year. A weekly hedge leaves half the spread, so fewer paths give it the same error.

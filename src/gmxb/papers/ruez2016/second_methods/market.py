@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmxb.arrays import Array, ComplexArray
-from gmxb.jit import kernel
+from gmxb.support.arrays import Array, ComplexArray
+from gmxb.support.jit import kernel
 
 
 class SquareRoot(NamedTuple):

@@ -7,8 +7,8 @@ import numba
 import numpy as np
 from numba.extending import overload, register_jitable
 
-from gmxb.arrays import Amount
-from gmxb.kernel_cache import cache_for
+from gmxb.support.arrays import Amount
+from gmxb.support.kernel_cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from gmxb.arrays import Array
 from gmxb.errors import ConvergenceError
 from gmxb.estimate import Estimate, extrapolate
-from gmxb.jit import kernel, rule
+from gmxb.support.arrays import Array
+from gmxb.support.jit import kernel, rule
 
 HIGHEST_FEE = 0.1
 LAST_STEP = 3e-4  # A secant step this short leaves an error of a small fraction of its length.

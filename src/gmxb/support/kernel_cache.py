@@ -19,8 +19,8 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
-from gmxb.files import write_atomically
-from gmxb.sources import source_hash
+from gmxb.support.files import write_atomically
+from gmxb.support.sources import source_hash
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 

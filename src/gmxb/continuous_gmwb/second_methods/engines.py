@@ -6,14 +6,14 @@ from typing import Literal
 
 import numpy as np
 
-from gmxb.arrays import Array
+from gmxb.continuous_gmwb.second_methods.asian import AsianPaths
+from gmxb.continuous_gmwb.second_methods.dates import contract_value
 from gmxb.contracts.behaviour import Behaviour, Optimal
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.engine import GridEngine, SamplingEngine
-from gmxb.engines.gmwb_asian import AsianPaths
-from gmxb.engines.gmwb_dates import contract_value
 from gmxb.markets.models import Market, initial_rate
 from gmxb.mortality.cohort import survival_curve
+from gmxb.support.arrays import Array
 
 DATES_AT_COARSEST = 8
 SHORT_TERM = 2  # years; too few to smooth the final kink over a fixed account grid, and few enough to refine that too

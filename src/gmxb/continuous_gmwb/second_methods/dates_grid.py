@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from gmxb.arrays import Amount, Array
 from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.support.arrays import Amount, Array
 
 _ACCOUNT_NODES = 160
 ROUNDING = 1e-9

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb.arrays import Array
+from gmxb.continuous_gmwb.second_methods.dates_grid import ROUNDING, Fund, Periods, floor_at_term, transition_matrix
 from gmxb.contracts.gmwb import ContinuousGmwb
-from gmxb.engines.gmwb_dates_grid import ROUNDING, Fund, Periods, floor_at_term, transition_matrix
 from gmxb.errors import ConvergenceError
-from gmxb.jit import kernel
+from gmxb.support.arrays import Array
+from gmxb.support.jit import kernel
 
 _LARGEST_LEVEL_STEP = 0.02
 

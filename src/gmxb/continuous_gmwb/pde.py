@@ -9,12 +9,12 @@ from scipy.interpolate import CubicSpline
 from scipy.linalg.lapack import dgtsv
 from scipy.special import exprel
 
-from gmxb.arrays import Amount, Array
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.engine import LEVELS, GridEngine
 from gmxb.estimate import Estimate, extrapolate
 from gmxb.markets.models import initial_rate
 from gmxb.mortality.cohort import survival_curve
+from gmxb.support.arrays import Amount, Array
 
 RuinScheme = Literal["second_order", "appendix"]
 

@@ -12,11 +12,18 @@ from typing import Literal
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from gmxb.arrays import Amount, Array
+from gmxb.continuous_gmwb.second_methods.dates_grid import (
+    Fund,
+    Periods,
+    account_grid,
+    floor_at_term,
+    periods_of,
+    transition_matrix,
+)
+from gmxb.continuous_gmwb.second_methods.dates_optimal import value_without_term, values_to_term, withdrawal_rules
 from gmxb.contracts.gmwb import ContinuousGmwb
-from gmxb.engines.gmwb_dates_grid import Fund, Periods, account_grid, floor_at_term, periods_of, transition_matrix
-from gmxb.engines.gmwb_dates_optimal import value_without_term, values_to_term, withdrawal_rules
 from gmxb.errors import InputError
+from gmxb.support.arrays import Amount, Array
 
 
 def contract_value(

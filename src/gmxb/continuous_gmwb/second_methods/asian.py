@@ -10,8 +10,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import exprel, ndtr, ndtri
 
-from gmxb.arrays import Array
 from gmxb.errors import ConvergenceError
+from gmxb.support.arrays import Array
 
 _SOBOL_BITS = 30
 _NEWTON_STEPS = 50

@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb.arrays import Array
 from gmxb.contracts.behaviour import Optimal
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.engine import GridEngine
 from gmxb.errors import ConvergenceError, InputError
-from gmxb.jit import kernel
 from gmxb.markets.models import initial_rate
 from gmxb.mortality.cohort import survival_curve
+from gmxb.support.arrays import Array
+from gmxb.support.jit import kernel
 
 WAIT, GUARANTEED, EXCESS = 0, 1, 2
 _LEVELS_WITH_TERM = 40

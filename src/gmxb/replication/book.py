@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from gmxb.drawing import COLOURS, legend_below, panels, png
 from gmxb.replication.gate import LISTED, run_label, scores
 from gmxb.replication.verdicts import VERDICTS
 from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Paragraph, Picture, cells, csv_text, read_csv
@@ -13,6 +12,7 @@ from gmxb.report.folder import replace_report
 from gmxb.report.html import html_page
 from gmxb.report.latex import latex_table
 from gmxb.report.pdf import pdf_document
+from gmxb.support.drawing import COLOURS, legend_below, panels, png
 
 TITLE = "Variable annuity guarantees: a replication"
 LARGEST_SHOWN = 100

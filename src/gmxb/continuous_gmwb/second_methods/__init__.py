@@ -1,0 +1,1 @@
+"""Methods that share no code with the PDEs, and so can check them."""

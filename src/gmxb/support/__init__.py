@@ -1,0 +1,1 @@
+"""Helpers that know nothing of annuities: files, checked parameters, compilation, results and figures."""
