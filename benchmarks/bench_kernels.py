@@ -5,30 +5,31 @@ from collections.abc import Callable
 import numpy as np
 from timing import BLACK_SCHOLES, LIFELONG, best_times, report
 
-from gmxb.contracts import glwb
-from gmxb.contracts.behaviour import NoSurrender
-from gmxb.contracts.gmxb import Gmxb, allowance
-from gmxb.engines.engine import C
-from gmxb.engines.glwb_paths import GlwbPaths
-from gmxb.engines.gmxb_paths import GmxbPaths, follow
-from gmxb.engines.least_squares import net
-from gmxb.engines.paths import PathEngine
+from gmxb.behaviour.fixed_rates import NoSurrender
+from gmxb.contracts.contract import DatedContract
+from gmxb.contracts.glwb import Glwb
+from gmxb.contracts.gmxb import Gmxb
+from gmxb.engines.ledger import entries
+from gmxb.engines.paths import Paths
+from gmxb.engines.policy import policy_of
 from gmxb.markets.scenarios import Batch
 from gmxb.mortality.cohort import survival
 
 PATHS = 102_400
-GLWB = glwb.Glwb(ratchet="lookback", withdrawal_rate=0.04, admin_fee=0.015, guarantee_fee=0.015)
+GLWB = Glwb(ratchet="lookback", withdrawal_rate=0.04, admin_fee=0.015, guarantee_fee=0.015)
 GMXB = Gmxb.model_validate(
     {"term": 25, "death": {"base": "greater_of", "rate": 0.05}, "withdrawal": {"rate": 0.07}, "guarantee_fee": 0.01}
 )
+GLWB_TERMS = policy_of(GLWB, BLACK_SCHOLES, NoSurrender(), LIFELONG).terms[0]
+GMXB_POLICY = policy_of(GMXB, BLACK_SCHOLES, NoSurrender(), LIFELONG[:25])
 
 
 def numpy_glwb(batch: Batch) -> float:
     """Only what this contract needs, a batch at a time so that NumPy too works from the cache."""
-    terms, alive = glwb.terms_of(GLWB), survival(LIFELONG)
+    terms, after_fees, alive = GLWB_TERMS, np.exp(-GLWB_TERMS.drain), survival(LIFELONG)
     account, withdrawal, value = np.ones(batch.growth.shape[1]), GLWB.withdrawal_rate, 0.0
     for t, (growth, discount) in enumerate(zip(batch.growth, batch.discount[:, 0], strict=True)):
-        account = account * growth * terms.after_fees
+        account = account * growth * after_fees
         withdrawal = np.maximum(withdrawal, GLWB.withdrawal_rate * account)
         payment = np.maximum(withdrawal - account, 0).sum()
         value += discount * (alive[t + 1] * payment - alive[t] * terms.charge * account.sum())
@@ -38,13 +39,11 @@ def numpy_glwb(batch: Batch) -> float:
 
 def numpy_gmxb(batch: Batch) -> float:
     """The same general rules as the kernel, run on arrays."""
-    return sum(
-        net(flows).mean() for _, flows in follow(GMXB, LIFELONG[:25], 0, batch, lambda _, state: allowance(state))
-    )
+    return sum(entry.staying.mean() for entry in entries(GMXB_POLICY, batch))
 
 
-def compare(name: str, engine: PathEngine[C], contract: C, in_numpy: Callable[[Batch], float]) -> None:
-    batches = list(engine.scenarios)
+def compare(name: str, engine: Paths, contract: DatedContract, in_numpy: Callable[[Batch], float]) -> None:
+    batches = list(engine.scenarios(contract))
     np.testing.assert_allclose(np.mean(list(map(in_numpy, batches))), engine.value(contract).value, rtol=1e-9)
     kernel, vectorised, reading = best_times(
         lambda: engine.value(contract),
@@ -65,5 +64,5 @@ def compare(name: str, engine: PathEngine[C], contract: C, in_numpy: Callable[[B
     )
 
 
-compare("GLWB", GlwbPaths(BLACK_SCHOLES, NoSurrender(), LIFELONG, PATHS, 1), GLWB, numpy_glwb)
-compare("GMxB", GmxbPaths(BLACK_SCHOLES, NoSurrender(), LIFELONG[:25], PATHS, 1), GMXB, numpy_gmxb)
+compare("GLWB", Paths(BLACK_SCHOLES, NoSurrender(), LIFELONG, PATHS, 1), GLWB, numpy_glwb)
+compare("GMxB", Paths(BLACK_SCHOLES, NoSurrender(), LIFELONG[:25], PATHS, 1), GMXB, numpy_gmxb)

@@ -8,7 +8,7 @@ import modelx
 from timing import best_times, report
 
 import gmxb
-from gmxb.engines.paths import yearly_scenarios
+from gmxb.engines.paths import shared_scenarios
 
 model = modelx.read_model(Path(lifelib.__file__).parent / "libraries/savings/CashValue_ME_EX1")
 policy = model.Projection.model_point_table.iloc[0]
@@ -34,7 +34,7 @@ def with_lifelib() -> gmxb.Estimate:
 
 
 def with_gmxb(paths: int = 16_384) -> gmxb.Estimate:
-    yearly_scenarios.cache_clear()
+    shared_scenarios.cache_clear()
     return gmxb.value(gmxb.load_case(CASE | {"paths": paths})).parts["guarantee_value"]
 
 

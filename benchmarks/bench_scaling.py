@@ -7,18 +7,18 @@ import time
 
 from timing import HESTON, LIFELONG, report
 
-from gmxb.contracts.behaviour import NoSurrender
+from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.contracts.glwb import Glwb
-from gmxb.engines.glwb_paths import GlwbPaths
+from gmxb.engines.paths import Paths
 
 PATHS = 131_072
 
 
 def measure(paths: int) -> None:
     contract = Glwb(ratchet="remaining_base", withdrawal_rate=0.04, guarantee_fee=0.015)
-    GlwbPaths(HESTON, NoSurrender(), LIFELONG[:2], 16_384, 1).value(contract)  # loads the kernels
+    Paths(HESTON, NoSurrender(), LIFELONG[:2], 16_384, 1).value(contract)  # loads the kernels
     start = time.perf_counter()
-    GlwbPaths(HESTON, NoSurrender(), LIFELONG, paths, 1).value(contract)
+    Paths(HESTON, NoSurrender(), LIFELONG, paths, 1).value(contract)
     print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
 
 

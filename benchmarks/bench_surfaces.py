@@ -3,23 +3,23 @@
 import numpy as np
 from timing import BLACK_SCHOLES, LIFELONG, best_times, report
 
-from gmxb.contracts.behaviour import NoSurrender
-from gmxb.contracts.glwb import Glwb
+from gmxb.behaviour.fixed_rates import NoSurrender
+from gmxb.contracts.glwb import Glwb, GlwbState
 from gmxb.estimate import mean_of
-from gmxb.risk.glwb_delta_hedge import GlwbSurfaces
-from gmxb.risk.glwb_nested import Nested, inner_scenarios
+from gmxb.risk.marks import Marks
+from gmxb.risk.nested import Nested, inner_scenarios
 
 OUTER_PATHS, REFERENCE_PATHS, BATCH = 10_000, 524_288, 4096
 CONTRACT = Glwb(ratchet="remaining_base", withdrawal_rate=0.04, admin_fee=0.015, guarantee_fee=0.015)
 YEARS, ACCOUNTS = range(0, 30, 6), np.array([0.2, 0.45, 0.7])
-BASE, WITHDRAWAL = 0.75, 0.04
+BASE = 0.75
 outer = np.random.default_rng(1).uniform(0, BASE, OUTER_PATHS)
 
 
-def by_surfaces() -> GlwbSurfaces:
-    surfaces = GlwbSurfaces(CONTRACT, BLACK_SCHOLES, NoSurrender(), LIFELONG)
+def by_surfaces() -> Marks:
+    surfaces = Marks(CONTRACT, BLACK_SCHOLES, NoSurrender(), LIFELONG)
     for t in range(YEARS.stop):
-        surfaces.value(t, outer, BASE, WITHDRAWAL)
+        surfaces.value(t, GlwbState(outer, BASE, 1.0))
     return surfaces
 
 
@@ -27,8 +27,8 @@ surfaces, nested = by_surfaces(), Nested(CONTRACT, BLACK_SCHOLES, NoSurrender(),
 gaps, noises, costs = [], [], []
 for t in YEARS:
     inner = list(inner_scenarios(BLACK_SCHOLES, t, LIFELONG.size, REFERENCE_PATHS, 1))
-    for account, marked in zip(ACCOUNTS, surfaces.value(t, ACCOUNTS, BASE, WITHDRAWAL), strict=True):
-        state = (account, BASE, WITHDRAWAL)
+    for account, marked in zip(ACCOUNTS, surfaces.value(t, GlwbState(ACCOUNTS, BASE, 1.0)), strict=True):
+        state = GlwbState(account, BASE, 1.0)
         batches = nested.by_batch(t, state, inner)
         gaps.append(marked - mean_of(batches).value)
         noises.append(batches.std())

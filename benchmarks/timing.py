@@ -3,7 +3,8 @@
 import time
 from collections.abc import Callable
 
-from gmxb.markets.models import BlackScholes, Heston
+from gmxb.markets.black_scholes import BlackScholes
+from gmxb.markets.heston import Heston
 from gmxb.mortality.basis import Dav2004R, Insured
 from gmxb.mortality.cohort import death_probabilities
 

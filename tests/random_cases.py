@@ -4,7 +4,6 @@ import math
 import random
 
 from gmxb import InputError, load_case, value
-from gmxb.catalogue import OFFERS
 
 MOST_ERRORS_APART = 4
 
@@ -87,7 +86,7 @@ def random_case(seed, kinds=(_gmxb, _gmxb, _gmxb, _glwb, _glwb, _gmsb, _gmsb, _c
 def errors_apart(written, greeks):
     """For the value, parts and Greeks, the gap between two engines that take the case, in their joint error."""
     answers = []
-    for engine in dict.fromkeys(offer.name for offer in OFFERS):
+    for engine in ("pde", "grid", "monte_carlo", "least_squares"):
         try:
             answers.append(value(load_case(written | {"engine": engine}), greeks=greeks))
         except InputError:

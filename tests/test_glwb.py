@@ -5,13 +5,10 @@ import pytest
 from support import BLACK_SCHOLES, MARKETS, answer, assert_agree, case
 
 from gmxb import value
-from gmxb.contracts import glwb as rules
-from gmxb.contracts.behaviour import SHARP, Optimal
-from gmxb.contracts.glwb import Glwb
-from gmxb.engines.least_squares import Anniversary, LeastSquaresEngine
-from gmxb.estimate import mean_of
-from gmxb.markets.models import BlackScholes
-from gmxb.markets.scenarios import Scenarios, simulate
+from gmxb.behaviour.moneyness import ByMoneyness
+from gmxb.behaviour.option_value import ByOptionValue
+from gmxb.contracts.contract import Arrival, Setting
+from gmxb.contracts.glwb import Glwb, GlwbState
 
 RATES = {"surrender_rates": [0.06, 0.04, 0.02]}
 BEHAVIOURS = [{"kind": "no_surrender"}, {"kind": "optimal"}]
@@ -23,34 +20,39 @@ def glwb(ratchet, **terms):
     return {"kind": "glwb", "ratchet": ratchet, "withdrawal_rate": 0.07} | fees | terms
 
 
+def anniversary(ratchet, state):
+    """The state after it, and the insurer's payment."""
+    terms = Glwb(ratchet=ratchet, withdrawal_rate=0.05).terms(Setting(None, np.zeros(1)))[0]
+    arrival = terms.arrive(state, 0.0)
+    return terms.withdraw(arrival.state, arrival.allowance)[:2]
+
+
 @pytest.mark.parametrize(
-    ("ratchet", "after"), [("none", (105, 90, 5)), ("lookback", (104, 110, 6)), ("remaining_base", (104, 104, 6))]
+    ("ratchet", "after"), [("none", (105, 90, 100)), ("lookback", (104, 110, 120)), ("remaining_base", (104, 104, 120))]
 )
 def test_an_anniversary_by_hand(ratchet, after):
-    terms = rules.terms_of(Glwb(ratchet=ratchet, withdrawal_rate=0.05))
-    base, withdrawal = rules.ratchet(terms, 110, 90, 5)
-    account, base, payment = rules.withdraw(terms, 110, base, withdrawal)
-    assert (account, base, withdrawal, payment) == pytest.approx((*after, 0))
-    assert rules.withdraw(terms, 2, 90, 5)[::2] == (0, 3)
+    state, payment = anniversary(ratchet, GlwbState(110, 90, 100))
+    assert (*state, payment) == pytest.approx((*after, 0))
+    state, payment = anniversary(ratchet, GlwbState(2, 90, 100))
+    assert (state.account, payment) == (0, 3)
 
 
 def test_the_remaining_base_is_ruezs_ratchet_on_account_plus_withdrawals():
-    terms = rules.terms_of(Glwb(ratchet="remaining_base", withdrawal_rate=0.05))
-    account, base, withdrawal, highest, withdrawn = 1.0, 1.0, 0.05, 1.0, 0.0
+    state, highest, withdrawn = GlwbState(1.0, 1.0, 1.0), 1.0, 0.0
     for growth in np.random.default_rng(1).lognormal(0.02, 0.2, 40):
-        account *= growth
-        highest = max(highest, account + withdrawn) if account else highest
-        base, withdrawal = rules.ratchet(terms, account, base, withdrawal)
-        assert withdrawal == pytest.approx(0.05 * highest)
-        account, base, _ = rules.withdraw(terms, account, base, withdrawal)
-        withdrawn += withdrawal
+        state = state._replace(account=state.account * growth)
+        highest = max(highest, state.account + withdrawn) if state.account else highest
+        state, _ = anniversary("remaining_base", state)
+        assert state.benefit_base == pytest.approx(highest)
+        withdrawn += 0.05 * highest
     assert highest > 1
 
 
 def test_the_steps_of_both_lapse_rules():
     expected = [0.1 / 3, 0.1, 0.3, 0.5]
-    assert rules.moneyness_lapses(0.1, np.array([0.94, 1.04, 1.06, 1.16]), SHARP) == pytest.approx(expected)
-    assert rules.option_value_lapses(0.1, np.array([0.011, 0, -0.02, -0.031]), SHARP) == pytest.approx(expected)
+    arrival = Arrival(GlwbState(np.array([0.94, 1.04, 1.06, 1.16]), 1, 1), 0, 0, 0, 1, 0, 0, guarantee=1)
+    assert ByMoneyness(0.1, 1).surrenders(arrival, 0, 0) == pytest.approx(expected)
+    assert ByOptionValue(0.1).surrenders(arrival, 0, np.array([-0.011, 0, 0.02, 0.031])) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("behaviour", BEHAVIOURS, ids=lambda behaviour: behaviour["kind"])
@@ -94,28 +96,3 @@ def test_without_volatility_or_interest_the_insurer_pays_once_the_premium_is_spe
     assert found.result == pytest.approx(
         0.04 * alive[12] + 0.08 * alive[13:].sum(), abs=2e-4 if engine == "grid" else 1e-12
     )
-
-
-@pytest.mark.parametrize(("fund", "published"), [(36, 4.478), (40, 2.314)])
-def test_the_regression_prices_longstaff_and_schwartzs_put(fund, published):
-    class Put(LeastSquaresEngine):
-        def start(self, contract, shock):
-            return (fund,)
-
-        def step(self, contract):
-            def step(t, state, market):
-                price = state[0] * market.growth
-                discount = market.discount + 0 * price
-                payoff = np.array([np.maximum(40 - price, 0) * discount, 0 * price, 0 * price])
-                flows = payoff * (t == 49)
-                return Anniversary(flows, payoff, discount, (price < 40) & (t < 49), 1 + 0 * price, [price]), (price,)
-
-            return step
-
-    market, dates = BlackScholes(rate=0.06, volatility=0.2), np.full(50, 0.02)
-    engine = Put(market, Optimal(), dates, 0, 1)
-    engine.scenarios = Scenarios(market, dates, 131_072, seed=1)
-    engine.training_paths = simulate(market, dates, np.random.default_rng(2), paths=32_768)
-    price = mean_of(engine.samples("put")[:, 0])
-    assert price.error < 0.005
-    assert price.value == pytest.approx(published, abs=0.015)

@@ -6,9 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import BLACK_SCHOLES, MARKETS, answer, assert_agree
 
-from gmxb.contracts import gmsb as rules
-from gmxb.contracts.gmsb import Gmsb, Pool
-from gmxb.markets.models import BlackScholes
+from gmxb.behaviour.fixed_rates import FixedRate
+from gmxb.contracts.contract import Arrival, Setting
+from gmxb.contracts.gmsb import Gmsb, GmsbState
+from gmxb.engines.ledger import Entry, Pool
+from gmxb.markets.black_scholes import BlackScholes
+from gmxb.markets.scenarios import Batch
 
 CIR_MARKET = MARKETS["black_scholes_cir"]
 LAPSES = {"kind": "out_of_the_money", "surrender_rates": [0.1, 0.05]}
@@ -21,29 +24,33 @@ def gmsb(**terms):
     return {"kind": "gmsb", "term": 6, "technical_rate": 0.0125} | fees | terms
 
 
-@given(st.lists(st.tuples(shares, shares, st.sampled_from([0.0, 1.0])), min_size=1, max_size=10), shares)
+def surrenders(pool, lapse, investors_keep):
+    """On one path, on which leaving pays nothing and staying is worth 1 or -1."""
+    arrival = Arrival(GmsbState(1.0), 0, 0, 0, 1.0, 0, 0, 1)
+    entry = Entry(Batch(*np.ones((4, 1))), arrival, arrival.state, 0, 0, 1, 1)
+    return pool.surrender(entry, FixedRate(lapse), later=1 if investors_keep else -1)
+
+
+@given(st.lists(st.tuples(shares, st.booleans()), min_size=1, max_size=10), shares)
 def test_the_head_count_is_conserved(years, sellers):
-    pool, gone = Pool(1.0, 0.0), 0.0
-    for q, lapse, keep in years:
-        pool, deaths, surrenders = rules.anniversary(pool, q, lapse, sellers, keep)
-        gone += deaths + surrenders
-        assert min(*pool, deaths, surrenders) >= -1e-15
-        assert sum(pool) + gone == pytest.approx(1)
+    pool, gone = Pool(sellers), 0.0
+    for lapse, keep in years:
+        gone += (leaving := surrenders(pool, lapse, keep))
+        assert min(pool.holders, pool.investors, leaving) >= -1e-15
+        assert pool.in_force + gone == pytest.approx(1)
 
 
-def test_an_anniversary_with_sellers_by_hand():
-    pool, deaths, surrenders = rules.anniversary(Pool(0.5, 0.2), 0.1, 0.2, 0.5, 1.0)
-    assert (*pool, deaths, surrenders) == pytest.approx((0.36, 0.225, 0.07, 0.045))
-    pool, _, surrenders = rules.anniversary(Pool(0.5, 0.2), 0.1, 0.2, 0.5, 0.0)
-    assert (*pool, surrenders) == pytest.approx((0.36, 0, 0.27))
+@pytest.mark.parametrize(("keep", "after"), [(True, (0.05, 0.4, 0.25)), (False, (0.3, 0.4, 0))])
+def test_an_anniversary_with_sellers_by_hand(keep, after):
+    pool = Pool(sellers=0.5, holders=0.5, investors=0.2)
+    assert np.hstack([surrenders(pool, 0.2, keep), pool.holders, pool.investors]) == pytest.approx(after)
 
 
 def test_the_four_surrender_benefits_by_hand():
     def base(benefit):
         contract = Gmsb(**gmsb(term=4, premiums="regular", surrender_benefit=benefit))
-        return rules.Rules(contract, BlackScholes(rate=0.04, volatility=0), np.full(4, 0.1)).surrender_base(
-            2, 0.2, 0.04
-        )
+        terms = contract.terms(Setting(BlackScholes(rate=0.04, volatility=0), np.full(4, 0.1)))
+        return 0.2 + terms[1].arrive(GmsbState(0.2), 0.04).on_surrender
 
     put = 0.5 * math.exp(-0.08) - 0.2 * math.exp(-0.05)
     charges = 0.2 * 0.6 * -math.expm1(-0.025) * (1 + 0.9 * math.exp(-0.025))

@@ -2,10 +2,12 @@
 
 import math
 
+import numpy as np
 import pytest
 
-from gmxb.contracts import gmxb as rules
-from gmxb.contracts.gmxb import Gmxb, State
+from gmxb.contracts.contract import Setting
+from gmxb.contracts.gmxb import Gmxb
+from gmxb.contracts.gmxb_rules import GmxbState, admissible
 
 CONTRACT = Gmxb(
     term=10,
@@ -16,23 +18,25 @@ CONTRACT = Gmxb(
     surrender_fee=0.05,
     guarantee_fee=0.01,
 )
-TERMS = rules.terms_of(CONTRACT)
-DOLLAR = rules.terms_of(CONTRACT.replace(reduction="dollar"))
-BEFORE = State(80, 110, 100, 0, 120, 90, 7, 1)
+TERMS = CONTRACT.terms(Setting(None, np.zeros(10)))[0]
+DOLLAR = CONTRACT.replace(reduction="dollar").terms(Setting(None, np.zeros(10)))[0]
+BEFORE = GmxbState(80, 110, 100, 0, 120, 90, 7, 1)
 
 
 def test_a_policy_year_charges_the_account_and_rolls_up():
-    assert rules.grow(TERMS, BEFORE, 1.1) == pytest.approx((88 * math.exp(-0.01), 115.5, 100, 0, 120, 90, 7, 1))
+    arrival = TERMS.arrive(BEFORE, 0.04)
+    assert arrival.state == pytest.approx((80, 115.5, 100, 0, 120, 90, 7, 1))
+    assert (TERMS.drain, arrival.charges) == pytest.approx((0.01, 80 * math.exp(0.01) - 80))
 
 
 def test_a_death_pays_the_greatest_of_account_roll_up_and_ratchet():
     states = (BEFORE, BEFORE._replace(ratchet_base=90), BEFORE._replace(account=130))
-    assert [rules.death_benefit(TERMS, state) for state in states] == [120, 110, 130]
+    assert [state.account + TERMS.arrive(state, 0.04).on_death for state in states] == pytest.approx([120, 115.5, 130])
 
 
 def test_maturity_pays_the_best_of_account_accumulation_and_annuity():
     states = (BEFORE, BEFORE._replace(ratchet_base=105), BEFORE._replace(account=109))
-    assert [rules.maturity_benefit(TERMS, state) for state in states] == pytest.approx([108, 100, 109])
+    assert [state.account + TERMS.at_maturity(state) for state in states] == pytest.approx([108, 100, 109])
 
 
 @pytest.mark.parametrize(
@@ -67,9 +71,10 @@ def test_maturity_pays_the_best_of_account_accumulation_and_annuity():
 )
 def test_an_anniversary(terms, changes, amount, step_up, after, charge):
     state = BEFORE._replace(**changes)
-    assert tuple(map(float, rules.withdraw(terms, state, amount, step_up, True))) == pytest.approx(after)
-    assert rules.surrender_charge(terms, state, amount) == pytest.approx(charge)
+    found, payment, fee = terms._replace(step_up=step_up).withdraw(state, amount)
+    assert tuple(map(float, found)) == pytest.approx(after)
+    assert (payment, fee) == pytest.approx((max(amount - state.account, 0), charge))
 
 
 def test_a_wish_is_cut_to_what_is_admissible():
-    assert [rules.admissible(BEFORE._replace(account=account), math.inf) for account in (80, 5)] == [80, 7]
+    assert [admissible(BEFORE._replace(account=account), math.inf) for account in (80, 5)] == [80, 7]

@@ -5,9 +5,10 @@ import pytest
 from support import CIR, HESTON
 
 from gmxb.estimate import mean_of
-from gmxb.markets.models import BlackScholes, Heston
+from gmxb.markets.black_scholes import BlackScholes
+from gmxb.markets.heston import Heston
+from gmxb.markets.options import black_put, put_prices
 from gmxb.markets.scenarios import Scenarios
-from gmxb.markets.transforms import black_put, bond_price, put_prices
 
 # (v0, kappa, theta, xi, rho, r, q, T), and the call struck at 100 with the fund at 100
 HESTON_CALLS = [((0.04, 0.5, 0.04, 1, -0.9, 0, 0, 10), 13.08467), ((0.04, 4, 0.25, 1, -0.5, 0.01, 0.02, 1), 16.070155)]
@@ -65,7 +66,7 @@ def test_cir_bonds_match_the_closed_form_and_the_simulated_discount_factor():
     divisor = (gamma + kappa) * math.expm1(gamma * years) + 2 * gamma
     factor = (2 * gamma * math.exp((kappa + gamma) * years / 2) / divisor) ** (2 * kappa * theta / sigma**2)
     closed_form = factor * math.exp(-2 * math.expm1(gamma * years) / divisor * r)
-    assert bond_price(market, years) == pytest.approx(closed_form, rel=1e-12)
+    assert market.bond_price(years) == pytest.approx(closed_form, rel=1e-12)
     simulated = mean_of(batch.discount[-1].mean() for batch in Scenarios(market, np.ones(years), 65_536, seed=3))
     assert simulated.value == pytest.approx(closed_form, abs=1e-4)
 

@@ -6,14 +6,15 @@ import pytest
 import yaml
 from support import ROOT
 
+from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.errors import ConvergenceError
-from gmxb.markets import scenarios
+from gmxb.markets import heston
 from gmxb.papers.common import Life, Sampling
 from gmxb.papers.milevsky2004 import settings as milevsky
 from gmxb.papers.milevsky2004.ruin import examples
 from gmxb.papers.ruez2016 import settings as ruez
 from gmxb.papers.ruez2016.nested import LARGEST_RMSE, check_surface
-from gmxb.risk.glwb_first_year import FirstYear
+from gmxb.risk.hedge import Hedge
 from gmxb.risk.trading import real_world
 from gmxb.support.results import Results
 
@@ -67,7 +68,8 @@ def year():
     """The paper's noisiest market."""
     settings = ruez.Settings(**config("ruez2016"))
     life = Life(insured=settings.insured, mortality="dav2004r")
-    return FirstYear(settings.contract, settings.market.replace(variance=0.09, long_term_variance=0.09), life.q())
+    market = settings.market.replace(variance=0.09, long_term_variance=0.09)
+    return Hedge(settings.contract, market, NoSurrender(), life.q(), horizon=1)
 
 
 def checked(year, seed):
@@ -82,9 +84,9 @@ def test_noise_alone_does_not_fail_the_surface(year):
 
 
 def test_a_flipped_correlation_fails_the_surface(year, monkeypatch):
-    right = scenarios._square_root_paths
+    right = heston.square_root_paths
     monkeypatch.setattr(
-        scenarios, "_square_root_paths", lambda process, start, rho, *rest: right(process, start, -rho, *rest)
+        heston, "square_root_paths", lambda process, start, rho, *rest: right(process, start, -rho, *rest)
     )
     with pytest.raises(ConvergenceError, match="off nested simulation"):
         checked(year, seed=1)

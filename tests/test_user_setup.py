@@ -11,7 +11,8 @@ import nbformat
 import pytest
 
 from gmxb.replication.notebook import execute_notebook
-from gmxb.support.jit import kernel, larger
+from gmxb.support.jit import kernel
+from gmxb.support.rules import larger
 from gmxb.support.sources import PACKAGE
 
 MATPLOTLIBRC = """

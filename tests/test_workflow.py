@@ -97,7 +97,7 @@ def test_snakemakes_own_report(project):
 
 
 def test_an_older_model_file_reruns_exactly_the_stages_that_use_it(project):
-    with project.edited("src/gmxb/engines/gmxb_paths.py"):
+    with project.edited("src/gmxb/engines/compiled.py"):
         stages = {job.split()[-1] for job in project.planned() if job.startswith("stage")}
     assert stages == {"death", "accumulation", "income", "sensitivities", "values", "withdrawals"}
     assert project.planned() == []

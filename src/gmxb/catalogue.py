@@ -4,106 +4,138 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from gmxb.behaviour.behaviour import Behaviour
 from gmxb.case import Case
 from gmxb.continuous_gmwb.free_boundary import GmwbFreeBoundary
 from gmxb.continuous_gmwb.pde import GmwbPde
 from gmxb.continuous_gmwb.second_methods.engines import GmwbAsian, GmwbDates, GmwbDatesLimit
-from gmxb.contracts.behaviour import Optimal, OutOfTheMoney
+from gmxb.contracts.contract import DatedContract
 from gmxb.contracts.gmwb import ContinuousGmwb
-from gmxb.contracts.gmxb import Gmxb
+from gmxb.contracts.space import Space
 from gmxb.engines.engine import Engine, SamplingEngine
-from gmxb.engines.glwb_grid import GlwbGrid
-from gmxb.engines.glwb_least_squares import GlwbLeastSquares
-from gmxb.engines.glwb_paths import GlwbPaths
-from gmxb.engines.gmsb_grid import GmsbGrid
-from gmxb.engines.gmsb_paths import GmsbLeastSquares, GmsbPaths
-from gmxb.engines.gmxb_grid import GmxbGrid
-from gmxb.engines.gmxb_least_squares import GmxbLeastSquares
-from gmxb.engines.gmxb_paths import GmxbPaths
+from gmxb.engines.grid import Grid
+from gmxb.engines.least_squares import LeastSquares
+from gmxb.engines.mixture import Mixture
+from gmxb.engines.paths import Paths
+from gmxb.engines.policy import policy_of, setting_of
 from gmxb.engines.propagator import resolves
+from gmxb.engines.trial import goes_by_ratios, is_a_users, moves_with_the_rate
 from gmxb.errors import InputError
-from gmxb.markets.models import Cir, Heston, Market
 from gmxb.support.arrays import Array
 from gmxb.support.schema import MAX_YEARS
+
+Condition = Callable[[Case], bool]
+_YEARS_TRIED = 60  # of a lifelong contract
 
 
 @dataclass(frozen=True)
 class Offer:
-    """An engine for some behaviours of one kind of contract, if `holds`; `condition` says that in words."""
+    """An engine, and what it needs of a case: each condition by its words."""
 
-    contract: str
     name: str
     engine: type[Engine[Any]]
-    behaviours: tuple[str, ...]
-    condition: str = ""
-    holds: Callable[[Case], bool] = lambda _: True
+    needs: dict[str, Condition]
+
+    def lacks(self, case: Case) -> str:
+        return next((words for words, holds in self.needs.items() if not holds(case)), "")
 
 
-def _only_surrender_matters(case: Case) -> bool:
-    assert isinstance(case.contract, Gmxb) and isinstance(case.behaviour, Optimal)
-    return case.behaviour.surrender_only or not (case.contract.withdrawal or case.contract.reduction == "dollar")
+def _space(case: Case, behaviour: Behaviour) -> Space:
+    assert isinstance(case.contract, DatedContract)
+    setting = setting_of(case.contract, case.market, np.zeros(case.years or 1))
+    return case.contract.space(setting, any_amount=behaviour.any_amount, in_premiums=behaviour.in_premiums)
 
 
-def _continuous(case: Case) -> bool:
-    return isinstance(case.contract, ContinuousGmwb) and case.contract.withdrawals_per_year is None
+def _every_group(holds: Callable[[Case, Behaviour], object]) -> Condition:
+    return lambda case: all(holds(case, behaviour) for _, behaviour in case.behaviour.mixture)
 
 
-def _tame(case: Case) -> bool:
-    return resolves(case.market, case.years or MAX_YEARS)
+def _consults_a_value(case: Case) -> bool:
+    return any(behaviour.consults or behaviour.may_consult for _, behaviour in case.behaviour.mixture)
 
 
-def _no_investors(case: Case) -> bool:
-    return not (isinstance(case.behaviour, OutOfTheMoney) and case.behaviour.secondary_market)
+def _only_surrender_matters(case: Case, behaviour: Behaviour) -> bool:
+    assert isinstance(case.contract, DatedContract)
+    return not (behaviour.any_amount and case.contract.amounts_matter)
 
 
-_FIXED = ("no_surrender", "deterministic")
-_STRATEGIES = ("schedule", "guaranteed_withdrawals", "probabilistic", "state_dependent")
-_BOTH = ("no_surrender", "optimal")
-_CONTINUOUS = "continuous withdrawals"
-_TAME = "a variance that is not both very volatile and slow to revert"
+def _suits_a_grid(case: Case, behaviour: Behaviour) -> bool:
+    """The built-in rules all do."""
+    contract = case.contract
+    if not is_a_users(contract, behaviour):
+        return True
+    assert isinstance(contract, DatedContract)
+    q = np.zeros(case.years or _YEARS_TRIED)
+    policy_of(contract, case.market, behaviour, q)  # which refuses rules that no engine can use
+    setting = setting_of(contract, case.market, q)
+    if case.market.rates.process and moves_with_the_rate(contract, setting):
+        return False
+    return not _space(case, behaviour).rescales or goes_by_ratios(behaviour, contract, setting)
 
-OFFERS = (
-    Offer("gmxb", "grid", GmxbGrid, (*_FIXED, "optimal"), _TAME, _tame),
-    Offer("gmxb", "monte_carlo", GmxbPaths, (*_FIXED, *_STRATEGIES)),
+
+DATED = (
     Offer(
-        "gmxb",
-        "least_squares",
-        GmxbLeastSquares,
-        ("optimal",),
-        "surrender_only, or pro-rata reduction and no withdrawal guarantee",
-        _only_surrender_matters,
+        "grid",
+        Grid,
+        {
+            "a behaviour that prescribes no amounts": _every_group(lambda _, behaviour: not behaviour.sets_amounts),
+            "a market with a transform": lambda case: case.market.has_transform,
+            "a variance that is not both very volatile and slow to revert": lambda case: resolves(
+                case.market, case.years or MAX_YEARS
+            ),
+            "coordinates for the contract's state": _every_group(lambda case, own: _space(case, own).ranges(1)),
+            "a state that the rate does not move, and a behaviour that goes by ratios": _every_group(_suits_a_grid),
+        },
     ),
-    Offer("glwb", "grid", GlwbGrid, (*_FIXED, "moneyness", "option_value", "optimal"), _TAME, _tame),
-    Offer("glwb", "monte_carlo", GlwbPaths, (*_FIXED, "moneyness")),
-    Offer("glwb", "least_squares", GlwbLeastSquares, ("option_value", "optimal")),
-    Offer("gmsb", "grid", GmsbGrid, (*_FIXED, "out_of_the_money", "optimal"), _TAME, _tame),
-    Offer("gmsb", "monte_carlo", GmsbPaths, (*_FIXED, "out_of_the_money"), "no secondary market", _no_investors),
-    Offer("gmsb", "least_squares", GmsbLeastSquares, ("out_of_the_money", "optimal")),
-    Offer("continuous_gmwb", "pde", GmwbPde, ("no_surrender",), _CONTINUOUS, _continuous),
-    Offer("continuous_gmwb", "pde", GmwbFreeBoundary, ("optimal",), _CONTINUOUS, _continuous),
-    Offer("continuous_gmwb", "grid", GmwbDatesLimit, _BOTH, _CONTINUOUS, _continuous),
-    Offer("continuous_gmwb", "grid", GmwbDates, _BOTH, "withdrawals_per_year", lambda case: not _continuous(case)),
     Offer(
-        "continuous_gmwb",
         "monte_carlo",
-        GmwbAsian,
-        ("no_surrender",),
-        f"{_CONTINUOUS} and no term",
-        lambda case: _continuous(case) and getattr(case.contract, "term", None) is None,
+        Paths,
+        {"a behaviour that consults no value": _every_group(lambda _, behaviour: behaviour.consults is None)},
     ),
+    Offer(
+        "least_squares",
+        LeastSquares,
+        {
+            "a behaviour that consults a value": _consults_a_value,
+            "surrender_only, or a contract whose amounts do not matter": _every_group(_only_surrender_matters),
+        },
+    ),
+)
+
+_STATIC: dict[str, Condition] = {"no_surrender": lambda case: not case.behaviour.is_optimal}
+_OPTIMAL: dict[str, Condition] = {"optimal behaviour": lambda case: case.behaviour.is_optimal}
+_ON_DATES: dict[str, Condition] = {
+    "withdrawals_per_year": lambda case: bool(dict(case.contract)["withdrawals_per_year"])
+}
+_CONTINUOUS: dict[str, Condition] = {
+    "continuous withdrawals": lambda case: not dict(case.contract)["withdrawals_per_year"]
+}
+CONTINUOUS_GMWB = (
+    Offer("pde", GmwbPde, _CONTINUOUS | _STATIC),
+    Offer("pde", GmwbFreeBoundary, _CONTINUOUS | _OPTIMAL),
+    Offer("grid", GmwbDatesLimit, _CONTINUOUS),
+    Offer("grid", GmwbDates, _ON_DATES),
+    Offer("monte_carlo", GmwbAsian, _CONTINUOUS | _STATIC | {"no term": lambda case: not dict(case.contract)["term"]}),
 )
 
 
 def _check_continuous_gmwb(case: Case, contract: ContinuousGmwb) -> None:
-    if isinstance(case.market, Heston) or isinstance(case.market.rate, Cir):
+    if case.behaviour.kind not in ("no_surrender", "optimal"):
+        raise InputError(
+            f"behaviour.kind: {case.behaviour.kind} is not defined for a continuous_gmwb;"
+            " use one of no_surrender, optimal"
+        )
+    if case.market.model != "black_scholes" or case.market.factors:
         raise InputError(
             "market: a continuous_gmwb needs Black-Scholes with a constant rate, as its PDE has no further"
             " dimensions; a gmxb with a withdrawal guarantee takes any market"
         )
-    if isinstance(case.behaviour, Optimal):
+    if case.behaviour.is_optimal:
         if contract.term is None and case.mortality.kind != "none":
             raise InputError("contract.term: optimal withdrawals with mortality need a last date; add a term")
-        if case.solve == "guarantee_fee" and contract.surrender_fee == 0 and _continuous(case):
+        if case.solve == "guarantee_fee" and contract.surrender_fee == 0 and not contract.withdrawals_per_year:
             raise InputError(
                 "contract.surrender_fee: without one the holder can always take the premium back at once,"
                 " so every high enough fee is fair; add a surrender fee, or withdrawals_per_year"
@@ -112,53 +144,46 @@ def _check_continuous_gmwb(case: Case, contract: ContinuousGmwb) -> None:
 
 def _preferred(case: Case) -> tuple[str, ...]:
     """Engines that `auto` takes before the grid, because they are accurate sooner."""
-    contract, market = case.contract, case.market
-    if isinstance(contract, Gmxb) and (contract.withdrawal or contract.reduction == "dollar"):
-        # These add dimensions. With more than one further base, or with market factors too, the grid is slow or coarse.
-        bases = {rider.base for rider in contract.guarantees if rider}
-        factors = isinstance(market, Heston) or isinstance(market.rate, Cir)
-        crowded = contract.withdrawal and bases and (factors or not bases <= {"money_back", "roll_up"})
+    if not isinstance(case.contract, DatedContract):
+        return ()
+    space = _space(case, case.behaviour)
+    if space.is_large:
+        crowded = space.is_very_slow or (space.is_slow and case.market.factors)
         return ("monte_carlo", "least_squares") if crowded else ("monte_carlo",)
-    exact = market.variance == market.long_term_variance == 0 and not isinstance(contract, ContinuousGmwb)
-    return ("monte_carlo",) if exact else ()
+    # Groups share their paths, and without volatility a simulation is exact.
+    return ("monte_carlo",) if len(case.behaviour.mixture) > 1 or case.market.typical_volatility == 0 else ()
 
 
 def choose_offer(case: Case) -> Offer:
     """Raises InputError with the reason if no engine, or not the one named, can value the case."""
-    kind, behaviour = case.contract.kind, case.behaviour.kind
-    for_contract = [offer for offer in OFFERS if offer.contract == kind]
-    for_behaviour = [offer for offer in for_contract if behaviour in offer.behaviours]
-    if not for_behaviour:
-        known = dict.fromkeys(name for offer in for_contract for name in offer.behaviours if name != "state_dependent")
-        raise InputError(f"behaviour.kind: {behaviour} is not defined for a {kind}; use one of {', '.join(known)}")
+    offers: tuple[Offer, ...] = DATED
     if isinstance(case.contract, ContinuousGmwb):
         _check_continuous_gmwb(case, case.contract)
-    able = [offer for offer in for_behaviour if offer.holds(case)]
+        offers = CONTINUOUS_GMWB
+    able = [offer for offer in offers if not offer.lacks(case)]
     if not able:
-        needs = "; ".join(f"{offer.name} needs {offer.condition}" for offer in for_behaviour)
+        needs = "; ".join(f"{offer.name} needs {offer.lacks(case)}" for offer in offers)
         raise InputError(f"behaviour: no engine can value this case; {needs}")
-    wanted = case.engine
-    if wanted == "auto":
-        return min(able, key=lambda offer: offer.name not in _preferred(case))
+    if case.engine == "auto":
+        preferred = _preferred(case)
+        return min(able, key=lambda offer: offer.name not in preferred)
     for offer in able:
-        if offer.name == wanted:
+        if offer.name == case.engine:
             return offer
-    conditions = [f"needs {offer.condition}" for offer in for_behaviour if offer.name == wanted]
-    reason = conditions[0] if conditions else f"cannot value a {kind} under {behaviour} behaviour"
-    raise InputError(f"engine: {wanted} {reason}; use {' or '.join(offer.name for offer in able)}")
+    lacking = [f"needs {offer.lacks(case)}" for offer in offers if offer.name == case.engine]
+    reason = lacking[0] if lacking else f"cannot value a {case.contract.kind}"
+    raise InputError(f"engine: {case.engine} {reason}; use {' or '.join(offer.name for offer in able)}")
 
 
-def build_engine(offer: Offer, case: Case, market: Market, q: Array) -> Engine[Any]:
-    if issubclass(offer.engine, SamplingEngine):
-        return offer.engine(market, case.behaviour, q, case.paths, case.seed)
-    return offer.engine(market, case.behaviour, q)
+def build_engine(offer: Offer, case: Case, q: Array) -> Engine[Any]:
+    sampling = (case.paths, case.seed) if issubclass(offer.engine, SamplingEngine) else ()
+    groups = [(share, offer.engine(case.market, own, q, *sampling)) for share, own in case.behaviour.mixture]
+    return groups[0][1] if len(groups) == 1 else Mixture(case.behaviour, groups)
 
 
 def combinations_table() -> str:
     """The catalogue as a Markdown table."""
-    lines = ["| Contract | Behaviours | Markets | Engine | Needs |", "|---|---|---|---|---|"]
-    for offer in OFFERS:
-        markets = "Black-Scholes, constant rate" if offer.contract == "continuous_gmwb" else "all"
-        behaviours = ", ".join(f"`{name}`" for name in offer.behaviours)
-        lines.append(f"| `{offer.contract}` | {behaviours} | {markets} | `{offer.name}` | {offer.condition} |")
+    lines = ["| Contracts | Engine | Needs |", "|---|---|---|"]
+    for contracts, offers in (("All but the next", DATED), ("`continuous_gmwb`", CONTINUOUS_GMWB)):
+        lines += [f"| {contracts} | `{offer.name}` | {'; '.join(offer.needs)} |" for offer in offers]
     return "\n".join(lines)

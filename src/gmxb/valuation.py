@@ -9,13 +9,12 @@ import numpy as np
 
 from gmxb.case import Case
 from gmxb.catalogue import build_engine, choose_offer
+from gmxb.contracts.contract import DatedContract, State
 from gmxb.contracts.gmwb import ContinuousGmwb
-from gmxb.contracts.gmxb import Gmxb, State
 from gmxb.engines.fair import fair_price
-from gmxb.engines.gmxb_grid import GmxbGrid
+from gmxb.engines.grid import Grid
 from gmxb.errors import ConvergenceError, InputError
 from gmxb.estimate import Estimate
-from gmxb.markets.models import Cir
 from gmxb.mortality.basis import describe
 from gmxb.risk.greeks import sensitivities
 from gmxb.support.arrays import Array
@@ -51,7 +50,7 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
     if not isinstance(case, Case):
         raise TypeError("value() takes a Case; make one with load_case()")
     offer, q, contract = choose_offer(case), case.death_probabilities(), case.contract
-    engine = build_engine(offer, case, case.market, q)
+    engine = build_engine(offer, case, q)
     about = (offer.name, engine.method, describe(case.mortality))
     restricted = isinstance(contract, ContinuousGmwb) and case.behaviour.kind == "optimal" and contract.restriction
     notes = [restricted] if restricted else []
@@ -63,7 +62,7 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
             contract = contract.replace(**{case.solve: fair.estimate.value})
         parts = {name: part * contract.premium for name, part in engine.parts(contract).items()}
         found = sensitivities(engine, contract) if greeks else {}
-    if contract.kind in ("gmxb", "continuous_gmwb"):
+    if contract.has_contract_value:
         parts["contract_value"] = parts["guarantee_value"] + contract.premium
     answer = fair.found() if fair else parts["guarantee_value"]
     if not math.isfinite(answer.value + answer.error):
@@ -76,11 +75,11 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
 
 def optimal_strategy(case: Case) -> Callable[[int, State], Array]:
     """The rational withdrawals from a gmxb contract at its stated or fair fee, as `state_dependent` takes them."""
-    if not isinstance(case.contract, Gmxb):
+    if not (isinstance(case.contract, DatedContract) and case.contract.takes_any_amount):
         raise InputError("contract.kind: only a gmxb has a choice of amounts to map; give one")
-    if case.behaviour.kind != "optimal" or case.market.model != "black_scholes" or isinstance(case.market.rate, Cir):
-        raise InputError("an optimal strategy needs optimal behaviour under Black-Scholes with a constant rate")
-    engine, contract = GmxbGrid(case.market, case.behaviour, case.death_probabilities()), case.contract
+    if not case.behaviour.is_optimal or case.market.factors or not case.market.has_transform:
+        raise InputError("an optimal strategy needs optimal behaviour under a constant volatility and rate")
+    engine, contract = Grid(case.market, case.behaviour, case.death_probabilities()), case.contract
     if case.solve == "guarantee_fee":
         contract = contract.replace(guarantee_fee=fair_price(engine, contract, case.solve).found().value)
     return engine.optimal_strategy(contract)

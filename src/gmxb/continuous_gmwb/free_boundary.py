@@ -13,11 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb.contracts.behaviour import Optimal
+from gmxb.behaviour.optimal import Optimal
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.engine import GridEngine
 from gmxb.errors import ConvergenceError, InputError
-from gmxb.markets.models import initial_rate
 from gmxb.mortality.cohort import survival_curve
 from gmxb.support.arrays import Array
 from gmxb.support.jit import kernel
@@ -146,7 +145,7 @@ class GmwbFreeBoundary(GridEngine[ContinuousGmwb]):
     order = 1
 
     def solution(self, contract: ContinuousGmwb, level: int) -> Solution:
-        rate, fee, kept = initial_rate(self.market), contract.guarantee_fee, 1 - contract.surrender_fee
+        rate, fee, kept = self.market.initial_rate, contract.guarantee_fee, 1 - contract.surrender_fee
         surrender_only = isinstance(self.behaviour, Optimal) and self.behaviour.surrender_only
         if contract.term is None and not surrender_only and min(rate, fee) < 0:
             raise InputError("contract.term: at a negative rate or fee, waiting for ever is worth anything; add a term")

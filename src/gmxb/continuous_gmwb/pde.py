@@ -12,7 +12,6 @@ from scipy.special import exprel
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.engine import LEVELS, GridEngine
 from gmxb.estimate import Estimate, extrapolate
-from gmxb.markets.models import initial_rate
 from gmxb.mortality.cohort import survival_curve
 from gmxb.support.arrays import Amount, Array
 
@@ -140,7 +139,7 @@ class GmwbPde(GridEngine[ContinuousGmwb]):
     def _annuity(self, contract: ContinuousGmwb) -> float:
         """Equation (16)."""
         times = np.linspace(0, min(contract.term or math.inf, 1 / contract.withdrawal_rate), 20_001)
-        discounted = survival_curve(self.q)(times) * np.exp(-initial_rate(self.market) * times)
+        discounted = survival_curve(self.q)(times) * np.exp(-self.market.initial_rate * times)
         return contract.withdrawal_rate * float(np.trapezoid(discounted, times))
 
     def parts(self, contract: ContinuousGmwb, shock: float = 0.0) -> dict[str, Estimate]:
@@ -151,7 +150,7 @@ class GmwbPde(GridEngine[ContinuousGmwb]):
         return parts
 
     def solve(self, contract: ContinuousGmwb, level: int, shock: float, split: bool) -> Array:
-        rate, fee, withdrawal = initial_rate(self.market), contract.guarantee_fee, contract.withdrawal_rate
+        rate, fee, withdrawal = self.market.initial_rate, contract.guarantee_fee, contract.withdrawal_rate
         alive, term = survival_curve(self.q), contract.term or 1 / withdrawal
         years = min(term, 1 / withdrawal)
         floor = (1 - contract.surrender_fee) * (1 - withdrawal * years)

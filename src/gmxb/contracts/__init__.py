@@ -1,1 +1,1 @@
-"""Contract terms, what happens at an anniversary, and policyholder behaviour."""
+"""Contracts: their terms, their state, and what a date does to it. One file per contract."""

@@ -1,6 +1,12 @@
 """How continuous charges are split between administration and the guarantee."""
 
 import math
+from typing import Annotated
+
+from gmxb.support.schema import number
+
+AcquisitionFee = Annotated[float, number(0, 0.5, percentage=True)]
+AdminFee = Annotated[float, number(0, 0.2, percentage=True)]
 
 
 def guarantee_charge(guarantee_fee: float, admin_fee: float) -> float:

@@ -1,111 +1,123 @@
 """Lifetime withdrawal benefits: Kling, Ruez and Ruß (2014), Section 2.2, and Ruez (2016), Section 2.1.
 
 Ruez's ratchet on the account plus all past withdrawals is `remaining_base` in other words: subtract
-those withdrawals from his base. The rules take amounts per unit of premium.
+those withdrawals from his base.
 """
 
 import math
-from typing import Annotated, Literal, NamedTuple
+from collections.abc import Hashable
+from typing import Annotated, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from gmxb.contracts.behaviour import above
-from gmxb.contracts.charges import guarantee_charge
-from gmxb.markets.models import Market
-from gmxb.markets.transforms import bond_price
+from gmxb.contracts.charges import AcquisitionFee, AdminFee, guarantee_charge
+from gmxb.contracts.contract import Arrival, DatedContract, Setting, Terms
+from gmxb.contracts.space import AccountRange, Range, Space
 from gmxb.support.arrays import Amount, Array
-from gmxb.support.jit import larger, rule, smaller
-from gmxb.support.schema import Fee, GuaranteeFee, Parameters, Premium, number
+from gmxb.support.rules import above, larger
+from gmxb.support.schema import number
+
+_MARK_NODES = {1: 13, 2: 19, 4: 25, 8: 37}
+_PREMIUM_NODES = {"lookback": {1: 3, 2: 5, 4: 9, 8: 9}, "remaining_base": {1: 2, 2: 3, 4: 3, 8: 3}}
 
 
-class Glwb(Parameters):
+class GlwbState(NamedTuple):
+    account: Amount
+    ratchet_mark: Amount  # what the account has to pass; the paper's WBB
+    benefit_base: Amount  # the guaranteed withdrawal over its rate
+
+
+class GlwbTerms(NamedTuple):
+    drain: float
+    charge: float
+    withdrawal_rate: float
+    ratchets: float
+    mark_falls: float
+    surrender_fee: float
+
+    def arrive(self, state: GlwbState, short_rate: Amount) -> Arrival:
+        """The ratchet of Section 2.2.1, and surrender as in Section 2.2.2 d."""
+        gain = self.ratchets * larger(state.account - state.ratchet_mark, 0.0)
+        ratcheted = GlwbState(state.account, state.ratchet_mark + gain, state.benefit_base + gain)
+        withdrawal = self.withdrawal_rate * ratcheted.benefit_base
+        surplus = state.account - withdrawal
+        fee = self.surrender_fee * larger(surplus, 0.0)
+        return Arrival(
+            ratcheted, self.charge * state.account, 0.0, withdrawal, above(surplus, 0.0), 0.0, fee, withdrawal
+        )
+
+    def withdraw(self, state: GlwbState, wish: Amount) -> tuple[GlwbState, Amount, Amount]:
+        """Section 2.2.2 c."""
+        left, mark = larger(state.account - wish, 0.0), larger(state.ratchet_mark - self.mark_falls * wish, 0.0)
+        return GlwbState(left, mark, state.benefit_base), wish - state.account + left, 0.0
+
+    def at_maturity(self, state: GlwbState) -> Amount:
+        return 0.0
+
+
+class Glwb(DatedContract):
     """`withdrawal_rate` times the premium is paid each year for life, in arrears, and may rise by the ratchet."""
 
     kind: Literal["glwb"] = "glwb"
-    premium: Premium = 1.0
     ratchet: Literal["none", "lookback", "remaining_base"]
     withdrawal_rate: Annotated[float, number(0, 1, percentage=True)] = 0.0
-    acquisition_fee: Annotated[float, number(0, 0.5, percentage=True)] = 0.0
-    admin_fee: Annotated[float, number(0, 0.2, percentage=True)] = 0.0
-    guarantee_fee: GuaranteeFee = 0.0
-    surrender_fee: Fee = 0.0
+    acquisition_fee: AcquisitionFee = 0.0
+    admin_fee: AdminFee = 0.0
+
+    guarantees_an_annuity: ClassVar[bool] = True
+
+    @property
+    def years(self) -> None:
+        return None
+
+    def check(self, solve: str, names_mortality: bool) -> None:
+        if solve != "withdrawal_rate" and "withdrawal_rate" not in self.model_fields_set:
+            raise ValueError("contract.withdrawal_rate: is missing; add it, or solve for it")
+        if solve == "withdrawal_rate" and self.guarantee_fee <= 0:
+            raise ValueError("contract.guarantee_fee: without one nothing pays for any withdrawal rate; add it")
+
+    def start(self) -> GlwbState:
+        return GlwbState(1 - self.acquisition_fee, 1.0, 1.0)
+
+    def terms(self, setting: Setting) -> list[Terms]:
+        every_year = GlwbTerms(
+            drain=self.admin_fee + self.guarantee_fee,
+            charge=guarantee_charge(self.guarantee_fee, self.admin_fee),
+            withdrawal_rate=self.withdrawal_rate,
+            ratchets=float(self.ratchet != "none"),
+            mark_falls=float(self.ratchet == "remaining_base"),
+            surrender_fee=self.surrender_fee,
+        )
+        return [every_year] * setting.dates
+
+    def space(self, setting: Setting, *, any_amount: bool = False, in_premiums: bool = False) -> Space:
+        return _GlwbSpace(self, setting, in_premiums)
 
 
-class Terms(NamedTuple):
-    """A contract as plain numbers."""
+class _GlwbSpace(Space):
+    """In units of the benefit base: the account, the mark where withdrawals lower it, and if need be the premium."""
 
-    withdrawal_rate: float
-    ratchets: float
-    base_falls: float
-    after_fees: float
-    charge: float
-    surrender_fee: float
+    def __init__(self, contract: Glwb, setting: Setting, in_premiums: bool) -> None:
+        super().__init__(contract.start(), setting.market.typical_volatility, setting.yearly_q.size)
+        self.ratchet = contract.ratchet
+        self.has_mark, self.has_premium = self.ratchet == "remaining_base", in_premiums and self.ratchet != "none"
 
+    def ranges(self, level: int) -> tuple[AccountRange, list[Range]]:
+        high = 1.5 + 12 * self.volatility if self.ratchet == "none" else 1 + 5 * self.volatility
+        counts = [_MARK_NODES[level]] if self.has_mark else []
+        counts += [_PREMIUM_NODES[self.ratchet][level]] if self.has_premium else []
+        return AccountRange(math.log(0.007), high, 0.16), [Range(np.linspace(0, 1, count), 4) for count in counts]
 
-def terms_of(contract: Glwb) -> Terms:
-    return Terms(
-        withdrawal_rate=float(contract.withdrawal_rate),
-        ratchets=float(contract.ratchet != "none"),
-        base_falls=float(contract.ratchet == "remaining_base"),
-        after_fees=math.exp(-contract.admin_fee - contract.guarantee_fee),
-        charge=guarantee_charge(contract.guarantee_fee, contract.admin_fee),
-        surrender_fee=float(contract.surrender_fee),
-    )
+    def state_at(self, coordinates: list[Array], t: int) -> GlwbState:
+        return GlwbState(coordinates[0], coordinates[1] if self.has_mark else 1.0, 1.0)
 
+    def coordinates(self, state: GlwbState, t: int) -> tuple[list[Amount], Amount]:
+        amounts = [state.account, state.ratchet_mark] if self.has_mark else [state.account]
+        amounts += [1.0] if self.has_premium else []
+        return [amount / state.benefit_base for amount in amounts], state.benefit_base
 
-def initial_state(contract: Glwb, shock: float = 0.0) -> tuple[float, float, float]:
-    """The account, the benefit base and the guaranteed withdrawal."""
-    return (1 - contract.acquisition_fee) * (1 + shock), 1.0, contract.withdrawal_rate
+    def premium_at(self, coordinates: list[Array]) -> Amount:
+        return coordinates[-1] if self.has_premium else 1.0
 
-
-@rule
-def ratchet(terms: Terms, account: Amount, base: Amount, withdrawal: Amount) -> tuple[Amount, Amount]:
-    """The benefit base and the guaranteed withdrawal after the charges: Section 2.2.1."""
-    gain = terms.ratchets * larger(account - base, 0.0)
-    return base + gain, withdrawal + terms.withdrawal_rate * gain
-
-
-@rule
-def withdraw(terms: Terms, account: Amount, base: Amount, withdrawal: Amount) -> tuple[Amount, Amount, Amount]:
-    """The account, the base and the insurer's payment after the guaranteed withdrawal: Section 2.2.2 c."""
-    left = larger(account - withdrawal, 0.0)
-    return left, larger(base - terms.base_falls * withdrawal, 0.0), withdrawal - account + left
-
-
-@rule
-def surrender_charge(terms: Terms, account: Amount, withdrawal: Amount) -> Amount:
-    """Section 2.2.2 d."""
-    return terms.surrender_fee * larger(account - withdrawal, 0.0)
-
-
-@rule
-def moneyness(terms: Terms, account: Amount, withdrawal: Amount) -> Amount:
-    """The surrender value per unit of withdrawal; `moneyness_scales` turns it into theta_t / theta_0."""
-    return (account - surrender_charge(terms, account, withdrawal)) / larger(withdrawal, 1e-9)
-
-
-def moneyness_scales(contract: Glwb, market: Market, q: Array) -> Array:
-    """1 / (annuity due * theta_0) at each anniversary, with annuities on today's yield curve: Section 2.3 d."""
-    bonds = bond_price(market, np.arange(q.size + 1))
-    due = np.ones(q.size + 1)
-    for year in reversed(range(q.size)):
-        due[year] += (1 - q[year]) * bonds[year + 1] / bonds[year] * due[year + 1]
-    surrender_value = max((1 - contract.acquisition_fee) * (1 - contract.surrender_fee), 1e-9)
-    return max(contract.withdrawal_rate, 1e-9) * float(due[0] - 1) / surrender_value / due[1:]
-
-
-@rule
-def _stepped_rate(rate: float, signal: Amount, low: float, middle: float, high: float, sharpness: Amount) -> Amount:
-    steps = above(signal, low, sharpness) / 3 + above(signal, middle, sharpness) + above(signal, high, sharpness)
-    return smaller(rate * (1 / 3 + 2 * steps), 1.0)
-
-
-@rule
-def moneyness_lapses(rate: float, relative_moneyness: Amount, sharpness: Amount) -> Amount:
-    """The base rate times eta_1: Section 2.3 d."""
-    return _stepped_rate(rate, relative_moneyness, 0.95, 1.05, 1.15, sharpness)
-
-
-def option_value_lapses(rate: float, value_of_staying: Amount, sharpness: Amount) -> Amount:
-    """The base rate times eta_2 of the rider's value without surrender plus the surrender charge: Section 2.3 e."""
-    return _stepped_rate(rate, -value_of_staying, -0.01, 0.01, 0.03, sharpness)
+    def move_key(self, t: int, terms: GlwbTerms, choice: int) -> Hashable:
+        return terms._replace(drain=0.0, charge=0.0)

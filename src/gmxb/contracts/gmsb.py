@@ -1,40 +1,77 @@
 """An accumulation benefit with a guaranteed minimum surrender benefit: Kling, Ruez and Ruß (2017), Section 2.
 
-The rules take amounts per unit of the sum of all premiums.
+Amounts are per unit of the sum of all premiums.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Hashable
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from gmxb.contracts.behaviour import Behaviour, OutOfTheMoney
-from gmxb.contracts.charges import guarantee_charge
-from gmxb.markets.models import Market
-from gmxb.markets.transforms import black_put, bond_price
-from gmxb.mortality.cohort import survival
-from gmxb.support.arrays import Amount, Array
-from gmxb.support.schema import Fee, GuaranteeFee, InterestRate, Parameters, Premium, Years, number
+from gmxb.contracts.charges import AcquisitionFee, AdminFee, guarantee_charge
+from gmxb.contracts.contract import Arrival, DatedContract, Setting, Terms
+from gmxb.contracts.space import Space
+from gmxb.markets.options import black_put
+from gmxb.support.arrays import Amount
+from gmxb.support.rules import larger
+from gmxb.support.schema import InterestRate, Years, number
 
 SurrenderBenefit = Literal["none", "market_rate", "technical_rate", "market_consistent"]
 
 
-class Gmsb(Parameters):
+class GmsbState(NamedTuple):
+    account: Amount
+
+
+class GmsbTerms(NamedTuple):
+    """The surrender benefit is at least `floor` times the bond exp(constant - duration * rate), or as many puts."""
+
+    drain: float
+    charge: float
+    surrender_fee: float
+    running: float
+    next_premium: float
+    guarantee: float
+    floor: float
+    bond_constant: float
+    bond_duration: float
+    puts: float
+    put_variance: float
+    left_at_maturity: float  # of the account, after all charges to come
+    charges_to_come: float
+
+    def arrive(self, state: GmsbState, short_rate: Amount) -> Arrival:
+        """Section 2.1.1."""
+        account = benefit = state.account
+        if self.floor > 0 or self.puts > 0:
+            discounted = self.guarantee * np.exp(self.bond_constant - self.bond_duration * short_rate)
+            benefit = larger(account, self.floor * discounted)
+            if self.puts > 0:
+                put = black_put(account * self.left_at_maturity, discounted, self.put_variance)
+                benefit = larger(account, account * (1 - self.charges_to_come) + self.puts * put)
+        fee = self.surrender_fee * benefit
+        return Arrival(state, self.charge * account, 0.0, 0.0, self.running, benefit - account, fee, self.guarantee)
+
+    def withdraw(self, state: GmsbState, wish: Amount) -> tuple[GmsbState, Amount, Amount]:
+        return GmsbState(state.account + self.next_premium), 0.0, 0.0
+
+    def at_maturity(self, state: GmsbState) -> Amount:
+        return larger(self.guarantee - state.account, 0.0)
+
+
+class Gmsb(DatedContract):
     """`premium` is the sum of premiums, paid at once or yearly in advance, and `guarantee_level` applies to it."""
 
     kind: Literal["gmsb"] = "gmsb"
-    premium: Premium = 1.0
     term: Years
     premiums: Literal["single", "regular"] = "single"
     guarantee_level: Annotated[float, number(0, 3)] = 1.0
     surrender_benefit: SurrenderBenefit = "none"
     technical_rate: InterestRate | None = None
-    acquisition_fee: Annotated[float, number(0, 0.5, percentage=True)] = 0.0
-    admin_fee: Annotated[float, number(0, 0.2, percentage=True)] = 0.0
-    guarantee_fee: GuaranteeFee = 0.0
-    surrender_fee: Fee = 0.0
+    acquisition_fee: AcquisitionFee = 0.0
+    admin_fee: AdminFee = 0.0
 
     @model_validator(mode="after")
     def _technical_rate_given(self) -> Self:
@@ -42,91 +79,56 @@ class Gmsb(Parameters):
             raise ValueError("the surrender benefit technical_rate needs that rate; add technical_rate")
         return self
 
-    def paid_by(self, year: int) -> float:
+    @property
+    def years(self) -> int:
+        return self.term
+
+    def _paid_by(self, year: int) -> float:
         """The premiums paid before an anniversary."""
         return min(year / self.term if self.premiums == "regular" else year, 1.0)
 
-    def invested_at(self, year: int) -> float:
-        return (self.paid_by(year + 1) - self.paid_by(year)) * (1 - self.acquisition_fee)
+    def _invested_at(self, year: int) -> float:
+        return (self._paid_by(year + 1) - self._paid_by(year)) * (1 - self.acquisition_fee)
 
-    def guarantee_at(self, year: int) -> float:
-        return self.guarantee_level * self.paid_by(year)
+    def start(self) -> GmsbState:
+        return GmsbState(self._invested_at(0))
 
+    def terms(self, setting: Setting) -> list[Terms]:
+        drain, charge = self.admin_fee + self.guarantee_fee, guarantee_charge(self.guarantee_fee, self.admin_fee)
+        benefit, market = self.surrender_benefit, setting.market
+        terms: list[Terms] = []
+        to_maturity, charges_to_come = 1.0, 0.0  # the chance to survive, and the charges per unit of account
+        for year in range(self.term, 0, -1):
+            left = self.term - year
+            if benefit in ("market_rate", "market_consistent"):
+                constant, duration = map(float, market.seen_from(year).bond_terms(left))
+            else:
+                constant, duration = -left * (self.technical_rate or 0.0), 0.0
+            own = GmsbTerms(
+                drain=drain,
+                charge=charge,
+                surrender_fee=self.surrender_fee,
+                running=float(left > 0),
+                next_premium=self._invested_at(year),
+                guarantee=self.guarantee_level * self._paid_by(year),
+                floor=to_maturity if benefit in ("market_rate", "technical_rate") else 0.0,
+                bond_constant=constant,
+                bond_duration=duration,
+                puts=to_maturity if benefit == "market_consistent" else 0.0,
+                put_variance=market.long_term_variance * left,
+                left_at_maturity=math.exp(-drain * left),
+                charges_to_come=charges_to_come,
+            )
+            terms.insert(0, own)
+            survives = 1 - setting.q[year - 1]
+            to_maturity *= survives
+            charges_to_come = math.exp(-drain) * (charge + survives * charges_to_come)
+        return terms
 
-@dataclass(frozen=True)
-class Rules:
-    """A contract in its market, whose yield curve and volatility some surrender benefits refer to."""
-
-    contract: Gmsb
-    market: Market
-    q: Array
-
-    @property
-    def drain(self) -> float:
-        return self.contract.admin_fee + self.contract.guarantee_fee
-
-    @property
-    def charge(self) -> float:
-        return guarantee_charge(self.contract.guarantee_fee, self.contract.admin_fee)
-
-    def maturity_payment(self, account: Amount) -> Amount:
-        return np.maximum(self.contract.guarantee_level - account, 0)
-
-    def discounted_guarantee(self, year: int, rate: Amount) -> Amount:
-        return self.contract.guarantee_at(year) * bond_price(self.market, self.contract.term - year, rate)
-
-    def surrender_base(self, year: int, account: Amount, rate: Amount) -> Amount:
-        """The surrender benefit before the surrender charge: Section 2.1.1."""
-        contract, left = self.contract, self.contract.term - year
-        alive = survival(self.q[year:])
-        match contract.surrender_benefit:
-            case "none":
-                floor = 0.0
-            case "market_rate":
-                floor = self.discounted_guarantee(year, rate) * alive[-1]
-            case "technical_rate":
-                floor = contract.guarantee_at(year) * math.exp(-left * (contract.technical_rate or 0)) * alive[-1]
-            case "market_consistent":
-                net = account * math.exp(-self.drain * left)
-                put = black_put(net, self.discounted_guarantee(year, rate), self.market.long_term_variance * left)
-                charges = self.charge * (alive[:-1] * np.exp(-self.drain * np.arange(1, left + 1))).sum()
-                floor = account * (1 - charges) + put * alive[-1]
-        return np.maximum(account, floor)
-
-    def lapse_signal(self, behaviour: Behaviour, year: int, base: Amount, rate: Amount) -> Amount:
-        """Positive where lapses double: Section 2.2."""
-        if not isinstance(behaviour, OutOfTheMoney):
-            return np.full_like(base, -1.0)
-        discounted = behaviour.trigger == "discounted"
-        guarantee = self.discounted_guarantee(year, rate) if discounted else self.contract.guarantee_at(year)
-        return (1 - self.contract.surrender_fee) * base - guarantee
+    def space(self, setting: Setting, *, any_amount: bool = False, in_premiums: bool = False) -> Space:
+        return _GmsbSpace(self.start(), setting.market.typical_volatility, self.term)
 
 
-def lapses(base_rate: float, doubled: Amount) -> Amount:
-    return np.minimum(base_rate * (1 + doubled), 1)
-
-
-class Pool(NamedTuple):
-    """Shares of the initial pool: original policyholders (type A) and investors (type B) of Section 4.1."""
-
-    policyholders: Amount
-    investors: Amount
-
-
-def anniversary(pool: Pool, q: float, lapse: Amount, sellers: float, keep: Amount) -> tuple[Pool, Amount, Amount]:
-    """The pool that goes on, deaths and surrenders. `keep` is 1 where the contract is worth more than surrender."""
-    deaths = q * (pool.policyholders + pool.investors)
-    policyholders, investors = (1 - q) * pool.policyholders, (1 - q) * pool.investors
-    leaving = lapse * policyholders
-    sold = sellers * keep * leaving
-    surrenders = leaving - sold + (1 - keep) * investors
-    return Pool(policyholders - leaving, keep * investors + sold), deaths, surrenders
-
-
-def opening_pool(behaviour: Behaviour) -> Pool:
-    """A pool that behaves optimally is one of investors alone."""
-    return Pool(0.0, 1.0) if behaviour.kind == "optimal" else Pool(1.0, 0.0)
-
-
-def sellers(behaviour: Behaviour) -> float:
-    return behaviour.secondary_market if isinstance(behaviour, OutOfTheMoney) else 0.0
+class _GmsbSpace(Space):
+    def move_key(self, t: int, terms: GmsbTerms, choice: int) -> Hashable:
+        return round(terms.next_premium, 14)

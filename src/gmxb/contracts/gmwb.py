@@ -1,11 +1,13 @@
 """The withdrawal benefit of Milevsky and Salisbury (2004): the premium is paid back at a fixed rate."""
 
-from typing import Annotated, Literal
+import math
+from typing import Annotated, ClassVar, Literal
 
-from gmxb.support.schema import Fee, GuaranteeFee, Parameters, Premium, number, whole
+from gmxb.contracts.contract import Contract
+from gmxb.support.schema import number, whole
 
 
-class ContinuousGmwb(Parameters):
+class ContinuousGmwb(Contract):
     """Up to `withdrawal_rate` times the premium a year is free of the surrender fee, until the premium is returned.
 
     Without a `term` the contract matures when the guarantee level is used up, and pays the account.
@@ -15,13 +17,20 @@ class ContinuousGmwb(Parameters):
     """
 
     kind: Literal["continuous_gmwb"] = "continuous_gmwb"
-    premium: Premium = 1.0
     withdrawal_rate: Annotated[float, number(0.02, 1, percentage=True)]
-    guarantee_fee: GuaranteeFee = 0.0
-    surrender_fee: Fee = 0.0
     reset: bool = True
     term: Annotated[float, number(0.25, 60)] | None = None
     withdrawals_per_year: Annotated[int, whole(1, 52)] | None = None
+
+    has_contract_value: ClassVar[bool] = True
+
+    @property
+    def years(self) -> int:
+        return math.ceil((self.term or 1 / self.withdrawal_rate) - 1e-9)
+
+    def check(self, solve: str, names_mortality: bool) -> None:
+        if solve == "withdrawal_rate":
+            raise ValueError("solve: a continuous_gmwb has no fair withdrawal_rate; solve for guarantee_fee or value")
 
     @property
     def limited_to_guarantee(self) -> bool:

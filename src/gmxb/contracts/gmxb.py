@@ -1,18 +1,15 @@
-"""Death, accumulation, income and withdrawal benefits in any combination: Bauer, Kling and Ruß (2008), Section 3.
-
-The rules take amounts per unit of premium, as single numbers or as arrays.
-"""
+"""Death, accumulation, income and withdrawal benefits in any combination: Bauer, Kling and Ruß (2008), Section 3."""
 
 import math
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from gmxb.support.arrays import Amount
-from gmxb.support.jit import choose, larger, rule, smaller
-from gmxb.support.schema import Fee, GuaranteeFee, Parameters, Premium, Years, number
-
-TINY = 1e-12
+from gmxb.contracts.contract import DatedContract, Setting, Terms
+from gmxb.contracts.gmxb_rules import GmxbState, GmxbTerms
+from gmxb.contracts.gmxb_space import GmxbSpace
+from gmxb.contracts.space import Space
+from gmxb.support.schema import Parameters, Years, number
 
 
 class Guarantee(Parameters):
@@ -49,20 +46,20 @@ class WithdrawalGuarantee(Parameters):
     step_up: StepUp | None = None
 
 
-class Gmxb(Parameters):
+class Gmxb(DatedContract):
     """`reduction` is how withdrawals cut the bases (footnote 8). `final_ratchet`: they also ratchet at maturity."""
 
     kind: Literal["gmxb"] = "gmxb"
-    premium: Premium = 1.0
     term: Years
     death: Guarantee | None = None
     accumulation: Guarantee | None = None
     income: IncomeGuarantee | None = None
     withdrawal: WithdrawalGuarantee | None = None
-    guarantee_fee: GuaranteeFee = 0.0
-    surrender_fee: Fee = 0.0
     reduction: Literal["pro_rata", "dollar"] = "pro_rata"
     final_ratchet: bool = True
+
+    has_contract_value: ClassVar[bool] = True
+    takes_any_amount: ClassVar[bool] = True
 
     @model_validator(mode="after")
     def _step_ups_in_term(self) -> Self:
@@ -75,127 +72,43 @@ class Gmxb(Parameters):
     def guarantees(self) -> tuple[Guarantee | None, Guarantee | None, Guarantee | None]:
         return self.death, self.accumulation, self.income
 
-    def step_up_at(self, year: int) -> float:
-        step_up = self.withdrawal and self.withdrawal.step_up
-        return step_up.rate if step_up and year in step_up.years else 0.0
+    @property
+    def years(self) -> int:
+        return self.term
 
-    def ratchets_at(self, year: int) -> bool:
-        return self.final_ratchet or year < self.term
+    @property
+    def amounts_matter(self) -> bool:
+        """Where every guarantee falls pro rata, value is linear in the amount, so only the ends matter."""
+        return bool(self.withdrawal) or self.reduction == "dollar"
 
+    def check(self, solve: str, names_mortality: bool) -> None:
+        super().check(solve, names_mortality)
+        if self.death and not names_mortality:
+            raise ValueError("insured: is missing, so the death benefit is never paid; add insured and mortality")
 
-class State(NamedTuple):
-    """The paper's y_t. All ratchet bases move alike, so there is one; the other bases are money-back or roll-up."""
+    @property
+    def _ratchets(self) -> list[float]:
+        return [float(bool(rider and rider.base in ("ratchet", "greater_of"))) for rider in self.guarantees]
 
-    account: Amount
-    death_base: Amount
-    accumulation_base: Amount
-    income_base: Amount
-    ratchet_base: Amount
-    remaining_total: Amount  # G^W
-    yearly_amount: Amount  # G^E
-    untouched: Amount  # 1 until the first withdrawal
+    def start(self) -> GmxbState:
+        death, accumulation, income = (float(bool(rider and rider.base != "ratchet")) for rider in self.guarantees)
+        total, yearly = (1.0, self.withdrawal.rate) if self.withdrawal else (0.0, 0.0)
+        return GmxbState(1.0, death, accumulation, income, max(self._ratchets), total, yearly, 1.0)
 
+    @property
+    def _usual_terms(self) -> GmxbTerms:
+        roll_ups = [1 + (rider.rate or 0.0) if rider else 1.0 for rider in self.guarantees]
+        fees = (self.guarantee_fee, math.expm1(self.guarantee_fee))
+        ratio, dollar = self.income.annuity_ratio if self.income else 0.0, float(self.reduction == "dollar")
+        return GmxbTerms._make([*fees, *roll_ups, *self._ratchets, ratio, self.surrender_fee, dollar, 0.0, 1.0])
 
-class Terms(NamedTuple):
-    """A contract as plain numbers. Triples are for death, accumulation and income."""
+    def terms(self, setting: Setting) -> list[Terms]:
+        terms, step_up = [self._usual_terms] * self.term, self.withdrawal and self.withdrawal.step_up
+        if step_up:
+            for year in step_up.years:
+                terms[year - 1] = terms[year - 1]._replace(step_up=step_up.rate)
+        return [*terms[:-1], terms[-1]._replace(ratchets=float(self.final_ratchet))]
 
-    roll_up: tuple[float, ...]
-    ratchet: tuple[float, ...]
-    annuity_ratio: float
-    withdrawal_rate: float
-    surrender_fee: float
-    after_fee: float
-    dollar: bool
-
-
-def terms_of(contract: Gmxb) -> Terms:
-    return Terms(
-        roll_up=tuple(1 + (rider.rate or 0.0) if rider else 1.0 for rider in contract.guarantees),
-        ratchet=tuple(float(bool(rider and rider.base in ("ratchet", "greater_of"))) for rider in contract.guarantees),
-        annuity_ratio=contract.income.annuity_ratio if contract.income else 0.0,
-        withdrawal_rate=contract.withdrawal.rate if contract.withdrawal else 0.0,
-        surrender_fee=float(contract.surrender_fee),
-        after_fee=math.exp(-contract.guarantee_fee),
-        dollar=contract.reduction == "dollar",
-    )
-
-
-def initial_state(contract: Gmxb, shock: float = 0.0) -> State:
-    """`shock` moves the account, not the guarantees, an instant after inception."""
-    death, accumulation, income = (float(bool(rider and rider.base != "ratchet")) for rider in contract.guarantees)
-    terms = terms_of(contract)
-    total = float(terms.withdrawal_rate > 0)
-    return State(1 + shock, death, accumulation, income, max(terms.ratchet), total, terms.withdrawal_rate, 1.0)
-
-
-@rule
-def grow(terms: Terms, state: State, growth: Amount) -> State:
-    """From one anniversary to just before the next: Section 3.3.1."""
-    return State(
-        state.account * growth * terms.after_fee,
-        state.death_base * terms.roll_up[0],
-        state.accumulation_base * terms.roll_up[1],
-        state.income_base * terms.roll_up[2],
-        state.ratchet_base,
-        state.remaining_total,
-        state.yearly_amount,
-        state.untouched,
-    )
-
-
-@rule
-def death_benefit(terms: Terms, state: State) -> Amount:
-    """Section 3.3.2 a."""
-    return larger(state.account, larger(state.death_base, terms.ratchet[0] * state.ratchet_base))
-
-
-@rule
-def maturity_benefit(terms: Terms, state: State) -> Amount:
-    """Section 3.3.3."""
-    accumulation = larger(state.accumulation_base, terms.ratchet[1] * state.ratchet_base)
-    income = larger(state.income_base, terms.ratchet[2] * state.ratchet_base) * terms.annuity_ratio
-    return larger(state.account, larger(accumulation, income))
-
-
-@rule
-def allowance(state: State) -> Amount:
-    """What the GMWB lets the policyholder withdraw now."""
-    return smaller(state.yearly_amount, state.remaining_total)
-
-
-@rule
-def surrender_charge(terms: Terms, state: State, amount: Amount) -> Amount:
-    return terms.surrender_fee * larger(amount - allowance(state), 0.0)
-
-
-@rule
-def admissible(state: State, wish: Amount) -> Amount:
-    """The most that can be withdrawn of what is asked for: Section 3.4.1."""
-    return smaller(wish, larger(state.account, allowance(state)))
-
-
-@rule
-def withdraw(terms: Terms, state: State, amount: Amount, step_up: float, ratchets: bool) -> State:
-    """The anniversary of a survivor who withdraws an admissible amount: Section 3.3.2 b, c and d."""
-    account = larger(state.account - amount, 0.0)
-    idle, excess = amount <= 0.0, amount > allowance(state) + TINY
-    kept = choose(idle, 1.0, account / larger(state.account, TINY))
-    # By the dollar method too, a full surrender ends the guarantees.
-    share = choose(excess & (account <= 0.0), 0.0, 1.0) if terms.dollar else kept
-    cut = amount * terms.dollar
-    ratchet_base = larger(state.ratchet_base * share - cut, 0.0)
-
-    total = larger(state.remaining_total - amount, 0.0)
-    total = choose(excess, smaller(total, state.remaining_total * kept), total)
-    # The yearly amount is x_W times the total until the first withdrawal, so both rise alike.
-    rise = 1.0 + step_up * choose(idle, state.untouched, 0.0)
-    return State(
-        account,
-        larger(state.death_base * share - cut, 0.0),
-        larger(state.accumulation_base * share - cut, 0.0),
-        larger(state.income_base * share - cut, 0.0),
-        larger(ratchet_base, account * ratchets),
-        total * rise,
-        state.yearly_amount * choose(excess, kept, rise),
-        choose(idle, state.untouched, 0.0),
-    )
+    def space(self, setting: Setting, *, any_amount: bool = False, in_premiums: bool = False) -> Space:
+        steps_up, volatility = bool(self.withdrawal and self.withdrawal.step_up), setting.market.typical_volatility
+        return GmxbSpace(self.start(), volatility, self.term, self._usual_terms, steps_up, any_amount, in_premiums)

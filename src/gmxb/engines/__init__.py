@@ -1,1 +1,1 @@
-"""Numerical methods that value a contract, and the search for a fair price."""
+"""One engine of each kind for all dated contracts. None knows a contract, market or behaviour by name."""

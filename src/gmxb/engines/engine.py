@@ -6,9 +6,9 @@ from typing import Generic, Self, TypeVar
 
 import numpy as np
 
-from gmxb.contracts.behaviour import Behaviour
+from gmxb.behaviour.behaviour import Behaviour
 from gmxb.estimate import Estimate, extrapolate, mean_of
-from gmxb.markets.models import Market
+from gmxb.markets.market import Market
 from gmxb.support import progress
 from gmxb.support.arrays import Array
 from gmxb.support.schema import Parameters
@@ -58,7 +58,8 @@ class Engine(ABC, Generic[C]):
         whole, *parts = map(self.combine, self.samples(contract, shock, split=True).T)
         bias = self.bias(contract)
         # A rule that is nearly optimal has nearly the right value, but moves money between the parts.
-        of_a_part = Estimate(0, math.sqrt(bias * sum(abs(part.value) for part in parts)) / 4)
+        doubt = bias + whole.error if self.behaviour.consults else 0.0
+        of_a_part = Estimate(0, math.sqrt(doubt * sum(abs(part.value) for part in parts)) / 4)
         named = {name: part + of_a_part for name, part in zip(PARTS, parts, strict=False)}
         return named | {"guarantee_value": whole + Estimate(0, bias)}
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from gmxb.contracts.space import AccountRange, Range
 from gmxb.support.arrays import Amount, Array
 
 
@@ -69,6 +70,10 @@ class Lattice:
         self.shape = (accounts.nodes.size, math.prod(axis.nodes.size for axis in others))
         self.size = math.prod(self.shape)
 
+    @classmethod
+    def spanning(cls, accounts: AccountRange, others: Sequence[Range], level: int) -> "Lattice":
+        return cls(AccountAxis.spanning(*accounts, level), [Axis(*other) for other in others])
+
     def coordinates(self) -> list[Array]:
         return [grid.reshape(self.shape) for grid in np.meshgrid(*(axis.nodes for axis in self.axes), indexing="ij")]
 
@@ -90,11 +95,3 @@ class Lattice:
     def read(self, values: Array, coordinates: Sequence[Amount], scale: Amount = 1.0) -> Array:
         """Values at some points, as [point, all further axes flattened]."""
         return np.asarray(self.interpolation(coordinates, scale) @ values.reshape(self.size, -1))
-
-
-def sharpness(signal: Array) -> Array:
-    """Cells per unit of a signal along the account axis, so that `above` spreads a jump over just one cell.
-
-    Without it, the error of a rule with a threshold would be of first order and erratic.
-    """
-    return 1 / (np.abs(np.gradient(signal, axis=0)) + 1e-14)

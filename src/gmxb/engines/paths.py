@@ -1,50 +1,55 @@
-"""Monte Carlo on yearly scenarios, which engines in the same market share."""
+"""Monte Carlo on scenarios that all engines in the same market share."""
 
-from abc import abstractmethod
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Self
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gmxb.engines.engine import C, SamplingEngine
-from gmxb.markets.models import Market
-from gmxb.markets.scenarios import Batch, Scenarios
-from gmxb.markets.transforms import has_heavy_tail
+from gmxb.contracts.contract import DatedContract
+from gmxb.engines.compiled import compiled_projection
+from gmxb.engines.engine import SamplingEngine
+from gmxb.engines.ledger import Pool, entries
+from gmxb.engines.policy import Policy, policy_of
+from gmxb.engines.trial import is_a_users
+from gmxb.markets.market import Market
+from gmxb.markets.scenarios import Batch, Scenarios, has_heavy_tail
 from gmxb.support import progress
 from gmxb.support.arrays import Array
 
-# Paths that a kernel carries through all years at once, so that their state stays in the fastest cache.
-BLOCK = 256
-
-# Growth [block, year, path], and discount factors as one per year times a deflator that is laid out like
-# the growth. Under a constant rate the deflator is a single year of ones.
-Blocks = tuple[Array, Array, Array]
-_BLOCKS: WeakKeyDictionary[Batch, Blocks] = WeakKeyDictionary()
+_CHECKED_PATHS = 64
 
 
 @lru_cache(maxsize=2)
-def yearly_scenarios(market: Market, years: int, paths: int, seed: int, weighted: bool, stream: int = 0) -> Scenarios:
-    return Scenarios(market, np.ones(years), paths, seed, stream, weighted=weighted)
+def shared_scenarios(
+    market: Market, years: int, per_year: int, paths: int, seed: int, stream: int, weighted: bool
+) -> Scenarios:
+    return Scenarios(market, np.full(years * per_year, 1 / per_year), paths, seed, stream, weighted=weighted)
 
 
-def _in_blocks(rows: Array) -> Array:
-    return np.ascontiguousarray(rows.reshape(len(rows), -1, BLOCK).swapaxes(0, 1))
+def _uncompiled(policy: Policy, batch: Batch) -> Array:
+    pool, parts = Pool(), np.zeros(3)
+    for entry, conduct in zip(entries(policy, batch), policy.conduct, strict=True):
+        parts += entry.mean_parts(pool.in_force, pool.surrender(entry, conduct))
+    return parts
 
 
-def blocks_of(batch: Batch) -> Blocks:
-    """The batch in the order that kernels read it, which makes them three times as fast as jumping between years."""
-    if batch not in _BLOCKS:
-        if batch.discount.shape[1] == 1:
-            discounts = batch.discount[:, 0].copy(), _in_blocks(np.ones_like(batch.growth[:1]))
-        else:
-            discounts = np.ones(len(batch.discount)), _in_blocks(batch.discount)
-        _BLOCKS[batch] = _in_blocks(batch.growth), *discounts
-    return _BLOCKS[batch]
+def projection_of(policy: Policy) -> Callable[[Batch], Array]:
+    """Maps a batch to its mean discounted guarantee payments, charges and surrender fees."""
+    compiled = compiled_projection(policy)
+    if compiled is None:
+        return partial(_uncompiled, policy)
+    if not is_a_users(policy.conduct[0]):
+        return compiled
+
+    def checked(batch: Batch) -> Array:
+        _uncompiled(policy, batch.of_paths(slice(_CHECKED_PATHS)))  # which checks the shares that leave
+        return compiled(batch)
+
+    return checked
 
 
-class PathEngine(SamplingEngine[C]):
+class Paths(SamplingEngine[DatedContract]):
     """Only the insurer's own cash flows are averaged, which makes the fund's discounted value a control variate."""
 
     method = "quasi-Monte Carlo"
@@ -53,9 +58,9 @@ class PathEngine(SamplingEngine[C]):
     def weighted(self) -> bool:
         return has_heavy_tail(self.market, self.q.size)
 
-    @cached_property
-    def scenarios(self) -> Scenarios:
-        return yearly_scenarios(self.market, self.q.size, self.paths, self.seed, self.weighted)
+    def scenarios(self, contract: DatedContract, paths: int | None = None, stream: int = 0) -> Scenarios:
+        dates = (self.q.size, contract.dates_a_year)
+        return shared_scenarios(self.market, *dates, paths or self.paths, self.seed, stream, self.weighted)
 
     def in_market(self, market: Market) -> Self:
         """On the same random numbers, also if the other market would be sampled otherwise by itself."""
@@ -63,12 +68,16 @@ class PathEngine(SamplingEngine[C]):
         other.weighted = self.weighted
         return other
 
-    @abstractmethod
-    def projection(self, contract: C, shock: float) -> Callable[[Batch], Array]:
-        """Maps a batch to its mean discounted guarantee payments, charges and surrender fees."""
+    def policy(self, contract: DatedContract) -> Policy:
+        return policy_of(contract, self.market, self.behaviour, self.q)
 
-    def samples(self, contract: C, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
-        project = self.projection(contract, shock)
-        batches = progress.counted(range(self.ROUGH_BATCHES if rough else self.scenarios.batches))
-        payments, charges, fees = np.array([project(self.scenarios.batch(index)) for index in batches]).T
+    def projection(self, contract: DatedContract, shock: float) -> Callable[[Batch], Array]:
+        return projection_of(self.policy(contract).shocked(shock))
+
+    def samples(
+        self, contract: DatedContract, shock: float = 0.0, *, split: bool = False, rough: bool = False
+    ) -> Array:
+        project, scenarios = self.projection(contract, shock), self.scenarios(contract)
+        batches = progress.counted(range(self.ROUGH_BATCHES if rough else scenarios.batches))
+        payments, charges, fees = np.array([project(scenarios.batch(index)) for index in batches]).T
         return np.column_stack([payments - charges - fees, payments, charges, fees])

@@ -9,14 +9,13 @@ in exp(-u z), whose expectation the same transform gives exactly.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from scipy import fft
 
 from gmxb.engines.lattice import AccountAxis
-from gmxb.markets.models import Cir, Heston, Market, SquareRoot, initial_rate
-from gmxb.markets.transforms import equity_transform, rate_transform
+from gmxb.markets.market import Market
+from gmxb.markets.square_root import SquareRoot
 from gmxb.support.arrays import Amount, Array, ComplexArray
 
 # A blur of a quarter step makes four aliases enough, even without any volatility.
@@ -44,7 +43,7 @@ def _range_of(process: SquareRoot, years: float) -> tuple[float, float, float]:
 
 def resolves(market: Market, years: float) -> bool:
     """Whether a few nodes can follow the variance. Beyond this limit the error was measured above its estimate."""
-    return not isinstance(market, Heston) or _range_of(market.process, years)[2] <= _WIDEST_INFLUENCE
+    return market.variance_process is None or _range_of(market.variance_process, years)[2] <= _WIDEST_INFLUENCE
 
 
 @dataclass(frozen=True)
@@ -85,20 +84,22 @@ def _pair(equity: ComplexArray, rates: ComplexArray) -> ComplexArray:
     return joint.reshape(*joint.shape[:-4], joint.shape[-4] * joint.shape[-3], -1)
 
 
-class _Period:
+class Period:
     """One period's expectation from given starting states, for any charges on the account."""
 
-    def __init__(self, owner: "Propagator", length: int, time: float, variances: Array, rates: Array) -> None:
-        market, step = owner.market, owner.accounts.step
+    def __init__(
+        self, owner: "Propagator", market: Market, length: int, time: float, variances: Array, rates: Array
+    ) -> None:
+        step = owner.accounts.step
         self.nodes, self.length = owner.accounts.nodes, length
         # The rate's mean moves the account with the fund, so what is left for the rate factor is small.
-        self.drift = time * owner.mean_rate
+        self.drift = time * market.rates.long_term
 
         def equity(omega: Amount) -> ComplexArray:
-            return owner.variance.weights(lambda decay: equity_transform(market, omega, time, variances, decay))
+            return owner.variance.weights(lambda decay: market.equity_transform(omega, time, variances, decay))
 
         def interest(omega: Amount) -> ComplexArray:
-            weights = owner.rate.weights(lambda decay: rate_transform(market, omega, time, rates, decay))
+            weights = owner.rate.weights(lambda decay: market.rates.transform(omega, time, rates, decay))
             return np.asarray(weights * np.exp(-1j * omega * self.drift))
 
         angle = 2 * np.pi * fft.rfftfreq(self.length)[:, None, None]
@@ -156,37 +157,40 @@ class Propagator:
 
     def __init__(self, market: Market, accounts: AccountAxis, level: int, years: float) -> None:
         self.market, self.accounts = market, accounts
-        if isinstance(market, Heston):
-            self.variance = _Factor.covering(market.process, years, _VARIANCE_NODES, level)
-        else:
-            self.variance = _Factor.constant(market.variance)
-        if isinstance(market.rate, Cir):
-            self.rate = _Factor.covering(market.rate.process, years, _RATE_NODES, level)
-            self.mean_rate = market.rate.long_term
-        else:
-            self.rate, self.mean_rate = _Factor.constant(market.rate), market.rate
+        self.variance, self.rate = _Factor.constant(market.variance), _Factor.constant(market.initial_rate)
+        if market.variance_process:
+            self.variance = _Factor.covering(market.variance_process, years, _VARIANCE_NODES, level)
+        if market.rates.process:
+            self.rate = _Factor.covering(market.rates.process, years, _RATE_NODES, level)
         self.rates = np.tile(self.rate.nodes, self.variance.nodes.size)
-        self._yearly = cache(self._year)
+        self._periods: dict[tuple[float, bool, bool], Period] = {}
 
-    def _period(self, time: float, variances: Array | None, rates: Array | None, steep: bool) -> _Period:
-        variances = np.array([self.market.variance]) if variances is None else variances
-        rates = np.array([initial_rate(self.market)]) if rates is None else rates
+    def _period(
+        self, market: Market, time: float, variances: Array | None, rates: Array | None, drain: float
+    ) -> Period:
+        variances = np.array([market.variance]) if variances is None else variances
+        rates = np.array([market.initial_rate]) if rates is None else rates
         # The FFT's padding covers the period's drift and both tails of its return.
-        variance = (variances.max() + 2 * self.market.long_term_variance) / 3
-        padding = (1.4 if steep else 0.4) + 6 * math.sqrt(variance * time)
+        variance = (variances.max() + 2 * market.long_term_variance) / 3
+        padding = (1.4 if abs(drain) > _STEEP_DRAIN else 0.4) + 6 * math.sqrt(variance * time)
         length = self.accounts.nodes.size + 2 * math.ceil(padding / self.accounts.step)
-        return _Period(self, fft.next_fast_len(length, real=True), time, variances, rates)
+        return Period(self, market, fft.next_fast_len(length, real=True), time, variances, rates)
 
-    def _year(self, first: bool, steep: bool) -> _Period:
-        variances, rates = (None, None) if first else (self.variance.nodes, self.rate.nodes)
-        return self._period(1.0, variances, rates, steep)
-
-    def over_year(self, drain: float, *, first: bool = False) -> Expectation:
-        """From the market nodes, or in the `first` year from today's market."""
-        return self._yearly(first, abs(drain) > _STEEP_DRAIN).expectation(drain)
+    def period(self, start: float, time: float, drain: float) -> Period:
+        """From the market nodes; or, at the `start` 0, from today's market."""
+        market, from_nodes = self.market.seen_from(start), start > 0 and self.rates.size > 1
+        key = (time, from_nodes, abs(drain) > _STEEP_DRAIN)
+        if market is not self.market or key not in self._periods:
+            variances = self.variance.nodes if from_nodes and market.variance_process else None
+            rates = self.rate.nodes if from_nodes and market.rates.process else None
+            period = self._period(market, time, variances, rates, drain)
+            if market is not self.market:
+                return period
+            self._periods[key] = period
+        return self._periods[key]
 
     def over(
-        self, time: float, drain: float, variances: Array | None = None, rates: Array | None = None
+        self, market: Market, time: float, drain: float, variances: Array | None = None, rates: Array | None = None
     ) -> Expectation:
-        """From all pairs of these variances and rates, by default today's."""
-        return self._period(time, variances, rates, abs(drain) > _STEEP_DRAIN).expectation(drain)
+        """From all pairs of these variances and rates, by default today's, in the market as seen from the start."""
+        return self._period(market, time, variances, rates, drain).expectation(drain)

@@ -1,1 +1,1 @@
-"""Black-Scholes, Heston and CIR models: their transforms, option prices and scenarios."""
+"""Markets: their parameters, paths, transforms and bond prices. One file per model."""

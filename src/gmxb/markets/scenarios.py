@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from gmxb.markets.models import Cir, Heston, Market, SquareRoot
-from gmxb.markets.square_root import advance, normals_with_sum, standard_normals
-from gmxb.support.arrays import Amount, Array
+from gmxb.markets.market import Market
+from gmxb.markets.square_root import standard_normals
+from gmxb.support.arrays import Array
 
 BATCH_PATHS = 4096
 MAX_SOBOL_PERIODS = 160
@@ -18,8 +18,8 @@ KEPT_BYTES = 125_000_000
 # Independent streams of random numbers. Pricing uses stream 0, and inner simulations count up from theirs.
 TRAINING_STREAM, REAL_WORLD_STREAM, NOISE_STREAM, BOUND_STREAM, INNER_STREAM = 1, 2, 3, 4, 1000
 
-# Beyond these, a path that follows the fund's own measure is so rich that only its size would still change.
-_LARGEST_LOG_FUND, _LARGEST_VARIANCE = 60.0, 25.0
+_LARGEST_SECOND_MOMENT = 200
+_LARGEST_LOG_FUND = 60.0  # beyond it a path is so rich that only its size would still change
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,59 +67,19 @@ def _period_normals(random: np.random.Generator, widths: list[int], periods: int
     return [components @ ndtri(points[index :: len(widths), :width]) for index, width in enumerate(widths)]
 
 
-def _square_root_paths(
-    process: SquareRoot, start: Amount, correlation: float, lengths: Array, totals: Array, random: np.random.Generator
-) -> tuple[Array, Array, Array]:
-    """End states, integrals and fund drifts. `totals` fixes the sum of each period's draws, for half of the paths."""
-    # Steps are short against the mean reversion, since the trapezoid rule's bias grows with their product,
-    # and against the volatility, since the martingale correction needs a finite exponential moment.
-    per_year = max(12.0 if correlation else 4.0, 5 * abs(process.speed), 12 * process.volatility)
-    half = totals.shape[1]
-    states, integrals, drifts = np.empty((3, len(lengths), 2 * half))
-    now = np.full(2 * half, start)
-    for period, length in enumerate(lengths):
-        steps = math.ceil(length * per_year - 1e-9)
-        normals = normals_with_sum(random, steps, totals[period])
-        advance(process, correlation, length / steps, normals, now, integrals[period], drifts[period])
-        states[period] = np.minimum(now, _LARGEST_VARIANCE, out=now)
-    return states, integrals, drifts
-
-
 def _log_returns(
-    market: Market, lengths: Array, random: np.random.Generator, paths: int, after: Batch | None, by_fund: bool
+    market: Market, lengths: Array, random: np.random.Generator, paths: int, after: Batch | None = None
 ) -> tuple[Array, Array, Array, Array]:
-    """Each period's excess log return and interest, and the variance and rate at its end.
-
-    Given the variance path the return is normal, so one draw per period serves the fund. With the fund as numeraire
-    (`by_fund`) its reciprocal is the martingale, with the opposite correlation and another mean reversion.
-    """
-    factors = isinstance(market, Heston) + isinstance(market.rate, Cir)
-    years = lengths[:, None]
-    if factors:
-        halves = _period_normals(random, [paths // 2] * (1 + factors), len(lengths))
-        equity, totals = np.hstack([halves[0], -halves[0]]), halves[1:]
+    """Each period's excess log return and interest, and the variance and rate at its end."""
+    if market.factors:  # antithetic, as the factors' own steps are
+        half, *factors = _period_normals(random, [paths // 2] * (1 + market.factors), len(lengths))
+        normals = np.hstack([half, -half])
     else:
-        equity, totals = _period_normals(random, [paths], len(lengths))[0], []
-    if isinstance(market, Heston):
-        process, correlation = market.process, market.correlation if market.vol_of_vol > 1e-6 else 0.0
-        if by_fund:
-            speed = process.speed - correlation * process.volatility
-            speed = speed if abs(speed) > 1e-5 else 1e-5
-            process = process._replace(speed=speed, level=process.level * process.speed / speed)
-            correlation = -correlation
-        start = after.variance if after else process.start
-        variance, integral, drift = _square_root_paths(process, start, correlation, lengths, totals[0], random)
-        free = (1 - correlation**2) * integral
-    else:
-        variance, free, drift = np.full_like(years, market.variance), market.variance * years, np.zeros_like(years)
-    if isinstance(market.rate, Cir):
-        start = after.rate if after else market.rate.initial
-        rate, interest, _ = _square_root_paths(market.rate.process, start, 0.0, lengths, totals[-1], random)
-    else:
-        rate, interest = np.full_like(years, market.rate), market.rate * years
-    equity *= np.sqrt(free)
-    equity += drift - free / 2
-    return -equity if by_fund else equity, interest, variance, rate
+        (normals,), factors = _period_normals(random, [paths], len(lengths)), [np.empty(0)]
+    variance, rate = (after.variance, after.rate) if after else (market.variance, market.initial_rate)
+    returns, variances = market.equity_paths(variance, lengths, normals, factors[0], random)
+    rates, interest = market.rates.paths(rate, lengths, factors[-1], random)
+    return returns, interest, variances, rates
 
 
 def simulate(
@@ -134,10 +94,22 @@ def simulate(
 
     With an `equity_premium` over the short rate the paths are real-world ones.
     """
-    returns, interest, variance, rate = _log_returns(market, lengths, random, paths, after, by_fund=False)
+    returns, interest, variance, rate = _log_returns(market, lengths, random, paths, after)
     returns += interest + equity_premium * lengths[:, None]
     discount = np.exp(-np.cumsum(interest, axis=0)) * (after.discount if after else 1.0)
     return Batch(np.exp(returns, out=returns), discount, variance, rate)
+
+
+def has_heavy_tail(market: Market, years: float) -> bool:
+    """Whether much of the fund's expectation comes from paths too rare to sample: its second moment is huge."""
+    if market.reciprocal() is None:
+        return False
+    # Beyond an explosion the closed form turns finite again, so it is watched on the way.
+    times = np.linspace(0, years, 20 * math.ceil(years) + 1)
+    with np.errstate(all="ignore"):
+        moments = market.equity_transform(-2j, times, market.variance)
+    rising = np.diff(moments.real) > -1e-9
+    return not (rising.all() and abs(moments[-1].imag) < 1e-6 and moments[-1].real < _LARGEST_SECOND_MOMENT)
 
 
 def simulate_weighted(market: Market, lengths: Array, random: np.random.Generator) -> Batch:
@@ -146,9 +118,10 @@ def simulate_weighted(market: Market, lengths: Array, random: np.random.Generato
     The discount factors carry the likelihood ratio 2 / (1 + discounted fund), which bounds every flow.
     """
     halves = []
-    for by_fund in (False, True):
-        returns, interest, variance, rate = _log_returns(market, lengths, random, BATCH_PATHS // 2, None, by_fund)
-        log_fund = np.cumsum(returns, axis=0)
+    for sign, measure in ((1, market), (-1, market.reciprocal())):
+        assert measure
+        returns, interest, variance, rate = _log_returns(measure, lengths, random, BATCH_PATHS // 2)
+        log_fund = sign * np.cumsum(returns, axis=0)
         too_rich = np.maximum.accumulate(log_fund, axis=0) > _LARGEST_LOG_FUND
         log_fund = np.where(too_rich, _LARGEST_LOG_FUND, np.maximum(log_fund, -_LARGEST_LOG_FUND))
         growth = np.exp(np.diff(log_fund, axis=0, prepend=0.0) + interest)

@@ -1,14 +1,44 @@
-"""Andersen's (2008) quadratic-exponential scheme for a square-root process, with its martingale correction."""
+"""The square-root process: its transform, and paths by Andersen's (2008) quadratic-exponential scheme."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from gmxb.markets.models import SquareRoot
-from gmxb.support.arrays import Array
+from gmxb.support.arrays import Amount, Array, ComplexArray
 from gmxb.support.jit import kernel
 
 _SWITCH = 1.5  # Andersen's psi_c
+_LARGEST_STATE = 25.0  # only a variance that explodes gets here, and then its path is so rich that it no longer matters
+
+
+class SquareRoot(NamedTuple):
+    """dz = speed (level - z) dt + volatility sqrt(z) dW: Heston's variance and the CIR rate alike."""
+
+    start: float
+    level: float
+    speed: float
+    volatility: float
+
+
+def affine_transform(
+    process: SquareRoot, speed: Amount, load: Amount, decay: Amount, time: Amount, start: Amount
+) -> ComplexArray:
+    """exp(A + B start), where B' = volatility² B² / 2 - speed B + load, B(0) = -decay, and A' = kappa theta B.
+
+    Written around the stable root of the Riccati equation, so it has no branch cut and holds at volatility 0.
+    """
+    spread = process.volatility**2
+    root = np.sqrt(speed**2 - 2 * spread * load + 1e-30j)
+    cancels = np.abs(speed + root) < 1e-9
+    limit = np.where(cancels, (speed - root) / max(spread, 1e-30), 2 * load / np.where(cancels, 1, speed + root))
+    gap = -decay - limit
+    elapsed = -np.expm1(-root * time) / root
+    bend = -spread * gap * elapsed / 2
+    small = np.abs(bend) < 1e-5
+    log_ratio = np.where(small, 1 - bend / 2 + bend**2 / 3, np.log(1 + bend) / np.where(small, 1, bend))
+    constant = process.speed * process.level * (limit * time + gap * elapsed * log_ratio)
+    return np.asarray(np.exp(constant + (limit + gap * np.exp(-root * time) / (1 + bend)) * start))
 
 
 @kernel
@@ -42,7 +72,7 @@ def advance(
 ) -> None:
     """Move `state` through one period of `len(normals)` steps; `normals` is half as wide, and used with both signs.
 
-    Writes the trapezoid `integral` of the process. Read as a variance, `drift` is the part of the log return
+    Writes the `integral` of the process. Read as a variance, `drift` is the part of the log return
     that its path decides: adding a normal with mean -u/2 and variance u = (1 - correlation²) * integral
     gives a fund whose expected growth is exactly 1 in every step (Andersen's Section 4.3).
     """
@@ -52,15 +82,17 @@ def advance(
     spread_slope = volatility**2 * keep * (1 - keep) / speed
     spread_floor = level * volatility**2 * (1 - keep) ** 2 / (2 * speed) + 1e-100
     mean_floor = level * (1 - keep) + 1e-30
+    # The ends' weight in a step's integral. It makes the mean exact, where half the step would bias vega and rho.
+    ends = math.tanh(speed * step / 2) / speed if speed > 0 else step / 2
     # Andersen's A = K2 + K4 / 2, the weight of the next variance in the exponent.
-    load = correlation / volatility * (1 + speed * step / 2) - correlation**2 * step / 4 if volatility > 0 else 0.0
+    load = correlation / volatility * (1 + speed * ends) - correlation**2 * ends / 2 if volatility > 0 else 0.0
     previous, scale = np.empty(half), np.empty(half)
     for side in range(2):
         sign = 1.0 - 2 * side
         now = state[side * half : (side + 1) * half]
         area = integral[side * half : (side + 1) * half]
         move = drift[side * half : (side + 1) * half]
-        area[:], move[:], scale[:] = 0.0, 0.0, 1.0
+        area[:], move[:], scale[:] = level * (step - 2 * ends) * len(normals), 0.0, 1.0
         for row in range(len(normals)):
             draws = normals[row]
             exceptions = 0
@@ -75,7 +107,7 @@ def advance(
                 after = centre + width * draws[i] ** 2 + 2 * sign * draws[i] * math.sqrt(abs(centre * width))
                 shrink = 1 - 2 * load * width
                 now[i] = after if after > 0 else 0.0
-                area[i] += (before + after) * (step / 2)
+                area[i] += (before + after) * ends
                 move[i] += load * (after - centre / shrink)
                 scale[i] *= shrink  # its logarithm is taken once a period
                 exceptions += not quadratic
@@ -87,9 +119,27 @@ def advance(
                     upper_tail = 0.5 * math.erfc(sign * draws[i] / math.sqrt(2))
                     after = mean / alive * math.log(alive / upper_tail) if upper_tail < alive else 0.0
                     now[i] = after
-                    area[i] += after * (step / 2)
+                    area[i] += after * ends
                     move[i] += load * after
                     scale[i] /= (1 - alive + alive * alive / (alive - load * mean)) ** 2
         if load != 0:
             for i in range(half):
                 move[i] += 0.5 * math.log(scale[i])
+
+
+def square_root_paths(
+    process: SquareRoot, start: Amount, correlation: float, lengths: Array, totals: Array, random: np.random.Generator
+) -> tuple[Array, Array, Array]:
+    """End states, integrals and fund drifts. `totals` fixes the sum of each period's draws, for half of the paths."""
+    # Steps are short against the mean reversion, since the integral's error grows with their product,
+    # and against the volatility, since the martingale correction needs a finite exponential moment.
+    per_year = max(12.0 if correlation else 4.0, 5 * abs(process.speed), 12 * process.volatility)
+    half = totals.shape[1]
+    states, integrals, drifts = np.empty((3, len(lengths), 2 * half))
+    now = np.full(2 * half, start)
+    for period, length in enumerate(lengths):
+        steps = math.ceil(length * per_year - 1e-9)
+        normals = normals_with_sum(random, steps, totals[period])
+        advance(process, correlation, length / steps, normals, now, integrals[period], drifts[period])
+        states[period] = np.minimum(now, _LARGEST_STATE, out=now)
+    return states, integrals, drifts

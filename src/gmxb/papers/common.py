@@ -2,18 +2,35 @@
 
 import math
 from collections.abc import Callable
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
+from pydantic import AfterValidator
 
 from gmxb.engines.fair import FairPrice
 from gmxb.estimate import Estimate
+from gmxb.markets.kinds import AnyMarket
+from gmxb.markets.market import Market
 from gmxb.mortality.basis import Dav2004R, Insured, Mortality
 from gmxb.mortality.cohort import death_probabilities
 from gmxb.mortality.dav2004r import BASE_YEAR
 from gmxb.support.arrays import Array
 from gmxb.support.results import Results
 from gmxb.support.schema import Parameters, Paths, Seed
+
+
+def _like_black_scholes(rate: str) -> AfterValidator:
+    def check(market: Market) -> Market:
+        if market.variance_process or not market.has_transform or bool(market.rates.process) != (rate == "CIR"):
+            raise ValueError(f"this paper needs a {rate} rate, and a model with a transform and no random variance")
+        return market
+
+    return AfterValidator(check)
+
+
+# Black-Scholes, or a model of the user's that can stand in for it.
+LevyAtConstantRate = Annotated[AnyMarket, _like_black_scholes("constant")]
+LevyWithCir = Annotated[AnyMarket, _like_black_scholes("CIR")]
 
 
 class Life(Parameters):

@@ -8,7 +8,6 @@ import numpy as np
 from gmxb.engines.engine import C, Engine
 from gmxb.errors import InputError
 from gmxb.estimate import Estimate
-from gmxb.markets.models import Cir, initial_rate, starting_at, typical_volatility
 from gmxb.support.arrays import Array
 
 FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP = 0.01, 0.001, 0.005
@@ -27,7 +26,7 @@ def sensitivities(engine: Engine[C], contract: C) -> dict[str, Estimate]:
     """
     market, unmoved, bias = engine.market, engine.samples(contract)[:, 0], engine.bias(contract)
     # Little volatility leaves the payoff's kinks sharp, and a bump must not reach across one.
-    narrowing = min(max(typical_volatility(market) / 0.1, 0.001), 1)
+    narrowing = min(max(market.typical_volatility / 0.1, 0.001), 1)
 
     def slope(samples_at: Callable[[float], Array], bump: float, room_below: float = math.inf) -> Estimate:
         bump, span = bump * narrowing, _BUMPS_TO_DOUBLE_BIAS * bump
@@ -37,13 +36,13 @@ def sensitivities(engine: Engine[C], contract: C) -> dict[str, Estimate]:
         return cubic + Estimate(0, abs(cubic.value - parabola.value) + bias / span)
 
     def at_rate(change: float) -> Array:
-        return engine.in_market(starting_at(market, rate=initial_rate(market) + change)).samples(contract)
+        return engine.in_market(market.starting_at(rate=market.initial_rate + change)).samples(contract)
 
     def at_volatility(change: float) -> Array:
-        return engine.in_market(starting_at(market, volatility=market.volatility + change)).samples(contract)
+        return engine.in_market(market.starting_at(volatility=market.volatility + change)).samples(contract)
 
     try:
-        rho = slope(at_rate, RATE_BUMP, initial_rate(market) if isinstance(market.rate, Cir) else math.inf)
+        rho = slope(at_rate, RATE_BUMP, market.initial_rate if market.rates.process else math.inf)
     except InputError:  # a contract without a last date has no value at a negative rate
         rho = slope(at_rate, RATE_BUMP, 0.0)
     return {

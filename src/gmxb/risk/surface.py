@@ -1,11 +1,13 @@
-"""Value surfaces: tables over date, account and two more variables, read along paths in place of nested simulation."""
+"""Value surfaces: tables over date, account and further variables, read along paths in place of nested simulation."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gmxb.engines.lattice import AccountAxis
+from gmxb.errors import InputError
 from gmxb.support.arrays import Amount, Array
 from gmxb.support.jit import kernel, rule
 
@@ -40,28 +42,35 @@ def _read(tables: NDArray[np.float32], first: Array, second: Array, third: Array
 
 
 def _position(nodes: Array, at: Amount, paths: int) -> Array:
-    position = (at - nodes[0]) / (nodes[1] - nodes[0] if nodes.size > 1 else np.inf)
+    """[date, path], counted in nodes."""
+    position = np.clip((at - nodes[0]) / (nodes[1] - nodes[0]), 0, nodes.size - 1)
+    if not math.isclose(nodes[1] - nodes[0], nodes[-1] - nodes[-2]):
+        position = np.interp(at, nodes, np.arange(nodes.size))
     return np.ascontiguousarray(np.atleast_2d(position + np.zeros(paths)))
 
 
 @dataclass(frozen=True)
 class Axes:
-    """`second` and `third` are evenly spaced nodes, or a single one. Tables are [account, second, third]."""
+    """The last two of the `others` are the volatility and the short rate. Any may have a single node."""
 
     accounts: AccountAxis
-    second: Array
-    third: Array
+    others: tuple[Array, ...]
 
-    def exposure(self, table: Array) -> Array:
-        """The account times the derivative by it: the amount of fund that hedges the value."""
-        nodes = self.accounts.nodes
-        return np.asarray(np.gradient(table, nodes, axis=0) * nodes.reshape(-1, *[1] * (table.ndim - 1)))
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.accounts.nodes.size, *(nodes.size for nodes in self.others)
 
-    def by_second(self, table: Array) -> Array:
-        return np.asarray(np.gradient(table, self.second, axis=1, edge_order=2))
-
-    def by_third(self, table: Array) -> Array:
-        return np.asarray(np.gradient(table, self.third, axis=2, edge_order=2))
+    def greek(self, name: str, table: Array) -> Array:
+        """The exposure is the account times the derivative by it: the amount of fund that hedges the value."""
+        if name == "value":
+            return table
+        if name == "exposure":
+            nodes = self.accounts.nodes
+            return np.asarray(np.gradient(table, nodes, axis=0) * nodes.reshape(-1, *[1] * (table.ndim - 1)))
+        axis = {"vega": -2, "rho": -1}[name]
+        if self.others[axis].size == 1:
+            raise InputError(f"market: nothing in it moves {name}, so that cannot be hedged")
+        return np.asarray(np.gradient(table, self.others[axis], axis=axis, edge_order=2))
 
 
 class Surface:
@@ -69,18 +78,32 @@ class Surface:
 
     def __init__(self, axes: Axes, tables: list[list[Array]]) -> None:
         self.axes = axes
-        shape = (axes.accounts.nodes.size, axes.second.size, axes.third.size)
+        # The kernel reads three axes, so all beyond the second that have several nodes are folded into its third.
+        self.used = [index for index, nodes in enumerate(axes.others) if nodes.size > 1]
+        sizes = [axes.others[index].size for index in self.used]
+        shape = (axes.accounts.nodes.size, sizes[0] if sizes else 1, math.prod(sizes[1:]))
         self.tables = np.empty((len(tables), *shape, len(tables[0])), dtype=np.float32)
         for date, quantities in enumerate(tables):
             for index, table in enumerate(quantities):
                 self.tables[date, ..., index] = table.reshape(shape)
 
-    def __call__(self, account: Array, second: Amount, third: Amount = 0.0) -> Array:
+    def __call__(self, account: Array, *others: Amount) -> Array:
         """[quantity, date, path] from accounts [date, path]; the other variables may be the same on all dates."""
         axes, account = self.axes, np.atleast_2d(account)
         nodes, paths = axes.accounts.nodes, account.shape[1]
         relative = account / nodes[1]
         first = np.log(np.maximum(relative, 1)) / axes.accounts.step + np.minimum(relative, 1)
-        values = _read(self.tables, first, _position(axes.second, second, paths), _position(axes.third, third, paths))
-        values *= np.maximum(account / nodes[-1], 1)
-        return values
+        positions = [_position(axes.others[index], others[index], paths) for index in self.used]
+        second, *folded, last = positions + [np.zeros((1, paths))] * (2 - len(positions))
+        corners: list[tuple[Amount, Array]] = [(1.0, last)]
+        for position, place in zip(folded, range(1, len(self.used) - 1), strict=True):
+            stride = math.prod(axes.others[index].size for index in self.used[place + 1 :])
+            below, beyond = np.floor(position), np.ceil(position)
+            sides = ((1 - (position - below), below), (position - below, beyond))
+            corners = [(weight * share, third + stride * node) for weight, third in corners for share, node in sides]
+        values = (
+            _read(self.tables, first, second, last)
+            if not folded
+            else sum(weight * _read(self.tables, first, second, third) for weight, third in corners)
+        )
+        return np.asarray(values * np.maximum(account / nodes[-1], 1))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gmxb.markets.models import Market, initial_rate
+from gmxb.markets.market import Market
 from gmxb.markets.scenarios import REAL_WORLD_STREAM, Batch, Scenarios
 from gmxb.support.arrays import Amount, Array
 
@@ -22,7 +22,7 @@ class TradingDates:
     @classmethod
     def along(cls, market: Market, batch: Batch) -> "TradingDates":
         """The market at time 0 and after each of the batch's periods."""
-        starts = (1.0, 1.0, market.variance, initial_rate(market))
+        starts = (1.0, 1.0, market.variance, market.initial_rate)
         later = (np.cumprod(batch.growth, axis=0), batch.discount, batch.variance, batch.rate)
         return cls(
             *(np.vstack([np.full_like(rows[:1], first), rows]) for first, rows in zip(starts, later, strict=True))

@@ -20,7 +20,7 @@ from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
 from gmxb.support.files import write_atomically
-from gmxb.support.sources import source_hash
+from gmxb.support.sources import is_followed, source_hash
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
@@ -67,10 +67,9 @@ class _KernelCache(NullCache):  # type: ignore[misc]
             write_atomically(self._file(signature, compiled.codegen), hashlib.sha256(payload).digest() + payload)
 
 
-def cache_for(function: Callable[..., Any]) -> Any:
-    """Call it on import, while the sources on disk are still those that were loaded."""
-    root = _cache_root()
-    # A closure's values are compiled in, and the sources do not show them.
-    if root is None or function.__closure__:
+def cache_for(function: Callable[..., Any], also: tuple[str, ...]) -> Any:
+    root, modules = _cache_root(), (function.__module__, *also)
+    # A closure's values are compiled in, and the sources do not show them; nor do they show a notebook's rules.
+    if root is None or function.__closure__ or not all(map(is_followed, modules)):
         return NullCache()
-    return _KernelCache(root / source_hash(function.__module__), f"{function.__module__}.{function.__qualname__}")
+    return _KernelCache(root / source_hash(*modules), f"{function.__module__}.{function.__qualname__}")

@@ -10,14 +10,27 @@ PACKAGE = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(r"^ *(from gmxb[\w.]* import (?:\([^)]*\)|.*)|import gmxb.*)", re.MULTILINE)
 
 
+# For each module of an extension, the user's files that came with it, as they were when they were loaded.
+EXTENSION_SOURCES: dict[str, dict[Path, bytes]] = {}
+
+
 def source_file(module: str) -> Path:
     return PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
+
+
+def is_followed(module: str) -> bool:
+    return module.startswith("gmxb.") or module in EXTENSION_SOURCES
+
+
+@cache
+def _read(path: Path) -> bytes:
+    return path.read_bytes()
 
 
 @cache
 def _imports(module: str) -> frozenset[str]:
     # Parsing only the import statements keeps a run with nothing to do quick.
-    statements = _IMPORT.findall(source_file(module).read_text(encoding="utf-8"))
+    statements = _IMPORT.findall(_read(source_file(module)).decode())
     names: set[str] = set()
     for node in ast.parse("\n".join(statements)).body:
         if isinstance(node, ast.Import):
@@ -26,6 +39,12 @@ def _imports(module: str) -> frozenset[str]:
             names.add(node.module)
             names.update(f"{node.module}.{alias.name}" for alias in node.names)
     return frozenset(name for name in names if name.startswith("gmxb.") and source_file(name).is_file())
+
+
+@cache
+def _with_data(module: str) -> list[Path]:
+    file = source_file(module)
+    return list(file.parent.glob(f"{file.stem}.*"))
 
 
 def files_behind(*modules: str) -> list[Path]:
@@ -37,13 +56,15 @@ def files_behind(*modules: str) -> list[Path]:
         if module not in found:
             found.add(module)
             waiting.extend(_imports(module))
-    files = [source_file(module) for module in found]
-    return sorted(path for file in files for path in file.parent.glob(f"{file.stem}.*"))
+    return sorted(path for module in found for path in _with_data(module))
 
 
 @cache
 def source_hash(*modules: str) -> str:
+    """An extension counts with all of the interface that it may use."""
     digest = hashlib.sha256()
-    for path in files_behind(*modules):
-        digest.update(path.relative_to(PACKAGE).as_posix().encode() + path.read_bytes())
+    for path in files_behind(*("gmxb.extend" if module in EXTENSION_SOURCES else module for module in modules)):
+        digest.update(path.relative_to(PACKAGE).as_posix().encode() + _read(path))
+    for module in modules:
+        digest.update(module.encode() + b"".join(EXTENSION_SOURCES.get(module, {}).values()))
     return digest.hexdigest()[:20]

@@ -6,12 +6,13 @@ from typing import Literal
 
 import numpy as np
 
+from gmxb.behaviour.behaviour import Behaviour
+from gmxb.behaviour.optimal import Optimal
 from gmxb.continuous_gmwb.second_methods.asian import AsianPaths
 from gmxb.continuous_gmwb.second_methods.dates import contract_value
-from gmxb.contracts.behaviour import Behaviour, Optimal
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.engine import GridEngine, SamplingEngine
-from gmxb.markets.models import Market, initial_rate
+from gmxb.markets.market import Market
 from gmxb.mortality.cohort import survival_curve
 from gmxb.support.arrays import Array
 
@@ -34,7 +35,7 @@ class GmwbDates(GridEngine[ContinuousGmwb]):
         self, contract: ContinuousGmwb, dates: float, level: int, shock: float, in_advance: bool
     ) -> Array:
         survival = survival_curve(self.q) if self.q.any() else None
-        rate, volatility = initial_rate(self.market), self.market.volatility
+        rate, volatility = self.market.initial_rate, self.market.volatility
         value = contract_value(contract, rate, volatility, dates, self.choices, level, survival, in_advance, 1 + shock)
         return np.array([value - 1 - shock])
 
@@ -72,7 +73,7 @@ class GmwbAsian(SamplingEngine[ContinuousGmwb]):
     def samples(
         self, contract: ContinuousGmwb, shock: float = 0.0, *, split: bool = False, rough: bool = False
     ) -> Array:
-        draws, rate, fee = self.draws(contract.withdrawal_rate), initial_rate(self.market), contract.guarantee_fee
+        draws, rate, fee = self.draws(contract.withdrawal_rate), self.market.initial_rate, contract.guarantee_fee
         if self.q.any() or shock:
             value = draws.value_with_mortality(rate, fee, survival_curve(self.q), 1 + shock)
         else:

@@ -2,11 +2,11 @@
 
 from itertools import product
 
-from gmxb.contracts.behaviour import Deterministic, NoSurrender
+from gmxb.behaviour.fixed_rates import Deterministic, NoSurrender
 from gmxb.contracts.gmxb import Gmxb
 from gmxb.engines.fair import fair_price
-from gmxb.engines.gmxb_grid import GmxbGrid
-from gmxb.engines.gmxb_paths import GmxbPaths
+from gmxb.engines.grid import Grid
+from gmxb.engines.paths import Paths
 from gmxb.estimate import Estimate
 from gmxb.papers.bauer2008.settings import BASES, BaseCase
 from gmxb.papers.common import Sampling, in_percent
@@ -17,7 +17,7 @@ def _both_methods(
     case: BaseCase, sampling: Sampling, lapses: Deterministic | None, contract: Gmxb
 ) -> dict[str, Estimate]:
     inputs = (case.market, lapses or NoSurrender(), case.life.q(contract.term))
-    engines = {"computed": GmxbGrid(*inputs), "second": GmxbPaths(*inputs, sampling.paths, sampling.seed)}
+    engines = {"computed": Grid(*inputs), "second": Paths(*inputs, sampling.paths, sampling.seed)}
     return {column: in_percent(fair_price(engine, contract, "guarantee_fee")) for column, engine in engines.items()}
 
 

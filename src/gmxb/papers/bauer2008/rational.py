@@ -4,23 +4,24 @@ from itertools import product
 
 import numpy as np
 
-from gmxb.contracts.behaviour import NoSurrender, Optimal
-from gmxb.contracts.gmxb import Gmxb, State, WithdrawalGuarantee, initial_state
+from gmxb.behaviour.fixed_rates import NoSurrender
+from gmxb.behaviour.optimal import Optimal
+from gmxb.contracts.gmxb import Gmxb, WithdrawalGuarantee
 from gmxb.engines.fair import fair_price, price_by_level
-from gmxb.engines.gmxb_grid import GmxbGrid
+from gmxb.engines.grid import Grid
 from gmxb.estimate import Estimate
 from gmxb.papers.bauer2008.settings import BASES, BaseCase
 from gmxb.papers.common import in_percent
 from gmxb.support.results import Results
 
 
-def _map_withdrawals(results: Results, engine: GmxbGrid, contract: Gmxb) -> None:
-    best, start = engine.optimal_strategy(contract), initial_state(contract)
+def _map_withdrawals(results: Results, engine: Grid, contract: Gmxb) -> None:
+    best, start = engine.optimal_strategy(contract), contract.start()
     accounts = np.arange(0.025, 2, 0.05)
     for year, total in product(
         (contract.term // 5 + 1, 3 * contract.term // 5 + 1), np.arange(1, 0, -start.yearly_amount)
     ):
-        state = State(*(np.full_like(accounts, field) for field in start._replace(remaining_total=total)))
+        state = type(start)(*(np.full_like(accounts, field) for field in start._replace(remaining_total=total)))
         amounts = best(min(year, contract.term), state._replace(account=accounts))
         at = {"surrender_fee": 100 * contract.surrender_fee, "year": year, "remaining_total": 100 * total}
         allowance = [100 * min(total, start.yearly_amount)] * accounts.size
@@ -31,9 +32,9 @@ def _map_withdrawals(results: Results, engine: GmxbGrid, contract: Gmxb) -> None
 
 def claims(case: BaseCase, withdrawal_rate: float, annuity_ratio: float) -> Results:
     results, q = Results(), case.life.q(case.contract.term)
-    rational, passive = GmxbGrid(case.market, Optimal(), q), GmxbGrid(case.market, NoSurrender(), q)
+    rational, passive = Grid(case.market, Optimal(), q), Grid(case.market, NoSurrender(), q)
 
-    def fee(engine: GmxbGrid, contract: Gmxb) -> Estimate:
+    def fee(engine: Grid, contract: Gmxb) -> Estimate:
         return in_percent(fair_price(engine, contract, "guarantee_fee"))
 
     for name, rider, bases in (("gmdb", "death", BASES), ("gmab", "accumulation", BASES[:2])):

@@ -1,6 +1,5 @@
 """The rational GMWB by the independent solver, and by the paper's own method on meshes of its size."""
 
-from gmxb.markets.models import initial_rate
 from gmxb.papers.bauer2008.second_methods.mesh import converged_fee, paper_mesh_fee
 from gmxb.papers.bauer2008.settings import BaseCase, Mesh
 from gmxb.support.results import Results
@@ -8,9 +7,11 @@ from gmxb.support.results import Results
 
 def check(case: BaseCase, withdrawal_rate: float, meshes: list[Mesh], fitted_mesh: Mesh) -> Results:
     results, market, contract = Results(), case.market, case.contract
+    if market.model != "black_scholes":  # these solvers know no other, so the claim stays unconfirmed
+        return results
     inputs = (
         case.life.q(contract.term),
-        initial_rate(market),
+        market.initial_rate,
         market.volatility,
         withdrawal_rate,
         contract.surrender_fee,

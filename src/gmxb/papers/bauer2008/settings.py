@@ -2,11 +2,12 @@
 
 from typing import Annotated
 
-from gmxb.contracts.behaviour import Deterministic, GuaranteedWithdrawals
+from gmxb.behaviour.fixed_rates import Deterministic
+from gmxb.behaviour.withdrawals import GuaranteedWithdrawals
 from gmxb.contracts.gmxb import Gmxb, Guarantee, IncomeGuarantee, WithdrawalGuarantee
-from gmxb.markets.models import BlackScholes, ConstantBlackScholes
+from gmxb.markets.kinds import AnyMarket
 from gmxb.mortality.basis import Insured
-from gmxb.papers.common import Life
+from gmxb.papers.common import LevyAtConstantRate, Life
 from gmxb.support.schema import FormatVersion, InterestRate, Parameters, Paths, Some, Volatility, Years, number, whole
 
 BASES = ("money_back", "ratchet", "roll_up")
@@ -26,7 +27,7 @@ class Mesh(Parameters):
 class Settings(Parameters):
     format: FormatVersion = 1
     insured: Insured
-    market: ConstantBlackScholes
+    market: LevyAtConstantRate
     contract: Gmxb
     roll_up_rate: RollUpRate
     lapses: Deterministic
@@ -46,7 +47,7 @@ class BaseCase(Parameters):
     """The assumptions at the start of Section 5."""
 
     life: Life
-    market: BlackScholes
+    market: AnyMarket
     contract: Gmxb
     roll_up_rate: RollUpRate
 

@@ -2,10 +2,11 @@
 
 import math
 
-from gmxb.contracts.behaviour import Behaviour, GuaranteedWithdrawals, Schedule
+from gmxb.behaviour.behaviour import Behaviour
+from gmxb.behaviour.withdrawals import GuaranteedWithdrawals, Schedule
 from gmxb.contracts.gmxb import Gmxb, WithdrawalGuarantee
 from gmxb.engines.fair import fair_price
-from gmxb.engines.gmxb_paths import GmxbPaths
+from gmxb.engines.paths import Paths
 from gmxb.estimate import Estimate
 from gmxb.papers.bauer2008.settings import BaseCase
 from gmxb.papers.common import Sampling, add_choice, in_percent
@@ -31,7 +32,7 @@ def tables(
     results, q = Results(), case.life.q(case.contract.term)
 
     def fee_under(own: Behaviour, contract: Gmxb) -> Estimate:
-        engine = GmxbPaths(case.market, own, q, sampling.paths, sampling.seed)
+        engine = Paths(case.market, own, q, sampling.paths, sampling.seed)
         return in_percent(fair_price(engine, contract, "guarantee_fee"))
 
     def fee(contract: Gmxb, **changes: object) -> Estimate:

@@ -1,6 +1,7 @@
 """Repeats cells of Tables 9 and 10 by the independent hedge simulation."""
 
-from gmxb.markets.models import BlackScholes, Heston, initial_rate
+from gmxb.markets.heston import Heston
+from gmxb.markets.kinds import AnyMarket
 from gmxb.papers.kling2014.second_methods import fund
 from gmxb.papers.kling2014.second_methods.hedge import HedgeInputs, hedge_results
 from gmxb.papers.kling2014.settings import RATCHETS, Hedging, Pool
@@ -11,8 +12,10 @@ TABLES = {"black_scholes": "table9", "heston": "table10"}
 REPEATED = {"I": ["optimal", "ov", "itm"], "II": ["optimal"], "III": ["optimal"]}
 
 
-def second_hedge(pool: Pool, design: str, market: BlackScholes, heston: Heston, hedging: Hedging, seed: int) -> Results:
+def second_hedge(pool: Pool, design: str, market: AnyMarket, heston: Heston, hedging: Hedging, seed: int) -> Results:
     results, contract = Results(), pool.contract
+    if market.model != "black_scholes":  # the second hedge knows no other, so its cells stay unconfirmed
+        return results
     inputs = HedgeInputs(
         q=pool.life.q(),
         ratchet=RATCHETS[design],
@@ -21,7 +24,7 @@ def second_hedge(pool: Pool, design: str, market: BlackScholes, heston: Heston, 
         guarantee_fee=contract.guarantee_fee,
         surrender_fee=contract.surrender_fee,
         surrender_rates=pool.surrender_rates,
-        rate=initial_rate(market),
+        rate=market.initial_rate,
         volatility=market.volatility,
         drift=hedging.drift,
         heston=fund.Heston(**heston.model_dump(exclude={"model"})),

@@ -5,16 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from gmxb.contracts import glwb as rules
-from gmxb.contracts.glwb import Glwb
+from gmxb.contracts.glwb import Glwb, GlwbState
 from gmxb.engines.fair import fair_price
-from gmxb.engines.glwb_grid import GlwbGrid
+from gmxb.engines.grid import Grid
 from gmxb.estimate import Estimate
-from gmxb.markets.models import BlackScholes, Heston, initial_rate
+from gmxb.markets.heston import Heston
+from gmxb.markets.kinds import AnyMarket
 from gmxb.papers.common import Sampling
 from gmxb.papers.kling2014.nested import check_surfaces, delta_noise
 from gmxb.papers.kling2014.settings import Hedging, Pool
-from gmxb.risk.glwb_delta_hedge import DeltaHedge, DeltaNoise, GlwbSurfaces
+from gmxb.risk.hedge import Hedge, Noise
+from gmxb.risk.instruments import Programme
 from gmxb.risk.measures import share_below, statistic, tail_expectation
 from gmxb.risk.trading import real_world
 from gmxb.support.arrays import Array
@@ -39,45 +40,45 @@ def _measures(final: Array, lowest: Array, level: float) -> dict[str, Estimate]:
     }
 
 
-def _boundary(results: Results, design: str, contract: Glwb, optimal: GlwbSurfaces) -> None:
+def _boundary(results: Results, design: str, contract: Glwb, optimal: Hedge) -> None:
     """The lowest account before the withdrawal at which surrender pays, if no ratchet has happened."""
-    terms, accounts = rules.terms_of(contract), np.linspace(contract.withdrawal_rate, 3, 3000)
-    for year in range(1, min(41, len(optimal.values))):
-        unratcheted = max(1 - terms.base_falls * terms.withdrawal_rate * (year - 1), 0)
-        base, withdrawal = rules.ratchet(terms, accounts, unratcheted, terms.withdrawal_rate)
-        left, base, _ = rules.withdraw(terms, accounts, base, withdrawal)
-        leaves = optimal.value(year, left, base, withdrawal) + rules.surrender_charge(terms, accounts, withdrawal) < 0
+    terms, rate = optimal.policies[0].terms[0], contract.withdrawal_rate
+    accounts = np.linspace(rate, 3, 3000)
+    for year in range(1, min(41, optimal.horizon)):
+        mark = max(1 - rate * (year - 1), 0) if contract.ratchet == "remaining_base" else 1.0
+        arrival = terms.arrive(GlwbState(accounts, mark, 1.0), 0.0)
+        after, _, _ = terms.withdraw(arrival.state, arrival.allowance)
+        leaves = optimal.marks.value(year, after) + arrival.surrender_fee < 0
         if leaves.any():
             lowest = accounts[leaves.argmax()]
-            boundary = Estimate(lowest, lowest * optimal.values[0].axes.accounts.step / 2) * 100
+            boundary = Estimate(lowest, lowest * optimal.marks.lattice.accounts.step / 2) * 100
             results.add("boundary", {"product": design, "year": year}, account=boundary)
 
 
-def tables(
-    pool: Pool, sampling: Sampling, design: str, market: BlackScholes, heston: Heston, hedging: Hedging
-) -> Results:
+def tables(pool: Pool, sampling: Sampling, design: str, market: AnyMarket, heston: Heston, hedging: Hedging) -> Results:
     """Contracts are priced, marked and hedged under Black-Scholes, also on the Heston paths."""
     results, q, trades = Results(), pool.life.q(), hedging.trades_per_year
-    hedges: dict[tuple[str, str], tuple[DeltaHedge, DeltaNoise | None]] = {}
+    hedges: dict[tuple[str, str], tuple[Hedge, Noise | None]] = {}
     for pricing, assumed in pool.behaviours.items():
-        rate = fair_price(GlwbGrid(market, assumed, q), pool.product(design), "withdrawal_rate").found()
+        rate = fair_price(Grid(market, assumed, q), pool.product(design), "withdrawal_rate").found()
         contract = pool.product(design).replace(withdrawal_rate=rate.value)
-        hedge = DeltaHedge(contract, market, assumed, list(pool.behaviours.values()), q, trades)
+        hedge = Hedge(contract, market, assumed, q, actual=list(pool.behaviours.values()))
         hedges[pricing, "computed"] = hedge, None
         nested = check_surfaces(results, {"product": design, "behaviour": pricing}, hedge, assumed, sampling)
         if pricing == "optimal":
-            _boundary(results, design, contract, hedge.marks)
-            for column, noise in delta_noise(nested, market, hedging, sampling.seed).items():
+            _boundary(results, design, contract, hedge)
+            for column, noise in delta_noise(nested, contract, market, hedging, sampling.seed).items():
                 hedges[pricing, column] = hedge, noise
 
     fitted_noise = f"noise{hedging.all_bumps.index(hedging.fitted_bump) + 1}"
     for table, world in (("table9", market), ("table10", heston)):
-        months, premium = np.full(q.size * trades, 1 / trades), hedging.drift - initial_rate(world)
+        months, premium = np.full(q.size * trades, 1 / trades), hedging.drift - world.initial_rate
         profits = defaultdict(list)
         for index, dates in enumerate(real_world(world, months, hedging.paths, sampling.seed, premium)):
             for run, (hedge, added) in hedges.items():
                 if added is None or index < NOISY_BATCHES:
-                    profits[run].append(hedge.profits(dates, added))
+                    outcome = hedge.run(Programme(trades), dates, added)
+                    profits[run].append((outcome.profit, outcome.lowest_profit))
         for (pricing, column), batches in profits.items():
             by_pool = 100 * np.array(batches).transpose(2, 1, 0, 3)
             for actual, (final, lowest) in zip(pool.behaviours, by_pool, strict=True):

@@ -3,17 +3,17 @@
 from itertools import product
 
 from gmxb.engines.fair import fair_price
-from gmxb.engines.glwb_grid import GlwbGrid
-from gmxb.markets.models import Market
+from gmxb.engines.grid import Grid
+from gmxb.markets.kinds import AnyMarket
 from gmxb.papers.kling2014.settings import Pool
 from gmxb.support.results import Results
 
 
-def table(pool: Pool, name: str, design: str, markets: dict[str, Market]) -> Results:
+def table(pool: Pool, name: str, design: str, markets: dict[str, AnyMarket]) -> Results:
     """The insurer's gain, so minus the guarantee's value. The error includes that of the rate it was priced at."""
     results, q, contract = Results(), pool.life.q(), pool.product(design)
     engines = {
-        (scenario, actual): GlwbGrid(market, behaviour, q)
+        (scenario, actual): Grid(market, behaviour, q)
         for (actual, behaviour), (scenario, market) in product(pool.behaviours.items(), markets.items())
     }
     for pricing in pool.behaviours:

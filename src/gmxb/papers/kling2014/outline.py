@@ -20,10 +20,14 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
         cell = {"market": market, "surrender_fees": s.surrender_fees, "table": table, "at": at}
         stages.append(Stage(name, "rates.fair_rates", sampled | cell, makes=(table, "regression_loss"), at=at))
 
-    markets = [(v, bs.rate) for v in s.black_scholes.volatilities] + [(bs.volatility, r) for r in s.black_scholes.rates]
+    markets = [(v, bs.initial_rate) for v in s.black_scholes.volatilities] + [
+        (bs.volatility, r) for r in s.black_scholes.rates
+    ]
     for volatility, rate in dict.fromkeys(markets):
         rates("table3", "volatility", 100 * volatility, rate, bs.replace(volatility=volatility, rate=rate))
-    for price, rate in dict.fromkeys([(p, heston.rate) for p in s.heston.lambdas] + [(0.0, r) for r in s.heston.rates]):
+    for price, rate in dict.fromkeys(
+        [(p, heston.initial_rate) for p in s.heston.lambdas] + [(0.0, r) for r in s.heston.rates]
+    ):
         rates("table6", "lambda", price, rate, heston.with_risk_premium(price).replace(rate=rate))
     stages += [
         Stage(
@@ -183,11 +187,11 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
         figures=[
             Figure(
                 "fair_rates",
-                f"Fair rates by behaviour under Black-Scholes, at {bs.rate:.0%} interest and a surrender fee of"
+                f"Fair rates by behaviour under Black-Scholes, at {bs.initial_rate:.0%} interest and a surrender fee of"
                 f" {s.surrender_fees[-1]:.0%}.",
                 "fair_rates",
                 "table3",
-                {"rate": 100 * bs.rate, "surrender_fee": 100 * s.surrender_fees[-1]},
+                {"rate": 100 * bs.initial_rate, "surrender_fee": 100 * s.surrender_fees[-1]},
             ),
             Figure(
                 "mispricing",

@@ -3,26 +3,27 @@
 import math
 from itertools import product
 
-from gmxb.contracts.behaviour import NoSurrender
+from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.engines.fair import fair_price
-from gmxb.engines.glwb_grid import GlwbGrid
-from gmxb.engines.glwb_least_squares import GlwbLeastSquares
-from gmxb.engines.glwb_paths import GlwbPaths
+from gmxb.engines.grid import Grid
+from gmxb.engines.least_squares import LeastSquares
+from gmxb.engines.paths import Paths
 from gmxb.estimate import Estimate, mean_of
-from gmxb.markets.models import BlackScholes, Heston, Market, initial_rate
+from gmxb.markets.heston import Heston
+from gmxb.markets.kinds import AnyMarket
 from gmxb.papers.common import Life, Sampling, vary_mortality, vary_start_year
 from gmxb.papers.kling2014.settings import RATCHETS, Pool
 from gmxb.support.results import Coordinate, Results
 
 
 def fair_rates(
-    pool: Pool, sampling: Sampling, market: Market, surrender_fees: list[float], table: str, at: dict[str, float]
+    pool: Pool, sampling: Sampling, market: AnyMarket, surrender_fees: list[float], table: str, at: dict[str, float]
 ) -> Results:
     """Simulation values the contract at the grid's fair rate; one Newton step makes that a rate of its own."""
     results, q = Results(), pool.life.q()
     for name, behaviour in pool.behaviours.items():
-        grid = GlwbGrid(market, behaviour, q)
-        simulator = GlwbLeastSquares if name in ("optimal", "ov") else GlwbPaths
+        grid = Grid(market, behaviour, q)
+        simulator = LeastSquares if name in ("optimal", "ov") else Paths
         simulation = simulator(market, behaviour, q, sampling.paths, sampling.seed)
         for design, fee in product(RATCHETS, surrender_fees):
             contract = pool.product(design).replace(surrender_fee=fee)
@@ -39,9 +40,9 @@ def fair_rates(
             )
             if name == "optimal":
                 # Both methods value the right to surrender, so that most sampling noise cancels.
-                staying = GlwbPaths(market, NoSurrender(), q, sampling.paths, sampling.seed).samples(contract)[:, 0]
+                staying = Paths(market, NoSurrender(), q, sampling.paths, sampling.seed).samples(contract)[:, 0]
                 exact, regressed = (
-                    GlwbGrid(market, NoSurrender(), q).value(contract) * -100,
+                    Grid(market, NoSurrender(), q).value(contract) * -100,
                     mean_of(values - staying) * 100,
                 )
                 where: dict[str, Coordinate] = {
@@ -66,13 +67,13 @@ def pricing_parameters(heston: Heston, lambdas: list[float]) -> Results:
     return results
 
 
-def mortality_readings(pool: Pool, market: BlackScholes) -> Results:
+def mortality_readings(pool: Pool, market: AnyMarket) -> Results:
     results, contract = Results(), pool.product("I")
 
     def fair_rate(life: Life) -> Estimate:
-        return fair_price(GlwbGrid(market, NoSurrender(), life.q()), contract, "withdrawal_rate").found() * 100
+        return fair_price(Grid(market, NoSurrender(), life.q()), contract, "withdrawal_rate").found() * 100
 
     vary_start_year(results, pool.life, fair_rate)
-    cell = f"table3/volatility={100 * market.volatility:g}/rate={100 * initial_rate(market):g}/behaviour=ns/product=I"
+    cell = f"table3/volatility={100 * market.volatility:g}/rate={100 * market.initial_rate:g}/behaviour=ns/product=I"
     vary_mortality(results, pool.life, f"{cell}/surrender_fee={100 * contract.surrender_fee:g}", fair_rate)
     return results

@@ -4,11 +4,15 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from gmxb.contracts.behaviour import Behaviour, Deterministic, Moneyness, NoSurrender, Optimal, OptionValue
+from gmxb.behaviour.behaviour import Behaviour
+from gmxb.behaviour.fixed_rates import Deterministic, NoSurrender
+from gmxb.behaviour.moneyness import Moneyness
+from gmxb.behaviour.optimal import Optimal
+from gmxb.behaviour.option_value import OptionValue
 from gmxb.contracts.glwb import Glwb
-from gmxb.markets.models import ConstantBlackScholes, Heston
+from gmxb.markets.heston import Heston
 from gmxb.mortality.basis import Insured
-from gmxb.papers.common import Life
+from gmxb.papers.common import LevyAtConstantRate, Life
 from gmxb.support.schema import (
     Fee,
     FormatVersion,
@@ -28,7 +32,7 @@ Lambda = Annotated[float, number(-50, 50)]
 
 
 class BlackScholesStudy(Parameters):
-    market: ConstantBlackScholes
+    market: LevyAtConstantRate
     volatilities: Some[Volatility]
     rates: Some[InterestRate]
     higher_volatility: Volatility

@@ -4,21 +4,26 @@ from functools import partial
 
 import numpy as np
 
-from gmxb.engines.gmsb_grid import GmsbGrid
-from gmxb.markets.models import BlackScholes
+from gmxb.engines.engine import LEVELS
+from gmxb.engines.grid import Grid
+from gmxb.markets.kinds import AnyMarket
 from gmxb.papers.kling2017.settings import Hedging, Pool
-from gmxb.risk.gmsb_hedge import DeltaRhoHedge
+from gmxb.risk.hedge import Hedge
+from gmxb.risk.instruments import Programme
 from gmxb.risk.measures import statistic, value_at_risk
 from gmxb.risk.trading import real_world
 from gmxb.support.results import Results
 
 
-def market_risk(pool: Pool, scenario: str, market: BlackScholes, hedging: Hedging, seed: int) -> Results:
+def market_risk(pool: Pool, scenario: str, market: AnyMarket, hedging: Hedging, seed: int) -> Results:
     results, q, trades = Results(), pool.life.q(pool.contract.term), hedging.trades_per_year
-    contracts, grid = list(pool.contracts()), GmsbGrid(market, pool.behaviour, q)
-    hedges = [DeltaRhoHedge(contract, market, pool.behaviour, q, trades) for _, contract in contracts]
+    contracts, grid = list(pool.contracts()), Grid(market, pool.behaviour, q)
+    hedges = [Hedge(contract, market, pool.behaviour, q, level=LEVELS[-1]) for _, contract in contracts]
+    programme = Programme(trades, bond_term="to_maturity")
     batches = real_world(market, np.full(q.size * trades, 1 / trades), hedging.paths, seed, hedging.equity_premium)
-    profits = np.array([[hedge.profits(dates) for hedge in hedges] for dates in batches]).swapaxes(0, 1)
+    profits = np.array([[hedge.run(programme, dates).portfolio[0] for hedge in hedges] for dates in batches]).swapaxes(
+        0, 1
+    )
     for (at, contract), own in zip(contracts, profits, strict=True):
         capital = statistic(partial(value_at_risk, level=hedging.level), own) - grid.value(contract)
         where = {"trigger": pool.behaviour.trigger, "scenario": scenario, **at, "risk": "market"}

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Annotated, get_args
 
-from gmxb.contracts.behaviour import OutOfTheMoney
+from gmxb.behaviour.out_of_the_money import OutOfTheMoney
 from gmxb.contracts.gmsb import Gmsb, SurrenderBenefit
-from gmxb.markets.models import BlackScholes, Cir, PositiveRate
+from gmxb.markets.rates import PositiveRate
 from gmxb.mortality.basis import Insured
-from gmxb.papers.common import Life
+from gmxb.papers.common import LevyWithCir, Life
 from gmxb.support.schema import (
     Fee,
     FormatVersion,
@@ -23,10 +23,6 @@ from gmxb.support.schema import (
 
 BENEFITS = get_args(SurrenderBenefit)
 TRIGGERS = ("undiscounted", "discounted")
-
-
-class BlackScholesWithCir(BlackScholes):
-    rate: Cir
 
 
 class WithTechnicalRate(Gmsb):
@@ -48,7 +44,7 @@ class Hedging(Parameters):
 class Settings(Parameters):
     format: FormatVersion = 1
     insured: Insured
-    market: BlackScholesWithCir
+    market: LevyWithCir
     low_rate: PositiveRate
     high_volatility: Volatility
     contract: WithTechnicalRate

@@ -3,41 +3,41 @@
 from itertools import product
 
 from gmxb.engines.fair import fair_price
-from gmxb.engines.gmsb_grid import GmsbGrid
-from gmxb.engines.gmsb_paths import GmsbLeastSquares, GmsbPaths
+from gmxb.engines.grid import Grid
+from gmxb.engines.least_squares import LeastSquares
+from gmxb.engines.paths import Paths
 from gmxb.estimate import Estimate
-from gmxb.markets.models import BlackScholes
+from gmxb.markets.kinds import AnyMarket
 from gmxb.papers.common import Life, Sampling, in_percent, vary_mortality, vary_start_year
 from gmxb.papers.kling2017.settings import TRIGGERS, Pool
 from gmxb.support.results import Results
 
 
-def charges(pool: Pool, market: BlackScholes) -> Results:
+def charges(pool: Pool, market: AnyMarket) -> Results:
     results, q = Results(), pool.life.q(pool.contract.term)
     for trigger, (lapses, behaviour) in product(TRIGGERS, pool.lapse_scenarios().items()):
-        grid = GmsbGrid(market, behaviour.replace(trigger=trigger), q)
+        grid = Grid(market, behaviour.replace(trigger=trigger), q)
         for at, contract in pool.contracts():
             fair = fair_price(grid, contract, "guarantee_fee")
             results.add("charges", {"trigger": trigger, **at, "lapses": lapses}, charge=in_percent(fair))
     _, contract = next(pool.contracts())
 
     def fair_charge(life: Life) -> Estimate:
-        return in_percent(fair_price(GmsbGrid(market, pool.behaviour, life.q(q.size)), contract, "guarantee_fee"))
+        return in_percent(fair_price(Grid(market, pool.behaviour, life.q(q.size)), contract, "guarantee_fee"))
 
     vary_start_year(results, pool.life, fair_charge)
     vary_mortality(results, pool.life, "claims/claim=fair_charge_single", fair_charge)
     return results
 
 
-def values(pool: Pool, sampling: Sampling, scenario: str, market: BlackScholes) -> Results:
+def values(pool: Pool, sampling: Sampling, scenario: str, market: AnyMarket) -> Results:
     """In percent of all premiums. The lapse sensitivities are differences on the same grids."""
     results, q = Results(), pool.life.q(pool.contract.term)
-    simulator = GmsbLeastSquares if pool.behaviour.secondary_market else GmsbPaths
+    simulator = LeastSquares if pool.behaviour.secondary_market else Paths
     simulation = simulator(market, pool.behaviour, q, sampling.paths, sampling.seed)
     for trigger in TRIGGERS:
         grids = {
-            name: GmsbGrid(market, lapses.replace(trigger=trigger), q)
-            for name, lapses in pool.lapse_scenarios().items()
+            name: Grid(market, lapses.replace(trigger=trigger), q) for name, lapses in pool.lapse_scenarios().items()
         }
         for product_, contract in pool.contracts():
             at = {"trigger": trigger, "scenario": scenario, **product_}

@@ -4,15 +4,16 @@ from itertools import product
 
 import numpy as np
 
+from gmxb.behaviour.fixed_rates import NoSurrender
+from gmxb.behaviour.optimal import Optimal
 from gmxb.continuous_gmwb.free_boundary import EXCESS, GmwbFreeBoundary
 from gmxb.continuous_gmwb.pde import GmwbPde, annuity_certain
 from gmxb.continuous_gmwb.second_methods.engines import GmwbAsian, GmwbDatesLimit
-from gmxb.contracts.behaviour import NoSurrender, Optimal
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.engine import LEVELS, Engine
 from gmxb.engines.fair import fair_price, price_by_level
 from gmxb.estimate import Estimate, extrapolate
-from gmxb.markets.models import BlackScholes, initial_rate
+from gmxb.markets.black_scholes import BlackScholes
 from gmxb.mortality.basis import GompertzMakeham, Insured
 from gmxb.papers.common import Life, Sampling
 from gmxb.papers.milevsky2004.settings import Table4
@@ -86,7 +87,7 @@ def split_and_mortality(
         results.add("mortality", at, fee=fee * BP, second=second * BP, annuity=parts["annuity"] * 100, put=put)
         if age is None:
             results.claim("option_value", put)
-            results.claim("expected_final_account", put * np.exp(initial_rate(market) * years))
+            results.claim("expected_final_account", put * np.exp(market.initial_rate * years))
     return results
 
 

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal
 
-from gmxb.contracts.behaviour import Optimal
+from gmxb.behaviour.optimal import Optimal
 from gmxb.contracts.gmwb import ContinuousGmwb
-from gmxb.markets.models import ConstantBlackScholes
+from gmxb.markets.black_scholes import ConstantBlackScholes
 from gmxb.mortality.basis import GompertzMakeham
 from gmxb.support.schema import Fee, FormatVersion, InterestRate, Parameters, Paths, Some, Volatility, number, whole
 

@@ -5,11 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.estimate import Estimate, mean_of
 from gmxb.papers.common import Sampling, add_choice
 from gmxb.papers.ruez2016.nested import InnerNoise, check_surface
 from gmxb.papers.ruez2016.settings import TRADES, Pool, Projection, profit_tables
-from gmxb.risk.glwb_first_year import FirstYear, GreeksHedge
+from gmxb.risk.hedge import Hedge, Noise
+from gmxb.risk.instruments import Programme
 from gmxb.risk.measures import share_below, statistic, tail_expectation, value_at_risk
 from gmxb.risk.trading import TradingDates, real_world
 from gmxb.support.arrays import Array
@@ -23,12 +25,18 @@ PROFIT_GRID = np.arange(-10, 6.1, 0.2)
 SCATTERED = 1024
 NOISY_BATCHES = 4
 BIAS_PATHS = 262_144
+NO_HEDGE = Programme(trades=0)
 
 
-def _surface_bias(year: FirstYear, seed: int) -> Estimate:
+def _profit(year: Hedge, programme: Programme, dates: TradingDates, noise: Noise | None = None) -> Array:
+    """Pi_{0,1} of Section 3.3."""
+    return np.asarray(year.marks.opening + year.run(programme, dates, noise).profit[0])
+
+
+def _surface_bias(year: Hedge, seed: int) -> Estimate:
     """Under the pricing measure the profit has no mean, so what it does have comes from interpolating the surface."""
     paths = real_world(year.market, np.ones(1), BIAS_PATHS, seed, equity_premium=0.0)
-    drift = mean_of(100 * year.profit(dates).mean() for dates in paths)
+    drift = mean_of(100 * _profit(year, NO_HEDGE, dates).mean() for dates in paths)
     return Estimate(0, abs(drift.value) + drift.error)
 
 
@@ -55,19 +63,21 @@ def _scatter(results: Results, at: dict[str, str], dates: TradingDates, **outcom
     results.add_curve("scenarios", at, "path", range(SCATTERED), **columns)
 
 
-def _without_charges(results: Results, year: FirstYear, sampling: Sampling, projection: Projection) -> None:
+def _without_charges(results: Results, year: Hedge, sampling: Sampling, projection: Projection) -> None:
     """The unhedged profit as the text has it: only the fall in the liability."""
     paths = real_world(year.market, np.ones(1), projection.unhedged_paths, sampling.seed, projection.equity_premium)
-    profits = 100 * np.array(
-        [year.opening_liability - dates.discount[-1] * year.anniversary(dates)[1] for dates in paths]
-    )
+    profits = 100 * np.array([year.marks.opening - year.run(NO_HEDGE, dates).liability[0] for dates in paths])
     for name in ("mean", "median", "var90"):
         chosen = results.one("table3", "computed", measure=name, hedge="none")
         add_choice(results, "charges", f"table3/measure={name}/hedge=none", chosen, statistic(MEASURES[name], profits))
 
 
 def first_year(pool: Pool, sampling: Sampling, projection: Projection, earlier: Results) -> Results:
-    results, market, year = Results(), pool.market, FirstYear(pool.contract, pool.market, pool.life.q())
+    results, market, year = (
+        Results(),
+        pool.market,
+        Hedge(pool.contract, pool.market, NoSurrender(), pool.life.q(), horizon=1),
+    )
     liability = earlier.one("table5", "computed", variation=pool.variation, component="total")
     noise, bias = InnerNoise(year, projection, sampling.seed), _surface_bias(year, sampling.seed)
     results.add("inner_noise", {"variation": pool.variation}, opening_value=100 * noise.of_opening_value)
@@ -75,21 +85,18 @@ def first_year(pool: Pool, sampling: Sampling, projection: Projection, earlier: 
     for hedge, trades in (TRADES | {"none": 1}).items():
         count = projection.hedged_paths if trades > 1 else projection.unhedged_paths
         paths = real_world(market, np.full(trades, 1 / trades), count, sampling.seed, projection.equity_premium)
-        program = GreeksHedge(year, trades, projection.put_term, projection.bond_term) if trades > 1 else None
+        programme = Programme(trades, projection.bond_term, projection.put_term) if trades > 1 else NO_HEDGE
         at, exact, noisy = {"variation": pool.variation, "hedge": hedge}, [], []
         for index, dates in enumerate(paths):
-            unhedged = year.profit(dates)
-            exact.append(unhedged + program.gain(dates) if program else unhedged)
-            if program and index < NOISY_BATCHES:
-                noisy.append(unhedged + program.gain(dates, noise.in_greeks) + noise.in_closing_value(dates))
+            exact.append(_profit(year, programme, dates))
+            if programme.trades and index < NOISY_BATCHES:
+                noisy.append(_profit(year, programme, dates, noise.in_greeks) + noise.in_closing_value(dates))
             if index == 0:
-                closing = dates.discount[-1] * year.anniversary(dates)[1]
-                if not program:
-                    _scatter(results, at, dates, liability_change=closing - year.opening_liability)
+                outcome = year.run(programme, dates)
+                if not programme.trades:
+                    _scatter(results, at, dates, liability_change=outcome.liability[0] - year.marks.opening)
                 elif pool.variation == "base":
-                    _scatter(
-                        results, at, dates, hedge_change=exact[0] - year.opening_liability + closing, profit=exact[0]
-                    )
+                    _scatter(results, at, dates, hedge_change=outcome.portfolio[0], profit=exact[0])
                 if hedge == "monthly":
                     check_surface(results, pool.variation, year, dates, sampling)
         profits = 100 * np.array(exact)

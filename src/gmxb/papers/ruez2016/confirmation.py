@@ -1,6 +1,6 @@
 """Repeats one market's hedged cells by the independent hedge simulation."""
 
-from gmxb.markets.models import Cir
+from gmxb.markets.rates import Cir
 from gmxb.papers.ruez2016.second_methods import closing
 from gmxb.papers.ruez2016.second_methods.hedge import HedgeStudy, hedged_profit
 from gmxb.papers.ruez2016.second_methods.market import SquareRoot
@@ -12,13 +12,17 @@ def second_hedge(pool: Pool, projection: Projection, seed: int) -> Results:
     results, contract, market = Results(), pool.contract, pool.market
     assert isinstance(market.rate, Cir)
     # The paper's base starts at the amount invested, and both of its factors are random.
-    if contract.ratchet == "lookback" or contract.acquisition_fee or min(*market.process, *market.rate.process) <= 0:
+    if (
+        contract.ratchet == "lookback"
+        or contract.acquisition_fee
+        or min(*market.variance_process, *market.rate.process) <= 0
+    ):
         print("ruez2016: the second hedge does not take these settings, so its cells stay unconfirmed")
         return results
     fees = (contract.admin_fee, contract.guarantee_fee)
     study = HedgeStudy(
         pool=closing.Pool(pool.life.q(), contract.withdrawal_rate, *fees, ratchet=contract.ratchet != "none"),
-        variance=SquareRoot(*market.process),
+        variance=SquareRoot(*market.variance_process),
         correlation=market.correlation,
         rate=SquareRoot(*market.rate.process),
         equity_premium=projection.equity_premium,

@@ -7,16 +7,18 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from scipy.special import stdtrit
 
-from gmxb.contracts.behaviour import NoSurrender
+from gmxb.behaviour.fixed_rates import NoSurrender
+from gmxb.contracts.glwb import GlwbState
+from gmxb.engines.ledger import enter
 from gmxb.errors import ConvergenceError
 from gmxb.estimate import Estimate, mean_of
-from gmxb.markets.models import Market, initial_rate, starting_at
+from gmxb.markets.market import Market
 from gmxb.markets.scenarios import NOISE_STREAM, Batch, generator
 from gmxb.papers.common import Sampling
 from gmxb.papers.ruez2016.settings import Projection
-from gmxb.risk.glwb_first_year import FirstYear
-from gmxb.risk.glwb_nested import Nested, inner_scenarios
 from gmxb.risk.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
+from gmxb.risk.hedge import Hedge
+from gmxb.risk.nested import Nested, inner_scenarios
 from gmxb.risk.trading import TradingDates
 from gmxb.support.arrays import Array
 from gmxb.support.results import Results
@@ -43,25 +45,25 @@ def _chosen_states(dates: TradingDates) -> dict[str, tuple[int, int]]:
 
 
 def _both_values(
-    variation: str, year: FirstYear, dates: TradingDates, paths: int, seed: int
+    variation: str, year: Hedge, dates: TradingDates, paths: int, seed: int
 ) -> Iterator[tuple[str, Array, Array]]:
     """For each scenario the surface [account] and nested simulation [account, batch], in percent."""
-    contract, q, terms = year.contract, year.q, year.terms
+    contract, q, policy = year.contract, year.q, year.policies[0]
     first_stream = zlib.crc32(variation.encode())  # so that the markets' checks do not share their noise
     nested = Nested(contract, year.market, NoSurrender(), q, seed)
     for stream, (name, (date, path)) in enumerate(_chosen_states(dates).items(), first_stream):
         time = date / (len(dates.fund) - 1)
         volatility, rate = math.sqrt(dates.variance[date, path]), dates.rate[date, path]
-        market = starting_at(year.market, rate=rate, volatility=volatility)
+        market = year.market.starting_at(rate=rate, volatility=volatility)
         inner = inner_scenarios(market, time, q.size, paths, seed, stream)
-        accounts = year.opening_account * dates.fund[date, path] * ACCOUNT_FACTORS
+        funds = dates.fund[date, path] * ACCOUNT_FACTORS
         if time < 1:
-            surface = year.surface(np.array([time]))(accounts, volatility, rate)[0, 0]
-            states = [(account, 1.0, terms.withdrawal_rate) for account in accounts]
+            state = policy.start._replace(account=policy.start.account * funds)
+            surface = year.marks.read(0, state, volatility, rate, [time])[0, 0]
         else:
-            left, base, withdrawal, _ = year.after_first_year(accounts)
-            surface = year.closing_liability(left, withdrawal, volatility, rate)
-            states = list(zip(left, base, withdrawal, strict=True))
+            state = enter(policy, 0, policy.start, Batch(funds, *np.array([[1.0], [volatility**2], [rate]]))).after
+            surface = year.marks.value(1, state, volatility, rate)
+        states = [GlwbState(*fields) for fields in zip(*np.broadcast_arrays(*state), strict=True)]
         # Batch by batch, so that none has to be kept or drawn twice.
         batches = map(inner.draw, range(inner.batches))
         simulated = np.hstack([[nested.by_batch(int(time), state, [batch]) for state in states] for batch in batches])
@@ -72,7 +74,7 @@ def _root_mean_square(values: Iterable[float]) -> float:
     return math.sqrt(np.mean(np.square(list(values))))
 
 
-def _proven_rmse(variation: str, year: FirstYear, dates: TradingDates, paths: int, seed: int) -> float:
+def _proven_rmse(variation: str, year: Hedge, dates: TradingDates, paths: int, seed: int) -> float:
     """A lower bound on the surface's error: of each gap, only the part counts that noise cannot explain."""
     unexplained = []
     for _, surface, simulated in _both_values(variation, year, dates, paths, seed):
@@ -83,7 +85,7 @@ def _proven_rmse(variation: str, year: FirstYear, dates: TradingDates, paths: in
     return _root_mean_square(unexplained)
 
 
-def check_surface(results: Results, variation: str, year: FirstYear, dates: TradingDates, sampling: Sampling) -> None:
+def check_surface(results: Results, variation: str, year: Hedge, dates: TradingDates, sampling: Sampling) -> None:
     """Each scenario's inner paths also value an account a fifth lower and higher. Raises if the surface is off."""
     gaps, biases = [], []
     for name, surface, simulated in _both_values(variation, year, dates, sampling.paths, sampling.seed):
@@ -109,8 +111,8 @@ def check_surface(results: Results, variation: str, year: FirstYear, dates: Trad
 class InnerNoise:
     """Independent normal errors as large as those of the paper's inner simulations, measured at inception."""
 
-    def __init__(self, year: FirstYear, projection: Projection, seed: int) -> None:
-        self.year, market = year, year.market
+    def __init__(self, year: Hedge, projection: Projection, seed: int) -> None:
+        self.year, market, self.opening_account = year, year.market, year.contract.start().account
         self.random = generator(seed, NOISE_STREAM)
         nested = Nested(year.contract, market, NoSurrender(), year.q, seed)
 
@@ -118,30 +120,28 @@ class InnerNoise:
             return inner_scenarios(market, 0, year.q.size, 1, seed).batch(0)
 
         def values(batch: Batch, factor: float = 1.0) -> Array:
-            return nested.by_path(
-                0, [(account * factor, 1.0, year.terms.withdrawal_rate) for account in NOISE_ACCOUNTS], batch
-            )
+            return nested.by_path(0, [GlwbState(account * factor, 1.0, 1.0) for account in NOISE_ACCOUNTS], batch)
 
         base = paths(market)
         value = values(base)
         differences = (
             (values(base, 1 + FUND_BUMP) - values(base, 1 - FUND_BUMP)) / (2 * FUND_BUMP),
-            (values(paths(starting_at(market, volatility=market.volatility + VOLATILITY_BUMP))) - value)
+            (values(paths(market.starting_at(volatility=market.volatility + VOLATILITY_BUMP))) - value)
             / VOLATILITY_BUMP,
-            (values(paths(starting_at(market, rate=initial_rate(market) + RATE_BUMP))) - value) / RATE_BUMP,
+            (values(paths(market.starting_at(rate=market.initial_rate + RATE_BUMP))) - value) / RATE_BUMP,
         )
         self.of_greeks = np.std(differences, axis=-1) / math.sqrt(projection.inner_paths_for_greeks)
         self.of_values = value.std(axis=-1) / math.sqrt(projection.inner_paths_for_values)
-        self.of_opening_value = float(np.interp(year.opening_account, NOISE_ACCOUNTS, self.of_values))
+        self.of_opening_value = float(np.interp(self.opening_account, NOISE_ACCOUNTS, self.of_values))
 
     def _draw(self, accounts: Array, deviations: Array) -> Array:
         return np.asarray(np.interp(accounts, NOISE_ACCOUNTS, deviations) * self.random.standard_normal(accounts.shape))
 
-    def in_greeks(self, accounts: Array, dates: TradingDates) -> Array:
-        errors = np.array([self._draw(accounts, deviations) for deviations in self.of_greeks])
+    def in_greeks(self, t: int, state: GlwbState, dates: TradingDates) -> Array:
+        errors = np.array([self._draw(state.account, deviations) for deviations in self.of_greeks])
         # The error belongs to the derivative by the variance; that by the volatility is proportional to it.
         errors[1] *= np.sqrt(dates.variance[:-1] / max(self.year.market.variance, 1e-6))
         return errors
 
     def in_closing_value(self, dates: TradingDates) -> Array:
-        return self._draw(self.year.opening_account * dates.fund[-1], self.of_values)
+        return self._draw(self.opening_account * dates.fund[-1], self.of_values)

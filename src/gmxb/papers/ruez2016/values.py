@@ -4,16 +4,14 @@ from collections import deque
 
 import numpy as np
 
-from gmxb.contracts import glwb as rules
-from gmxb.contracts.behaviour import NoSurrender
+from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.contracts.glwb import Glwb
 from gmxb.engines.engine import LEVELS
-from gmxb.engines.glwb_grid import GlwbGrid
-from gmxb.engines.glwb_least_squares import glwb_step
-from gmxb.engines.glwb_paths import GlwbPaths
-from gmxb.engines.least_squares import anniversaries
+from gmxb.engines.grid import Grid
+from gmxb.engines.ledger import entries
+from gmxb.engines.paths import Paths
+from gmxb.engines.policy import Policy
 from gmxb.estimate import Estimate, extrapolate, mean_of
-from gmxb.markets.models import initial_rate
 from gmxb.markets.scenarios import Scenarios
 from gmxb.papers.common import Life, Sampling, vary_mortality, vary_start_year
 from gmxb.papers.ruez2016.settings import Pool
@@ -35,8 +33,8 @@ def _components(parts: dict[str, Estimate]) -> dict[str, Estimate]:
 def table5(pool: Pool, sampling: Sampling) -> Results:
     results, inputs = Results(), (pool.market, NoSurrender(), pool.life.q())
     for column, engine in (
-        ("computed", GlwbGrid(*inputs)),
-        ("second", GlwbPaths(*inputs, sampling.paths, sampling.seed)),
+        ("computed", Grid(*inputs)),
+        ("second", Paths(*inputs, sampling.paths, sampling.seed)),
     ):
         for component, value in _components(engine.parts(pool.contract)).items():
             results.add("table5", {"variation": pool.variation, "component": component}, **{column: value})
@@ -50,25 +48,26 @@ def _gain_from_stale_calendar(pool: Pool, sampling: Sampling) -> Estimate:
     older = life.replace(insured=life.insured.replace(age=life.insured.age + 1))
     stale = np.append(q[0], older.q(q.size - 1)) if q.size > 1 else q
     right, wrong = (
-        GlwbPaths(pool.market, NoSurrender(), own, sampling.paths, sampling.seed).samples(pool.contract)[:, 0]
+        Paths(pool.market, NoSurrender(), own, sampling.paths, sampling.seed).samples(pool.contract)[:, 0]
         for own in (q, stale)
     )
     return mean_of(right - wrong) * 100
 
 
-def _greeks_on(grid: GlwbGrid, contract: Glwb, level: int) -> Array:
+def _greeks_on(grid: Grid, contract: Glwb, level: int) -> Array:
     """[quantity, shock, (total, payments, charges)]. Bumps only change the first year, so one induction serves all."""
-    lattice, propagator = grid.grid(contract.ratchet, level)
+    layout, space, start = grid.layout(contract, level), grid.space(contract), contract.start()
     ((year_end, _),) = deque(grid.backwards(contract, level, split=True), maxlen=1)
     steps = np.array([-1, 0, 1])
     volatilities, rates = (
         grid.market.volatility + VOLATILITY_BUMP * steps,
-        initial_rate(grid.market) + RATE_BUMP * steps,
+        grid.market.initial_rate + RATE_BUMP * steps,
     )
-    today = propagator.over(1.0, contract.admin_fee + contract.guarantee_fee, volatilities**2, rates)(year_end)
-    accounts = rules.initial_state(contract)[0] * (1 + SHOCKS)
+    drain = contract.admin_fee + contract.guarantee_fee
+    today = layout.propagator.over(grid.market, 1.0, drain, volatilities**2, rates)(year_end)
+    shocked = (start._replace(account=start.account * (1 + SHOCKS) * (1 + FUND_BUMP * step)) for step in steps)
     down, value, up = (
-        lattice.read(today, [accounts * (1 + FUND_BUMP * s), 1.0, 1.0]).reshape(-1, 4, 3, 3)[:, :3] for s in steps
+        layout.lattice.read(today, *space.coordinates(state, 0)).reshape(-1, 4, 3, 3)[:, :3] for state in shocked
     )
     delta = (up - down)[..., 1, 1] / (2 * FUND_BUMP)
     rho, vega = (
@@ -78,20 +77,18 @@ def _greeks_on(grid: GlwbGrid, contract: Glwb, level: int) -> Array:
     return np.asarray(np.array([value[..., 1, 1], delta, rho, vega]) * [100, 100, -100])
 
 
-def _trigger_time(batches: Scenarios, q: Array, contract: Glwb, shock: float) -> Estimate:
+def _trigger_time(batches: Scenarios, policy: Policy) -> Estimate:
     """The year in which the account runs out, or the last one if it never does."""
-    start = rules.initial_state(contract, shock)
-    step = glwb_step(contract, q)
-    running = ([year.may_exit.mean() for year in anniversaries(step, start, batch)] for batch in batches)
+    running = ([entry.may_exit.mean() for entry in entries(policy, batch)] for batch in batches)
     return mean_of(1 + sum(shares[:-1]) for shares in running)
 
 
 def profile(pool: Pool, sampling: Sampling) -> Results:
     results, inputs = Results(), (pool.market, NoSurrender(), pool.life.q())
-    grid, simulation = GlwbGrid(*inputs), GlwbPaths(*inputs, sampling.paths, sampling.seed)
+    grid, simulation = Grid(*inputs), Paths(*inputs, sampling.paths, sampling.seed)
     unweighted = Scenarios(pool.market, np.ones(grid.q.size), TRIGGER_PATHS, sampling.seed)
     for design, contract in (("ratchet", pool.contract), ("no_ratchet", pool.contract.replace(ratchet="none"))):
-        times = [_trigger_time(unweighted, grid.q, contract, shock) for shock in SHOCKS]
+        times = [_trigger_time(unweighted, simulation.policy(contract).shocked(shock)) for shock in SHOCKS]
         results.add_curve("trigger_time", {"design": design}, "shock", 100 * SHOCKS, years=times)
         if design == "ratchet":
             results.claim("trigger_time_plateau", times[-1])
@@ -109,7 +106,7 @@ def profile(pool: Pool, sampling: Sampling) -> Results:
                 )
 
     def liability(life: Life) -> Estimate:
-        return GlwbPaths(pool.market, NoSurrender(), life.q(), sampling.paths, sampling.seed).value(pool.contract) * 100
+        return Paths(pool.market, NoSurrender(), life.q(), sampling.paths, sampling.seed).value(pool.contract) * 100
 
     vary_start_year(results, pool.life, liability)
     vary_mortality(results, pool.life, "table5/variation=base/component=total", liability)

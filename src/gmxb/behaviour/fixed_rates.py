@@ -1,0 +1,32 @@
+"""Surrender at rates that are fixed in advance, or never."""
+
+from typing import Literal, NamedTuple
+
+from gmxb.behaviour.behaviour import Behaviour, Conduct, Lapses
+from gmxb.contracts.contract import Arrival, DatedContract, Setting
+from gmxb.support.arrays import Amount
+
+
+class FixedRate(NamedTuple):
+    rate: float
+
+    def surrenders(self, arrival: Arrival, short_rate: Amount, gain: Amount) -> Amount:
+        return self.rate
+
+
+class NoSurrender(Behaviour):
+    kind: Literal["no_surrender"] = "no_surrender"
+
+    def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
+        return [FixedRate(0.0)] * setting.dates
+
+
+class Deterministic(Lapses):
+    """With `in_final_year`, a contract that allows it is also surrendered at maturity, forfeiting its guarantees."""
+
+    kind: Literal["deterministic"] = "deterministic"
+    in_final_year: bool = True
+
+    def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
+        rates = setting.per_date(self.surrender_rates) if self.in_final_year else self.base_rates(setting)
+        return list(map(FixedRate, rates.tolist()))

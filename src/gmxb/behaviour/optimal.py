@@ -1,0 +1,37 @@
+"""The strategy that costs the insurer most."""
+
+from typing import Literal, NamedTuple
+
+from gmxb.behaviour.behaviour import Behaviour, Conduct
+from gmxb.contracts.contract import Arrival, DatedContract, Setting
+from gmxb.support.arrays import Amount
+from gmxb.support.rules import above
+
+
+class WhenItPays(NamedTuple):
+    least_gain: float
+
+    def surrenders(self, arrival: Arrival, short_rate: Amount, gain: Amount) -> Amount:
+        return above(gain, self.least_gain)
+
+
+class Optimal(Behaviour):
+    """With `surrender_only`, withdrawals stay the guaranteed ones."""
+
+    kind: Literal["optimal"] = "optimal"
+    surrender_only: bool = False
+
+    @property
+    def consults(self) -> Behaviour:
+        return self
+
+    @property
+    def is_optimal(self) -> bool:
+        return True
+
+    @property
+    def any_amount(self) -> bool:
+        return not self.surrender_only
+
+    def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
+        return [WhenItPays(0.0)] * setting.dates

@@ -1,0 +1,158 @@
+"""The fewest dimensions that hold a gmxb contract's state, and the withdrawals that a rational holder compares.
+
+Value is homogeneous in all amounts together, so they are measured in units of the sum of the guarantees.
+What remains is the account, the guarantees' shares of that sum, the GMWB's remaining years, and whether
+a step-up is still possible. Under pro-rata reduction all money-back and roll-up bases are one amount.
+"""
+
+import math
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from gmxb.contracts.gmxb_rules import TINY, GmxbState, GmxbTerms, admissible
+from gmxb.contracts.space import AccountRange, Range, Space
+from gmxb.support.arrays import Amount, Array
+
+_NO_WITHDRAWAL = 1  # its place among the choices
+_BASES = ("death_base", "accumulation_base", "income_base")
+
+
+class _Size(NamedTuple):
+    """The coarsest account step, the nodes per share by level, and the most parts that an allowance is cut into."""
+
+    step: float
+    share_nodes: dict[int, int]
+    most_parts: int
+
+
+# By the number of dimensions beside the account's. Shares need finer steps than the account does.
+_SIZES = (
+    _Size(0.08, {}, 4),
+    _Size(0.08, {1: 15, 2: 29, 4: 57}, 4),
+    _Size(0.2, {1: 15, 2: 29, 4: 49}, 2),
+    _Size(0.32, {1: 13, 2: 23, 4: 33}, 1),
+)
+
+
+class GmxbSpace(Space):
+    def __init__(
+        self,
+        start: GmxbState,
+        volatility: float,
+        years: int,
+        terms: GmxbTerms,
+        steps_up: bool,
+        any_amount: bool,
+        in_premiums: bool,
+    ) -> None:
+        super().__init__(start, volatility, years)
+        self.terms, self.steps_up, self.any_amount, self.in_premiums = terms, steps_up, any_amount, in_premiums
+        self.withdraws = start.yearly_amount > 0
+        roll_ups = (terms.death_roll_up, terms.accumulation_roll_up, terms.income_roll_up)
+        self.roll_ups = dict(zip(_BASES, roll_ups, strict=True))
+        # Fields of the state that always move together share a group.
+        self.groups: dict[object, list[str]] = {"yearly": ["yearly_amount"]} if self.withdraws else {}
+        for name, roll_up in self.roll_ups.items():
+            if getattr(start, name):
+                self.groups.setdefault(roll_up if terms.dollar else "rolled", []).append(name)
+        if start.ratchet_base:
+            self.groups["ratchet"] = ["ratchet_base"]
+        # Measuring the account against the guarantee with the sharpest kink keeps that kink on a node.
+        # Another base that is cut by the dollar cannot serve: it may vanish while the account does not.
+        at_maturity = start.accumulation_base or start.income_base
+        ranking = ["ratchet", "rolled", "yearly"] if at_maturity else ["ratchet", "yearly", "rolled"]
+        self.reference = next((list(self.groups).index(key) for key in ranking if key in self.groups), None)
+
+        # Each further dimension is paid for with a coarser grid; the error estimate shows what that costs.
+        self.shares = max(len(self.groups) - 1, 0)
+        self.size = _SIZES[min(self.shares + bool(self.shares and self.withdraws), len(_SIZES) - 1)]
+        self.is_large, self.is_coarse = self.withdraws or bool(terms.dollar), self.size is _SIZES[-1]
+        self.is_slow = self.withdraws and self.shares > 0
+        self.is_very_slow = self.withdraws and start.ratchet_base > 0
+
+    def _parts(self, level: int) -> int:
+        """That an allowance is cut into."""
+        return min(level, self.size.most_parts)
+
+    def ranges(self, level: int) -> tuple[AccountRange, list[Range]] | None:
+        if self.in_premiums and (self.is_large or self.start.ratchet_base):
+            return None  # the units would move against the premium
+        count = self.size.share_nodes[min(level, 4)] if self.shares else 0
+        others = [Range(np.linspace(0, 1, count), 4)] * self.shares
+        # Cut pro rata, a base falls at least as fast as the yearly amount.
+        if list(self.groups) == ["yearly", "rolled"]:
+            others[0] = Range(np.linspace(0.5, 1, count // 2 + 1), 4)
+        if "rolled" in self.groups and "ratchet" in self.groups:  # and a ratchet never falls below the premium's share
+            alone = self.shares == 1
+            others[-1] = Range(np.linspace(0, 0.5, count // (2 if alone else 8) + 2), 4 if alone else 3)
+        if self.withdraws:
+            years_left = np.arange(1 / self.start.yearly_amount, 1e-9, -1 / self._parts(level))
+            others.append(Range(np.append(0.0, years_left[::-1])))
+        if self.steps_up:
+            others.append(Range(np.array([0.0, 1.0])))
+        return self._accounts(), others
+
+    def _accounts(self) -> AccountRange:
+        high, spread = 1 + 5 * self.volatility, 2 * self.volatility * math.sqrt(self.years)
+        if not self.start.ratchet_base:
+            high += self.years * math.log(max(self.roll_ups.values())) + spread
+        low = math.log(self.start.yearly_amount / 8) if self.withdraws else -3 - spread
+        return AccountRange(low - math.log(max(len(self.groups), 1)), high, self.size.step)
+
+    def _unit(self, name: str, t: int) -> float:
+        """What a field holds, just after an anniversary, per unit of its group."""
+        if name in _BASES and not self.terms.dollar:
+            return self.roll_ups[name] ** t
+        return float(getattr(self.start, name))
+
+    def state_at(self, coordinates: list[Array], t: int) -> GmxbState:
+        account, *others = coordinates
+        fields: dict[str, Amount] = dict.fromkeys(GmxbState._fields, 0.0)
+        left: Amount = 1.0
+        for position, group in enumerate(self.groups.values(), 1):
+            amount = left if position == len(self.groups) else left * others.pop(0)
+            left = left - amount
+            # An amount of 0 would lose what is measured in it.
+            amount = np.maximum(amount, 1e-6)
+            fields |= {name: amount * self._unit(name, t) for name in group}
+            account = account * amount if position - 1 == self.reference else account
+        # Only a GMWB empties the account. Otherwise the first node stands for a tiny one, which can be surrendered.
+        fields["account"] = account if self.withdraws else np.maximum(account, 1e-10)
+        if self.withdraws:
+            fields["remaining_total"] = fields["yearly_amount"] * others.pop(0)
+        if self.steps_up:
+            fields["untouched"] = others.pop(0)
+        return GmxbState(**fields)
+
+    def coordinates(self, state: GmxbState, t: int) -> tuple[list[Amount], Amount]:
+        amounts = [getattr(state, group[0]) / self._unit(group[0], t) for group in self.groups.values()]
+        scale = np.maximum(sum(amounts), 1e-9) if amounts else 1.0
+        coordinates = [state.account / (scale if self.reference is None else np.maximum(amounts[self.reference], TINY))]
+        coordinates += [amount / np.maximum(sum(amounts[index:]), TINY) for index, amount in enumerate(amounts[:-1])]
+        if self.withdraws:
+            coordinates.append(state.remaining_total / np.maximum(state.yearly_amount, TINY))
+        if self.steps_up:
+            coordinates.append(state.untouched)
+        ended = (state.account <= 0) & (sum(amounts) <= 0)
+        return coordinates, np.where(ended, 0.0, scale)
+
+    def choices(self, state: GmxbState, allowance: Amount, level: int) -> list[Amount]:
+        wishes, parts = [allowance], self._parts(level) if self.any_amount else 0
+        if self.withdraws:
+            wishes += [allowance * part / parts for part in range(parts)]
+            beyond = np.maximum(np.minimum(state.account, state.remaining_total) - allowance, 0)
+            wishes += [allowance + beyond * part / (2 * parts) for part in range(1, 2 * parts + 1)]
+        if self.terms.dollar:
+            # The last leaves a sliver in the account, which keeps what is left of the guarantees alive.
+            wishes += [state.account * share for share in np.linspace(0, 1 - 1e-6, 4 * parts + 1)[1:]]
+        return [admissible(state, wish) for wish in wishes]
+
+    def state_key(self, t: int) -> Hashable:
+        return tuple(self._unit(name, t) for name in _BASES)
+
+    def move_key(self, t: int, terms: GmxbTerms, choice: int) -> Hashable:
+        """In these units an anniversary moves the state in the same way every year, whatever the fee."""
+        step_up = terms.step_up if choice == _NO_WITHDRAWAL else 0.0
+        return self.start, terms._replace(drain=0.0, charge=0.0, step_up=step_up)

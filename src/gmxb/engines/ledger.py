@@ -1,0 +1,117 @@
+"""A policy's cash flows along paths, date by date, in NumPy. Arrays run over paths."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gmxb.behaviour.behaviour import Conduct
+from gmxb.contracts.contract import Arrival, State
+from gmxb.engines.policy import Policy, share_leaving, wish_of
+from gmxb.markets.scenarios import Batch
+from gmxb.support.arrays import Amount, Array
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A date of a contract that is in force. `payment` and `fee` are those of a survivor who stays."""
+
+    market: Batch
+    arrival: Arrival
+    after: State
+    payment: Amount
+    fee: Amount
+    began: float  # the shares of the initial pool that are alive
+    survive: float
+
+    @cached_property
+    def weight(self) -> Array:
+        """The present value of 1 per survivor."""
+        return self.survive * self.market.discount
+
+    @cached_property
+    def staying(self) -> Array:
+        """The date's net payments if nobody leaves, as a present value."""
+        deaths = (self.began - self.survive) * self.arrival.on_death
+        flows = self.survive * (self.payment - self.fee) + deaths - self.began * self.arrival.charges
+        return np.asarray(flows * self.market.discount)
+
+    @cached_property
+    def exit(self) -> Array:
+        """What a survivor who leaves gets on this date, beyond one who stays."""
+        beyond = self.arrival.on_surrender - self.arrival.surrender_fee - (self.payment - self.fee)
+        return np.broadcast_to(beyond, self.market.growth.shape)
+
+    @cached_property
+    def may_exit(self) -> NDArray[np.bool_]:
+        return np.broadcast_to(self.arrival.may_surrender > 0, self.market.growth.shape)
+
+    def net(self, in_force: Amount, leaving: Amount) -> Array:
+        """Payments less charges and fees, as a present value."""
+        return np.asarray(in_force * self.staying + leaving * self.weight * self.exit)
+
+    def mean_parts(self, in_force: Amount, leaving: Amount) -> Array:
+        """Payments, charges and surrender fees, as present values."""
+        arrival, size = self.arrival, self.market.growth.size
+        present, gone = in_force * self.market.discount, leaving * self.market.discount
+        stayed = present - gone
+
+        def total(weights: Amount, amounts: Amount) -> float:
+            return (
+                0.0 if np.ndim(amounts) == 0 and amounts == 0 else float(np.broadcast_to(weights * amounts, size).sum())
+            )
+
+        payments = (self.began - self.survive) * total(present, arrival.on_death)
+        payments += self.survive * (total(stayed, self.payment) + total(gone, arrival.on_surrender))
+        fees = self.survive * (total(stayed, self.fee) + total(gone, arrival.surrender_fee))
+        return np.divide([payments, self.began * total(present, arrival.charges), fees], size, dtype=float)
+
+
+def enter(policy: Policy, t: int, state: State, market: Batch) -> Entry:
+    """The date that ends period `t`, from the state at its start."""
+    terms = policy.terms[t]
+    grown = state._replace(account=state.account * market.growth * np.exp(-terms.drain))
+    arrival = terms.arrive(grown, market.rate)
+    after, payment, fee = terms.withdraw(arrival.state, wish_of(policy.conduct[t], arrival))
+    if t + 1 == policy.q.size:
+        payment = payment + terms.at_maturity(after)
+    return Entry(market, arrival, after, payment, fee, policy.alive[t], policy.alive[t + 1])
+
+
+def entries(policy: Policy, batch: Batch) -> Iterator[Entry]:
+    state = policy.start
+    for t in range(policy.q.size):
+        entry = enter(policy, t, state, batch.period(t))
+        yield entry
+        state = entry.after
+
+
+@dataclass
+class Pool:
+    """The contracts that were not surrendered, as if nobody died: with their first holders, or sold to investors.
+
+    Kling, Ruez and Ruß (2017), Section 4.1.
+    """
+
+    sellers: float = 0.0
+    holders: Amount = 1.0
+    investors: Amount = 0.0
+
+    @property
+    def in_force(self) -> Amount:
+        return self.holders + self.investors if self.sellers else self.holders
+
+    def surrender(self, entry: Entry, conduct: Conduct, later: Amount | None = None) -> Amount:
+        """Takes out those who surrender, and gives their share. `later` is the value of staying that they consult."""
+        gain = 0.0 if later is None else entry.exit - later
+        share = share_leaving(conduct, entry.arrival, entry.market.rate, gain)
+        leaving = self.holders * (share * entry.arrival.may_surrender) if np.ndim(share) or share else 0.0
+        self.holders = self.holders - leaving
+        if not self.sellers:
+            return leaving
+        unwanted = (gain > 0) & entry.may_exit
+        sold, given_up = self.sellers * leaving * ~unwanted, self.investors * unwanted
+        self.investors = self.investors + sold - given_up
+        return leaving - sold + given_up

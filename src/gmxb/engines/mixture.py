@@ -1,0 +1,33 @@
+"""A pool whose groups behave differently is worth the sum of their values."""
+
+from typing import Self
+
+import numpy as np
+
+from gmxb.behaviour.behaviour import Behaviour
+from gmxb.engines.engine import C, Engine
+from gmxb.estimate import Estimate
+from gmxb.markets.market import Market
+from gmxb.support.arrays import Array
+
+
+class Mixture(Engine[C]):
+    """The groups' engines share their grid levels or their paths."""
+
+    def __init__(self, behaviour: Behaviour, groups: list[tuple[float, Engine[C]]]) -> None:
+        self.groups, self.first = groups, groups[0][1]
+        self.method = self.first.method
+        super().__init__(self.first.market, behaviour, self.first.q)
+
+    def in_market(self, market: Market) -> Self:
+        return type(self)(self.behaviour, [(share, engine.in_market(market)) for share, engine in self.groups])
+
+    def samples(self, contract: C, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
+        shares = [share * engine.samples(contract, shock, split=split, rough=rough) for share, engine in self.groups]
+        return np.asarray(np.sum(shares, axis=0))
+
+    def combine(self, samples: Array) -> Estimate:
+        return self.first.combine(samples)
+
+    def bias(self, contract: C) -> float:
+        return sum(share * engine.bias(contract) for share, engine in self.groups)

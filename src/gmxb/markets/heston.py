@@ -1,0 +1,59 @@
+"""Heston (1993); equations (7) and (8) of Kling, Ruez and Ruß (2014)."""
+
+import math
+from typing import Annotated, Literal, Self
+
+import numpy as np
+
+from gmxb.markets.market import Market
+from gmxb.markets.rates import MeanReversion
+from gmxb.markets.square_root import SquareRoot, affine_transform, square_root_paths
+from gmxb.support.arrays import Amount, Array, ComplexArray
+from gmxb.support.schema import number
+
+Variance = Annotated[float, number(0, 1, percentage=True)]
+
+
+class Heston(Market):
+    model: Literal["heston"] = "heston"
+    variance: Variance
+    long_term_variance: Variance
+    mean_reversion: MeanReversion
+    vol_of_vol: Annotated[float, number(0, 3)]
+    correlation: Annotated[float, number(-1, 1)]
+
+    @property
+    def variance_process(self) -> SquareRoot:
+        return SquareRoot(self.variance, self.long_term_variance, self.mean_reversion, self.vol_of_vol)
+
+    @property
+    def volatility(self) -> float:
+        return math.sqrt(self.variance)
+
+    def with_volatility(self, volatility: float) -> Self:
+        return self.replace(variance=volatility**2)
+
+    def with_risk_premium(self, price_of_volatility_risk: float) -> Self:
+        """From real-world to pricing parameters: equation (9) of Kling, Ruez and Ruß (2014)."""
+        speed = self.mean_reversion + price_of_volatility_risk * self.vol_of_vol
+        speed = speed if abs(speed) > 1e-5 else 1e-5
+        level = self.long_term_variance * self.mean_reversion / speed
+        return self.replace(mean_reversion=speed, long_term_variance=level)
+
+    def reciprocal(self) -> Self:
+        return self.with_risk_premium(-self.correlation).replace(correlation=-self.correlation)
+
+    def equity_transform(self, omega: Amount, time: Amount, variance: Amount, decay: Amount = 0.0) -> ComplexArray:
+        speed = self.mean_reversion - 1j * omega * self.correlation * self.vol_of_vol
+        return affine_transform(self.variance_process, speed, -(omega**2 + 1j * omega) / 2, decay, time, variance)
+
+    def equity_paths(
+        self, variance: Amount, lengths: Array, normals: Array, variance_normals: Array, random: np.random.Generator
+    ) -> tuple[Array, Array]:
+        """Given the variance's path a period's log return is normal, so one draw per period serves the fund."""
+        correlation = self.correlation if self.vol_of_vol > 1e-6 else 0.0
+        ends, integral, drift = square_root_paths(
+            self.variance_process, variance, correlation, lengths, variance_normals, random
+        )
+        free = (1 - correlation**2) * integral
+        return normals * np.sqrt(free) + drift - free / 2, ends

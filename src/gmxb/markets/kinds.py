@@ -1,0 +1,13 @@
+"""The markets that a case can name: these, and any that an extension adds."""
+
+from typing import Annotated
+
+from pydantic import SerializeAsAny
+
+from gmxb.markets.black_scholes import BlackScholes
+from gmxb.markets.heston import Heston
+from gmxb.markets.market import Market
+from gmxb.support.kinds import chosen_by
+
+BUILT_IN = (BlackScholes, Heston)
+AnyMarket = Annotated[SerializeAsAny[Market], chosen_by("model", Market)]

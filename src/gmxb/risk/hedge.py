@@ -1,0 +1,121 @@
+"""A pool's guarantees with a self-financing hedge, along real-world paths. Each paper's hedge is a setting of it."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gmxb.behaviour.behaviour import Behaviour
+from gmxb.contracts.contract import DatedContract, State
+from gmxb.engines.ledger import Entry, Pool, enter
+from gmxb.engines.policy import policy_of
+from gmxb.errors import InputError
+from gmxb.markets.market import Market
+from gmxb.markets.scenarios import Batch
+from gmxb.risk.instruments import Instruments, Programme
+from gmxb.risk.marks import SURFACE_LEVEL, Marks
+from gmxb.risk.trading import TradingDates
+from gmxb.support.arrays import Amount, Array
+
+# Errors to add to the Greeks, from the dates gone by, the state on the trading dates, and the market on them.
+Noise = Callable[[int, State, TradingDates], Array]
+
+
+class Outcome(NamedTuple):
+    """Present values [pool, path]. The hedge starts from nothing, and takes all the guarantee's cash flows."""
+
+    portfolio: Array  # at the horizon
+    liability: Array
+    lowest_profit: Array  # on any date, the first included
+
+    @property
+    def profit(self) -> Array:
+        """Equation (12) of Kling, Ruez and Ruß (2014)."""
+        return self.portfolio - self.liability
+
+
+def _of_paths(amount: Amount, paths: NDArray[np.intp]) -> Amount:
+    return amount[paths] if np.ndim(amount) else amount
+
+
+class Hedge:
+    """The insurer marks and hedges in `market` under the `assumed` behaviour, while pools follow the `actual` ones.
+
+    Holders who consult a value take it from the insurer's market. The `horizon` counts the contract's dates.
+    """
+
+    def __init__(
+        self,
+        contract: DatedContract,
+        market: Market,
+        assumed: Behaviour,
+        q: Array,
+        actual: Sequence[Behaviour] = (),
+        horizon: int | None = None,
+        level: int = SURFACE_LEVEL,
+    ) -> None:
+        self.contract, self.market, self.q, self.actual = contract, market, q, actual or [assumed]
+        if any(own.sets_amounts or (own.any_amount and contract.amounts_matter) for own in (assumed, *self.actual)):
+            raise InputError("behaviour: a hedged pool can only take the guaranteed withdrawals, or surrender")
+        self.policies = [policy_of(contract, market, behaviour, q) for behaviour in self.actual]
+        self.horizon = min(horizon or self.policies[0].q.size, self.policies[0].q.size)
+        self._marks_under = cache(partial(Marks, contract, market, q=q, dates=self.horizon + 1, level=level))
+        self.marks = self._marks_under(assumed)
+        # Contracts that were sold to investors are marked as theirs, if the insurer expects any.
+        self._holders = [assumed, assumed.consults] if assumed.sellers and assumed.consults else [assumed]
+        self._instruments = cache(partial(Instruments, marks=self.marks, term=q.size))
+
+    def _gains(
+        self, programme: Programme, t: int, state: State, period: TradingDates, noise: Noise | None
+    ) -> list[Amount]:
+        """From trading in one period, per contract of each kind of holder."""
+        if not programme.trades:
+            return [0.0]
+        traded = state._replace(account=state.account * period.fund[:-1] / period.fund[0])
+        passed = [trade / programme.trades for trade in range(programme.trades)]
+        where = (np.sqrt(period.variance[:-1]), period.rate[:-1], passed)
+        errors = noise(t, traded, period) if noise else 0.0
+        greeks = (self._marks_under(holder).read(t, traded, *where, programme.greeks) for holder in self._holders)
+        return [self._instruments(programme).gain(own + errors, t * self.marks.length, period) for own in greeks]
+
+    def _value_after(self, t: int, entry: Entry, behaviour: Behaviour) -> Array:
+        return self._marks_under(behaviour).value(t + 1, entry.after, np.sqrt(entry.market.variance), entry.market.rate)
+
+    def run(self, programme: Programme, dates: TradingDates, noise: Noise | None = None) -> Outcome:
+        policy, steps, size = self.policies[0], max(programme.trades, 1), dates.fund.shape[1]
+        pools = [Pool(behaviour.sellers) for behaviour in self.actual]
+        shape = (len(pools), size)
+        outcome = Outcome(np.zeros(shape), np.zeros(shape), np.full(shape, -self.marks.opening))
+        state, paths = policy.start._replace(account=np.full(size, policy.start.account)), np.arange(size)
+        portfolio, lowest = outcome.portfolio.copy(), outcome.lowest_profit.copy()
+        for t in range(self.horizon):
+            period = dates.select(slice(t * steps, (t + 1) * steps + 1), paths if paths.size < size else slice(None))
+            gains = self._gains(programme, t, state, period, noise)
+            market = Batch(period.fund[-1] / period.fund[0], period.discount[-1], period.variance[-1], period.rate[-1])
+            entry = enter(policy, t, state, market)
+            value_under, liability = cache(partial(self._value_after, t, entry)), np.empty_like(portfolio)
+            for index, (pool, behaviour) in enumerate(zip(pools, self.actual, strict=True)):
+                traded = entry.began * (pool.holders * gains[0] + pool.investors * gains[-1])
+                later = value_under(behaviour.consults) if behaviour.consults else None
+                in_force, leaving = pool.in_force, pool.surrender(entry, self.policies[index].conduct[t], later)
+                portfolio[index] += traded - entry.net(in_force, leaving)
+                marked = pool.holders * value_under(self._holders[0]) + pool.investors * value_under(self._holders[-1])
+                liability[index] = entry.weight * marked
+            np.minimum(lowest, portfolio - liability, out=lowest)
+
+            # At a riskless rate an empty account leaves an annuity whose discounted profit no longer moves.
+            state, running = entry.after, np.flatnonzero(entry.after.account > 0)
+            settles = period.rate.shape[1] == 1 and running.size < paths.size
+            if settles or t + 1 == self.horizon:
+                for whole, part in zip(outcome, (portfolio, liability, lowest), strict=True):
+                    whole[:, paths] = part
+            if settles:
+                if not running.size:
+                    break
+                paths, portfolio, lowest = paths[running], portfolio[:, running], lowest[:, running]
+                state = type(state)(*(_of_paths(field, running) for field in state))
+                for pool in pools:
+                    pool.holders, pool.investors = _of_paths(pool.holders, running), _of_paths(pool.investors, running)
+        return outcome

@@ -1,0 +1,104 @@
+"""A contract's value and Greeks on any date and path, read from surfaces that one backward induction gives."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from gmxb.behaviour.behaviour import Behaviour
+from gmxb.contracts.contract import DatedContract, State
+from gmxb.engines.grid import Grid
+from gmxb.engines.policy import setting_of
+from gmxb.engines.propagator import Expectation
+from gmxb.markets.market import Market
+from gmxb.risk.surface import Axes, Surface
+from gmxb.support.arrays import Amount, Array
+
+# Surfaces cannot be extrapolated, so they come from a grid that is finer than a valuation's.
+SURFACE_LEVEL = 8
+_VOLATILITY_NODES, _RATE_NODES, _RATE_STEP = 24, 13, 0.025
+_MOST_TRADES = 52
+
+
+class Marks:
+    """Per contract in force. `t` counts the dates gone by; only the first `dates` periods can be read."""
+
+    def __init__(
+        self,
+        contract: DatedContract,
+        market: Market,
+        behaviour: Behaviour,
+        q: Array,
+        dates: int | None = None,
+        level: int = SURFACE_LEVEL,
+    ) -> None:
+        grid = Grid(market, behaviour, q)
+        self.market, self.length = market, 1 / contract.dates_a_year
+        self.space, layout = grid.space(contract), grid.layout(contract, level)
+        self.lattice, self.propagator = layout.lattice, layout.propagator
+        self._drains = [terms.drain for terms in contract.terms(setting_of(contract, market, q))]
+        self._ends: dict[int, Array] = {}
+        for t, (end, start) in zip(reversed(range(len(self._drains))), grid.backwards(contract, level), strict=True):
+            if dates is None or t < dates:
+                self._ends[t], today = end, start
+        # Not extrapolated: the grid's small error then cancels from a change in value.
+        self.opening = float(self.lattice.read(today, *self.space.coordinates(contract.start(), 0))[0, 0])
+        self.volatilities, self.rates = self._market_nodes()
+        self._surfaces: dict[object, Surface] = {}
+        # With a random variance each expectation is too large to keep.
+        self._expectation = lru_cache(1 if market.variance_process else _MOST_TRADES)(self._expect)
+
+    def _market_nodes(self) -> tuple[Array, Array]:
+        volatilities, rates = np.array([self.market.volatility]), np.array([self.market.initial_rate])
+        if self.market.variance_process:
+            volatilities = np.linspace(0.005, 1.5 * np.sqrt(self.propagator.variance.nodes.max()), _VOLATILITY_NODES)
+        if self.market.rates.process:
+            highest = 1.5 * self.propagator.rates.max()
+            rates = np.linspace(0, highest, 3 + int(highest / _RATE_STEP) if volatilities.size > 1 else _RATE_NODES)
+        return volatilities, rates
+
+    def _expect(self, market: Market, time_left: float, drain: float) -> Expectation:
+        rates = self.rates if market.rates.process else None
+        variances = self.volatilities**2 if market.variance_process else None
+        return self.propagator.over(market, time_left, drain, variances, rates)
+
+    def _surface(
+        self, t: int, passed: Sequence[float], fixed: tuple[float, ...] | None, greeks: Sequence[str]
+    ) -> Surface:
+        end, others = self._ends[t], [axis.nodes for axis in self.lattice.axes[1:]]
+        if fixed is not None:
+            end, others = self.lattice.read(end, [self.lattice.accounts.nodes, *fixed]), []
+        axes, tables = Axes(self.lattice.accounts, (*others, self.volatilities, self.rates)), []
+        for share in passed:
+            market = self.market.seen_from((t + share) * self.length)
+            values = self._expectation(market, (1 - share) * self.length, self._drains[t])(end).reshape(axes.shape)
+            tables.append([axes.greek(name, values) for name in greeks])
+        return Surface(axes, tables)
+
+    def read(
+        self,
+        t: int,
+        state: State,
+        volatility: Amount,
+        rate: Amount,
+        passed: Sequence[float] = (0.0,),
+        greeks: Sequence[str] = ("value",),
+    ) -> Array:
+        """[Greek, time, path] once these shares of period `t` have `passed`.
+
+        The state's account is [time, path], before the period's charges. Its other fields are those of the last date.
+        """
+        (account, *others), scale = self.space.coordinates(state, t)
+        # Coordinates that all paths share, as in the first period, need no axis.
+        shared = all(np.ptp(coordinate) < 1e-10 for coordinate in others)
+        fixed = tuple(round(float(np.ravel(coordinate)[0]), 9) for coordinate in others) if shared else None
+        key = (t, tuple(passed), fixed, tuple(greeks))
+        if key not in self._surfaces:
+            self._surfaces[key] = self._surface(t, passed, fixed, greeks)
+        return np.asarray(self._surfaces[key](account, *([] if shared else others), volatility, rate) * scale)
+
+    def value(self, t: int, state: State, volatility: Amount = 0.0, rate: Amount = 0.0) -> Array:
+        """Just after the date."""
+        if t == len(self._drains):
+            return np.zeros(np.shape(state.account))
+        return np.asarray(self.read(t, state, volatility, rate)[0, 0])

@@ -1,0 +1,47 @@
+"""Parameters that come in kinds, such as markets. Defining a subclass with a name of its own adds a kind."""
+
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+from pydantic import BeforeValidator, ValidationInfo
+
+from gmxb.support.schema import Parameters, brief, suggest
+
+P = TypeVar("P", bound=Parameters)
+
+
+def descendants(base: type[P]) -> Iterator[type[P]]:
+    for child in base.__subclasses__():
+        yield child
+        yield from descendants(child)
+
+
+def kinds_of(base: type[P], tag: str) -> dict[str, type[P]]:
+    """By name. A class that is defined again, as in a notebook, replaces its earlier self."""
+    kinds: dict[str, type[P]] = {}
+    for kind in descendants(base):
+        name = kind.model_fields[tag].default
+        if tag in vars(kind).get("__annotations__", {}) and isinstance(name, str):
+            earlier = kinds.get(name, kind)
+            if (earlier.__module__, earlier.__qualname__) != (kind.__module__, kind.__qualname__):
+                raise ValueError(f"{earlier.__name__} and {kind.__name__} are both called '{name}'; rename one")
+            kinds[name] = kind
+    return kinds
+
+
+def chosen_by(tag: str, base: type[Parameters]) -> BeforeValidator:
+    """Checks `key: value` pairs as the kind that their `tag` names."""
+
+    def check(raw: Any, info: ValidationInfo) -> Any:
+        if not isinstance(raw, dict):
+            return raw
+        if tag not in raw:
+            raise ValueError(f"has no '{tag}'; add that key")
+        kinds = kinds_of(base, tag)
+        if not isinstance(raw[tag], str) or raw[tag] not in kinds:
+            remedy = suggest(raw[tag], list(kinds))
+            remedy += "" if remedy.endswith("?") else ", or load the extension that defines it"
+            raise ValueError(f"unknown '{tag}' {brief(raw[tag])}; {remedy}")
+        return kinds[raw[tag]].model_validate(raw, context=info.context)
+
+    return BeforeValidator(check)
