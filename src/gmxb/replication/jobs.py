@@ -47,7 +47,7 @@ def files_named_in(value: object) -> list[Path]:
     if isinstance(value, Path):
         return sorted(value.glob("*.csv")) if value.is_dir() else [value]
     parts = vars(value).values() if isinstance(value, BaseModel) else value.values() if isinstance(value, dict) else ()
-    return [file for part in parts for file in files_named_in(part)]
+    return [file for part in (value if isinstance(value, list | tuple) else parts) for file in files_named_in(part)]
 
 
 @cache
