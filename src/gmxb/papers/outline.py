@@ -34,13 +34,23 @@ class Stage:
 
 @dataclass(frozen=True)
 class Table:
-    """A published table, laid out by these coordinates."""
+    """A published table, laid out by these coordinates.
+
+    A sweep of cases knows its cells beforehand: `bases` has each one's mortality, by its labels joined with slashes.
+    Its numbers are multiplied by `scale`.
+    """
 
     name: str
     caption: str
     rows: tuple[str, ...]
     columns: tuple[str, ...] = ()
     digits: int = 2
+    bases: dict[str, str] = field(default_factory=dict)
+    scale: int = 1
+
+    @property
+    def keys(self) -> list[str]:
+        return [*self.rows, *self.columns]
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,19 @@ def _merged(files: dict[str, bytes], name: str, parts: list[Block]) -> Grid:
     return _table(files, name, grids[0].caption, [[cell.text for cell in row] for row in rows], grids[0].words)
 
 
+def _choices(files: dict[str, bytes], parts: list[Block]) -> list[Block]:
+    if not any(part.rows for part in parts if isinstance(part, Grid)):
+        return []
+    return [
+        Paragraph(
+            "Where a paper is silent, or its text is at odds with its numbers, the reading was taken that meets the"
+            " printed numbers. Their agreement is therefore no independent evidence for these choices.",
+            "Choices made to fit.",
+        ),
+        _merged(files, "choices", parts),
+    ]
+
+
 def _scorecard(results: Path, authors: dict[str, str], papers: list[Chapter], files: dict[str, bytes]) -> list[Block]:
     def of_all(part: str) -> list[Block]:
         return [block for paper in papers for block in paper[part]]
@@ -75,10 +88,10 @@ def _scorecard(results: Path, authors: dict[str, str], papers: list[Chapter], fi
         Paragraph(
             "Each number that the papers print is computed afresh from their stated models. It is reproduced if it"
             " lies within a tolerance for the paper's rounding, sampling noise and unstated mortality cohort. The"
-            " tolerances were set with a prototype's results in view, so they are not blind. A number is explained if"
-            " it misses and a second, independent method confirms our value; its cause is shown if a rebuild of the"
-            " paper's own procedure also meets the printed number. Anything else has failed, as has a number whose"
-            " own error estimate is too large for its tolerance."
+            " built-in papers' tolerances were set with a prototype's results in view, so they are not blind."
+            " A number is explained if it misses and a second, independent method confirms our value;"
+            " its cause is shown if a rebuild of the paper's own procedure also meets the printed number."
+            " Anything else has failed, as has a number whose own error estimate is too large for its tolerance."
         ),
         _table(files, "scorecard", "Verdicts by paper.", rows, [0]),
         *([Paragraph(f"The count includes {', and '.join(weak)}.")] if weak else []),
@@ -90,12 +103,7 @@ def _scorecard(results: Path, authors: dict[str, str], papers: list[Chapter], fi
         ),
         Paragraph("Numbers that are all within their tolerances may still all lie on one side.", "Signed deviations."),
         _merged(files, "signed_deviations", of_all("deviations")),
-        Paragraph(
-            "Where a paper is silent, or its text is at odds with its numbers, the reading was taken that meets the"
-            " printed numbers. Their agreement is therefore no independent evidence for these choices.",
-            "Choices made to fit.",
-        ),
-        _merged(files, "choices", of_all("choices")),
+        *_choices(files, of_all("choices")),
         Paragraph(
             f"Of {numbers:,} computed numbers, figure data included, {moved:,} differ from the accepted baseline.",
             "Regression check.",
@@ -120,7 +128,7 @@ def write_report(
     papers = [CHAPTERS.validate_json((results / paper / "chapter.json").read_bytes()) for paper in authors]
     blocks = _scorecard(results, authors, papers, files) if authors else []
     blocks += [block for paper in papers for block in paper["chapter"]]
-    if papers:
+    if any(paper["findings"] for paper in papers):
         introduction = (
             "For each paper: where it differs from its own model, where its text allows more than one reading, and"
             " what was chosen to fit. A figure after ± is a standard error or an estimate from grid refinement."
@@ -136,7 +144,10 @@ def write_report(
     made_by: list[list[object]] = [list(row) for row in (("Item", "Value"), *provenance.items())]
     blocks += [Heading("Provenance"), _table(files, "provenance", "What made this report.", made_by, [0, 1])]
 
-    linked = [f"{paper}/notebook.{kind}" for paper in authors for kind in ("html", "ipynb")]
+    notebooks = [
+        block.link for block in blocks if isinstance(block, Paragraph) and block.link.endswith("notebook.html")
+    ]
+    linked = [page.removesuffix("html") + kind for page in notebooks for kind in ("html", "ipynb")]
     linked += [name for block in blocks if isinstance(block, Picture) for name in (block.file, block.data)]
     linked += [f"{block.file}.{kind}" for block in blocks if isinstance(block, Grid) for kind in ("csv", "tex")]
     files |= {name: (results / name).read_bytes() for name in linked if name not in files}

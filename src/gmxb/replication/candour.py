@@ -4,7 +4,7 @@ import re
 from statistics import fmean
 
 from gmxb.papers.outline import Outline
-from gmxb.replication.layout import Layout, numbered
+from gmxb.replication.layout import Layout, short_name
 from gmxb.replication.verdicts import Verdict, signed_misses
 from gmxb.report.document import Block, Cell, Grid, Paragraph, cells, estimate_text, number_text
 from gmxb.support.results import Results, estimate_in
@@ -16,7 +16,7 @@ def _matching(verdicts: list[Verdict], pattern: str) -> list[Verdict]:
 
 def signed_deviations(outline: Outline, verdicts: list[Verdict]) -> Grid:
     """A row for each table, and for each group of cells that leans one way."""
-    groups = {numbered(table.name, "").rstrip(". ") or "Prose": f"^[^/]+/{table.name}/" for table in outline.tables}
+    groups = {short_name(table.name) or "Prose": f"^[^/]+/{table.name}/" for table in outline.tables}
     rows: list[list[Cell]] = []
     for name, pattern in (groups | outline.leaning).items():
         own = _matching(verdicts, pattern)

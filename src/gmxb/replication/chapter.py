@@ -5,7 +5,7 @@ from pathlib import Path
 from gmxb.papers.outline import Outline
 from gmxb.replication import candour
 from gmxb.replication.layout import Layout, numbered
-from gmxb.replication.published import Discrepancy, read_discrepancies, read_published
+from gmxb.replication.published import Discrepancy, PublishedCell, read_discrepancies, read_published
 from gmxb.replication.verdicts import COLUMNS, Verdict, judge
 from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Paragraph, Picture, csv_text
 from gmxb.support.results import Results
@@ -46,19 +46,36 @@ def _findings(
     for finding in outline.findings:
         blocks += [Heading(finding.title, 3), Paragraph(finding.text)]
         blocks += [evidence.pop(name) for name in finding.evidence if name in evidence]
-    return blocks + ([Heading("Further checks", 3), *evidence.values()] if evidence else [])
+    blocks += [Heading("Further checks", 3), *evidence.values()] if evidence else []
+    return blocks if len(blocks) > 1 else []
 
 
-def write_chapter(earlier: Results, paper: str, outline: Outline, mortality: str, config: str) -> dict[str, str]:
+def _basis_of(cell: PublishedCell, outline: Outline, mortality: str) -> str:
+    for table in outline.tables:
+        if table.name == cell.table and table.bases:
+            return table.bases["/".join(cell.at(table.keys))]
+    return mortality
+
+
+def write_chapter(
+    earlier: Results, paper: str, outline: Outline, mortality: str, config: str, notebook: bool, accepted: bool
+) -> dict[str, str]:
+    if not accepted:
+        print(
+            f"{paper} has no baseline yet, so all its numbers count as moved. Once they are right, run"
+            f" `snakemake --cores 2 accept_baseline --config papers={paper}`."
+        )
     discrepancies = read_discrepancies(Path(config), paper)
     verdicts = [judge(cell, earlier, discrepancies) for cell in read_published(Path(config), paper)]
-    files = {f"{paper}/comparison.csv": csv_text([COLUMNS, *(verdict.as_row(mortality) for verdict in verdicts)])}
+    rows = [verdict.as_row(_basis_of(verdict.cell, outline, mortality)) for verdict in verdicts]
+    files = {f"{paper}/comparison.csv": csv_text([COLUMNS, *rows])}
     layout = Layout(paper, outline.labels, mortality, files)
     chapter: list[Block] = [
         Heading(outline.authors),
         Paragraph(outline.model, f"{outline.title}."),
-        Paragraph("The executed notebook for this paper", link=f"{paper}/notebook.html"),
     ]
+    if notebook:
+        chapter.append(Paragraph("The executed notebook for this paper", link=f"{paper}/notebook.html"))
     for table in outline.tables:
         if own := [verdict for verdict in verdicts if verdict.cell.table == table.name]:
             chapter.append(layout.published(table, own))

@@ -12,8 +12,9 @@ from gmxb.errors import InputError
 from gmxb.mortality.basis import Dav2004R, Mortality
 from gmxb.mortality.cohort import death_probabilities
 from gmxb.papers.outline import Outline
+from gmxb.papers.sweeps.names import check_key
 from gmxb.support.files import read_setting, read_yaml
-from gmxb.support.schema import FormatVersion, Parameters, Seed, UserPath, validate
+from gmxb.support.schema import FormatVersion, Parameters, Seed, UserPath, suggest, validate
 
 PaperName = Literal["bauer2008", "milevsky2004", "kling2014", "kling2017", "ruez2016"]
 PAPERS: tuple[PaperName, ...] = get_args(PaperName)
@@ -22,6 +23,20 @@ CONFIG = Path("config")
 
 def _listed(raw: Any) -> Any:
     return [name.strip() for name in raw.split(",")] if isinstance(raw, str) else raw
+
+
+def _known_paper(key: str) -> str:
+    """Any other than the built-in ones is a paper of sweeps, known by its file."""
+    if key in PAPERS:
+        return key
+    path = paper_config_path(check_key(key))
+    if not path.is_file():
+        files = sorted(path.parent.glob("[!.]*.y*ml"))
+        if misnamed := [file for file in files if file.stem.lower() == key]:
+            raise ValueError(f"{key} needs the file {path}; rename {misnamed[0].name}")
+        known = list(dict.fromkeys([*PAPERS, *(file.stem for file in files)]))
+        raise ValueError(f"unknown paper '{key}', with no file {path}; {suggest(key, known)}")
+    return key
 
 
 def _named(raw: Any) -> Any:
@@ -44,7 +59,7 @@ def _usable_folder(folder: Path) -> Path:
 
 class Config(Parameters):
     format: FormatVersion = 1
-    papers: Annotated[tuple[PaperName, ...], BeforeValidator(_listed)] = PAPERS
+    papers: Annotated[tuple[Annotated[str, AfterValidator(_known_paper)], ...], BeforeValidator(_listed)] = PAPERS
     seed: Seed = 1
     mortality: Mortality = Dav2004R()
     results: Annotated[UserPath, BeforeValidator(_named), AfterValidator(_usable_folder)] = Path("results")
@@ -85,7 +100,16 @@ class Paper:
     outline: Outline
 
     @property
+    def is_built_in(self) -> bool:
+        return self.name in PAPERS
+
+    @property
+    def package(self) -> str:
+        return f"gmxb.papers.{self.name if self.is_built_in else 'sweeps'}"
+
+    @property
     def has_mortality(self) -> bool:
+        """Whether the config's applies. In a paper of sweeps each case names its own."""
         return hasattr(self.settings, "insured")
 
 
@@ -95,6 +119,10 @@ def paper_config_path(name: str) -> Path:
 
 def load_paper(name: str, config: Config, written: dict[str, Any], source: str) -> Paper:
     """`written` is the paper's config, and `source` says in messages where it comes from."""
+    if name not in PAPERS:
+        sweeps = importlib.import_module("gmxb.papers.sweeps.outline")  # loads every engine
+        own = validate(sweeps.Settings, written, source)
+        return Paper(name, own, sweeps.outline(own, config.seed, source))
     module = importlib.import_module(f"gmxb.papers.{name}.outline")
     settings = validate(module.Settings, written, source)
     paper = Paper(name, settings, module.outline(settings, config.mortality, config.seed))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from statistics import fmean
 
@@ -24,6 +24,16 @@ def numbered(name: str, caption: str) -> str:
     """The paper's own exhibits keep their numbers."""
     match = re.fullmatch(r"(table|figure)(\d+)", name)
     return f"{match[1].capitalize()} {match[2]}. {caption}" if match else caption
+
+
+def short_name(table: str) -> str:
+    """Empty for the claims in a paper's prose."""
+    return "" if table == "claims" else numbered(table, "").rstrip(". ") or table
+
+
+def with_units(caption: str, published: Iterable[PublishedCell]) -> str:
+    units = " and ".join(dict.fromkeys(cell.unit for cell in published if cell.unit))
+    return f"{caption} ({units})." if units else f"{caption}."
 
 
 def _legend(verdicts: list[Verdict]) -> str:
@@ -75,14 +85,15 @@ class Layout:
 
     def cell_name(self, cell: PublishedCell) -> str:
         place = [f"{self.words(key).removesuffix(' (%)')} {self.words(text)}" for key, text in cell.coordinates.items()]
-        return numbered(cell.table, "").replace(".", ":") + ", ".join(place).removeprefix("claim ")
+        return ": ".join(filter(None, [short_name(cell.table), ", ".join(place).removeprefix("claim ")]))
 
     def _keep(self, grid: Grid, data: list[list[object]]) -> Grid:
         self.files[f"{grid.file}.csv"], self.files[f"{grid.file}.tex"] = csv_text(data), latex_table(grid)
         return grid
 
-    def _basis(self) -> str:
-        return f" Mortality: {self.mortality}." * (self.mortality != "none")
+    def _basis(self, table: Table | None = None) -> str:
+        bases = "; ".join(dict.fromkeys(table.bases.values())) if table and table.bases else self.mortality
+        return f" Mortality: {bases}." * (bases != "none")
 
     def crossed(self, table: Table, entries: Mapping[Place, Cell], caption: str, note: str) -> Grid:
         """Any entries in the paper's layout."""
@@ -100,7 +111,7 @@ class Layout:
         if len(table.columns) > 1:
             note = f"Columns: {', then '.join(map(self.words, table.columns))}. {note}"
         words, file = list(range(len(stubs))), f"{self.paper}/{table.name}"
-        return Grid(numbered(table.name, caption), header, body, words, note + self._basis(), file)
+        return Grid(numbered(table.name, caption), header, body, words, note + self._basis(table), file)
 
     def published(self, table: Table, verdicts: list[Verdict]) -> Grid:
         if not table.columns:
@@ -111,28 +122,27 @@ class Layout:
             )
             for verdict in verdicts
         }
-        units = " and ".join(dict.fromkeys(verdict.cell.unit for verdict in verdicts))
         largest_error = max(verdict.computed.error for verdict in verdicts)
         note = f"Computed above, published in brackets. Largest error estimate: {largest_error:.2g}."
         if misses := signed_misses(verdicts):
             note += f" Mean of computed less published: {fmean(misses):+.2g}.".replace("-", "−")
         note += _legend(verdicts)
-        return self.crossed(table, entries, f"{table.caption} ({units}).", note)
+        return self.crossed(table, entries, with_units(table.caption, (verdict.cell for verdict in verdicts)), note)
 
     def _listed(self, table: Table, verdicts: list[Verdict]) -> Grid:
-        header = cells([self.words(table.rows[0]), "Published", "Computed", "Tolerance", "Unit", "Note"])
+        header = cells([*map(self.words, table.rows), "Published", "Computed", "Tolerance", "Unit", "Note"])
         body = [
             [
-                *cells([self.words(verdict.cell.coordinates[table.rows[0]]), _printed(verdict)]),
+                *cells([*(self.words(verdict.cell.coordinates[key]) for key in table.rows), _printed(verdict)]),
                 Cell(estimate_text(verdict.computed, table.digits), mark=MARKS[verdict.verdict]),
                 *cells([f"{verdict.cell.tolerance:g}", verdict.cell.unit, verdict.cell.note]),
             ]
             for verdict in verdicts
         ]
-        note = (_legend(verdicts) + self._basis()).strip()
-        return Grid(
-            numbered(table.name, f"{table.caption}."), [header], body, [0, 4, 5], note, f"{self.paper}/{table.name}"
-        )
+        note = (_legend(verdicts) + self._basis(table)).strip()
+        stubs = len(table.rows)
+        words, file = [*range(stubs), stubs + 3, stubs + 4], f"{self.paper}/{table.name}"
+        return Grid(numbered(table.name, f"{table.caption}."), [header], body, words, note, file)
 
     def evidence(self, evidence: Evidence, results: Results, verdicts: list[Verdict]) -> Grid:
         name = evidence.series or evidence.name

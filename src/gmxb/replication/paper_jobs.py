@@ -26,7 +26,7 @@ class PaperJobs:
         return Job(
             "stage",
             (self.name, stage.name),
-            f"gmxb.papers.{self.name}.{stage.function.replace('.', ':')}",
+            f"{self.paper.package}.{stage.function.replace('.', ':')}",
             stage.arguments,
             (f"stages/{self.name}/{stage.name}.json",),
             tuple(needs),
@@ -89,19 +89,32 @@ class PaperJobs:
 
     @cached_property
     def chapter(self) -> Job:
+        content = {
+            "outline": replace(self.outline, stages=[]),
+            "notebook": self.has_notebook,
+            "accepted": (CONFIG / "baseline" / self.name / "manifest.json").exists(),
+        }
         return Job(
             "chapter",
             (self.name,),
             f"{HERE}.chapter:write_chapter",
-            self._verdict_arguments | {"outline": replace(self.outline, stages=[])},
+            self._verdict_arguments | content,
             (f"{self.name}/comparison.csv", f"{self.name}/chapter.json"),
             tuple(self.stages.values()),
             (register_path(CONFIG), *published_files(CONFIG, self.name)),
         )
 
+    @property
+    def _notebook_source(self) -> Path:
+        return Path("notebooks") / f"{self.name}.py"
+
+    @property
+    def has_notebook(self) -> bool:
+        return self.paper.is_built_in or self._notebook_source.is_file()
+
     @cached_property
     def notebook(self) -> Job:
-        source = Path("notebooks") / f"{self.name}.py"
+        source = self._notebook_source
         if not source.is_file():
             raise InputError(f"{source}: is missing; restore it")
         return Job(
@@ -118,6 +131,9 @@ class PaperJobs:
     def _settings(self) -> dict[str, Any]:
         """What the baseline remembers of a run, to tell changed inputs from changed code."""
         settings = self.paper.settings.model_dump(mode="json", exclude_unset=True) | {"seed": self.config.seed}
+        if not self.paper.is_built_in:
+            files = sorted({file for job in self.stages.values() for file in job.sources})
+            return settings | {"files": {file.name: checksum(file.read_bytes())[:12] for file in files}}
         contents = b"".join(file.read_bytes() for file in files_named_in(self.config.mortality))
         basis = f"{self.mortality} {checksum(contents)[:12]}" if contents else self.mortality
         return settings | ({"mortality": basis} if self.paper.has_mortality else {})

@@ -8,11 +8,12 @@ from functools import cache, partial
 from typing import Any
 
 from gmxb.errors import InputError
-from gmxb.replication.config import CONFIG, Config, load_paper, paper_config_path, written_config
+from gmxb.mortality.basis import describe
+from gmxb.replication.config import CONFIG, PAPERS, Config, load_paper, paper_config_path, written_config
 from gmxb.replication.jobs import Job
 from gmxb.replication.paper_jobs import HERE, PaperJobs
 from gmxb.replication.provenance import provenance
-from gmxb.replication.published import check_register
+from gmxb.replication.published import check_register, check_swept
 from gmxb.replication.study_jobs import StudyJobs, study_files
 from gmxb.replication.what_if import WhatIfJobs
 from gmxb.report.folder import PAGES, check_not_the_users
@@ -94,12 +95,20 @@ class Pipeline:
         outputs = ("comparison.csv", "regression.csv")
         return Job("gather", (), f"{HERE}.gate:gather", {"papers": self.papers}, outputs, self._checks())
 
+    def _mortality(self) -> str:
+        """Every basis in the report. The config's does not apply to a paper of sweeps."""
+        papers = [self._paper(name).paper for name in self.papers]
+        bases = [basis for paper in papers for table in paper.outline.tables for basis in table.bases.values()]
+        if not papers or any(paper.is_built_in for paper in papers):
+            bases.insert(0, describe(self.config.mortality))
+        return "; ".join(dict.fromkeys(basis for basis in bases if basis != "none")) or "none"
+
     def _write_report(self) -> Job:
         check_not_the_users(self.results)
         content = {
             "authors": {paper: self._paper(paper).outline.authors for paper in self.papers},
             "studies": list(study_files()),
-            "provenance": provenance(self.config),
+            "provenance": provenance(self.config) | {"Mortality": self._mortality()},
         }
         shown = [job for paper in self.papers for job in self._whole_paper(paper)]
         needs = (self.gather(), *shown, *map(self.summary, study_files()))
@@ -126,7 +135,8 @@ class Pipeline:
     def _whole_paper(self, paper: str) -> list[Job]:
         if self.config.what_if is not None:
             return self._exhibits(paper)
-        return [*self._exhibits(paper), self.chapter(paper), self.notebook(paper), self.regression(paper)]
+        notebooks = [self.notebook(paper)] if self._paper(paper).has_notebook else []
+        return [*self._exhibits(paper), self.chapter(paper), *notebooks, self.regression(paper)]
 
     def _reference_only(self, jobs: Callable[[], list[Job]]) -> list[Job]:
         if self.config.what_if is not None:
@@ -136,16 +146,27 @@ class Pipeline:
     def everything(self) -> list[Job]:
         return self._reference_only(lambda: [self.write_report(), self.gate()])
 
+    def _check_names(self, papers: list[str]) -> None:
+        """The rules tell a table's CSV file from a figure's by its name alone, whichever the paper."""
+        figures = {name: paper for paper in papers for name in self.figure_names(paper)}
+        for paper in papers:
+            if shared := [name for name in self.table_names(paper) if name in figures]:
+                place = f"{paper_config_path(paper)}: tables.{shared[0]}"
+                raise InputError(f"{place}: {figures[shared[0]]} has a figure of this name; choose another")
+
     def checked_papers(self, *, skip_faulty: bool = False) -> list[str]:
         """Reads every paper's config, published numbers and entries in the register."""
         sound = []
         for paper in self.papers:
             try:
+                if paper not in PAPERS:
+                    check_swept(CONFIG, paper, self._paper(paper).outline.tables)
                 check_register(CONFIG, paper, [table.name for table in self._paper(paper).outline.evidence])
                 sound.append(paper)
             except InputError:
                 if not skip_faulty:
                     raise
+        self._check_names(sound)
         return sound
 
     def targets(self, papers: list[str] | None = None) -> dict[str, Callable[[], list[Job]]]:

@@ -1,23 +1,34 @@
 """The published numbers, and the register of those that the papers' own models do not give."""
 
-import csv
-import io
+import difflib
 import math
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Annotated
 
 from gmxb.errors import InputError
-from gmxb.support.files import read_text, read_yaml
+from gmxb.papers.outline import Table
+from gmxb.papers.sweeps.names import plain_label
+from gmxb.replication.config import PAPERS, paper_config_path
+from gmxb.support.files import read_records, read_yaml
 from gmxb.support.results import label
-from gmxb.support.schema import FormatVersion, Parameters, number, validate
+from gmxb.support.schema import FormatVersion, Parameters, brief, number, suggest, validate
 
 _FIELDS = ("relation", "published", "tolerance", "unit", "note")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?")
+_DECIMAL = re.compile(r"[+−-]?\d*[.,]\d+([eE][+-]?\d+)? ?(%|bp)?")
+_MAYBE_GROUPED = re.compile(r"[+−-]?[1-9]\d{0,2}([.,])\d{3}")
+# How a published unit starts, with the scale and the table's unit that fit it.
+_SCALED_UNITS = {r"%|per ?cent": (100, "percent"), r"bps?\b|basis point": (10_000, "bp")}
 
 
 @dataclass(frozen=True)
 class PublishedCell:
+    """With `any_spelling`, the coordinates match a series whatever their letter case, and with or without a unit."""
+
     paper: str
     table: str
     coordinates: dict[str, str]
@@ -26,6 +37,7 @@ class PublishedCell:
     tolerance: float
     unit: str
     note: str
+    any_spelling: bool = False
 
     @property
     def id(self) -> str:
@@ -41,7 +53,8 @@ class PublishedCell:
 
     def at(self, keys: list[str]) -> tuple[str, ...]:
         """The cell's row in a series with these keys."""
-        return tuple(label(self.coordinates.get(key, "")) for key in keys)
+        spelt = plain_label if self.any_spelling else label
+        return tuple(spelt(self.coordinates.get(key, "")) for key in keys)
 
     def miss(self, computed: float) -> float:
         """How far a number is from the printed value, or on the wrong side of a printed bound."""
@@ -53,23 +66,118 @@ class PublishedCell:
         return {"=": gap, "<": max(gap, 0.0), ">": min(gap, 0.0)}[self.relation]
 
 
-def published_files(config: Path, paper: str, table: str = "*") -> list[Path]:
+def published_files(config: Path, paper: str, table: str = "[!.]*") -> list[Path]:
     return sorted((config / "published" / paper).glob(f"{table}.csv"), key=lambda path: (len(path.stem), path.stem))
 
 
-def read_published(config: Path, paper: str, table: str = "*") -> list[PublishedCell]:
-    cells = []
-    for path in published_files(config, paper, table):
-        for line, row in enumerate(csv.DictReader(io.StringIO(read_text(path))), 2):
-            try:
-                relation, printed, tolerance, unit, note = (row.pop(key) for key in _FIELDS)
-                cells.append(PublishedCell(paper, path.stem, row, relation, printed, float(tolerance), unit, note))
-                cells[-1].miss(0.0)
-            except (KeyError, TypeError, ValueError):
-                raise InputError(f"{path}: line {line}: not a row of {', '.join(_FIELDS)}; restore the file") from None
-    if not cells:
-        raise InputError(f"{config / 'published' / paper / table}.csv: holds no published numbers; restore it")
+def _decimal_marks(separator: str, rows: Iterable[dict[str, str]]) -> set[str]:
+    """Those that a file shows beyond doubt."""
+    texts = [text for row in rows for key, text in row.items() if key != "note" and _DECIMAL.fullmatch(text)]
+    clear = {"," if "," in text else "." for text in texts if not _MAYBE_GROUPED.fullmatch(text)}
+    return clear | ({"."} if separator == "," else set())
+
+
+def _with_point(text: str, marks: set[str]) -> str:
+    """A number as Python reads it. Any other text stays as it is."""
+    if not _DECIMAL.fullmatch(text):
+        return text
+    if (grouped := _MAYBE_GROUPED.fullmatch(text)) and marks != {grouped[1]}:
+        raise ValueError(f"the mark in {text} may separate thousands; write {text.replace(grouped[1], '')} or {text}0")
+    return text.replace(",", ".")
+
+
+def _cell(paper: str, table: str, row: dict[str, str], marks: set[str]) -> PublishedCell:
+    if missing := [key for key in _FIELDS if key not in row and key != "note"]:
+        raise ValueError(f"the header has no column {missing[0]}; add it")
+    # A spreadsheet takes a lone = for a formula, so people leave it out or put an apostrophe before it.
+    relation = row["relation"].lower().lstrip("'") or "="
+    printed, tolerance = (_with_point(row[key].replace("−", "-"), marks) for key in ("published", "tolerance"))
+    if printed.lower() == "none" and relation in ("=", "none"):
+        relation, printed = "none", ""
+    if relation not in ("=", "<", ">", "none"):
+        raise ValueError(f"relation: {brief(relation)} is not known; use =, <, > or none")
+    if relation == "none":
+        tolerance = tolerance or "0"
+    elif not _NUMBER.fullmatch(printed):
+        raise ValueError(f"published: {brief(printed)} is not a number; write one like 4.25, without a unit, or none")
+    if not _NUMBER.fullmatch(tolerance) or float(tolerance) < 0:
+        raise ValueError(f"tolerance: {brief(tolerance)} will not do; write a number from 0 up, without a unit")
+    if _NUMBER.fullmatch(row["unit"]):
+        raise ValueError(f"unit: {row['unit']} is a number, probably after a decimal comma; write decimal points")
+    coordinates = {key: _with_point(text, marks) for key, text in row.items() if key not in _FIELDS}
+    described = (row["unit"], row.get("note", ""))
+    return PublishedCell(
+        paper, table, coordinates, relation, printed, float(tolerance), *described, any_spelling=paper not in PAPERS
+    )
+
+
+def _read_file(path: Path, paper: str) -> dict[int, PublishedCell]:
+    """By line."""
+    separator, rows = read_records(path, "published")
+    marks = _decimal_marks(separator, rows.values())
+    cells: dict[int, PublishedCell] = {}
+    first_lines: dict[tuple[str, ...], int] = {}
+    spellings: dict[tuple[str, str], str] = {}
+    for line, row in rows.items():
+        try:
+            cell = cells[line] = _cell(paper, path.stem, row, marks)
+        except ValueError as error:
+            raise InputError(f"{path}: line {line}: {error}") from None
+        if cell.any_spelling:
+            keys = list(cell.coordinates)
+            at = cell.at(keys)
+            if first_lines.setdefault(at, line) != line:
+                raise InputError(f"{path}: line {line}: is the same cell as line {first_lines[at]}; keep one")
+            # The first spelling of a label holds, or I and i would make two rows of the table.
+            for key, plain in zip(keys, at, strict=True):
+                cell.coordinates[key] = spellings.setdefault((key, plain), cell.coordinates[key])
     return cells
+
+
+def read_published(config: Path, paper: str, table: str = "[!.]*") -> list[PublishedCell]:
+    cells = [cell for path in published_files(config, paper, table) for cell in _read_file(path, paper).values()]
+    if not cells:
+        raise InputError(f"{config / 'published' / paper}: holds no published numbers; restore its files")
+    return cells
+
+
+def _check_cell_is_swept(cell: PublishedCell, table: Table) -> None:
+    if set(cell.coordinates) != set(table.keys):
+        given = ", ".join(cell.coordinates) or "none"
+        raise ValueError(f"its coordinates are {given}, and the table's {', '.join(table.keys)}; make them the same")
+    place = "/".join(cell.at(table.keys))
+    if place not in table.bases:
+        nearest = difflib.get_close_matches(place, table.bases, n=1, cutoff=0)[0]
+        raise ValueError(
+            f"no case has {'/'.join(table.keys)} = {brief(place)}; write labels like '{nearest}', or sweep this one too"
+        )
+    for pattern, (scale, unit) in _SCALED_UNITS.items():
+        if re.match(pattern, cell.unit, re.IGNORECASE) and scale != table.scale:
+            raise ValueError(f"its unit is {cell.unit}, unlike the table's; correct it, or give the table unit: {unit}")
+
+
+def check_swept(config: Path, paper: str, tables: list[Table]) -> None:
+    """In a paper of sweeps, each table needs published numbers and each published number a case."""
+    source, names = paper_config_path(paper), [table.name for table in tables]
+    for path in published_files(config, paper):
+        if path.stem not in names:
+            raise InputError(
+                f"{path}: {source} has no such table; add it or rename the file: {suggest(path.stem, names)}"
+            )
+    register = read_discrepancies(config, paper)
+    for table in tables:
+        path = config / "published" / paper / f"{table.name}.csv"
+        cells = _read_file(path, paper) if path.is_file() else {}
+        if not cells:
+            header = ",".join([*table.keys, *_FIELDS])
+            raise InputError(f"{source}: tables.{table.name}: has no published numbers; write {path} as {header}")
+        if table.name in register:  # both would be written to <paper>/<name>.csv
+            raise InputError(f"{register_path(config)}: discrepancies.{table.name}: is a table's name too; rename it")
+        for line, cell in cells.items():
+            try:
+                _check_cell_is_swept(cell, table)
+            except ValueError as error:
+                raise InputError(f"{path}: line {line}, for tables.{table.name} in {source}: {error}") from None
 
 
 class Discrepancy(Parameters):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gmxb.estimate import Estimate
 from gmxb.papers.outline import Table
-from gmxb.replication.layout import Layout, computed_values, place_in
+from gmxb.replication.layout import Layout, computed_values, place_in, with_units
 from gmxb.replication.published import read_discrepancies, read_published
 from gmxb.replication.verdicts import judge
 from gmxb.report.document import Cell, csv_text, number_text
@@ -69,12 +69,15 @@ def write_what_if_table(
         cell = Cell(number_text(new.value, table.digits), f"({number_text(old.value, table.digits)})")
         entries[place_in(table, dict(zip(keys, at, strict=True)))] = cell
 
-    units = " and ".join(dict.fromkeys(cell.unit for cell in read_published(Path(config), paper, table.name)))
+    published = read_published(Path(config), paper, table.name)
+    # A paper of sweeps has its labels in lower case, and the published file has them as printed.
+    printed = [text for cell in published if cell.any_spelling for text in cell.coordinates.values()]
+    labels = {text.lower(): text for text in printed if text != text.lower()} | labels
     largest_error = max(estimate.error for estimate in (*before.values(), *after.values()))
     note = f"The reference run's values are in brackets. Largest error estimate: {largest_error:.2g}."
     if after == before:
         note += " The change moves no number of this table."
-    caption = f"{table.caption} ({units}). What if {change}."
+    caption = f"{with_units(table.caption, published)} What if {change}."
     grid = Layout(paper, labels, mortality).crossed(table, entries, caption, note)
     print(text_table(grid))
     return {f"{stem}.csv": csv_text(data), f"{stem}.tex": latex_table(grid)}

@@ -17,7 +17,7 @@ from gmxb.support.files import read_setting, read_yaml
 from gmxb.support.schema import validate
 
 # Assumptions of every paper that stand in config/config.yaml.
-_SHARED = ("seed", "mortality")
+_SHARED: tuple[str, ...] = ("seed", "mortality")
 
 
 def _assignments(text: str) -> dict[str, str]:
@@ -56,8 +56,11 @@ class WhatIfJobs(PaperJobs):
     def __init__(self, reference: PaperJobs, written_config: dict[str, Any], text: str) -> None:
         shared, own = copy.deepcopy(written_config), read_yaml(paper_config_path(reference.name))
         assignments = _assignments(text)
+        of_config, changed = _SHARED, own
+        if not reference.paper.is_built_in:  # its keys are those of the base case, which names its own mortality
+            of_config, changed = () if "seed" in own["case"] else ("seed",), own["case"]
         self.change = " and ".join(
-            _assign(shared if key.partition(".")[0] in _SHARED else own, key, value)
+            _assign(shared if key.partition(".")[0] in of_config else changed, key, value)
             for key, value in assignments.items()
         )
         config = validate(Config, shared, "what_if")

@@ -1,7 +1,11 @@
-"""Reading text and YAML as people save them, and writing files atomically."""
+"""Reading text, CSV and YAML as people save them, and writing files atomically."""
 
 import codecs
+import csv
+import io
 import os
+import re
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +24,9 @@ _VERBATIM = {
     "folder",
     "sheet",
     "title",
+    "authors",
+    "description",
+    "caption",
     "known",
     "unknown",
     "method",
@@ -71,6 +78,46 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     return plain.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _find_header(path: Path, lines: list[str], column: str) -> tuple[int, str]:
+    """The number of lines above it, and its separator."""
+    heading = re.compile(rf"""(?:^|([,;\t|]))[ "]*{column}[ "]*(?:([,;\t|])|$)""", re.IGNORECASE)
+    for above, line in enumerate(lines):
+        if (found := heading.search(line)) and (separator := found[1] or found[2]):
+            return above, separator
+    raise InputError(f"{path}: has no header with the column {column}; add one, separated by commas")
+
+
+def read_records(path: Path, column: str) -> tuple[str, dict[int, dict[str, str]]]:
+    """A CSV file's separator, and its rows by line. The header is the first line that names this column."""
+    lines = read_text(path).split("\n")
+    above, separator = _find_header(path, lines, column)
+    # Strict, or a quotation mark left open in a note would swallow all later rows.
+    text = io.StringIO("\n".join(line.rstrip(" ") for line in lines[above:]))
+    reader = csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True)
+    rows = {}
+    try:
+        for row in reader:
+            rows[above + reader.line_num] = [cell.strip() for cell in row]
+    except csv.Error as error:
+        raise InputError(f"{path}: not a readable CSV file ({error}); check its quotation marks") from None
+    header = [name.lower() for name in rows.pop(min(rows))]
+    if twice := [name for name in header if name and header.count(name) > 1]:
+        raise InputError(f"{path}: line {above + 1}: the column '{twice[0][:50]}' appears twice; keep one")
+    records = {}
+    for number, row in rows.items():
+        record = dict.fromkeys(filter(None, header), "")
+        for name, cell in zip_longest(header, row):
+            if cell and not name:
+                raise InputError(
+                    f"{path}: line {number}: {cell[:50]!r} has no heading; quote any cell that holds a {separator!r}"
+                )
+            if cell:
+                record[name] = cell
+        if any(row):
+            records[number] = record
+    return separator, records
+
+
 class _YamlReader:
     """Builds plain data with every scalar left as text, so that YAML never turns 010 into 8 or `no` into False."""
 
@@ -102,7 +149,7 @@ class _YamlReader:
             key = key_node.value.strip().lower()
             if key in own:
                 raise self.refuse(key_node, f"the key '{key[:50]}' appears twice; keep one")
-            value = self.build(value_node, depth + 1, key in _VERBATIM)
+            value = self.build(value_node, depth + 1, key.rpartition(".")[2] in _VERBATIM)
             if key == "<<" and isinstance(value, dict):
                 merged |= value
             else:

@@ -1,0 +1,73 @@
+"""Turns a paper's file into stages and tables."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+from gmxb.errors import InputError
+from gmxb.mortality.basis import describe
+from gmxb.papers.outline import Outline, Stage, Table
+from gmxb.papers.sweeps.points import Point, points_of
+from gmxb.papers.sweeps.settings import GREEKS, Settings, SweptTable, steps, units
+from gmxb.sweep import MAX_POINTS
+
+# Enough to outweigh the start of a process, and few enough to spread a table over the cores.
+CASES_PER_STAGE = 6
+
+
+def _stages(name: str, table: SweptTable, points: list[Point]) -> Iterator[Stage]:
+    shown = {"table": name, "show": table.show, "greeks": table.show in GREEKS, "scale": table.scale}
+    for number, first in enumerate(range(0, len(points), CASES_PER_STAGE), 1):
+        own = points[first : first + CASES_PER_STAGE]
+        shared = shown | {"places": [point.at for point in own]}
+        computed = shared | {"column": "computed", "cases": [point.case for point in own]}
+        yield Stage(f"{name}_{number}", "cells.value_cells", computed, (name,))
+        if table.second_engine:
+            second = shared | {"column": "second", "cases": [point.second for point in own]}
+            yield Stage(f"{name}_{number}_second", "cells.value_cells", second, (name,), role="second_method")
+
+
+def _table(name: str, table: SweptTable, points: list[Point]) -> Table:
+    bases = {
+        "/".join(point.at.values()): "none" if point.case.mortality.kind == "none" else describe(point.case.mortality)
+        for point in points
+    }
+    caption = table.caption.removesuffix(".")
+    return Table(name, caption, tuple(table.rows), tuple(table.columns), table.digits, bases, table.scale)
+
+
+def _headings(settings: Settings) -> dict[str, str]:
+    """A label drops its unit, so the heading gets it. All tables share a heading, so they must agree on the unit."""
+    found: dict[str, set[str]] = defaultdict(set)
+    for table in settings.tables.values():
+        for name, coordinate in table.coordinates.items():
+            found[name] |= units(coordinate)
+    agreed = {name: min(own) for name, own in found.items() if len(own) == 1}
+    return {name: f"{name.replace('_', ' ')} ({unit})" for name, unit in agreed.items() if unit}
+
+
+def _check_size(settings: Settings, source: str) -> None:
+    sizes = {
+        name: math.prod(len(steps(coordinate)) for coordinate in table.coordinates.values())
+        for name, table in settings.tables.items()
+    }
+    if sum(sizes.values()) > MAX_POINTS:
+        largest = max(sizes, key=sizes.__getitem__)
+        raise InputError(
+            f"{source}: tables.{largest}: brings the paper to {sum(sizes.values()):,} cases, over the limit of"
+            f" {MAX_POINTS:,}; shorten its lists or split the paper"
+        )
+
+
+def outline(settings: Settings, seed: int, source: str) -> Outline:
+    """`source` says in messages where the settings come from."""
+    _check_size(settings, source)
+    base = {"seed": seed} | settings.case
+    stages: list[Stage] = []
+    tables = []
+    for name, table in settings.tables.items():
+        points = points_of(table, base, f"{source}: tables.{name}")
+        stages += _stages(name, table, points)
+        tables.append(_table(name, table, points))
+    title = settings.title.removesuffix(".")
+    return Outline(settings.authors, title, settings.description, stages, tables, [], [], [], _headings(settings))
