@@ -13,6 +13,7 @@ SDIST_LIST = "FILES.txt"
 # A plain archive has neither git nor a list. These patterns are narrow where users keep files of their own.
 _PAPER = "[a-z]*[12][0-9][0-9][0-9]"
 _EXAMPLES = (
+    *(f"extensions/{name}.{kind}" for name in ("barrier_fee", "kou", "reset_guarantee") for kind in ("py", "yaml")),
     "glwb_heston.yaml",
     "glwb_heston_cir.yaml",
     "glwb_optimal.yaml",

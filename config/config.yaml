@@ -11,3 +11,6 @@ results: results
 
 # Lets a run with changed parameters, seed or mortality end without failing. It is labelled as changed either way.
 skip_gate: false
+
+# Modules of your own that add a market, a contract or a behaviour: see docs/extensions.md.
+extensions: []

@@ -48,13 +48,17 @@ def _value(arguments: argparse.Namespace) -> None:
     gc.disable()  # the libraries make many objects and no garbage as they load
     from gmxb.case import load_case
     from gmxb.support import progress
+    from gmxb.support.extensions import faults_of_extensions, load_extension
     from gmxb.valuation import value
 
     gc.freeze()
     gc.enable()
-    case = load_case(arguments.case)
+    for path in arguments.extension:
+        load_extension(path)
+    with faults_of_extensions():
+        case = load_case(arguments.case)
     try:
-        with progress.shown("Valuing"):
+        with progress.shown("Valuing"), faults_of_extensions():
             answer = value(case, greeks=not arguments.no_greeks)
     except GmxbError as error:
         raise type(error)(f"{arguments.case}: {error}") from None
@@ -84,6 +88,14 @@ def _parser() -> argparse.ArgumentParser:
     value.add_argument("case", type=Path, metavar="CASE.yaml")
     value.add_argument("--json", action="store_true", help="print one JSON object")
     value.add_argument("--no-greeks", action="store_true", help="leave out delta, rho and vega, which is faster")
+    value.add_argument(
+        "--extension",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE.py",
+        help="run this module first, for the market, contract or behaviour that it adds; may be repeated",
+    )
     value.set_defaults(run=_value)
     init = commands.add_parser("init", help="write the workflow, its config and the examples to a folder")
     init.add_argument("folder", type=Path, metavar="DIR")

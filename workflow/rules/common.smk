@@ -17,7 +17,7 @@ with without_traceback():
 
     typed = overrides_as_typed(workflow.overwrite_configfiles, workflow.config_settings.config_args)
     pipeline = Pipeline(config | typed)
-    closing = Closing(pipeline.config)
+    closing = Closing(pipeline)
     # A job on a cluster parses all this again, and must not fail over another paper's half-written config.
     papers = pipeline.checked_papers(skip_faulty=not workflow.is_main_process)
 

@@ -2,10 +2,9 @@
 
 from pathlib import Path
 
-from gmxb.mortality.basis import describe
-from gmxb.replication.config import Config
 from gmxb.replication.gate import summary
 from gmxb.replication.jobs import Job, receipt_holds, receipt_path
+from gmxb.replication.pipeline import Pipeline
 
 
 def _modified(path: Path) -> int | None:
@@ -15,8 +14,8 @@ def _modified(path: Path) -> int | None:
 class Closing:
     """Speaks only of the jobs that the run was asked for, so an earlier run's gate is never taken for this one's."""
 
-    def __init__(self, config: Config) -> None:
-        self.config, self.results = config, config.results
+    def __init__(self, pipeline: Pipeline) -> None:
+        self.pipeline, self.config, self.results = pipeline, pipeline.config, pipeline.results
         self._traces: dict[Job, tuple[int | None, ...]] = {}
         self.asked_for: list[Job] = []
 
@@ -46,7 +45,7 @@ class Closing:
         papers: list[str] = [
             paper for paper in self.config.papers if {f"chapter_{paper}", f"regression_{paper}"} <= checked
         ]
-        lines = [summary(self.results, list(dict.fromkeys(papers)), describe(self.config.mortality))] if papers else []
+        lines = [summary(self.results, list(dict.fromkeys(papers)), self.pipeline.mortality(papers))] if papers else []
         finished = {job.rule for job in ran if not job.wildcards and self._succeeded(job)}
         if finished & {"write_report", "gate"}:
             lines.append(f"Report: {self.results / 'report' / 'index.html'} and report.pdf")

@@ -65,6 +65,7 @@ class Config(Parameters):
     results: Annotated[UserPath, BeforeValidator(_named), AfterValidator(_usable_folder)] = Path("results")
     skip_gate: bool = False
     what_if: str | None = None
+    extensions: Annotated[tuple[UserPath, ...], BeforeValidator(_listed)] = ()
 
 
 def overrides_as_typed(configfiles: Iterable[Path], assignments: Iterable[str]) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
+from gmxb.support.extensions import extensions_named_in
 from gmxb.support.files import read_bytes
 from gmxb.support.sources import source_hash
 
@@ -89,10 +90,13 @@ class Job:
 
     @cached_property
     def _content(self) -> dict[str, Any]:
-        modules = [RUNNER, self.function.partition(":")[0], *self.modules]
+        arguments = to_jsonable_python(self.arguments)
+        extensions = extensions_named_in(arguments)
+        modules = [RUNNER, self.function.partition(":")[0], *self.modules, *(file.stem for file in extensions)]
         return {
             "function": self.function,
-            "arguments": to_jsonable_python(self.arguments),
+            "arguments": arguments,
+            "extensions": list(map(str, extensions)),
             "modules": modules,
             "code": source_hash(*modules),
             "files": {str(file): checksum(read_bytes(file)) for file in self.sources},

@@ -17,6 +17,7 @@ from gmxb.replication.published import check_register, check_swept
 from gmxb.replication.study_jobs import StudyJobs, study_files
 from gmxb.replication.what_if import WhatIfJobs
 from gmxb.report.folder import PAGES, check_not_the_users
+from gmxb.support.extensions import load_extension
 from gmxb.support.files import read_yaml
 from gmxb.support.schema import validate
 
@@ -34,6 +35,8 @@ class Pipeline:
         self._written = written_config(overrides)
         self.config = validate(Config, self._written, "--config")
         self.results = self.config.results
+        for path in self.config.extensions:
+            load_extension(path)
         self.papers: list[str] = list(dict.fromkeys(self.config.papers))
         self._paper, self._what_if, self._study = cache(self._load_paper), cache(self._load_what_if), cache(StudyJobs)
         self.gather, self.write_report, self.gate = map(cache, (self._gather, self._write_report, self._gate))
@@ -95,9 +98,9 @@ class Pipeline:
         outputs = ("comparison.csv", "regression.csv")
         return Job("gather", (), f"{HERE}.gate:gather", {"papers": self.papers}, outputs, self._checks())
 
-    def _mortality(self) -> str:
-        """Every basis in the report. The config's does not apply to a paper of sweeps."""
-        papers = [self._paper(name).paper for name in self.papers]
+    def mortality(self, names: list[str]) -> str:
+        """Every basis in these papers. The config's does not apply to a paper of sweeps."""
+        papers = [self._paper(name).paper for name in names]
         bases = [basis for paper in papers for table in paper.outline.tables for basis in table.bases.values()]
         if not papers or any(paper.is_built_in for paper in papers):
             bases.insert(0, describe(self.config.mortality))
@@ -108,7 +111,7 @@ class Pipeline:
         content = {
             "authors": {paper: self._paper(paper).outline.authors for paper in self.papers},
             "studies": list(study_files()),
-            "provenance": provenance(self.config) | {"Mortality": self._mortality()},
+            "provenance": provenance(self.config) | {"Mortality": self.mortality(self.papers)},
         }
         shown = [job for paper in self.papers for job in self._whole_paper(paper)]
         needs = (self.gather(), *shown, *map(self.summary, study_files()))

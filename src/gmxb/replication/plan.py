@@ -50,7 +50,7 @@ class Plan:
         pipeline = Pipeline(overrides)
         if pipeline.config.what_if is not None:
             raise InputError("what_if: this folder's Snakefile predates it; copy the one that `gmxb init` writes now")
-        self.config, self.results, self._closing = pipeline.config, pipeline.results, Closing(pipeline.config)
+        self.config, self.results, self._closing = pipeline.config, pipeline.results, Closing(pipeline)
         targets = {name: jobs() for name, jobs in pipeline.targets().items()}
         self.acceptances = [PlannedJob(job) for job in targets.pop("accept_baseline")]
         self.jobs = [PlannedJob(job) for job in _with_all_they_need(pipeline.everything())]

@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 from gmxb.mortality.basis import describe
 from gmxb.replication.config import Config
-from gmxb.support.sources import PACKAGE
+from gmxb.support.sources import PACKAGE, source_hash
 
 
 def _git(*arguments: str) -> str:
@@ -27,5 +27,7 @@ def _commit() -> str:
 
 def provenance(config: Config) -> dict[str, str]:
     run = {"Commit": _commit(), "Seed": str(config.seed), "Mortality": describe(config.mortality)}
+    if config.extensions:
+        run["Extensions"] = ", ".join(f"{file.name} ({source_hash(file.stem)[:8]})" for file in config.extensions)
     libraries = {name: version(name) for name in ("gmxb", "numpy", "scipy", "numba", "snakemake", "typst")}
     return run | {"Python": platform.python_version()} | libraries

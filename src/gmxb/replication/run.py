@@ -15,6 +15,7 @@ from pydantic import TypeAdapter
 
 from gmxb.errors import GmxbError
 from gmxb.replication.jobs import checksum, receipt_holds, receipt_path
+from gmxb.support.extensions import faults_of_extensions, load_extension
 from gmxb.support.files import write_atomically
 from gmxb.support.results import Results, label
 from gmxb.support.sources import source_hash
@@ -51,9 +52,12 @@ def carry_out(order: dict[str, Any]) -> None:
     for need, stamp in order["needs"].items():
         if not receipt_holds(results, need, stamp):
             raise GmxbError(f"the results of {need} {_AGAIN}")
+    for file in order["extensions"]:
+        load_extension(Path(file))
     if source_hash(*order["modules"]) != order["code"]:
         raise GmxbError(f"the code of {order['name']} {_AGAIN}")
-    made = _call(order, results)
+    with faults_of_extensions():
+        made = _call(order, results)
     for file, expected in order["files"].items():
         if not Path(file).is_file() or checksum(Path(file).read_bytes()) != expected:
             raise GmxbError(f"{file} {_AGAIN}")
