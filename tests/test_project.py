@@ -3,6 +3,7 @@
 import ast
 import os
 import re
+import runpy
 import subprocess
 import sys
 import tomllib
@@ -15,12 +16,18 @@ from packaging.utils import canonicalize_name
 from support import ROOT
 
 import gmxb
+from gmxb import extend
+from gmxb.behaviour.behaviour import Behaviour
 from gmxb.catalogue import combinations_table
+from gmxb.contracts.contract import Contract
+from gmxb.markets.market import Market
 from gmxb.report.document import csv_text
 from gmxb.scaffold import write_workflow
+from gmxb.support.kinds import kinds_of
 from gmxb.support.sources import PACKAGE, files_behind, source_file
 
-LAYERS = ["support", "mortality", "markets", "contracts", "engines", "continuous_gmwb", "risk", "papers", "replication"]
+LAYERS = ["support", "mortality", "markets", "contracts", "behaviour", "engines", "continuous_gmwb", "risk"]
+LAYERS += ["papers", "replication"]
 
 
 def test_environment_pins_and_pyproject_are_in_step():
@@ -45,9 +52,27 @@ def test_imports_point_one_way_and_no_model_can_see_the_published_numbers(layer)
     assert not used & {*LAYERS[LAYERS.index(layer) + 1 :], "report"}
 
 
+def test_no_engine_and_no_hedge_knows_a_particular_contract_market_or_behaviour():
+    paths = [path for layer in ("engines", "risk") for path in (PACKAGE / layer).glob("*.py")]
+    kinds = [(Contract, "kind"), (Market, "model"), (Behaviour, "kind")]
+    particular = {name: kind for base, tag in kinds for name, kind in kinds_of(base, tag).items()}
+    assert {"gmxb", "glwb", "gmsb", "heston", "black_scholes", "moneyness"} <= set(particular)
+    used = files_behind(*(f"gmxb.{path.parent.name}.{path.stem}" for path in paths))
+    assert [name for name, kind in particular.items() if source_file(kind.__module__) in used] == []
+    for path in paths:
+        assert not re.search("heston|black.?scholes|glwb|gmsb|gmwb", path.read_text(), re.IGNORECASE), path
+
+
 def test_every_public_name_exists_and_is_documented():
     reference = (ROOT / "docs/reference.md").read_text()
     assert all(getattr(gmxb, name) and f"`{name}" in reference for name in gmxb.__all__)
+    page = (ROOT / "docs/extensions.md").read_text()
+    assert [name for name in extend.__all__ if not re.search(rf"[`@ ]{name}[`(]", page)] == []
+
+
+def test_every_planted_fault_still_has_its_place():
+    for fault in runpy.run_path(str(ROOT / "scripts/mutations.py"))["FAULTS"]:
+        assert (PACKAGE / fault.file).read_text().count(fault.old) == 1, fault.description
 
 
 def test_the_table_of_combinations_is_the_codes():
