@@ -14,11 +14,20 @@ class FixedRate(NamedTuple):
         return self.rate
 
 
+class Never(NamedTuple):
+    """Not a rate of 0, so that the kernel is compiled without any surrender."""
+
+    unused: float = 0.0
+
+    def surrenders(self, arrival: Arrival, short_rate: Amount, gain: Amount) -> Amount:
+        return 0.0
+
+
 class NoSurrender(Behaviour):
     kind: Literal["no_surrender"] = "no_surrender"
 
     def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
-        return [FixedRate(0.0)] * setting.dates
+        return [Never()] * setting.dates
 
 
 class Deterministic(Lapses):

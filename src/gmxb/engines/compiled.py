@@ -20,8 +20,7 @@ from gmxb.support.jit import INLINED, kernel
 # Paths that are carried through all dates at once, so that their state stays in the fastest cache.
 BLOCK = 256
 
-# Growth [block, date, path]; then the discount factors and the short rates, each laid out like the growth or,
-# if they are the same on all paths, as [1, date, path].
+# The kernel's market arguments.
 _BLOCKS: WeakKeyDictionary[Batch, tuple[Array, ...]] = WeakKeyDictionary()
 _UNCOMPILED: set[tuple[type, ...]] = set()
 
@@ -78,10 +77,15 @@ def _project(
     all_conduct: Array,
     alive: Array,
     growth: Array,
-    discount: Array,
+    deflator: Array,
     short_rate: Array,
+    discount: Array,
 ) -> Array:
-    """Mean payments, charges and surrender fees. The first date's terms and conduct only show their classes."""
+    """Mean payments, charges and surrender fees. The first date's terms and conduct only show their classes.
+
+    Growth, deflator and short rate are [block, date, path]; the last two have one block if all paths share them. A
+    path's discount factor is its deflator times the date's `discount`, so a shared one needs no memory.
+    """
     blocks, dates, _ = growth.shape
     payments = charges = fees = 0.0
     # One flat buffer with fixed offsets lets the compiler see that the fields do not overlap.
@@ -90,12 +94,13 @@ def _project(
         for path in range(BLOCK):
             _store(start, work, path, BLOCK)
             work[in_force + path] = 1.0
-        discounts, rates = discount[min(block, len(discount) - 1)], short_rate[min(block, len(short_rate) - 1)]
+        own, rates = deflator[min(block, len(deflator) - 1)], short_rate[min(block, len(short_rate) - 1)]
         terms = first_terms
         for t in range(dates):
             terms = _load(first_terms, all_terms, t * len(first_terms), 1)
             conduct = _load(first_conduct, all_conduct, t * len(first_conduct), 1)
-            returns, deflators, rates_now, after_fees = growth[block, t], discounts[t], rates[t], np.exp(-terms.drain)
+            returns, deflators, rates_now = growth[block, t], own[min(t, len(own) - 1)], rates[t]
+            after_fees = np.exp(-terms.drain)
             on_deaths = to_survivors = charged = fee_income = 0.0
             for path in range(BLOCK):
                 work[path] *= returns[path] * after_fees
@@ -109,11 +114,11 @@ def _project(
                 fee_income += weight * ((1 - leaving) * fee + leaving * arrival.surrender_fee)
                 _store(after, work, path, BLOCK)
                 work[in_force + path] *= 1 - leaving
-            payments += (alive[t] - alive[t + 1]) * on_deaths + alive[t + 1] * to_survivors
-            charges += alive[t] * charged
-            fees += alive[t + 1] * fee_income
+            payments += discount[t] * ((alive[t] - alive[t + 1]) * on_deaths + alive[t + 1] * to_survivors)
+            charges += discount[t] * alive[t] * charged
+            fees += discount[t] * alive[t + 1] * fee_income
         for path in range(BLOCK):
-            weight = alive[-1] * work[in_force + path] * discounts[-1, path]
+            weight = alive[-1] * work[in_force + path] * discount[-1] * own[-1, path]
             payments += weight * terms.at_maturity(_load(start, work, path, BLOCK))
     paths = blocks * BLOCK
     return np.array((payments / paths, charges / paths, fees / paths))
@@ -130,6 +135,14 @@ def _in_blocks(rows: Array) -> Array:
     return np.ascontiguousarray(rows.reshape(len(rows), -1, BLOCK).swapaxes(0, 1))
 
 
+def _market_arguments(batch: Batch) -> tuple[Array, ...]:
+    """Reading in this order is three times as fast as jumping between dates."""
+    deflator, discount = batch.discount, np.ones(len(batch.discount))
+    if deflator.shape[1] == 1:
+        deflator, discount = np.ones((1, 1)), deflator[:, 0].copy()
+    return *map(_in_blocks, (batch.growth, deflator, batch.rate)), discount
+
+
 def compiled_projection(policy: Policy) -> Callable[[Batch], Array] | None:
     """Maps a batch to its mean discounted payments, charges and surrender fees; None if the rules do not compile."""
     firsts: tuple[Any, ...] = (policy.start, policy.terms[0], policy.conduct[0])
@@ -142,7 +155,7 @@ def compiled_projection(policy: Policy) -> Callable[[Batch], Array] | None:
         all_terms, all_conduct = (np.array(rows, dtype=float).ravel() for rows in (policy.terms, policy.conduct))
         run = partial(project, start, terms, all_terms, conduct, all_conduct, policy.alive)
         if not getattr(project, "signatures", ()):
-            run(*np.ones((3, 1, policy.q.size, BLOCK)))
+            run(*np.ones((3, 1, policy.q.size, BLOCK)), np.ones(policy.q.size))
     except (NumbaError, TypeError, ValueError):
         if not is_a_users(*firsts):
             raise
@@ -150,8 +163,8 @@ def compiled_projection(policy: Policy) -> Callable[[Batch], Array] | None:
         return None
 
     def projection(batch: Batch) -> Array:
-        if batch not in _BLOCKS:  # reading in this order is three times as fast as jumping between dates
-            _BLOCKS[batch] = tuple(map(_in_blocks, (batch.growth, batch.discount, batch.rate)))
+        if batch not in _BLOCKS:
+            _BLOCKS[batch] = _market_arguments(batch)
         return run(*_BLOCKS[batch])
 
     return projection
