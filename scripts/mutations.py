@@ -1,8 +1,9 @@
-"""Plants small faults in the models, one at a time, and checks that a plain `snakemake --cores 2` catches each.
+"""Plants small faults in the models, one at a time, and checks that the workflow catches each.
 
 Usage: ./run python scripts/mutations.py [WORD ...]   (only the faults whose description has one of the words)
 
-It works on a copy of the checkout. Results that are already there make the copy warm at once.
+Each fault is run on the paper that its description starts with. It works on a copy of the checkout.
+Results that are already there make the copy warm at once.
 """
 
 import os
@@ -81,13 +82,13 @@ FAULTS = (
         "entry.began * entry.market.discount * marked",
     ),
     Fault(
-        "all with mortality: the calendar is off by a year",
+        "bauer2008: the mortality table's calendar is off by a year",
         "mortality/dav2004r.py",
         "start_year - BASE_YEAR +",
         "start_year - BASE_YEAR + 1 +",
     ),
     Fault(
-        "Heston paths: the correlation is flipped",
+        "ruez2016: the correlation of the Heston paths is flipped",
         "markets/heston.py",
         "correlation = self.correlation if",
         "correlation = -self.correlation if",
@@ -95,9 +96,10 @@ FAULTS = (
 )
 
 
-def snakemake(folder: Path) -> subprocess.CompletedProcess[str]:
+def snakemake(folder: Path, *options: str) -> subprocess.CompletedProcess[str]:
     environment = os.environ | {"PYTHONPATH": str(folder / "src")}
-    return subprocess.run(["snakemake", "--cores", "2"], cwd=folder, env=environment, capture_output=True, text=True)
+    command = ["snakemake", "--cores", "2", *options]
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
 def how_caught(run: subprocess.CompletedProcess[str]) -> str:
@@ -124,7 +126,7 @@ def main(words: list[str]) -> int:
             shutil.copytree(warm, work)
             path = work / "src/gmxb" / fault.file
             path.write_text(path.read_text(encoding="utf-8").replace(fault.old, fault.new), encoding="utf-8")
-            caught = how_caught(snakemake(work))
+            caught = how_caught(snakemake(work, "--config", f"papers={fault.description.partition(':')[0]}"))
             missed += not caught
             print(f"{'caught' if caught else 'MISSED'}  {fault.description}: {caught}", flush=True)
     print(f"{len(faults) - missed} of {len(faults)} faults caught")
