@@ -1,6 +1,6 @@
 """A guarantee at maturity whose fee is charged only while the account is below a barrier.
 
-Bernard, Hardy and MacKay (2014), ASTIN Bulletin 44(3), propose it against surrender when the guarantee is worth little.
+A holder whose guarantee is worth little then pays nothing for it, and has no reason to surrender.
 
 gmxb value examples/extensions/barrier_fee.yaml --extension examples/extensions/barrier_fee.py
 """

@@ -1,4 +1,4 @@
-"""A fund with double-exponential jumps: Kou (2002), Management Science 48(8).
+"""A fund with double-exponential jumps: Kou (2002).
 
 gmxb value examples/extensions/kou.yaml --extension examples/extensions/kou.py
 """
