@@ -163,6 +163,7 @@ def test_rules_that_do_not_compile_give_the_same_numbers(folder):
     ("name", "old", "new", "message"),
     [
         ("kou", "import numpy as np", "import numpy as", r"kou.py, line \d+: invalid syntax"),
+        ("kou", "import numpy", "\0import numpy", "save it as UTF-8"),
         ("kou", "random.gamma(ups", "random.gama(ups", r"kou.py, line \d+: AttributeError"),
         ("kou", "return -(self.volatility**2) / 2 - ", "return -", "drift is wrong"),
         ("kou", "self._drift * years + ", "", "do not follow its exponent"),

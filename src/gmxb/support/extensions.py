@@ -35,6 +35,8 @@ def _sources_behind(file: Path) -> dict[Path, bytes]:
     while waiting:
         if (path := waiting.pop()) not in sources:
             sources[path] = read_bytes(path)
+            if b"\0" in sources[path]:
+                raise InputError(f"{_as_named(path)}: Python cannot read it, as it has null bytes; save it as UTF-8")
             try:
                 waiting.extend(_neighbours_imported(sources[path], path, file.parent))
             except (SyntaxError, ValueError) as error:
