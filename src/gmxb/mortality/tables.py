@@ -10,9 +10,9 @@ import numpy as np
 
 from gmxb.errors import InputError
 from gmxb.mortality.basis import Sex, SoaTable, TableFile
-from gmxb.mortality.sheets import Row, column_numbers, read_rows
 from gmxb.support.arrays import Array
 from gmxb.support.schema import brief
+from gmxb.support.sheets import Row, column_numbers, read_rows
 
 _AGE = {"age", "ages", "alter", "lebensalter", "x"}
 _SEX_COLUMN = {"sex", "gender", "geschlecht"}
