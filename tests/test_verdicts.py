@@ -138,6 +138,11 @@ def test_a_distribution_function_may_move_by_one_path_and_not_by_two():
     assert 1 / 32_768 < tolerance(row, "probability") < 2 / 32_768
 
 
+def test_a_single_scenario_may_move_by_its_surfaces_rounding_and_a_closed_form_may_not():
+    assert 4e-6 < tolerance({"liability_change": 2.1}, "liability_change") < 3e-5
+    assert tolerance({"computed": 2.1, "computed_error": 0.0}, "computed") < 4e-6
+
+
 def test_a_cause_is_shown_only_by_a_declared_rebuild_that_meets_the_printed_number():
     def cause(found, rebuild="the paper's scheme"):
         return judge(CELL, found, {"key": ENTRY.replace(rebuild=rebuild)}).cause
