@@ -4,7 +4,8 @@ import numpy as np
 from timing import BLACK_SCHOLES, LIFELONG, best_times, report
 
 from gmxb.behaviour.fixed_rates import NoSurrender
-from gmxb.contracts.glwb import Glwb, GlwbState
+from gmxb.contracts.glwb import Glwb
+from gmxb.contracts.glwb_rules import GlwbState
 from gmxb.estimate import mean_of
 from gmxb.risk.marks import Marks
 from gmxb.risk.nested import Nested, inner_scenarios

@@ -28,9 +28,9 @@ class Fault(NamedTuple):
 FAULTS = (
     Fault(
         "bauer2008: the fee is taken on the account after it",
-        "contracts/gmxb.py",
-        "math.expm1(self.guarantee_fee)",
-        "-math.expm1(-self.guarantee_fee)",
+        "contracts/charges.py",
+        "math.expm1(total)",
+        "-math.expm1(-total)",
     ),
     Fault(
         "bauer2008: the surrender fee also falls on the free allowance",

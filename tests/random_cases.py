@@ -3,7 +3,7 @@
 import math
 import random
 
-from gmxb import InputError, load_case, value
+from gmxb import InputError, load_case, trace, value
 
 MOST_ERRORS_APART = 4
 
@@ -81,6 +81,64 @@ def random_case(seed, kinds=(_gmxb, _gmxb, _gmxb, _glwb, _glwb, _gmsb, _gmsb, _c
     if continuous and contract["term"] is None:
         life, market["rate"] = {}, abs(market["rate"]) + 0.01
     return {"contract": contract, "market": market, "behaviour": behaviour, "seed": seed} | life
+
+
+def _real_market(draw):
+    market = _market(draw, factors=True)
+    curve = {"model": "curve", "zero_rates": {term: draw.uniform(0.01, 0.04) for term in (1, 5, 20)}}
+    hull_white = {"model": "hull_white", "curve": curve, "mean_reversion": draw.uniform(0.02, 0.3)}
+    hull_white["volatility"] = draw.uniform(0.003, 0.015)
+    if market["model"] == "black_scholes":
+        hull_white["correlation"] = draw.uniform(-0.6, 0.6)
+        if draw.random() < 0.4:
+            jumps = {"jump_rate": draw.uniform(0.05, 1), "jump_mean": draw.uniform(-0.3, 0.05)}
+            market |= {"model": "merton", "jump_volatility": draw.uniform(0, 0.2)} | jumps
+    return market | {"rate": draw.choice([market["rate"], curve, curve, hull_white])}
+
+
+def _glwb_riders(draw):
+    death = draw.choice([{"base": "money_back"}, {"base": "ratchet"}, {"base": "roll_up", "rate": 0.03, "level": 0.9}])
+    bonus = {"rate": draw.uniform(0.02, 0.07), "years": draw.randint(1, 8), "compound": draw.random() < 0.5}
+    return {
+        "ratchet": draw.choice(["none", "lookback", "remaining_base", "step_up", "step_up"]),
+        "ratchet_every": draw.choice([1, 1, 3]),
+        "fee_on": draw.choice(["account", "base"]),
+        "deferral": draw.choice([0, 2, 6]),
+    } | draw.choice([{}, {"death": death}, {"bonus": bonus}])
+
+
+def random_product(seed):
+    """With the terms, lives and markets of real products, and for half of the seeds in force."""
+    draw, written = random.Random(-seed - 1), random_case(seed, (_gmxb, _gmxb, _glwb, _glwb, _glwb, _gmsb))
+    contract = written["contract"]
+    contract["surrender_fees"] = [contract.pop("surrender_fee"), 0.03, 0.005]
+    if contract["kind"] != "gmsb":
+        contract["dates_per_year"] = draw.choice([1, 1, 2, 4, 12 if contract["kind"] == "gmxb" else 2])
+    if contract["kind"] == "glwb":
+        contract |= _glwb_riders(draw)
+    if contract["kind"] == "gmxb":
+        contract |= {"admin_fee": draw.uniform(0, 0.02), "acquisition_fee": draw.uniform(0, 0.05)}
+        for rider in {"death", "accumulation", "income"} & set(contract):
+            contract[rider] = contract[rider] | {"level": random.Random(f"{seed}{rider}").uniform(0.8, 1.2)}
+    if draw.random() < 0.4:
+        steepness = {"slope": draw.uniform(0.5, 2), "threshold": 1, "floor": 0.2, "cap": 1.5}
+        written["behaviour"] = {"kind": "dynamic", "surrender_rates": [0.03, 0.1]} | steepness
+    if draw.random() < 0.3:
+        written["spouse"] = {"age": written["insured"]["age"] - 3, "sex": "male"}
+    written["market"] = _real_market(draw)
+    if draw.random() < 0.5 and contract.get("term") != 1:
+        plain = written | {"behaviour": {"kind": "no_surrender"}, "paths": 16_384}
+        rows = trace(load_case(plain))
+        row = rows.iloc[draw.randrange(min(len(rows) - 1, 4 * contract.get("dates_per_year", 1)))]
+        written["in_force"] = in_force_after(row)
+    return written
+
+
+def in_force_after(row):
+    """From a row of a trace."""
+    names = list(row.index)
+    state = row[names[names.index("account") : names.index("death_probability")]].to_dict()
+    return {"years": row["duration"]} | state
 
 
 def errors_apart(written, greeks):

@@ -8,7 +8,8 @@ from gmxb import value
 from gmxb.behaviour.moneyness import ByMoneyness
 from gmxb.behaviour.option_value import ByOptionValue
 from gmxb.contracts.contract import Arrival, Setting
-from gmxb.contracts.glwb import Glwb, GlwbState
+from gmxb.contracts.glwb import Glwb
+from gmxb.contracts.glwb_rules import GlwbState
 
 RATES = {"surrender_rates": [0.06, 0.04, 0.02]}
 BEHAVIOURS = [{"kind": "no_surrender"}, {"kind": "optimal"}]
@@ -43,7 +44,7 @@ def test_the_remaining_base_is_ruezs_ratchet_on_account_plus_withdrawals():
         state = state._replace(account=state.account * growth)
         highest = max(highest, state.account + withdrawn) if state.account else highest
         state, _ = anniversary("remaining_base", state)
-        assert state.benefit_base == pytest.approx(highest)
+        assert state.withdrawal_base == pytest.approx(highest)
         withdrawn += 0.05 * highest
     assert highest > 1
 

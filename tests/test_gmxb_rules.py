@@ -77,4 +77,4 @@ def test_an_anniversary(terms, changes, amount, step_up, after, charge):
 
 
 def test_a_wish_is_cut_to_what_is_admissible():
-    assert [admissible(BEFORE._replace(account=account), math.inf) for account in (80, 5)] == [80, 7]
+    assert [admissible(BEFORE._replace(account=account), math.inf, 1.0) for account in (80, 5)] == [80, 7]

@@ -8,6 +8,9 @@ if TYPE_CHECKING:
     from gmxb.errors import ConvergenceError, GmxbError, InputError
     from gmxb.estimate import Estimate
     from gmxb.valuation import Valuation, optimal_strategy, value
+    from gmxb.workings.boundary import surrender_boundary
+    from gmxb.workings.cash_flows import cash_flows
+    from gmxb.workings.trace import trace
 
 __version__ = "0.1.0"
 __all__ = [
@@ -17,16 +20,20 @@ __all__ = [
     "GmxbError",
     "InputError",
     "Valuation",
+    "cash_flows",
     "load_case",
     "optimal_strategy",
+    "surrender_boundary",
+    "trace",
     "value",
 ]
+_MODULES = ("errors", "estimate", "case", "valuation", "workings.cash_flows", "workings.trace", "workings.boundary")
 
 
 def __getattr__(name: str) -> Any:
     """Imports on first use, so that a job of the workflow loads only the code that it needs."""
     if name in __all__:
-        for module in map(import_module, ("gmxb.errors", "gmxb.estimate", "gmxb.case", "gmxb.valuation")):
+        for module in (import_module(f"gmxb.{own}") for own in _MODULES):
             if hasattr(module, name):
                 return getattr(module, name)
     raise AttributeError(f"module 'gmxb' has no attribute '{name}'")

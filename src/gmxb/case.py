@@ -1,21 +1,27 @@
 """A case: one contract, one life, one market, one behaviour, and the question asked about them."""
 
+import math
 import os
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from gmxb.behaviour.kinds import AnyBehaviour
-from gmxb.contracts.contract import DatedContract
+from gmxb.contracts.contract import Contract, DatedContract
+from gmxb.contracts.in_force import InForce
 from gmxb.contracts.kinds import AnyContract
-from gmxb.errors import InputError
+from gmxb.errors import InputError, run_all
 from gmxb.markets.kinds import AnyMarket
 from gmxb.mortality.basis import Insured, Mortality, NoMortality
-from gmxb.mortality.cohort import death_probabilities
+from gmxb.mortality.cohort import of_last_survivor, of_lives, while_anybody_lives
 from gmxb.support.arrays import Array
 from gmxb.support.files import read_yaml
-from gmxb.support.schema import FormatVersion, Parameters, Paths, Seed, validate
+from gmxb.support.schema import FormatVersion, Parameters, Paths, Seed
+from gmxb.support.slips import validate
 
 EngineName = Literal["auto", "grid", "monte_carlo", "least_squares", "pde"]
 
@@ -26,7 +32,9 @@ class Case(Parameters):
     format: FormatVersion = 1
     solve: Literal["value", "guarantee_fee", "withdrawal_rate"] = "value"
     contract: AnyContract
+    in_force: InForce | None = None
     insured: Insured | None = None
+    spouse: Insured | None = None
     mortality: Mortality = NoMortality()
     market: AnyMarket
     behaviour: AnyBehaviour
@@ -36,16 +44,41 @@ class Case(Parameters):
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
-        contract = self.contract
+        checks: list[Callable[[], object]] = [
+            self._check_lives,
+            partial(self.contract.check, self.solve, "mortality" in self.model_fields_set),
+            self._check_in_force,
+            lambda: self.contract_today,
+        ]
+        if isinstance(self.contract, DatedContract):
+            checks += [partial(behaviour.check, self.contract) for _, behaviour in self.behaviour.mixture]
+        run_all(checks)
+        return self
+
+    def _check_lives(self) -> None:
         if self.insured and "mortality" not in self.model_fields_set:
             raise ValueError("mortality: is missing for the insured; name a basis such as dav2004r, or none")
         if self.insured is None and self.mortality.kind != "none":
             raise ValueError("insured: is missing, so the mortality applies to nobody; add it, with at least an age")
-        contract.check(self.solve, "mortality" in self.model_fields_set)
-        if isinstance(contract, DatedContract):
-            for _, behaviour in self.behaviour.mixture:
-                behaviour.check(contract)
-        return self
+        if self.spouse and not self.insured:
+            raise ValueError("insured: is missing beside the spouse; add it, with at least an age")
+        years = {life.start_year for life in (self.insured, self.spouse) if life and life.start_year}
+        if len(years) > 1:
+            raise ValueError("spouse.start_year: differs from the insured's, but both mean inception; remove it")
+
+    def _check_in_force(self) -> None:
+        if self.in_force and not isinstance(self.contract, DatedContract):
+            raise ValueError(
+                f"in_force: a {self.contract.kind} is valued at inception only; use a gmxb with dates_per_year"
+            )
+        if self.in_force and self.in_force.yearly_amount and self.solve == "withdrawal_rate":
+            raise ValueError("solve: in_force.yearly_amount has fixed the withdrawals; solve for the value or the fee")
+
+    @property
+    def contract_today(self) -> Contract:
+        """As the engines take it: with the rate for the insured's age, and in force if it is."""
+        contract = self.contract.for_age(self.insured.age) if self.insured else self.contract
+        return contract.resumed(self.in_force) if self.in_force and isinstance(contract, DatedContract) else contract
 
     @property
     def years(self) -> int | None:
@@ -53,8 +86,14 @@ class Case(Parameters):
         return self.contract.years
 
     def death_probabilities(self) -> Array:
-        """q for each policy year."""
-        return death_probabilities(self.mortality, self.insured, self.years)
+        """q for each policy year from inception. For a dated contract with a spouse, a row for each life."""
+        q = of_lives(self.mortality, self.insured, self.spouse, self.years)
+        if not isinstance(self.contract, DatedContract):
+            return of_last_survivor(np.atleast_2d(q))
+        begun = math.ceil(self.in_force.years - 0.01) if self.in_force else 0
+        if (np.atleast_2d(q)[:, :begun] >= 1).any():
+            raise InputError("in_force.years: by the mortality nobody lives that long; ages count from inception")
+        return q if self.years else while_anybody_lives(q, begun)
 
 
 def load_case(source: str | os.PathLike[str] | dict[str, Any]) -> Case:

@@ -43,9 +43,10 @@ class Offer:
 
 
 def _space(case: Case, behaviour: Behaviour) -> Space:
-    assert isinstance(case.contract, DatedContract)
-    setting = setting_of(case.contract, case.market, np.zeros(case.years or 1))
-    return case.contract.space(setting, any_amount=behaviour.any_amount, in_premiums=behaviour.in_premiums)
+    contract = case.contract_today
+    assert isinstance(contract, DatedContract)
+    setting = setting_of(contract, case.market, np.zeros(case.years or MAX_YEARS))
+    return contract.space(setting, any_amount=behaviour.any_amount, in_premiums=behaviour.in_premiums)
 
 
 def _every_group(holds: Callable[[Case, Behaviour], object]) -> Condition:
@@ -70,7 +71,7 @@ def _suits_a_grid(case: Case, behaviour: Behaviour) -> bool:
     q = np.zeros(case.years or _YEARS_TRIED)
     policy_of(contract, case.market, behaviour, q)  # which refuses rules that no engine can use
     setting = setting_of(contract, case.market, q)
-    if case.market.rates.process and moves_with_the_rate(contract, setting):
+    if case.market.rates.is_random and moves_with_the_rate(contract, setting):
         return False
     return not _space(case, behaviour).rescales or goes_by_ratios(behaviour, contract, setting)
 
@@ -81,7 +82,7 @@ DATED = (
         Grid,
         {
             "a behaviour that prescribes no amounts": _every_group(lambda _, behaviour: not behaviour.sets_amounts),
-            "a market with a transform": lambda case: case.market.has_transform,
+            "a market with a transform": lambda case: case.market.has_joint_transform,
             "a variance that is not both very volatile and slow to revert": lambda case: resolves(
                 case.market, case.years or MAX_YEARS
             ),
@@ -127,7 +128,7 @@ def _check_continuous_gmwb(case: Case, contract: ContinuousGmwb) -> None:
             f"behaviour.kind: {case.behaviour.kind} is not defined for a continuous_gmwb;"
             " use one of no_surrender, optimal"
         )
-    if case.market.model != "black_scholes" or case.market.factors:
+    if case.market.model != "black_scholes" or not case.market.has_constant_rate:
         raise InputError(
             "market: a continuous_gmwb needs Black-Scholes with a constant rate, as its PDE has no further"
             " dimensions; a gmxb with a withdrawal guarantee takes any market"
@@ -173,6 +174,11 @@ def choose_offer(case: Case) -> Offer:
     lacking = [f"needs {offer.lacks(case)}" for offer in offers if offer.name == case.engine]
     reason = lacking[0] if lacking else f"cannot value a {case.contract.kind}"
     raise InputError(f"engine: {case.engine} {reason}; use {' or '.join(offer.name for offer in able)}")
+
+
+def can_value(case: Case, engine: str) -> bool:
+    """Of a dated contract."""
+    return any(offer.name == engine and not offer.lacks(case) for offer in DATED)
 
 
 def build_engine(offer: Offer, case: Case, q: Array) -> Engine[Any]:

@@ -12,11 +12,11 @@ from gmxb.case import Case
 from gmxb.catalogue import choose_offer
 from gmxb.errors import InputError
 from gmxb.support.files import read_yaml
-from gmxb.support.schema import validate
+from gmxb.support.slips import validate
 
 MAX_POINTS = 2000
 # These take a list in any case file, so only a list of lists sweeps them.
-_LIST_KEYS = {"surrender_rates", "amounts", "years", "strategies"}
+_LIST_KEYS = {"surrender_rates", "surrender_fees", "amounts", "step_up.years", "strategies"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,8 @@ def _sweeps(data: dict[str, Any], above: tuple[str, ...] = ()) -> Iterator[tuple
         if isinstance(value, dict):
             yield from _sweeps(value, (*above, key))
         elif isinstance(value, list) and (
-            key not in _LIST_KEYS or (value and all(isinstance(item, list) for item in value))
+            _LIST_KEYS.isdisjoint((key, ".".join((*above[-1:], key))))
+            or (value and all(isinstance(item, list) for item in value))
         ):
             yield (*above, key), value
 
@@ -79,7 +80,9 @@ def load_study(path: Path) -> Study:
         case = validate(Case, written, str(path), path.parent)
         try:
             choose_offer(case)
-            if (life := (case.mortality, case.insured, case.years)) not in checked:
+            if (
+                life := (case.mortality, case.insured, case.spouse, case.years, case.in_force and case.in_force.years)
+            ) not in checked:
                 case.death_probabilities()
                 checked.add(life)
         except InputError as error:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -17,6 +18,7 @@ from gmxb.errors import ConvergenceError, InputError
 from gmxb.estimate import Estimate
 from gmxb.mortality.basis import describe
 from gmxb.risk.greeks import sensitivities
+from gmxb.summary import understood, warnings_about
 from gmxb.support.arrays import Array
 
 
@@ -37,9 +39,16 @@ class Valuation:
     parts: dict[str, Estimate] = field(default_factory=dict)
     greeks: dict[str, Estimate] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    understood: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
         return {"format": 1, **asdict(self)}
+
+
+def require_a_case(case: object) -> None:
+    if not isinstance(case, Case):
+        raise TypeError("this takes a Case; make one with load_case()")
 
 
 def value(case: Case, *, greeks: bool = False) -> Valuation:
@@ -47,39 +56,57 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
 
     Raises InputError if the case cannot be valued, and ConvergenceError if a method fails.
     """
-    if not isinstance(case, Case):
-        raise TypeError("value() takes a Case; make one with load_case()")
-    offer, q, contract = choose_offer(case), case.death_probabilities(), case.contract
+    require_a_case(case)
+    offer, q, contract = choose_offer(case), case.death_probabilities(), case.contract_today
     engine = build_engine(offer, case, q)
-    about = (offer.name, engine.method, describe(case.mortality))
     restricted = isinstance(contract, ContinuousGmwb) and case.behaviour.kind == "optimal" and contract.restriction
-    notes = [restricted] if restricted else []
+    valuation = partial(
+        Valuation,
+        case.solve,
+        engine=offer.name,
+        method=engine.method,
+        mortality=describe(case.mortality),
+        notes=[restricted] if restricted else [],
+        understood=understood(case),
+        warnings=warnings_about(case),
+    )
     with np.errstate(all="ignore"):  # overflow in an extreme case is reported below, as one line
         fair = None if case.solve == "value" else fair_price(engine, contract, case.solve)
         if fair:
             if fair.estimate is None:
-                return Valuation(case.solve, None, None, "none", *about, notes=notes)
+                return valuation(None, None, "none")
             contract = contract.replace(**{case.solve: fair.estimate.value})
-        parts = {name: part * contract.premium for name, part in engine.parts(contract).items()}
         found = sensitivities(engine, contract) if greeks else {}
-    if contract.has_contract_value:
-        parts["contract_value"] = parts["guarantee_value"] + contract.premium
+        parts = {name: part * contract.premium for name, part in engine.parts(contract).items()}
+    if contract.holders_stake is not None:
+        parts["contract_value"] = parts["guarantee_value"] + contract.holders_stake * contract.premium
     answer = fair.found() if fair else parts["guarantee_value"]
     if not math.isfinite(answer.value + answer.error):
         raise ConvergenceError("the value is not finite; check the market's parameters and the term")
     found = {name: greek * contract.premium for name, greek in found.items()}
-    return Valuation(
-        case.solve, answer.value, answer.error, fair.status if fair else "value", *about, parts, found, notes
-    )
+    return valuation(answer.value, answer.error, fair.status if fair else "value", parts=parts, greeks=found)
 
 
-def optimal_strategy(case: Case) -> Callable[[int, State], Array]:
+def at_its_price(case: Case, answer: Valuation | None = None) -> Case:
+    """The case as a valuation at the fair price, if it asks for one. The `answer` saves the search."""
+    require_a_case(case)
+    if case.solve == "value":
+        return case
+    price = (answer or value(case)).result
+    if price is None:
+        raise InputError(f"solve: no {case.solve} is fair, so there is nothing to show; solve for the value")
+    contract = case.contract.for_age(case.insured.age) if case.insured else case.contract
+    return case.replace(solve="value", contract=contract.replace(**{case.solve: price}))
+
+
+def optimal_strategy(case: Case) -> Callable[[float, State], Array]:
     """The rational withdrawals from a gmxb contract at its stated or fair fee, as `state_dependent` takes them."""
     if not (isinstance(case.contract, DatedContract) and case.contract.takes_any_amount):
         raise InputError("contract.kind: only a gmxb has a choice of amounts to map; give one")
     if not case.behaviour.is_optimal or case.market.factors or not case.market.has_transform:
         raise InputError("an optimal strategy needs optimal behaviour under a constant volatility and rate")
-    engine, contract = Grid(case.market, case.behaviour, case.death_probabilities()), case.contract
+    engine, contract = Grid(case.market, case.behaviour, case.death_probabilities()), case.contract_today
+    assert isinstance(contract, DatedContract)
     if case.solve == "guarantee_fee":
         contract = contract.replace(guarantee_fee=fair_price(engine, contract, case.solve).found().value)
     return engine.optimal_strategy(contract)

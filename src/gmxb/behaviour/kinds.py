@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import SerializeAsAny, model_validator
 
 from gmxb.behaviour.behaviour import Behaviour, Conduct
+from gmxb.behaviour.dynamic import Dynamic
 from gmxb.behaviour.fixed_rates import Deterministic, NoSurrender
 from gmxb.behaviour.moneyness import Moneyness
 from gmxb.behaviour.optimal import Optimal
@@ -49,6 +50,6 @@ class Probabilistic(Behaviour):
 
 
 BUILT_IN = (
-    *(NoSurrender, Deterministic, Moneyness, OptionValue, OutOfTheMoney, Optimal),
+    *(NoSurrender, Deterministic, Dynamic, Moneyness, OptionValue, OutOfTheMoney, Optimal),
     *(Schedule, GuaranteedWithdrawals, StateDependent, Probabilistic),
 )

@@ -34,7 +34,8 @@ class Moneyness(Lapses):
 
     def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
         start, prices = contract.start(), on_todays_curve(contract, setting)
-        guarantee = float(contract.terms(setting)[0].arrive(start, setting.market.initial_rate).guarantee)
-        opening_value = max(start.account * (1 - contract.surrender_fee), _TINY)
+        guarantee = contract.opening_guarantee(setting)
+        first_fee = contract.surrender_fees[0] if contract.surrender_fees else contract.surrender_fee
+        opening_value = max(start.account * (1 - first_fee), _TINY)
         scales = max(guarantee, _TINY) * prices[0] / opening_value / prices[1:]
         return list(map(ByMoneyness, self.base_rates(setting).tolist(), scales.tolist()))

@@ -37,7 +37,7 @@ class Scheduled(NamedTuple):
 
 
 class Schedule(Behaviour):
-    """Shares of the premium to withdraw on each date, or `surrender`: Section 3.4.1."""
+    """Shares of the premium to withdraw on each anniversary, or `surrender`: Section 3.4.1."""
 
     kind: Literal["schedule"] = "schedule"
     amounts: Some[Annotated[float, number(0, 100, percentage=True), WrapValidator(_or_surrender)]]
@@ -46,12 +46,12 @@ class Schedule(Behaviour):
 
     def check(self, contract: DatedContract) -> None:
         super().check(contract)
-        if contract.years and len(self.amounts) > contract.years * contract.dates_a_year:
+        if contract.years and len(self.amounts) > contract.years:
             raise ValueError(f"behaviour.amounts: longer than the term of {contract.years} years; shorten it")
 
     def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
-        amounts = [*self.amounts, *[0.0] * setting.dates][: setting.dates]
-        return [Scheduled(min(amount, EVERYTHING)) for amount in amounts]
+        amounts = dict(enumerate(self.amounts, 1))
+        return [Scheduled(min(amounts.get(year, 0.0), EVERYTHING)) for year in setting.anniversaries]
 
 
 class WithinTheGuarantee(NamedTuple):
@@ -71,7 +71,7 @@ class WithinTheGuarantee(NamedTuple):
 
 
 class GuaranteedWithdrawals(Behaviour):
-    """The GMWB strategies of Section 5.2.4. `amount` is a share of the premium; by default all that is allowed.
+    """The GMWB strategies of Section 5.2.4. `amount` is a yearly share of the premium, by default all that is allowed.
 
     With `when: in_the_money`, only while the account is below the remaining total. `then` is what happens
     once that total is used up.
@@ -91,7 +91,7 @@ class GuaranteedWithdrawals(Behaviour):
             raise ValueError("behaviour: the contract guarantees no withdrawals; add contract.withdrawal")
 
     def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
-        amount, times = EVERYTHING if self.amount is None else self.amount, setting.times
+        amount, times = EVERYTHING if self.amount is None else self.amount / setting.per_year, setting.times
         return [
             WithinTheGuarantee(
                 amount=amount if time > self.first_year - 1 else 0.0,
@@ -107,15 +107,15 @@ class GuaranteedWithdrawals(Behaviour):
 class _AsTheFunctionSays:
     """Not being a NamedTuple, it is never compiled."""
 
-    withdraw: Callable[[int, Any], Any]
-    date: int
+    withdraw: Callable[[Any, Any], Any]
+    year: float
 
     def wish(self, arrival: Arrival) -> Amount:
         state = type(arrival.state)(*map(np.array, np.broadcast_arrays(*arrival.state)))
-        wish = np.asarray(self.withdraw(self.date, state))
+        wish = np.asarray(self.withdraw(self.year, state))
         if wish.shape not in ((), state.account.shape) or wish.dtype.kind not in "iuf" or not (wish >= 0).all():
             raise InputError(
-                f"behaviour: in year {self.date}, return an amount of 0 or more per path; math.inf surrenders"
+                f"behaviour: in year {self.year:g}, return an amount of 0 or more per path; math.inf surrenders"
             )
         return wish
 
@@ -135,4 +135,7 @@ class StateDependent(Behaviour):
     sets_amounts: ClassVar[bool] = True
 
     def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
-        return [_AsTheFunctionSays(self.withdraw, date) for date in range(1, setting.dates + 1)]
+        return [
+            _AsTheFunctionSays(self.withdraw, anniversary or time)
+            for anniversary, time in zip(setting.anniversaries, setting.times.tolist(), strict=True)
+        ]

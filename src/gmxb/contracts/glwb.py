@@ -4,120 +4,169 @@ Ruez's ratchet on the account plus all past withdrawals is `remaining_base` in o
 those withdrawals from his base.
 """
 
-import math
-from collections.abc import Hashable
-from typing import Annotated, ClassVar, Literal, NamedTuple
+from functools import cache
+from typing import Annotated, ClassVar, Literal, Self
 
-import numpy as np
+from pydantic import model_validator
 
 from gmxb.contracts.charges import AcquisitionFee, AdminFee, guarantee_charge
-from gmxb.contracts.contract import Arrival, DatedContract, Setting, Terms
-from gmxb.contracts.space import AccountRange, Range, Space
-from gmxb.support.arrays import Amount, Array
-from gmxb.support.rules import above, larger
-from gmxb.support.schema import number
+from gmxb.contracts.contract import DatedContract, DatesPerYear, Setting, Terms
+from gmxb.contracts.glwb_rules import GlwbState, GlwbTerms, RiderState, RiderTerms
+from gmxb.contracts.glwb_space import GlwbSpace
+from gmxb.contracts.guarantee import Guarantee, bases_in_force, bases_shown, opening_bases
+from gmxb.contracts.in_force import Amounts
+from gmxb.contracts.space import Space
+from gmxb.support.arrays import Amount
+from gmxb.support.schema import Parameters, Years, by_key, number, whole
 
-_MARK_NODES = {1: 13, 2: 19, 4: 25, 8: 37}
-_PREMIUM_NODES = {"lookback": {1: 3, 2: 5, 4: 9, 8: 9}, "remaining_base": {1: 2, 2: 3, 4: 3, 8: 3}}
-
-
-class GlwbState(NamedTuple):
-    account: Amount
-    ratchet_mark: Amount  # what the account has to pass; the paper's WBB
-    benefit_base: Amount  # the guaranteed withdrawal over its rate
+_RATE = number(0, 1, percentage=True)
+RatesByAge = Annotated[tuple[tuple[int, float], ...], *by_key(whole(0, 130), _RATE, "{55: 4%, 65: 5%}")]
 
 
-class GlwbTerms(NamedTuple):
-    drain: float
-    charge: float
-    withdrawal_rate: float
-    ratchets: float
-    mark_falls: float
-    surrender_fee: float
+class Bonus(Parameters):
+    """On the first `years` anniversaries of the deferral the base rises by `rate` times the premium, or itself."""
 
-    def arrive(self, state: GlwbState, short_rate: Amount) -> Arrival:
-        """The ratchet of Section 2.2.1, and surrender as in Section 2.2.2 d."""
-        gain = self.ratchets * larger(state.account - state.ratchet_mark, 0.0)
-        ratcheted = GlwbState(state.account, state.ratchet_mark + gain, state.benefit_base + gain)
-        withdrawal = self.withdrawal_rate * ratcheted.benefit_base
-        surplus = state.account - withdrawal
-        fee = self.surrender_fee * larger(surplus, 0.0)
-        return Arrival(
-            ratcheted, self.charge * state.account, 0.0, withdrawal, above(surplus, 0.0), 0.0, fee, withdrawal
-        )
-
-    def withdraw(self, state: GlwbState, wish: Amount) -> tuple[GlwbState, Amount, Amount]:
-        """Section 2.2.2 c."""
-        left, mark = larger(state.account - wish, 0.0), larger(state.ratchet_mark - self.mark_falls * wish, 0.0)
-        return GlwbState(left, mark, state.benefit_base), wish - state.account + left, 0.0
-
-    def at_maturity(self, state: GlwbState) -> Amount:
-        return 0.0
+    rate: Annotated[float, number(0, 0.3, percentage=True)]
+    years: Years
+    compound: bool = False
 
 
 class Glwb(DatedContract):
-    """`withdrawal_rate` times the premium is paid each year for life, in arrears, and may rise by the ratchet."""
+    """After the `deferral`, `withdrawal_rate` times the benefit base is paid each year for life, in arrears."""
 
     kind: Literal["glwb"] = "glwb"
-    ratchet: Literal["none", "lookback", "remaining_base"]
-    withdrawal_rate: Annotated[float, number(0, 1, percentage=True)] = 0.0
+    ratchet: Literal["none", "lookback", "remaining_base", "step_up"]
+    withdrawal_rate: Annotated[float, _RATE] = 0.0
+    withdrawal_rates: RatesByAge | None = None
     acquisition_fee: AcquisitionFee = 0.0
     admin_fee: AdminFee = 0.0
+    dates_per_year: DatesPerYear = 1
+    fee_on: Literal["account", "base"] = "account"
+    deferral: Annotated[int, whole(0, 100)] = 0
+    bonus: Bonus | None = None
+    ratchet_every: Years = 1
+    death: Guarantee | None = None
 
     guarantees_an_annuity: ClassVar[bool] = True
+
+    @model_validator(mode="after")
+    def _one_kind_of_withdrawal_rate(self) -> Self:
+        if self.withdrawal_rate and self.withdrawal_rates:
+            raise ValueError("has both withdrawal_rate and withdrawal_rates; keep one")
+        return self
 
     @property
     def years(self) -> None:
         return None
 
+    @property
+    def dates_a_year(self) -> int:
+        return self.dates_per_year
+
+    @property
+    def dates_deferred(self) -> int:
+        return self.deferral * self.dates_per_year
+
+    @property
+    def guarantees_nothing(self) -> bool:
+        return not (self.withdrawal_rate or self.death)
+
     def check(self, solve: str, names_mortality: bool) -> None:
-        if solve != "withdrawal_rate" and "withdrawal_rate" not in self.model_fields_set:
+        if solve != "withdrawal_rate" and "withdrawal_rate" not in self.model_fields_set and not self.withdrawal_rates:
             raise ValueError("contract.withdrawal_rate: is missing; add it, or solve for it")
         if solve == "withdrawal_rate" and self.guarantee_fee <= 0:
             raise ValueError("contract.guarantee_fee: without one nothing pays for any withdrawal rate; add it")
 
-    def start(self) -> GlwbState:
-        return GlwbState(1 - self.acquisition_fee, 1.0, 1.0)
+    def for_age(self, age: int) -> Self:
+        if not self.withdrawal_rates:
+            return self
+        reached = [rate for from_age, rate in self.withdrawal_rates if from_age <= age + self.deferral]
+        if not reached:
+            raise ValueError(
+                f"contract.withdrawal_rates: starts at age {self.withdrawal_rates[0][0]}, but the deferral ends at"
+                f" {age + self.deferral}; add a rate for that age, or defer for longer"
+            )
+        return self.replace(withdrawal_rate=reached[-1], withdrawal_rates=None)
 
-    def terms(self, setting: Setting) -> list[Terms]:
-        every_year = GlwbTerms(
-            drain=self.admin_fee + self.guarantee_fee,
-            charge=guarantee_charge(self.guarantee_fee, self.admin_fee),
-            withdrawal_rate=self.withdrawal_rate,
-            ratchets=float(self.ratchet != "none"),
-            mark_falls=float(self.ratchet == "remaining_base"),
+    @property
+    def _has_riders(self) -> bool:
+        return bool(self.deferral or self.death) or self.fee_on == "base" or self.ratchet == "step_up"
+
+    def _bonus_on(self, anniversary: int) -> float:
+        return self.bonus.rate if self.bonus and 0 < anniversary <= min(self.bonus.years, self.deferral) else 0.0
+
+    def _state(self, plain: GlwbState, death_bases: dict[str, float]) -> GlwbState | RiderState:
+        return RiderState(*plain, bonus_base=1.0, **death_bases) if self._has_riders else plain
+
+    def start(self) -> GlwbState | RiderState:
+        return self._state(GlwbState(1 - self.acquisition_fee, 1.0, 1.0), opening_bases({"death_base": self.death}))
+
+    def state_after(self, dates: int, amounts: Amounts) -> GlwbState | RiderState:
+        years, untouched = dates / self.dates_per_year, dates <= self.dates_deferred
+        with_bonus = 1.0
+        for anniversary in range(1, int(years) + 1):
+            with_bonus += self._bonus_on(anniversary) * (with_bonus if self.bonus and self.bonus.compound else 1.0)
+        falls = self.ratchet == "remaining_base" and not untouched
+        is_certain = not falls and (self.ratchet == "none" or years < self.ratchet_every)
+        account, base = amounts.take("account"), amounts.take("benefit_base", with_bonus if is_certain else None)
+        withdrawal_base = base
+        if falls or (self.ratchet == "remaining_base" and "yearly_amount" in amounts.given):
+            withdrawal_base = amounts.take("yearly_amount") / max(self.withdrawal_rate, 1e-9)
+        if withdrawal_base <= 0 or withdrawal_base < base * (1 - 1e-3):
+            name = "yearly_amount: is less than the rate times the base" if base else "benefit_base: is 0"
+            amounts.slips.append(f"in_force.{name}; correct it")
+        death_bases = bases_in_force({"death_base": self.death}, amounts, years, untouched)
+        return self._state(GlwbState(account, base, withdrawal_base), death_bases)
+
+    def shown(self, state: GlwbState | RiderState) -> dict[str, Amount]:
+        shown = {"account": state.account, "benefit_base": state.benefit_base}
+        if self.ratchet == "remaining_base":
+            shown["yearly_amount"] = self.withdrawal_rate * state.withdrawal_base
+        return shown | bases_shown({"death_base": self.death}, state)
+
+    def _terms_on(self, anniversary: int, withdraws: bool) -> GlwbTerms | RiderTerms:
+        """`anniversary` is 0 on the dates between."""
+        period = 1 / self.dates_per_year
+        fee, admin_fee = self.guarantee_fee * period, self.admin_fee * period
+        on_account, on_base = (fee, 0.0) if self.fee_on == "account" else (0.0, fee)
+        ratchet = self.ratchet if anniversary and anniversary % self.ratchet_every == 0 else "none"
+        plain = GlwbTerms(
+            drain=admin_fee + on_account,
+            charge=guarantee_charge(on_account, admin_fee),
+            withdrawal_rate=self.withdrawal_rate * period,
+            ratchets=float(ratchet in ("lookback", "remaining_base")),
+            base_falls=float(self.ratchet == "remaining_base"),
             surrender_fee=self.surrender_fee,
         )
-        return [every_year] * setting.dates
+        if not self._has_riders:
+            return plain
+        bonus, compounds = self._bonus_on(anniversary), self.bonus and self.bonus.compound
+        return RiderTerms(
+            *plain,
+            fee_on_base=on_base,
+            withdraws=float(withdraws),
+            simple_bonus=0.0 if compounds else bonus,
+            compound_bonus=bonus if compounds else 0.0,
+            steps_up=float(ratchet == "step_up"),
+            death_roll_up=self.death.roll_up(period) if self.death else 1.0,
+            death_ratchets=float(bool(anniversary and self.death and self.death.ratchets)),
+        )
+
+    def terms(self, setting: Setting) -> list[Terms]:
+        deferred, terms_on = self.dates_deferred, cache(self._terms_on)
+        return [terms_on(year, date > deferred) for date, year in enumerate(setting.anniversaries, 1)]
+
+    def opening_guarantee(self, setting: Setting) -> float:
+        return self.withdrawal_rate / self.dates_per_year
 
     def space(self, setting: Setting, *, any_amount: bool = False, in_premiums: bool = False) -> Space:
-        return _GlwbSpace(self, setting, in_premiums)
-
-
-class _GlwbSpace(Space):
-    """In units of the benefit base: the account, the mark where withdrawals lower it, and if need be the premium."""
-
-    def __init__(self, contract: Glwb, setting: Setting, in_premiums: bool) -> None:
-        super().__init__(contract.start(), setting.market.typical_volatility, setting.yearly_q.size)
-        self.ratchet = contract.ratchet
-        self.has_mark, self.has_premium = self.ratchet == "remaining_base", in_premiums and self.ratchet != "none"
-
-    def ranges(self, level: int) -> tuple[AccountRange, list[Range]]:
-        high = 1.5 + 12 * self.volatility if self.ratchet == "none" else 1 + 5 * self.volatility
-        counts = [_MARK_NODES[level]] if self.has_mark else []
-        counts += [_PREMIUM_NODES[self.ratchet][level]] if self.has_premium else []
-        return AccountRange(math.log(0.007), high, 0.16), [Range(np.linspace(0, 1, count), 4) for count in counts]
-
-    def state_at(self, coordinates: list[Array], t: int) -> GlwbState:
-        return GlwbState(coordinates[0], coordinates[1] if self.has_mark else 1.0, 1.0)
-
-    def coordinates(self, state: GlwbState, t: int) -> tuple[list[Amount], Amount]:
-        amounts = [state.account, state.ratchet_mark] if self.has_mark else [state.account]
-        amounts += [1.0] if self.has_premium else []
-        return [amount / state.benefit_base for amount in amounts], state.benefit_base
-
-    def premium_at(self, coordinates: list[Array]) -> Amount:
-        return coordinates[-1] if self.has_premium else 1.0
-
-    def move_key(self, t: int, terms: GlwbTerms, choice: int) -> Hashable:
-        return terms._replace(drain=0.0, charge=0.0)
+        next_bonus = self._bonus_on(int(setting.today) + 1)
+        return GlwbSpace(
+            self.state_today,
+            setting,
+            years_between_ratchets=0 if self.ratchet == "none" else self.ratchet_every,
+            base_falls=self.ratchet == "remaining_base",
+            simple_bonus=bool(next_bonus and self.bonus and not self.bonus.compound),
+            death_roll_up=self.death.roll_up(1 / self.dates_per_year) if self.death else 1.0,
+            in_premiums=in_premiums and bool(self.ratchet != "none" or self.bonus or self._running),
+        )

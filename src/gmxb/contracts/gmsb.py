@@ -83,6 +83,10 @@ class Gmsb(DatedContract):
     def years(self) -> int:
         return self.term
 
+    @property
+    def guarantees_nothing(self) -> bool:
+        return self.guarantee_level == 0
+
     def _paid_by(self, year: int) -> float:
         """The premiums paid before an anniversary."""
         return min(year / self.term if self.premiums == "regular" else year, 1.0)
@@ -101,7 +105,7 @@ class Gmsb(DatedContract):
         for year in range(self.term, 0, -1):
             left = self.term - year
             if benefit in ("market_rate", "market_consistent"):
-                constant, duration = map(float, market.seen_from(year).bond_terms(left))
+                constant, duration = map(float, setting.market_at(year).bond_terms(left))
             else:
                 constant, duration = -left * (self.technical_rate or 0.0), 0.0
             own = GmsbTerms(
@@ -126,7 +130,7 @@ class Gmsb(DatedContract):
         return terms
 
     def space(self, setting: Setting, *, any_amount: bool = False, in_premiums: bool = False) -> Space:
-        return _GmsbSpace(self.start(), setting.market.typical_volatility, self.term)
+        return _GmsbSpace(self.state_today, setting.market.typical_volatility, setting.years_left)
 
 
 class _GmsbSpace(Space):

@@ -1,7 +1,7 @@
 """The withdrawal benefit of Milevsky and Salisbury (2004): the premium is paid back at a fixed rate."""
 
 import math
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
 from gmxb.contracts.contract import Contract
 from gmxb.support.schema import number, whole
@@ -22,7 +22,9 @@ class ContinuousGmwb(Contract):
     term: Annotated[float, number(0.25, 60)] | None = None
     withdrawals_per_year: Annotated[int, whole(1, 52)] | None = None
 
-    has_contract_value: ClassVar[bool] = True
+    @property
+    def holders_stake(self) -> float:
+        return 1.0
 
     @property
     def years(self) -> int:

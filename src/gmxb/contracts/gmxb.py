@@ -1,29 +1,18 @@
 """Death, accumulation, income and withdrawal benefits in any combination: Bauer, Kling and Ruß (2008), Section 3."""
 
-import math
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from gmxb.contracts.contract import DatedContract, Setting, Terms
+from gmxb.contracts.charges import AcquisitionFee, AdminFee, guarantee_charge
+from gmxb.contracts.contract import DatedContract, DatesPerYear, Setting, Terms
 from gmxb.contracts.gmxb_rules import GmxbState, GmxbTerms
 from gmxb.contracts.gmxb_space import GmxbSpace
+from gmxb.contracts.guarantee import Guarantee, bases_in_force, bases_shown, opening_bases
+from gmxb.contracts.in_force import Amounts
 from gmxb.contracts.space import Space
+from gmxb.support.arrays import Amount
 from gmxb.support.schema import Parameters, Years, number
-
-
-class Guarantee(Parameters):
-    """A benefit base. `rate` is the yearly roll-up rate of `roll_up` and `greater_of`."""
-
-    base: Literal["money_back", "ratchet", "roll_up", "greater_of"]
-    rate: Annotated[float, number(0, 0.2, percentage=True)] | None = None
-
-    @model_validator(mode="after")
-    def _rate_fits_base(self) -> Self:
-        if (self.rate is None) == (self.base in ("roll_up", "greater_of")):
-            remedy = "needs a rate; add one" if self.rate is None else "does not roll up; remove the rate"
-            raise ValueError(f"the base {self.base} {remedy}")
-        return self
 
 
 class IncomeGuarantee(Guarantee):
@@ -57,8 +46,10 @@ class Gmxb(DatedContract):
     withdrawal: WithdrawalGuarantee | None = None
     reduction: Literal["pro_rata", "dollar"] = "pro_rata"
     final_ratchet: bool = True
+    dates_per_year: DatesPerYear = 1
+    acquisition_fee: AcquisitionFee = 0.0
+    admin_fee: AdminFee = 0.0
 
-    has_contract_value: ClassVar[bool] = True
     takes_any_amount: ClassVar[bool] = True
 
     @model_validator(mode="after")
@@ -69,8 +60,20 @@ class Gmxb(DatedContract):
         return self
 
     @property
-    def guarantees(self) -> tuple[Guarantee | None, Guarantee | None, Guarantee | None]:
-        return self.death, self.accumulation, self.income
+    def _riders(self) -> dict[str, Guarantee | None]:
+        return {"death_base": self.death, "accumulation_base": self.accumulation, "income_base": self.income}
+
+    @property
+    def dates_a_year(self) -> int:
+        return self.dates_per_year
+
+    @property
+    def holders_stake(self) -> float | None:
+        return None if self.admin_fee else float(self.state_today.account)
+
+    @property
+    def guarantees_nothing(self) -> bool:
+        return not (self.withdrawal or any(self._riders.values()))
 
     @property
     def years(self) -> int:
@@ -86,29 +89,59 @@ class Gmxb(DatedContract):
         if self.death and not names_mortality:
             raise ValueError("insured: is missing, so the death benefit is never paid; add insured and mortality")
 
-    @property
-    def _ratchets(self) -> list[float]:
-        return [float(bool(rider and rider.base in ("ratchet", "greater_of"))) for rider in self.guarantees]
-
     def start(self) -> GmxbState:
-        death, accumulation, income = (float(bool(rider and rider.base != "ratchet")) for rider in self.guarantees)
         total, yearly = (1.0, self.withdrawal.rate) if self.withdrawal else (0.0, 0.0)
-        return GmxbState(1.0, death, accumulation, income, max(self._ratchets), total, yearly, 1.0)
+        bases = opening_bases(self._riders)
+        return GmxbState(1 - self.acquisition_fee, **bases, remaining_total=total, yearly_amount=yearly, untouched=1.0)
+
+    def state_after(self, dates: int, amounts: Amounts) -> GmxbState:
+        years, total, yearly, untouched = dates / self.dates_per_year, 0.0, 0.0, True
+        if gmwb := self.withdrawal:
+            risen = (1 + gmwb.step_up.rate) ** sum(year <= years for year in gmwb.step_up.years) if gmwb.step_up else 1
+            total = amounts.take("remaining_total", None if dates else 1.0)
+            untouched = total >= risen * (1 - 1e-4)
+            yearly = amounts.take("yearly_amount", gmwb.rate * risen if untouched or risen == 1 else None)
+            if yearly <= 0 or total > 100 * yearly:
+                amounts.slips.append("in_force.yearly_amount: is under 1% of the remaining_total; correct one of them")
+        account, bases = amounts.take("account"), bases_in_force(self._riders, amounts, years, untouched)
+        return GmxbState(account, **bases, remaining_total=total, yearly_amount=yearly, untouched=float(untouched))
+
+    def shown(self, state: GmxbState) -> dict[str, Amount]:
+        gmwb = {"remaining_total": state.remaining_total, "yearly_amount": state.yearly_amount}
+        return {"account": state.account} | bases_shown(self._riders, state) | (gmwb if self.withdrawal else {})
 
     @property
     def _usual_terms(self) -> GmxbTerms:
-        roll_ups = [1 + (rider.rate or 0.0) if rider else 1.0 for rider in self.guarantees]
-        fees = (self.guarantee_fee, math.expm1(self.guarantee_fee))
-        ratio, dollar = self.income.annuity_ratio if self.income else 0.0, float(self.reduction == "dollar")
-        return GmxbTerms._make([*fees, *roll_ups, *self._ratchets, ratio, self.surrender_fee, dollar, 0.0, 1.0])
+        period, riders = 1 / self.dates_per_year, self._riders.values()
+        guarantee_fee, admin_fee = self.guarantee_fee * period, self.admin_fee * period
+        death, accumulation, income = (rider.roll_up(period) if rider else 1.0 for rider in riders)
+        ratchets = [float(bool(rider and rider.ratchets)) for rider in riders]
+        return GmxbTerms(
+            drain=guarantee_fee + admin_fee,
+            charge=guarantee_charge(guarantee_fee, admin_fee),
+            death_roll_up=death,
+            accumulation_roll_up=accumulation,
+            income_roll_up=income,
+            death_ratchet=ratchets[0],
+            accumulation_ratchet=ratchets[1],
+            income_ratchet=ratchets[2],
+            annuity_ratio=self.income.annuity_ratio if self.income else 0.0,
+            surrender_fee=self.surrender_fee,
+            dollar=float(self.reduction == "dollar"),
+            step_up=0.0,
+            ratchets=1.0,
+            period=period,
+        )
 
     def terms(self, setting: Setting) -> list[Terms]:
-        terms, step_up = [self._usual_terms] * self.term, self.withdrawal and self.withdrawal.step_up
+        anniversary, step_up = self._usual_terms, self.withdrawal and self.withdrawal.step_up
+        by_year = {0: anniversary._replace(ratchets=0.0)}
         if step_up:
-            for year in step_up.years:
-                terms[year - 1] = terms[year - 1]._replace(step_up=step_up.rate)
+            by_year |= dict.fromkeys(step_up.years, anniversary._replace(step_up=step_up.rate))
+        terms = [by_year.get(year, anniversary) for year in setting.anniversaries]
         return [*terms[:-1], terms[-1]._replace(ratchets=float(self.final_ratchet))]
 
     def space(self, setting: Setting, *, any_amount: bool = False, in_premiums: bool = False) -> Space:
         steps_up, volatility = bool(self.withdrawal and self.withdrawal.step_up), setting.market.typical_volatility
-        return GmxbSpace(self.start(), volatility, self.term, self._usual_terms, steps_up, any_amount, in_premiums)
+        start, terms = self.state_today, self._usual_terms
+        return GmxbSpace(start, volatility, setting.years_left, terms, steps_up, any_amount, in_premiums)

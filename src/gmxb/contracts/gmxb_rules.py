@@ -1,4 +1,4 @@
-"""The state of a gmxb contract, and what an anniversary does to it: Bauer, Kling and Ruß (2008), Section 3.3."""
+"""The state of a gmxb contract, and what a date does to it: Bauer, Kling and Ruß (2008), Section 3.3."""
 
 from typing import NamedTuple
 
@@ -24,19 +24,19 @@ class GmxbState(NamedTuple):
 
 
 @rule
-def allowance(state: GmxbState) -> Amount:
+def allowance(state: GmxbState, period: float) -> Amount:
     """What the GMWB lets the policyholder withdraw now."""
-    return smaller(state.yearly_amount, state.remaining_total)
+    return smaller(state.yearly_amount * period, state.remaining_total)
 
 
 @rule
-def admissible(state: GmxbState, wish: Amount) -> Amount:
+def admissible(state: GmxbState, wish: Amount, period: float) -> Amount:
     """The most that can be withdrawn of what is asked for: Section 3.4.1."""
-    return smaller(wish, larger(state.account, allowance(state)))
+    return smaller(wish, larger(state.account, allowance(state, period)))
 
 
 class GmxbTerms(NamedTuple):
-    """Roll-ups are yearly factors; the other fields for death, accumulation and income say if that base ratchets."""
+    """Roll-ups are factors; the other fields for death, accumulation and income say if that base ratchets."""
 
     drain: float
     charge: float
@@ -51,10 +51,11 @@ class GmxbTerms(NamedTuple):
     dollar: float
     step_up: float
     ratchets: float
+    period: float  # in years
 
     def arrive(self, state: GmxbState, short_rate: Amount) -> Arrival:
         """Sections 3.3.1 and 3.3.2 a."""
-        account, ratchet_base, free = state.account, state.ratchet_base, allowance(state)
+        account, ratchet_base, free = state.account, state.ratchet_base, allowance(state, self.period)
         death_base = state.death_base * self.death_roll_up
         accumulation_base = state.accumulation_base * self.accumulation_roll_up
         income_base = state.income_base * self.income_roll_up
@@ -80,7 +81,7 @@ class GmxbTerms(NamedTuple):
 
     def withdraw(self, state: GmxbState, wish: Amount) -> tuple[GmxbState, Amount, Amount]:
         """Section 3.3.2 b, c and d."""
-        amount, free = admissible(state, wish), allowance(state)
+        amount, free = admissible(state, wish, self.period), allowance(state, self.period)
         account = larger(state.account - amount, 0.0)
         idle, excess = amount <= 0.0, amount > free + TINY
         kept = choose(idle, 1.0, account / larger(state.account, TINY))

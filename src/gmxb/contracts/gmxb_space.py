@@ -41,7 +41,7 @@ class GmxbSpace(Space):
         self,
         start: GmxbState,
         volatility: float,
-        years: int,
+        years: float,
         terms: GmxbTerms,
         steps_up: bool,
         any_amount: bool,
@@ -56,14 +56,17 @@ class GmxbSpace(Space):
         self.groups: dict[object, list[str]] = {"yearly": ["yearly_amount"]} if self.withdraws else {}
         for name, roll_up in self.roll_ups.items():
             if getattr(start, name):
-                self.groups.setdefault(roll_up if terms.dollar else "rolled", []).append(name)
+                self.groups.setdefault((roll_up, getattr(start, name)) if terms.dollar else "rolled", []).append(name)
         if start.ratchet_base:
             self.groups["ratchet"] = ["ratchet_base"]
         # Measuring the account against the guarantee with the sharpest kink keeps that kink on a node.
         # Another base that is cut by the dollar cannot serve: it may vanish while the account does not.
         at_maturity = start.accumulation_base or start.income_base
         ranking = ["ratchet", "rolled", "yearly"] if at_maturity else ["ratchet", "yearly", "rolled"]
-        self.reference = next((list(self.groups).index(key) for key in ranking if key in self.groups), None)
+        reference = next((key for key in ranking if key in self.groups), None)
+        self.reference = list(self.groups).index(reference) if reference else None
+        rolled = start.accumulation_base or start.income_base or start.death_base
+        self.account_unit = {"ratchet": start.ratchet_base, "rolled": rolled}.get(reference or "", 1.0)
 
         # Each further dimension is paid for with a coarser grid; the error estimate shows what that costs.
         self.shares = max(len(self.groups) - 1, 0)
@@ -88,7 +91,9 @@ class GmxbSpace(Space):
             alone = self.shares == 1
             others[-1] = Range(np.linspace(0, 0.5, count // (2 if alone else 8) + 2), 4 if alone else 3)
         if self.withdraws:
-            years_left = np.arange(1 / self.start.yearly_amount, 1e-9, -1 / self._parts(level))
+            most_years = self.start.remaining_total / self.start.yearly_amount
+            parts = self._parts(level) if self.any_amount or self.terms.period == 1 else 1
+            years_left = np.arange(most_years, 1e-9, -self.terms.period / parts)
             others.append(Range(np.append(0.0, years_left[::-1])))
         if self.steps_up:
             others.append(Range(np.array([0.0, 1.0])))
@@ -97,18 +102,20 @@ class GmxbSpace(Space):
     def _accounts(self) -> AccountRange:
         high, spread = 1 + 5 * self.volatility, 2 * self.volatility * math.sqrt(self.years)
         if not self.start.ratchet_base:
-            high += self.years * math.log(max(self.roll_ups.values())) + spread
-        low = math.log(self.start.yearly_amount / 8) if self.withdraws else -3 - spread
+            high += self.years / self.terms.period * math.log(max(self.roll_ups.values())) + spread
+        # A base that starts above the others has its kink further out.
+        high += math.log(max(max(getattr(self.start, name) for name in _BASES) / self.account_unit, 1.0))
+        withdrawal = self.start.yearly_amount * self.terms.period / self.account_unit
+        low = math.log(withdrawal / 8) if self.withdraws else -3 - spread
         return AccountRange(low - math.log(max(len(self.groups), 1)), high, self.size.step)
 
     def _unit(self, name: str, t: int) -> float:
-        """What a field holds, just after an anniversary, per unit of its group."""
-        if name in _BASES and not self.terms.dollar:
-            return self.roll_ups[name] ** t
-        return float(getattr(self.start, name))
+        """What a field holds, just after a date, per unit of its group."""
+        rolled_up = self.roll_ups[name] ** t if name in _BASES and not self.terms.dollar else 1.0
+        return float(getattr(self.start, name) * rolled_up)
 
     def state_at(self, coordinates: list[Array], t: int) -> GmxbState:
-        account, *others = coordinates
+        account, others = coordinates[0] * self.account_unit, coordinates[1:]
         fields: dict[str, Amount] = dict.fromkeys(GmxbState._fields, 0.0)
         left: Amount = 1.0
         for position, group in enumerate(self.groups.values(), 1):
@@ -129,7 +136,8 @@ class GmxbSpace(Space):
     def coordinates(self, state: GmxbState, t: int) -> tuple[list[Amount], Amount]:
         amounts = [getattr(state, group[0]) / self._unit(group[0], t) for group in self.groups.values()]
         scale = np.maximum(sum(amounts), 1e-9) if amounts else 1.0
-        coordinates = [state.account / (scale if self.reference is None else np.maximum(amounts[self.reference], TINY))]
+        against = scale if self.reference is None else np.maximum(amounts[self.reference], TINY)
+        coordinates = [state.account / (against * self.account_unit)]
         coordinates += [amount / np.maximum(sum(amounts[index:]), TINY) for index, amount in enumerate(amounts[:-1])]
         if self.withdraws:
             coordinates.append(state.remaining_total / np.maximum(state.yearly_amount, TINY))
@@ -147,12 +155,12 @@ class GmxbSpace(Space):
         if self.terms.dollar:
             # The last leaves a sliver in the account, which keeps what is left of the guarantees alive.
             wishes += [state.account * share for share in np.linspace(0, 1 - 1e-6, 4 * parts + 1)[1:]]
-        return [admissible(state, wish) for wish in wishes]
+        return [admissible(state, wish, self.terms.period) for wish in wishes]
 
     def state_key(self, t: int) -> Hashable:
         return tuple(self._unit(name, t) for name in _BASES)
 
     def move_key(self, t: int, terms: GmxbTerms, choice: int) -> Hashable:
-        """In these units an anniversary moves the state in the same way every year, whatever the fee."""
+        """In these units a date moves the state in the same way every year, whatever the fee."""
         step_up = terms.step_up if choice == _NO_WITHDRAWAL else 0.0
         return self.start, terms._replace(drain=0.0, charge=0.0, step_up=step_up)

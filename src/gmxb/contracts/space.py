@@ -25,7 +25,8 @@ class Range(NamedTuple):
 class Space:
     """As it stands, each field of the state is a coordinate, and only a lone account has a range.
 
-    `t` counts the dates gone by. A contract with more state can override `ranges` to qualify for the grid.
+    `start` is the state today, and `t` counts the dates since.
+    A contract with more state can override `ranges` to qualify for the grid.
     """
 
     # What its dimensions do to a grid.
@@ -34,7 +35,7 @@ class Space:
     is_very_slow = False  # the same in any market
     is_coarse = False  # it does not converge regularly
 
-    def __init__(self, start: Any, volatility: float, years: int) -> None:
+    def __init__(self, start: Any, volatility: float, years: float) -> None:
         self.start, self.volatility, self.years = start, volatility, years
 
     @property
@@ -45,7 +46,7 @@ class Space:
     def ranges(self, level: int) -> tuple[AccountRange, list[Range]] | None:
         """`level` is 1, 2, 4 or 8, and divides the steps."""
         reach = 1.5 + 3 * self.volatility * math.sqrt(self.years)
-        return (AccountRange(-reach - math.log(self.years), reach, 0.04), []) if len(self.start) == 1 else None
+        return (AccountRange(-reach - math.log(max(self.years, 1)), reach, 0.04), []) if len(self.start) == 1 else None
 
     def state_at(self, coordinates: list[Array], t: int) -> Any:
         return type(self.start)(*coordinates)

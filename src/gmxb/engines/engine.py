@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Generic, Self, TypeVar
 
 import numpy as np
@@ -41,6 +42,16 @@ class Engine(ABC, Generic[C]):
     @abstractmethod
     def combine(self, samples: Array) -> Estimate:
         """One column of samples, or a difference of two, as a number with its error."""
+
+    def varied(self, contract: C, changes: Sequence[tuple[Market, float]]) -> list[Array]:
+        """The value's samples for each pair of a market and a shock, on the same grids or random numbers."""
+
+        def of_change(market: Market, shock: float) -> Array:
+            if market is self.market:  # with the parts, which the same solution then serves too
+                return self.samples(contract, shock, split=shock == 0)[:, 0]
+            return self.in_market(market).samples(contract, shock)[:, 0]
+
+        return [of_change(*change) for change in changes]
 
     def rough(self, contract: C) -> float:
         """A cheap value for the early steps of a search."""

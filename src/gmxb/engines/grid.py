@@ -56,10 +56,10 @@ class _Channels:
 class _Date:
     """What a date's terms do at the nodes. Arrays are [account, other coordinates, channel, market node]."""
 
-    def __init__(self, induction: "_Induction", terms: Terms, t: int) -> None:
+    def __init__(self, induction: "_Induction", terms: Terms, t: int, short_rates: Array) -> None:
         self.induction, self.terms = induction, terms
         state = induction.space.state_at(induction.coordinates, t)
-        self.arrival = arrival = terms.arrive(state, induction.layout.propagator.rates)
+        self.arrival = arrival = terms.arrive(state, short_rates)
         self.charged = induction.channels.of(0.0, arrival.charges, 0.0)
         self.on_death = induction.channels.of(arrival.on_death, 0.0, 0.0) if np.any(arrival.on_death) else None
 
@@ -114,7 +114,7 @@ class _Induction:
             coordinates[-1] = coordinates[-1] * self.premium
         return self.layout.lattice.interpolation(coordinates, scale + 0 * self.coordinates[0]), payment, fee
 
-    def _surrender(self, date: _Date, conduct: Conduct, staying: Array) -> None:
+    def _surrender(self, date: _Date, conduct: Conduct, short_rates: Array, staying: Array) -> None:
         """Turns the value of staying into that of a survivor, in place."""
         own, sellers, arrival = self.channels.own, self.behaviour.sellers, date.arrival
         gain: Amount = 0.0
@@ -122,7 +122,7 @@ class _Induction:
             gains = date.on_exit - staying
             gain = gains[:, :, own : own + 1] if self.channels.consulted else gains[:, :, :1]
         in_premiums = gain / np.maximum(self.premium, 1e-6) if np.ndim(self.premium) else gain
-        leaving = share_leaving(conduct, arrival, self.layout.propagator.rates, in_premiums)
+        leaving = share_leaving(conduct, arrival, short_rates, in_premiums)
         if not self.behaviour.consults:
             if np.ndim(leaving) == 0 and leaving == 0:
                 return
@@ -141,18 +141,18 @@ class _Induction:
         expectations: dict[object, Expectation] = {}
         start, choices = None, 0
         for t in reversed(range(policy.q.size)):
-            terms, q = policy.terms[t], policy.q[t]
+            terms, q, short_rates = policy.terms[t], policy.q[t], propagator.rates_at((t + 1) * self.length)
             with on_a_grid():
-                key = (terms, self.space.state_key(t))
-                if key not in dates:
-                    dates = {key: _Date(self, terms, t)}
+                key = (terms, self.space.state_key(t), short_rates[0])
+                if key not in dates:  # two are kept: an anniversary, and a date between
+                    dates = dict(list(dates.items())[-1:]) | {key: _Date(self, terms, t, short_rates)}
                 date = dates[key]
                 choices = choices or len(date.choices)
                 end = self._outcome(date, t, 0, start)
                 for choice in range(1, choices):
                     outcome = self._outcome(date, t, choice, start)
                     np.copyto(end, outcome, where=outcome[:, :, :1] > end[:, :, :1] + _TIE)
-                self._surrender(date, policy.conduct[t], end)
+                self._surrender(date, policy.conduct[t], short_rates, end)
             end *= 1 - q
             if date.on_death is not None:
                 end += q * date.on_death
@@ -182,7 +182,10 @@ class Grid(GridEngine[DatedContract]):
         ranges = space.ranges(level)
         assert ranges, "the catalogue offers the grid only to contracts that give their ranges"
         accounts, others = ranges
-        key = (type(contract), level, accounts, *(other.nodes.tobytes() for other in others))
+        # An account that is already far above its guarantees needs as much room above it as a new one.
+        opening = float(space.coordinates(space.start, 0)[0][0])
+        accounts = accounts._replace(high=accounts.high + math.log(max(opening, 1.0)))
+        key = (type(contract), level, accounts, space.years, *(other.nodes.tobytes() for other in others))
         if key not in self._layouts:
             lattice = Lattice.spanning(accounts, others, level)
             neighbours = math.prod(axis.points for axis in lattice.axes if axis.nodes.size > 2)
@@ -191,7 +194,7 @@ class Grid(GridEngine[DatedContract]):
                     "contract: its guarantees need more dimensions than a grid can hold; use fewer different bases,"
                     " a fixed behaviour, or behaviour.surrender_only with the engine least_squares"
                 )
-            self._layouts[key] = Layout(lattice, Propagator(self.market, lattice.accounts, level, self.q.size))
+            self._layouts[key] = Layout(lattice, Propagator(self.market, lattice.accounts, level, space.years))
         return self._layouts[key]
 
     def backwards(self, contract: DatedContract, level: int, split: bool = False) -> Iterator[tuple[Array, Array]]:
@@ -220,17 +223,15 @@ class Grid(GridEngine[DatedContract]):
         if solved != contract or (split and today.shape[2] == 1):  # one induction serves every shock
             ((_, today),) = deque(self.backwards(contract, level, split), maxlen=1)
             self._today[level] = contract, today
-        start = contract.start()
+        start = contract.state_today
         coordinates, scale = self.space(contract).coordinates(start._replace(account=start.account * (1 + shock)), 0)
         return np.asarray(self.layout(contract, level).lattice.read(today, coordinates, scale)[0, : 4 if split else 1])
 
-    def optimal_strategy(self, contract: DatedContract) -> Callable[[int, State], Array]:
-        """The best withdrawal by date and state on arrival, in a market without random variance or rate."""
+    def optimal_strategy(self, contract: DatedContract) -> Callable[[float, State], Array]:
+        """The best withdrawal by year and state on arrival, in a market without random variance or rate."""
         level, space = LEVELS[-1], self.space(contract)
-        lattice, all_terms = (
-            self.layout(contract, level).lattice,
-            contract.terms(setting_of(contract, self.market, self.q)),
-        )
+        lattice = self.layout(contract, level).lattice
+        all_terms = policy_of(contract, self.market, self.behaviour, self.q).terms
         values = [start for _, start in self.backwards(contract, level)][::-1]
 
         def worth(date: int, state: State, amount: Array) -> Amount:
@@ -239,7 +240,8 @@ class Grid(GridEngine[DatedContract]):
                 return payment - fee + all_terms[-1].at_maturity(after)
             return payment - fee + lattice.read(values[date], *space.coordinates(after, date)).ravel()
 
-        def best(date: int, state: State) -> Array:
+        def best(year: float, state: State) -> Array:
+            date = round(year * contract.dates_a_year) - contract.dates_gone
             allowance = all_terms[date - 1].arrive(state, self.market.initial_rate).allowance + 0 * state.account
             amounts = space.choices(state, allowance, level)
             amounts.insert(1, np.maximum(state.account, allowance))

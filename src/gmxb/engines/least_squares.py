@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.contracts.contract import DatedContract
 from gmxb.contracts.space import Space
-from gmxb.engines.ledger import Entry, Pool, enter, entries
+from gmxb.engines.ledger import Entry, Pool, enter, entries, entries_backwards
 from gmxb.engines.paths import Paths
 from gmxb.engines.policy import Policy, setting_of
 from gmxb.engines.regression import Fitted, Regression
@@ -58,16 +58,15 @@ class Rule:
         return np.asarray(entry.weight * np.where(entry.may_exit, np.maximum(later, entry.exit), later))
 
 
-def train(policy: Policy, space: Space, batch: Batch, *, with_exercise: bool, pieces: int) -> Rule:
+def fit_rule(policy: Policy, space: Space, batch: Batch, *, with_exercise: bool, pieces: int) -> Rule:
     """The value of staying, under optimal surrender or under none.
 
     On each date the part of the later flows that the fund's next return explains is taken out, as a delta hedge
     would. It has mean 0, and most of the noise goes with it.
     """
-    ledger, rule = list(entries(policy, batch)), Rule(space, [None] * policy.q.size)
-    later = ledger.pop().staying.copy()
-    for t in reversed(range(len(ledger))):
-        entry = ledger.pop()
+    ledger, rule = entries_backwards(policy, batch), Rule(space, [None] * policy.q.size)
+    later = next(ledger).staying.copy()
+    for t, entry in zip(reversed(range(policy.q.size - 1)), ledger, strict=True):
         if entry.survive > 0:
             # An empty account's future is all but certain, so a few of them fix the fit there.
             kept = entry.after.account > 0
@@ -110,22 +109,23 @@ class LeastSquares(Paths):
 
     def __init__(self, market: Market, behaviour: Behaviour, q: Array, paths: int, seed: int) -> None:
         super().__init__(market, behaviour, q, paths, seed)
-        self._training_paths: dict[int, Batch] = {}
+        self._training_paths: dict[tuple[int, int], Batch] = {}
         self._trained: tuple[DatedContract, Rule] | None = None
 
-    def _train(self, contract: DatedContract, paths: int, pieces: int) -> Rule:
-        if contract.dates_a_year not in self._training_paths:
+    def train(self, contract: DatedContract, paths: int, pieces: int) -> Rule:
+        dates = contract.dates_a_year, contract.dates_gone
+        if dates not in self._training_paths:
             scenarios = self.scenarios(contract, TRAINING_PATHS, TRAINING_STREAM)
-            self._training_paths[contract.dates_a_year] = Batch.joined(list(scenarios))
-        batch = self._training_paths[contract.dates_a_year].of_paths(slice(paths))
+            self._training_paths[dates] = Batch.joined(list(scenarios))
+        batch = self._training_paths[dates].of_paths(slice(paths))
         space, consulted = contract.space(setting_of(contract, self.market, self.q)), self.behaviour.consults
         optimal = consulted is not None and consulted.is_optimal
-        return train(self.policy(contract), space, batch, with_exercise=optimal, pieces=pieces)
+        return fit_rule(self.policy(contract), space, batch, with_exercise=optimal, pieces=pieces)
 
     def rule(self, contract: DatedContract) -> Rule:
         """Trained without a shock: a rule that is held fixed keeps finite differences smooth."""
         if self._trained is None or self._trained[0] != contract:
-            self._trained = contract, self._train(contract, TRAINING_PATHS, PIECES)
+            self._trained = contract, self.train(contract, TRAINING_PATHS, PIECES)
         return self._trained[1]
 
     def _parts(self, policy: Policy, rule: Rule, batch: Batch) -> Array:
@@ -145,7 +145,7 @@ class LeastSquares(Paths):
         if self.behaviour.is_optimal:
             return self.duality_gap(contract)
         policy, batches = self.policy(contract), list(map(self.scenarios(contract).batch, range(self.ROUGH_BATCHES)))
-        rules = self.rule(contract), self._train(contract, TRAINING_PATHS // 4, PIECES // 2)
+        rules = self.rule(contract), self.train(contract, TRAINING_PATHS // 4, PIECES // 2)
         fine, coarse = (np.mean([self._parts(policy, rule, batch) for batch in batches], axis=0) for rule in rules)
         return float(abs((fine - coarse) @ [1, -1, -1]))
 

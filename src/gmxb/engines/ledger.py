@@ -13,6 +13,8 @@ from gmxb.engines.policy import Policy, share_leaving, wish_of
 from gmxb.markets.scenarios import Batch
 from gmxb.support.arrays import Amount, Array
 
+_STRETCH = 72  # dates
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -25,6 +27,13 @@ class Entry:
     fee: Amount
     began: float  # the shares of the initial pool that are alive
     survive: float
+    at_maturity: Amount = 0.0  # which is part of the payment
+    wish: Amount = 0.0
+
+    @property
+    def withdrawal(self) -> Amount:
+        """What a survivor who stays takes out, before any fee on it."""
+        return np.minimum(self.wish, np.maximum(self.arrival.state.account, self.arrival.allowance))
 
     @cached_property
     def weight(self) -> Array:
@@ -74,10 +83,13 @@ def enter(policy: Policy, t: int, state: State, market: Batch) -> Entry:
     terms = policy.terms[t]
     grown = state._replace(account=state.account * market.growth * np.exp(-terms.drain))
     arrival = terms.arrive(grown, market.rate)
-    after, payment, fee = terms.withdraw(arrival.state, wish_of(policy.conduct[t], arrival))
+    wish = wish_of(policy.conduct[t], arrival)
+    after, payment, fee = terms.withdraw(arrival.state, wish)
+    at_maturity: Amount = 0.0
     if t + 1 == policy.q.size:
-        payment = payment + terms.at_maturity(after)
-    return Entry(market, arrival, after, payment, fee, policy.alive[t], policy.alive[t + 1])
+        at_maturity = terms.at_maturity(after)
+        payment = payment + at_maturity
+    return Entry(market, arrival, after, payment, fee, policy.alive[t], policy.alive[t + 1], at_maturity, wish)
 
 
 def entries(policy: Policy, batch: Batch) -> Iterator[Entry]:
@@ -86,6 +98,25 @@ def entries(policy: Policy, batch: Batch) -> Iterator[Entry]:
         entry = enter(policy, t, state, batch.period(t))
         yield entry
         state = entry.after
+
+
+def entries_backwards(policy: Policy, batch: Batch) -> Iterator[Entry]:
+    """From the last date. Only a stretch of dates is held at a time, and the state at the start of each."""
+    firsts, states = range(0, policy.q.size, _STRETCH), [policy.start]
+
+    def stretch(first: int, state: State) -> list[Entry]:
+        own = []
+        for t in range(first, min(first + _STRETCH, policy.q.size)):
+            own.append(enter(policy, t, state, batch.period(t)))
+            state = own[-1].after
+        return own
+
+    for first in firsts[:-1]:
+        states.append(stretch(first, states[-1])[-1].after)
+    for first in reversed(firsts):
+        held = stretch(first, states.pop())
+        while held:
+            yield held.pop()
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """A pool whose groups behave differently is worth the sum of their values."""
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -25,6 +26,11 @@ class Mixture(Engine[C]):
     def samples(self, contract: C, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
         shares = [share * engine.samples(contract, shock, split=split, rough=rough) for share, engine in self.groups]
         return np.asarray(np.sum(shares, axis=0))
+
+    def varied(self, contract: C, changes: Sequence[tuple[Market, float]]) -> list[Array]:
+        return list(
+            np.sum([share * np.array(engine.varied(contract, changes)) for share, engine in self.groups], axis=0)
+        )
 
     def combine(self, samples: Array) -> Estimate:
         return self.first.combine(samples)

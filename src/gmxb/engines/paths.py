@@ -1,6 +1,6 @@
 """Monte Carlo on scenarios that all engines in the same market share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache, partial
 from typing import Self
 
@@ -10,21 +10,22 @@ from gmxb.contracts.contract import DatedContract
 from gmxb.engines.compiled import compiled_projection
 from gmxb.engines.engine import SamplingEngine
 from gmxb.engines.ledger import Pool, entries
-from gmxb.engines.policy import Policy, policy_of
+from gmxb.engines.policy import Policy, policy_of, setting_of
 from gmxb.engines.trial import is_a_users
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import Batch, Scenarios, has_heavy_tail
 from gmxb.support import progress
 from gmxb.support.arrays import Array
+from gmxb.support.cores import side_by_side
 
 _CHECKED_PATHS = 64
 
 
 @lru_cache(maxsize=2)
 def shared_scenarios(
-    market: Market, years: int, per_year: int, paths: int, seed: int, stream: int, weighted: bool
+    market: Market, dates: int, per_year: int, paths: int, seed: int, stream: int, weighted: bool
 ) -> Scenarios:
-    return Scenarios(market, np.full(years * per_year, 1 / per_year), paths, seed, stream, weighted=weighted)
+    return Scenarios(market, np.full(dates, 1 / per_year), paths, seed, stream, weighted=weighted, together=per_year)
 
 
 def _uncompiled(policy: Policy, batch: Batch) -> Array:
@@ -49,18 +50,28 @@ def projection_of(policy: Policy) -> Callable[[Batch], Array]:
     return checked
 
 
+def _with_their_sum(parts: Array) -> Array:
+    payments, charges, fees = parts.T
+    return np.column_stack([payments - charges - fees, payments, charges, fees])
+
+
 class Paths(SamplingEngine[DatedContract]):
     """Only the insurer's own cash flows are averaged, which makes the fund's discounted value a control variate."""
 
     method = "quasi-Monte Carlo"
+    _unmoved: tuple[DatedContract, Array] | None = None  # the samples that the Greeks took on their way
 
     @cached_property
     def weighted(self) -> bool:
-        return has_heavy_tail(self.market, self.q.size)
+        return has_heavy_tail(self.market, self.q.shape[-1])
 
-    def scenarios(self, contract: DatedContract, paths: int | None = None, stream: int = 0) -> Scenarios:
-        dates = (self.q.size, contract.dates_a_year)
-        return shared_scenarios(self.market, *dates, paths or self.paths, self.seed, stream, self.weighted)
+    def scenarios(
+        self, contract: DatedContract, paths: int | None = None, stream: int = 0, *, weighted: bool = True
+    ) -> Scenarios:
+        """They are `weighted` only where the market needs it."""
+        setting = setting_of(contract, self.market, self.q)
+        dates = (setting.dates - setting.gone, setting.per_year)
+        return shared_scenarios(self.market, *dates, paths or self.paths, self.seed, stream, weighted and self.weighted)
 
     def in_market(self, market: Market) -> Self:
         """On the same random numbers, also if the other market would be sampled otherwise by itself."""
@@ -77,7 +88,26 @@ class Paths(SamplingEngine[DatedContract]):
     def samples(
         self, contract: DatedContract, shock: float = 0.0, *, split: bool = False, rough: bool = False
     ) -> Array:
+        if shock == 0 and not rough and self._unmoved and self._unmoved[0] == contract:
+            return self._unmoved[1]
         project, scenarios = self.projection(contract, shock), self.scenarios(contract)
-        batches = progress.counted(range(self.ROUGH_BATCHES if rough else scenarios.batches))
-        payments, charges, fees = np.array([project(scenarios.batch(index)) for index in batches]).T
-        return np.column_stack([payments - charges - fees, payments, charges, fees])
+        batches = range(self.ROUGH_BATCHES if rough else scenarios.batches)
+        parts = side_by_side(lambda index: project(scenarios.batch(index)), batches)
+        return _with_their_sum(np.array(list(progress.counted(parts))))
+
+    def varied(self, contract: DatedContract, changes: Sequence[tuple[Market, float]]) -> list[Array]:
+        """Batch by batch, so that all markets share its draws and none has to keep its scenarios."""
+        scenarios, runs = self.scenarios(contract), []
+        for market, shock in changes:
+            engine = self if market is self.market else self.in_market(market)
+            runs.append((market, engine.projection(contract, shock)))
+
+        def of_batch(index: int) -> list[Array]:
+            usual = scenarios.draw(index)
+            return [run(usual if market is self.market else scenarios.draw(index, market)) for market, run in runs]
+
+        parts = np.array(list(progress.counted(side_by_side(of_batch, range(scenarios.batches)))))
+        samples = [_with_their_sum(own) for own in parts.swapaxes(0, 1)]
+        if (self.market, 0.0) in changes:
+            self._unmoved = contract, samples[changes.index((self.market, 0.0))]
+        return [own[:, 0] for own in samples]

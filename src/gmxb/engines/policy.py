@@ -36,18 +36,21 @@ class Policy:
 
 
 def setting_of(contract: DatedContract, market: Market, q: Array) -> Setting:
-    return Setting(market, q, contract.dates_a_year)
+    return Setting(market, q, contract.dates_a_year, contract.dates_gone)
 
 
 def policy_of(contract: DatedContract, market: Market, behaviour: Behaviour, q: Array) -> Policy:
+    """From today on."""
     setting = setting_of(contract, market, q)
-    start, terms = contract.start(), contract.terms(setting)
+    start = contract.start()
     if is_a_users(contract):
-        try_contract(contract, start, terms, setting)
+        try_contract(contract, start, contract.terms(setting), setting)
     conduct = behaviour.conduct(contract, setting)
     if is_a_users(behaviour):
         try_behaviour(behaviour, conduct, setting)
-    return Policy(start, terms, conduct, setting.q)
+    return Policy(start, contract.scheduled_terms(setting), conduct, setting.q).after(
+        setting.gone, contract.state_today
+    )
 
 
 def wish_of(conduct: Conduct, arrival: Arrival) -> Amount:

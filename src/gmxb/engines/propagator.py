@@ -15,7 +15,8 @@ from scipy import fft
 
 from gmxb.engines.lattice import AccountAxis
 from gmxb.markets.market import Market
-from gmxb.markets.square_root import SquareRoot
+from gmxb.markets.short_rate import Reach
+from gmxb.markets.square_root import reach_of
 from gmxb.support.arrays import Amount, Array, ComplexArray
 
 # A blur of a quarter step makes four aliases enough, even without any volatility.
@@ -26,24 +27,14 @@ _VARIANCE_NODES = (4, 5)
 _RATE_NODES = (3, 4)
 _WIDEST_INFLUENCE = 1.5
 _STEEP_DRAIN = 0.15
+_PERIODS_KEPT = 80
 
 Expectation = Callable[[Array], Array]
 
 
-def _range_of(process: SquareRoot, years: float) -> tuple[float, float, float]:
-    """Where a factor mostly stays, as a lower end and a width, and how far that width moves its integral."""
-    start, long_term, speed, volatility = process
-    memory = -math.expm1(-speed * years) / speed
-    tail = volatility**2 * memory / 2
-    deviation = math.sqrt(tail * max(start, long_term))
-    low = max(min(start, long_term) - 3 * deviation, 0.0)
-    width = max(start, long_term) * 1.1 + 3 * deviation + 2 * tail + 0.002 - low
-    return low, width, width * memory
-
-
 def resolves(market: Market, years: float) -> bool:
     """Whether a few nodes can follow the variance. Beyond this limit the error was measured above its estimate."""
-    return market.variance_process is None or _range_of(market.variance_process, years)[2] <= _WIDEST_INFLUENCE
+    return market.variance_process is None or reach_of(market.variance_process, years).influence <= _WIDEST_INFLUENCE
 
 
 @dataclass(frozen=True)
@@ -58,13 +49,12 @@ class _Factor:
         return cls(np.array([value]), np.zeros(1))
 
     @classmethod
-    def covering(cls, process: SquareRoot, years: float, counts: tuple[int, int], level: int) -> "_Factor":
+    def covering(cls, reach: Reach, counts: tuple[int, int], level: int) -> "_Factor":
         """Each refinement adds a node, so that the error estimate covers this approximation too."""
-        low, width, influence = _range_of(process, years)
+        low, width, influence, extra_nodes = reach
         # A gentle dependence is nearly linear, which slow exponentials follow best.
         count, decay = (counts[1], 1.0) if influence > 0.08 else (counts[0], 0.3)
-        skewed = process.volatility**2 > 4 * process.speed * process.level  # far from Feller's condition
-        count += min(level // 2, 2) + 2 * skewed
+        count += min(level // 2, 2) + extra_nodes
         chebyshev = (1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
         nodes = low - width / decay * np.log(math.exp(-decay) - math.expm1(-decay) * chebyshev)
         return cls(nodes, np.arange(count) * decay / width)
@@ -93,13 +83,13 @@ class Period:
         step = owner.accounts.step
         self.nodes, self.length = owner.accounts.nodes, length
         # The rate's mean moves the account with the fund, so what is left for the rate factor is small.
-        self.drift = time * market.rates.long_term
+        self.drift = time * market.rates.usual(time)
 
         def equity(omega: Amount) -> ComplexArray:
             return owner.variance.weights(lambda decay: market.equity_transform(omega, time, variances, decay))
 
         def interest(omega: Amount) -> ComplexArray:
-            weights = owner.rate.weights(lambda decay: market.rates.transform(omega, time, rates, decay))
+            weights = owner.rate.weights(lambda decay: market.interest_transform(omega, time, rates, decay))
             return np.asarray(weights * np.exp(-1j * omega * self.drift))
 
         angle = 2 * np.pi * fft.rfftfreq(self.length)[:, None, None]
@@ -159,11 +149,11 @@ class Propagator:
         self.market, self.accounts = market, accounts
         self.variance, self.rate = _Factor.constant(market.variance), _Factor.constant(market.initial_rate)
         if market.variance_process:
-            self.variance = _Factor.covering(market.variance_process, years, _VARIANCE_NODES, level)
-        if market.rates.process:
-            self.rate = _Factor.covering(market.rates.process, years, _RATE_NODES, level)
+            self.variance = _Factor.covering(reach_of(market.variance_process, years), _VARIANCE_NODES, level)
+        if reach := market.rates.reach(years):
+            self.rate = _Factor.covering(reach, _RATE_NODES, level)
         self.rates = np.tile(self.rate.nodes, self.variance.nodes.size)
-        self._periods: dict[tuple[float, bool, bool], Period] = {}
+        self._periods: dict[tuple[Market, float, bool, bool], Period] = {}
 
     def _period(
         self, market: Market, time: float, variances: Array | None, rates: Array | None, drain: float
@@ -172,22 +162,27 @@ class Propagator:
         rates = np.array([market.initial_rate]) if rates is None else rates
         # The FFT's padding covers the period's drift and both tails of its return.
         variance = (variances.max() + 2 * market.long_term_variance) / 3
-        padding = (1.4 if abs(drain) > _STEEP_DRAIN else 0.4) + 6 * math.sqrt(variance * time)
+        padding = (1.4 if abs(drain) > _STEEP_DRAIN else 0.4) + 6 * math.sqrt(variance * time) + market.widest_jump
         length = self.accounts.nodes.size + 2 * math.ceil(padding / self.accounts.step)
         return Period(self, market, fft.next_fast_len(length, real=True), time, variances, rates)
 
+    def rates_at(self, time: float) -> Array:
+        """The short rate at each market node."""
+        rates = self.market.rates
+        return self.rates if rates.is_random else np.full(self.rates.size, rates.seen_from(time).initial)
+
     def period(self, start: float, time: float, drain: float) -> Period:
         """From the market nodes; or, at the `start` 0, from today's market."""
-        market, from_nodes = self.market.seen_from(start), start > 0 and self.rates.size > 1
-        key = (time, from_nodes, abs(drain) > _STEEP_DRAIN)
-        if market is not self.market or key not in self._periods:
-            variances = self.variance.nodes if from_nodes and market.variance_process else None
-            rates = self.rate.nodes if from_nodes and market.rates.process else None
-            period = self._period(market, time, variances, rates, drain)
-            if market is not self.market:
-                return period
+        market, from_nodes = self.market.during(start, time), start > 0 and self.rates.size > 1
+        key = (market, time, from_nodes, abs(drain) > _STEEP_DRAIN)
+        if key in self._periods:
+            return self._periods[key]
+        variances = self.variance.nodes if from_nodes and market.variance_process else None
+        rates = self.rate.nodes if from_nodes and market.rates.is_random else None
+        period = self._period(market, time, variances, rates, drain)
+        if len(self._periods) < _PERIODS_KEPT:
             self._periods[key] = period
-        return self._periods[key]
+        return period
 
     def over(
         self, market: Market, time: float, drain: float, variances: Array | None = None, rates: Array | None = None

@@ -16,11 +16,17 @@ class BlackScholes(LevyMarket):
     def variance(self) -> float:
         return self.volatility**2
 
+    @property
+    def brownian_volatility(self) -> float:
+        return self.volatility
+
     def exponent(self, omega: Amount) -> Amount:
         return -self.variance * (omega**2 + 1j * omega) / 2
 
     def log_returns(self, years: Array, normals: Array, random: np.random.Generator) -> Array:
-        return np.asarray(normals * np.sqrt(self.variance * years) - self.variance * years / 2)
+        returns = normals * np.sqrt(self.variance * years)
+        returns -= self.variance * years / 2
+        return returns
 
     def reciprocal(self) -> Self:
         return self

@@ -4,10 +4,10 @@ import math
 from typing import Annotated, Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from gmxb.markets.market import Market
-from gmxb.markets.rates import MeanReversion
-from gmxb.markets.square_root import SquareRoot, affine_transform, square_root_paths
+from gmxb.markets.square_root import MeanReversion, SquareRoot, affine_transform, square_root_paths
 from gmxb.support.arrays import Amount, Array, ComplexArray
 from gmxb.support.schema import number
 
@@ -21,6 +21,19 @@ class Heston(Market):
     mean_reversion: MeanReversion
     vol_of_vol: Annotated[float, number(0, 3)]
     correlation: Annotated[float, number(-1, 1)]
+
+    @model_validator(mode="after")
+    def _correlations_can_hold(self) -> Self:
+        if self.correlation**2 + self.rates.correlation**2 > 1 + 1e-12:
+            raise ValueError(
+                "the variance and the rate are independent, so the squares of their correlations with the fund can sum"
+                " to 1 at most; lower one"
+            )
+        return self
+
+    @property
+    def free_share(self) -> float:
+        return 1 - self.correlation**2 if self.vol_of_vol > 1e-6 else 1.0
 
     @property
     def variance_process(self) -> SquareRoot:

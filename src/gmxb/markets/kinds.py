@@ -7,7 +7,8 @@ from pydantic import SerializeAsAny
 from gmxb.markets.black_scholes import BlackScholes
 from gmxb.markets.heston import Heston
 from gmxb.markets.market import Market
+from gmxb.markets.merton import Merton
 from gmxb.support.kinds import chosen_by
 
-BUILT_IN = (BlackScholes, Heston)
+BUILT_IN = (BlackScholes, Heston, Merton)
 AnyMarket = Annotated[SerializeAsAny[Market], chosen_by("model", Market)]

@@ -1,5 +1,6 @@
 """Funds whose returns are independent from period to period: a diffusion, with or without jumps."""
 
+import math
 from abc import abstractmethod
 from typing import Self
 
@@ -65,6 +66,10 @@ class LevyMarket(Market):
         return max(-2 * float(self.exponent(1e-3).real) / 1e-6, 0.0) if self.has_transform else self.volatility**2
 
     @property
+    def widest_jump(self) -> float:
+        return 6 * math.sqrt(max(self.variance - self.volatility**2, 0.0))
+
+    @property
     def long_term_variance(self) -> float:
         return self.variance
 
@@ -74,7 +79,10 @@ class LevyMarket(Market):
     def equity_paths(
         self, variance: Amount, lengths: Array, normals: Array, variance_normals: Array, random: np.random.Generator
     ) -> tuple[Array, Array]:
-        return self.log_returns(lengths[:, None], normals, random), np.full((lengths.size, 1), self.variance)
+        is_ours = type(self).__module__.startswith("gmxb.")  # a user's code may overwrite the shared draws
+        return self.log_returns(lengths[:, None], normals if is_ours else normals.copy(), random), np.full(
+            (lengths.size, 1), self.variance
+        )
 
     def with_volatility(self, volatility: float) -> Self:
         return self.replace(volatility=volatility)

@@ -1,7 +1,7 @@
 """What every market says, under the pricing measure.
 
-The fund's log return is the integrated short rate plus an independent excess return, so its discounted
-characteristic function is the product of the rate's transform and `equity_transform`.
+The fund's log return is the integrated short rate plus an excess return. Its discounted characteristic function is
+the product of `equity_transform` and `interest_transform`, which carries any correlation between the two.
 """
 
 import math
@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb.markets.rates import Cir, ConstantRate, ShortRate
+from gmxb.markets.hull_white import HullWhite
+from gmxb.markets.rates import ShortRate
+from gmxb.markets.short_rate import ConstantRate, Rates
 from gmxb.markets.square_root import SquareRoot
 from gmxb.support.arrays import Amount, Array, ComplexArray
 from gmxb.support.schema import Parameters
@@ -31,8 +33,15 @@ class Market(Parameters):
         def long_term_variance(self) -> float: ...
 
     @property
-    def rates(self) -> ConstantRate | Cir:
-        return self.rate if isinstance(self.rate, Cir) else ConstantRate(self.rate)
+    def rates(self) -> Rates:
+        return self.rate if isinstance(self.rate, Parameters) else ConstantRate(self.rate)
+
+    def _with_rates(self, rates: Rates) -> Self:
+        return self if rates is self.rate else self.replace(rate=rates.initial if self.has_constant_rate else rates)
+
+    @property
+    def has_constant_rate(self) -> bool:
+        return not isinstance(self.rate, Parameters)
 
     @property
     def initial_rate(self) -> float:
@@ -45,7 +54,7 @@ class Market(Parameters):
     @property
     def factors(self) -> int:
         """How many of variance and rate are random."""
-        return bool(self.variance_process) + bool(self.rates.process)
+        return bool(self.variance_process) + self.rates.is_random
 
     @property
     def typical_volatility(self) -> float:
@@ -55,6 +64,32 @@ class Market(Parameters):
     @property
     def has_transform(self) -> bool:
         return True
+
+    @property
+    def brownian_volatility(self) -> float | None:
+        """The constant by which the fund's Brownian motion enters its return, if it is known to be one."""
+        return None
+
+    @property
+    def has_joint_transform(self) -> bool:
+        return self.has_transform and not (self.rates.correlation and self.brownian_volatility is None)
+
+    @property
+    def free_share(self) -> float:
+        """Of the variance of the fund's Brownian motion: what the `normals` of `equity_paths` stand for."""
+        return 1.0
+
+    @property
+    def widest_jump(self) -> float:
+        """In the logarithm, however short the period."""
+        return 0.0
+
+    def interest_transform(self, omega: Amount, time: Amount, rate: Amount, decay: Amount = 0.0) -> ComplexArray:
+        transform = self.rates.transform(omega, time, rate, decay)
+        if isinstance(self.rate, HullWhite) and self.rate.correlation:
+            assert self.brownian_volatility is not None, "only a market with a joint transform is asked"
+            transform *= np.exp(1j * omega * self.brownian_volatility * self.rate.covariance(omega, time, decay))
+        return transform
 
     @abstractmethod
     def equity_transform(self, omega: Amount, time: Amount, variance: Amount, decay: Amount = 0.0) -> ComplexArray:
@@ -76,12 +111,22 @@ class Market(Parameters):
 
     def seen_from(self, time: float) -> Self:
         """The dynamics from a later date on. Only parameters that depend on time make them differ from today's."""
-        return self
+        return self if self.has_constant_rate else self._with_rates(self.rates.seen_from(time))
+
+    def during(self, start: float, length: float) -> Self:
+        """As good as `seen_from` for one period. Periods with the same forward rate get equal markets."""
+        if self.has_constant_rate or self.rates.is_random:
+            return self.seen_from(start)
+        return self.replace(rate=round(self.rates.seen_from(start).usual(length), 12))
 
     def starting_at(self, *, rate: float | None = None, volatility: float | None = None) -> Self:
-        """The same dynamics from another state. A constant rate or volatility moves for the whole term."""
-        market = self if rate is None else self.replace(rate=self.rates.starting_at(rate))
+        """The same dynamics from another state. A rate or volatility that is not random moves for the whole term."""
+        market = self if rate is None else self._with_rates(self.rates.starting_at(rate))
         return market if volatility is None else market.with_volatility(volatility)
+
+    def with_rates_shifted(self, change: float) -> Self:
+        """What rho moves: a whole yield curve, or the state of a rate that is not fitted to one."""
+        return self._with_rates(self.rates.shifted(change))
 
     def bond_terms(self, maturity: ArrayLike) -> tuple[Array, Array]:
         """(a, b) in the zero bond's price exp(a - b * short rate); b is its duration."""

@@ -32,7 +32,7 @@ def put_prices(market: Market, maturity: float, funds: Array, variances: Array, 
     omega, weights = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
     shifted = omega[:, None] - 0.5j
     equity = market.equity_transform(shifted, maturity, variances) * (weights / (omega**2 + 0.25))[:, None]
-    joint = equity[:, :, None] * market.rates.transform(shifted, maturity, rates)[:, None, :]
+    joint = equity[:, :, None] * market.interest_transform(shifted, maturity, rates)[:, None, :]
     waves = np.exp(1j * np.outer(np.log(funds), omega))
     covered_call = np.tensordot(waves, joint, 1).real * (np.sqrt(funds) / np.pi)[:, None, None]
     return np.asarray(market.bond_price(maturity, rates) - covered_call)

@@ -1,6 +1,7 @@
 """Market scenarios, in independent batches of scrambled Sobol points."""
 
 import math
+import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from gmxb.markets.market import Market
-from gmxb.markets.square_root import standard_normals
+from gmxb.markets.square_root import split_sums, standard_normals
 from gmxb.support.arrays import Array
 
 BATCH_PATHS = 4096
@@ -18,8 +19,13 @@ KEPT_BYTES = 125_000_000
 # Independent streams of random numbers. Pricing uses stream 0, and inner simulations count up from theirs.
 TRAINING_STREAM, REAL_WORLD_STREAM, NOISE_STREAM, BOUND_STREAM, INNER_STREAM = 1, 2, 3, 4, 1000
 
+# A year. Within a step the fund's correlation with the rate is taken as if the variance stood still.
+_CORRELATED_STEPS = 12
 _LARGEST_SECOND_MOMENT = 200
 _LARGEST_LOG_FUND = 60.0  # beyond it a path is so rich that only its size would still change
+
+# Normals, and the generator's state after them. The bumped markets of the Greeks ask for the same ones in turn.
+_last_drawn = threading.local()
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,18 +73,43 @@ def _period_normals(random: np.random.Generator, widths: list[int], periods: int
     return [components @ ndtri(points[index :: len(widths), :width]) for index, width in enumerate(widths)]
 
 
+def _bridged_normals(random: np.random.Generator, widths: list[int], periods: int, together: int) -> list[Array]:
+    """Sobol points give the sums of so many periods `together`, and plain draws fill them in."""
+    key = (repr(random.bit_generator.state), *widths, periods, together)
+    if getattr(_last_drawn, "key", None) != key:
+        sums = _period_normals(random, widths, math.ceil(periods / together))
+        normals = sums if together == 1 else [split_sums(random, together, factor)[:periods] for factor in sums]
+        _last_drawn.key, _last_drawn.normals, _last_drawn.state = key, normals, random.bit_generator.state
+    random.bit_generator.state = _last_drawn.state
+    return list(_last_drawn.normals)
+
+
 def _log_returns(
-    market: Market, lengths: Array, random: np.random.Generator, paths: int, after: Batch | None = None
+    market: Market,
+    lengths: Array,
+    random: np.random.Generator,
+    paths: int,
+    after: Batch | None = None,
+    together: int = 1,
 ) -> tuple[Array, Array, Array, Array]:
     """Each period's excess log return and interest, and the variance and rate at its end."""
-    if market.factors:  # antithetic, as the factors' own steps are
-        half, *factors = _period_normals(random, [paths // 2] * (1 + market.factors), len(lengths))
-        normals = np.hstack([half, -half])
-    else:
-        (normals,), factors = _period_normals(random, [paths], len(lengths)), [np.empty(0)]
+    correlation = market.rates.correlation
+    steps = math.ceil(lengths.max() * _CORRELATED_STEPS - 1e-9) if correlation and market.variance_process else 1
+    lengths = np.repeat(lengths / steps, steps)
+    widths = [paths // 2] * (1 + market.factors) if market.factors else [paths]
+    normals, *factors = _bridged_normals(random, widths, lengths.size, together * steps)
+    if correlation:
+        shared = float(np.clip(correlation / math.sqrt(market.free_share), -1, 1))
+        normals = shared * factors[-1] + math.sqrt(1 - shared**2) * normals
+    if factors:  # antithetic, as the factors' own steps are
+        normals = np.hstack([normals, -normals])
+    factors = factors or [np.empty(0)]
     variance, rate = (after.variance, after.rate) if after else (market.variance, market.initial_rate)
     returns, variances = market.equity_paths(variance, lengths, normals, factors[0], random)
     rates, interest = market.rates.paths(rate, lengths, factors[-1], random)
+    if steps > 1:
+        returns, interest = (rows.reshape(-1, steps, paths).sum(axis=1) for rows in (returns, interest))
+        variances, rates = variances[steps - 1 :: steps].copy(), rates[steps - 1 :: steps].copy()
     return returns, interest, variances, rates
 
 
@@ -89,12 +120,13 @@ def simulate(
     equity_premium: float = 0.0,
     paths: int = BATCH_PATHS,
     after: Batch | None = None,
+    together: int = 1,
 ) -> Batch:
     """Periods of the given lengths, from today or `after` a period of other paths.
 
     With an `equity_premium` over the short rate the paths are real-world ones.
     """
-    returns, interest, variance, rate = _log_returns(market, lengths, random, paths, after)
+    returns, interest, variance, rate = _log_returns(market, lengths, random, paths, after, together)
     returns += interest + equity_premium * lengths[:, None]
     discount = np.exp(-np.cumsum(interest, axis=0)) * (after.discount if after else 1.0)
     return Batch(np.exp(returns, out=returns), discount, variance, rate)
@@ -102,7 +134,7 @@ def simulate(
 
 def has_heavy_tail(market: Market, years: float) -> bool:
     """Whether much of the fund's expectation comes from paths too rare to sample: its second moment is huge."""
-    if market.reciprocal() is None:
+    if market.reciprocal() is None or market.rates.correlation:
         return False
     # Beyond an explosion the closed form turns finite again, so it is watched on the way.
     times = np.linspace(0, years, 20 * math.ceil(years) + 1)
@@ -112,7 +144,7 @@ def has_heavy_tail(market: Market, years: float) -> bool:
     return not (rising.all() and abs(moments[-1].imag) < 1e-6 and moments[-1].real < _LARGEST_SECOND_MOMENT)
 
 
-def simulate_weighted(market: Market, lengths: Array, random: np.random.Generator) -> Batch:
+def simulate_weighted(market: Market, lengths: Array, random: np.random.Generator, together: int = 1) -> Batch:
     """Importance sampling for a fund whose expectation lies in rare paths: half follow the fund's own measure.
 
     The discount factors carry the likelihood ratio 2 / (1 + discounted fund), which bounds every flow.
@@ -120,7 +152,7 @@ def simulate_weighted(market: Market, lengths: Array, random: np.random.Generato
     halves = []
     for sign, measure in ((1, market), (-1, market.reciprocal())):
         assert measure
-        returns, interest, variance, rate = _log_returns(measure, lengths, random, BATCH_PATHS // 2)
+        returns, interest, variance, rate = _log_returns(measure, lengths, random, BATCH_PATHS // 2, together=together)
         log_fund = sign * np.cumsum(returns, axis=0)
         too_rich = np.maximum.accumulate(log_fund, axis=0) > _LARGEST_LOG_FUND
         log_fund = np.where(too_rich, _LARGEST_LOG_FUND, np.maximum(log_fund, -_LARGEST_LOG_FUND))
@@ -132,7 +164,7 @@ def simulate_weighted(market: Market, lengths: Array, random: np.random.Generato
 class Scenarios:
     """Batches that are the same on every pass. Beyond a memory budget they are made again, not kept.
 
-    Sets with another `stream` are independent.
+    Sets with another `stream` are independent. So many periods `together` share a Sobol coordinate.
     """
 
     def __init__(
@@ -144,17 +176,19 @@ class Scenarios:
         stream: int = 0,
         equity_premium: float = 0.0,
         weighted: bool = False,
+        together: int = 1,
     ) -> None:
         self.market, self.lengths, self.equity_premium = market, lengths, equity_premium
-        self.seed, self.stream, self.weighted = seed, stream, weighted
+        self.seed, self.stream, self.weighted, self.together = seed, stream, weighted, together
         self.batches = math.ceil(paths / BATCH_PATHS)
         self._kept: dict[int, Batch] = {}
 
-    def draw(self, index: int) -> Batch:
-        random = generator(self.seed, self.stream, index)
+    def draw(self, index: int, market: Market | None = None) -> Batch:
+        """In another `market` it is made from the same random numbers."""
+        random, market = generator(self.seed, self.stream, index), market or self.market
         if self.weighted:
-            return simulate_weighted(self.market, self.lengths, random)
-        return simulate(self.market, self.lengths, random, self.equity_premium)
+            return simulate_weighted(market, self.lengths, random, self.together)
+        return simulate(market, self.lengths, random, self.equity_premium, together=self.together)
 
     def batch(self, index: int) -> Batch:
         if index in self._kept:

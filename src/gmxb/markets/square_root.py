@@ -1,12 +1,16 @@
 """The square-root process: its transform, and paths by Andersen's (2008) quadratic-exponential scheme."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from gmxb.markets.short_rate import Reach
 from gmxb.support.arrays import Amount, Array, ComplexArray
 from gmxb.support.jit import kernel
+from gmxb.support.schema import number
+
+MeanReversion = Annotated[float, number(0.01, 50)]
 
 _SWITCH = 1.5  # Andersen's psi_c
 _LARGEST_STATE = 25.0  # only a variance that explodes gets here, and then its path is so rich that it no longer matters
@@ -19,6 +23,17 @@ class SquareRoot(NamedTuple):
     level: float
     speed: float
     volatility: float
+
+
+def reach_of(process: SquareRoot, years: float) -> Reach:
+    start, long_term, speed, volatility = process
+    memory = -math.expm1(-speed * years) / speed
+    tail = volatility**2 * memory / 2
+    deviation = math.sqrt(tail * max(start, long_term))
+    low = max(min(start, long_term) - 3 * deviation, 0.0)
+    width = max(start, long_term) * 1.1 + 3 * deviation + 2 * tail + 0.002 - low
+    skewed = volatility**2 > 4 * speed * long_term  # far from Feller's condition
+    return Reach(low, width, width * memory, 2 if skewed else 0)
 
 
 def affine_transform(
@@ -63,6 +78,18 @@ def normals_with_sum(random: np.random.Generator, steps: int, totals: Array) -> 
     for row in range(steps):
         for i in range(totals.size):
             normals[row, i] += shift[i]
+    return normals
+
+
+@kernel
+def split_sums(random: np.random.Generator, steps: int, totals: Array) -> Array:
+    """As `normals_with_sum` for each row of the `totals`, one below the other."""
+    normals = np.empty((len(totals) * steps, totals.shape[1]))
+    for row in range(len(totals)):
+        own = normals_with_sum(random, steps, totals[row])
+        for step in range(steps):
+            for i in range(totals.shape[1]):
+                normals[row * steps + step, i] = own[step, i]
     return normals
 
 

@@ -22,14 +22,20 @@ class NoMortality(Parameters):
     kind: Literal["none"] = "none"
 
 
-class Dav2004R(Parameters):
+class Basis(Parameters):
+    """`scale` multiplies every yearly q but the closing one, up to 1."""
+
+    scale: Annotated[float, number(0.01, 10)] = 1.0
+
+
+class Dav2004R(Basis):
     """The German annuitants' table: the files in `folder`, or without one the embedded law fitted to them."""
 
     kind: Literal["dav2004r"] = "dav2004r"
     folder: UserPath | None = None
 
 
-class GompertzMakeham(Parameters):
+class GompertzMakeham(Basis):
     """Force of mortality accident_rate + exp((age - modal_age) / dispersion) / dispersion."""
 
     kind: Literal["gompertz_makeham"] = "gompertz_makeham"
@@ -38,7 +44,7 @@ class GompertzMakeham(Parameters):
     accident_rate: Annotated[float, number(0, 0.5, percentage=True)] = 0.0
 
 
-class TableFile(Parameters):
+class TableFile(Basis):
     """A life table in a CSV or xlsx file. With `close`, everyone dies in the year after its last age."""
 
     kind: Literal["table"] = "table"
@@ -49,7 +55,7 @@ class TableFile(Parameters):
     close: bool = False
 
 
-class SoaTable(Parameters):
+class SoaTable(Basis):
     """A table of the Society of Actuaries by its number, with an optional improvement scale by age."""
 
     kind: Literal["soa"] = "soa"
@@ -72,6 +78,11 @@ Mortality = Annotated[
 
 def describe(basis: Mortality) -> str:
     """The basis in words, for results and reports."""
+    is_scaled = isinstance(basis, Basis) and basis.scale != 1
+    return f"{_name(basis)}, times {dict(basis)['scale']:g}" if is_scaled else _name(basis)
+
+
+def _name(basis: Mortality) -> str:
     match basis:
         case Dav2004R():
             return "DAV 2004 R (table files)" if basis.folder else "DAV 2004 R (embedded fitted law)"

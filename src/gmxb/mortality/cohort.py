@@ -1,5 +1,6 @@
 """The insured's death probability for each policy year, on any basis."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -11,6 +12,7 @@ from gmxb.mortality.tables import read_soa_table, read_table_file
 from gmxb.support.arrays import Array
 
 LAST_AGE_OF_LAWS = 130
+_NOBODY = 1e-9
 
 
 def _check_age(age: int, first: int, last: int, name: str) -> None:
@@ -63,8 +65,39 @@ def death_probabilities(basis: Mortality, insured: Insured | None, years: int | 
         q = _gompertz_makeham(basis, insured.age)
     else:
         q = _users_table(basis, insured, years)
+    q = np.where(q < 1, np.minimum(q * basis.scale, 1), 1.0)
     q = q[: int(np.argmax(q >= 1)) + 1]
     return q if years is None else np.append(q, np.ones(years))[:years]
+
+
+def of_lives(basis: Mortality, insured: Insured | None, spouse: Insured | None, years: int | None) -> Array:
+    """As `death_probabilities`, but with a spouse a row for each life."""
+    own = death_probabilities(basis, insured, years)
+    if insured is None or spouse is None:
+        return own
+    try:
+        other = death_probabilities(basis, spouse.replace(start_year=spouse.start_year or insured.start_year), years)
+    except InputError as error:
+        raise InputError(re.sub(r"\binsured\b", "spouse", str(error))) from None
+    size = max(own.size, other.size)
+    return np.array([np.append(q, np.ones(size))[:size] for q in (own, other)])
+
+
+def while_anybody_lives(q: Array, begun: int) -> Array:
+    """Closes a law where the chance to be alive, once the years `begun` are over, no longer shows in a value."""
+    alive = np.cumprod(1 - np.atleast_2d(q)[:, begun:], axis=1).max(axis=0)
+    closed = q[..., : begun + int(np.argmax(alive < _NOBODY)) + 1].copy()
+    closed[..., -1] = 1.0
+    return closed
+
+
+def of_last_survivor(lives: Array) -> Array:
+    """From independent lives' q [life, period], the probability that the last of them dies in each period."""
+    if len(lives) == 1:
+        return np.asarray(lives[0])
+    first, second = map(survival, lives)
+    alive = first + second - first * second
+    return np.asarray(1 - np.divide(alive[1:], alive[:-1], out=np.zeros(alive.size - 1), where=alive[:-1] > 0))
 
 
 def survival(q: Array) -> Array:

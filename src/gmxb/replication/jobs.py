@@ -13,11 +13,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from gmxb.support.extensions import extensions_named_in
-from gmxb.support.files import read_bytes
+from gmxb.support.files import files_named_in, read_bytes
 from gmxb.support.sources import source_hash
 
 RUNNER = "gmxb.replication.run"
@@ -41,14 +40,6 @@ def receipt_holds(results: Path, name: str, stamp: str) -> bool:
         )
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return False
-
-
-def files_named_in(value: object) -> list[Path]:
-    """The life tables and other files that parameters point to."""
-    if isinstance(value, Path):
-        return sorted(value.glob("*.csv")) if value.is_dir() else [value]
-    parts = vars(value).values() if isinstance(value, BaseModel) else value.values() if isinstance(value, dict) else ()
-    return [file for part in (value if isinstance(value, list | tuple) else parts) for file in files_named_in(part)]
 
 
 @cache

@@ -10,8 +10,9 @@ from gmxb.errors import InputError
 from gmxb.mortality.basis import describe
 from gmxb.papers.outline import Figure, Stage, Table
 from gmxb.replication.config import CONFIG, Config, Paper
-from gmxb.replication.jobs import Job, checksum, files_named_in
+from gmxb.replication.jobs import Job, checksum
 from gmxb.replication.published import published_files, read_discrepancies, register_path
+from gmxb.support.files import files_named_in
 from gmxb.support.results import Coordinate
 
 HERE = "gmxb.replication"

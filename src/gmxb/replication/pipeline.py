@@ -19,7 +19,7 @@ from gmxb.replication.what_if import WhatIfJobs
 from gmxb.report.folder import PAGES, check_not_the_users
 from gmxb.support.extensions import load_extension
 from gmxb.support.files import read_yaml
-from gmxb.support.schema import validate
+from gmxb.support.slips import validate
 
 
 def _one_of(jobs: Mapping[str, Job], name: str, owner: str) -> Job:

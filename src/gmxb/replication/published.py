@@ -15,7 +15,8 @@ from gmxb.papers.sweeps.names import plain_label
 from gmxb.replication.config import PAPERS, paper_config_path
 from gmxb.support.files import read_records, read_yaml
 from gmxb.support.results import label
-from gmxb.support.schema import FormatVersion, Parameters, brief, number, suggest, validate
+from gmxb.support.schema import FormatVersion, Parameters, brief, number, suggest
+from gmxb.support.slips import validate
 
 _FIELDS = ("relation", "published", "tolerance", "unit", "note")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?")

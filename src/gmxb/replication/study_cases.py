@@ -6,7 +6,7 @@ from typing import Any
 
 from gmxb.case import Case
 from gmxb.errors import ConvergenceError, InputError
-from gmxb.support.schema import validate
+from gmxb.support.slips import validate
 from gmxb.valuation import value
 
 

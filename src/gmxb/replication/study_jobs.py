@@ -6,8 +6,9 @@ from pathlib import Path
 
 from gmxb.errors import InputError
 from gmxb.replication.config import CONFIG
-from gmxb.replication.jobs import Job, checksum, files_named_in
+from gmxb.replication.jobs import Job, checksum
 from gmxb.replication.names import plain_name
+from gmxb.support.files import files_named_in
 
 MOST_JOBS_PER_STUDY = 64
 

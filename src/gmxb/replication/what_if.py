@@ -14,7 +14,7 @@ from gmxb.replication.jobs import Job, checksum
 from gmxb.replication.names import plain_name
 from gmxb.replication.paper_jobs import HERE, PaperJobs
 from gmxb.support.files import read_setting, read_yaml
-from gmxb.support.schema import validate
+from gmxb.support.slips import validate
 
 # Assumptions of every paper that stand in config/config.yaml.
 _SHARED: tuple[str, ...] = ("seed", "mortality")

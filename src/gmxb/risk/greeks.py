@@ -2,51 +2,74 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from gmxb.engines.engine import C, Engine
 from gmxb.errors import InputError
 from gmxb.estimate import Estimate
-from gmxb.support.arrays import Array
+from gmxb.markets.market import Market
 
 FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP = 0.01, 0.001, 0.005
 # Bumps to take, with their weights in the slope of the cubic through all four and of the parabola through three.
-_AROUND = {-1: (-1 / 3, -1 / 2), 0: (-1 / 2, 0), 1: (1, 1 / 2), 2: (-1 / 6, 0)}
+_AROUND = {0: (-1 / 2, 0), -1: (-1 / 3, -1 / 2), 1: (1, 1 / 2), 2: (-1 / 6, 0)}
 _UPWARD = {0: (-11 / 6, -3 / 2), 1: (3, 2), 2: (-3 / 2, -1 / 2), 3: (1 / 3, 0)}
 # An engine's bias changes with the market too. It is taken to double within this many bumps.
 _BUMPS_TO_DOUBLE_BIAS = 10
 
+Change = tuple[Market, float]  # with a shock to the account
 
-def sensitivities(engine: Engine[C], contract: C) -> dict[str, Estimate]:
-    """Derivatives of the guarantee's value by the fund's relative price, the short rate and the volatility.
 
-    Where rate or variance is stochastic, only today's moves. Each is the slope of a cubic through four values. Its
-    distance from a parabola's slope estimates the bias of the bumps, and is part of the error.
-    """
-    market, unmoved, bias = engine.market, engine.samples(contract)[:, 0], engine.bias(contract)
+class Stencil(NamedTuple):
+    """Three changes, and the weights [cubic or parabola, value] of the unchanged value and theirs."""
+
+    changes: list[Change]
+    weights: np.ndarray
+    usual_bump: float
+
+
+def stencils(market: Market, *, rate_may_fall: bool = True) -> dict[str, Stencil]:
+    """A yield curve moves as a whole. Of a random variance, or a rate that fits no curve, only today's moves."""
     # Little volatility leaves the payoff's kinks sharp, and a bump must not reach across one.
     narrowing = min(max(market.typical_volatility / 0.1, 0.001), 1)
 
-    def slope(samples_at: Callable[[float], Array], bump: float, room_below: float = math.inf) -> Estimate:
-        bump, span = bump * narrowing, _BUMPS_TO_DOUBLE_BIAS * bump
+    def stencil(changed: Callable[[float], Change], usual_bump: float, room_below: float) -> Stencil:
+        bump = usual_bump * narrowing
         weights = _AROUND if bump <= room_below else _UPWARD
-        values = np.array([samples_at(count * bump)[:, 0] if count else unmoved for count in weights])
-        cubic, parabola = map(engine.combine, np.array(list(weights.values())).T @ values / bump)
-        return cubic + Estimate(0, abs(cubic.value - parabola.value) + bias / span)
+        changes = [changed(count * bump) for count in weights if count]
+        return Stencil(changes, np.array(list(weights.values())).T / bump, usual_bump)
 
-    def at_rate(change: float) -> Array:
-        return engine.in_market(market.starting_at(rate=market.initial_rate + change)).samples(contract)
-
-    def at_volatility(change: float) -> Array:
-        return engine.in_market(market.starting_at(volatility=market.volatility + change)).samples(contract)
-
-    try:
-        rho = slope(at_rate, RATE_BUMP, market.initial_rate if market.rates.process else math.inf)
-    except InputError:  # a contract without a last date has no value at a negative rate
-        rho = slope(at_rate, RATE_BUMP, 0.0)
+    below_the_rate = market.initial_rate - market.rates.lowest if rate_may_fall else 0.0
     return {
-        "delta": slope(lambda shock: engine.samples(contract, shock), FUND_BUMP),
-        "rho": rho,
-        "vega": slope(at_volatility, VOLATILITY_BUMP, market.volatility),
+        "delta": stencil(lambda shock: (market, shock), FUND_BUMP, math.inf),
+        "rho": stencil(lambda change: (market.with_rates_shifted(change), 0.0), RATE_BUMP, below_the_rate),
+        "vega": stencil(
+            lambda change: (market.starting_at(volatility=market.volatility + change), 0.0),
+            VOLATILITY_BUMP,
+            market.volatility,
+        ),
     }
+
+
+def _slopes(engine: Engine[C], contract: C, by_greek: dict[str, Stencil]) -> dict[str, Estimate]:
+    changes = [change for stencil in by_greek.values() for change in stencil.changes]
+    unmoved, *moved = engine.varied(contract, [(engine.market, 0.0), *changes])
+    bias, slopes = engine.bias(contract), {}
+    for (name, stencil), own in zip(by_greek.items(), np.split(np.array(moved), len(by_greek)), strict=True):
+        cubic, parabola = map(engine.combine, stencil.weights @ np.array([unmoved, *own]))
+        doubt = abs(cubic.value - parabola.value) + bias / (_BUMPS_TO_DOUBLE_BIAS * stencil.usual_bump)
+        slopes[name] = cubic + Estimate(0, doubt)
+    return slopes
+
+
+def sensitivities(engine: Engine[C], contract: C) -> dict[str, Estimate]:
+    """Derivatives of the guarantee's value by the fund's relative price, the rate and the volatility.
+
+    Each is the slope of a cubic through four values. Its distance from a parabola's slope estimates the bias of the
+    bumps, and is part of the error.
+    """
+    try:
+        return _slopes(engine, contract, stencils(engine.market))
+    except InputError:  # a contract without a last date has no value at a negative rate
+        return _slopes(engine, contract, stencils(engine.market, rate_may_fall=False))

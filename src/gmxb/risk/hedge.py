@@ -65,7 +65,7 @@ class Hedge:
         self.marks = self._marks_under(assumed)
         # Contracts that were sold to investors are marked as theirs, if the insurer expects any.
         self._holders = [assumed, assumed.consults] if assumed.sellers and assumed.consults else [assumed]
-        self._instruments = cache(partial(Instruments, marks=self.marks, term=q.size))
+        self._instruments = cache(partial(Instruments, marks=self.marks, term=self.marks.space.years))
 
     def _gains(
         self, programme: Programme, t: int, state: State, period: TradingDates, noise: Noise | None

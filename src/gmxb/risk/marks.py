@@ -8,7 +8,7 @@ import numpy as np
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.engines.grid import Grid
-from gmxb.engines.policy import setting_of
+from gmxb.engines.policy import policy_of
 from gmxb.engines.propagator import Expectation
 from gmxb.markets.market import Market
 from gmxb.risk.surface import Axes, Surface
@@ -17,6 +17,7 @@ from gmxb.support.arrays import Amount, Array
 # Surfaces cannot be extrapolated, so they come from a grid that is finer than a valuation's.
 SURFACE_LEVEL = 8
 _VOLATILITY_NODES, _RATE_NODES, _RATE_STEP = 24, 13, 0.025
+_UNBOUNDED_RATE_NODES = 41
 _MOST_TRADES = 52
 
 
@@ -36,13 +37,13 @@ class Marks:
         self.market, self.length = market, 1 / contract.dates_a_year
         self.space, layout = grid.space(contract), grid.layout(contract, level)
         self.lattice, self.propagator = layout.lattice, layout.propagator
-        self._drains = [terms.drain for terms in contract.terms(setting_of(contract, market, q))]
+        self._drains = [terms.drain for terms in policy_of(contract, market, behaviour, q).terms]
         self._ends: dict[int, Array] = {}
         for t, (end, start) in zip(reversed(range(len(self._drains))), grid.backwards(contract, level), strict=True):
             if dates is None or t < dates:
                 self._ends[t], today = end, start
         # Not extrapolated: the grid's small error then cancels from a change in value.
-        self.opening = float(self.lattice.read(today, *self.space.coordinates(contract.start(), 0))[0, 0])
+        self.opening = float(self.lattice.read(today, *self.space.coordinates(contract.state_today, 0))[0, 0])
         self.volatilities, self.rates = self._market_nodes()
         self._surfaces: dict[object, Surface] = {}
         # With a random variance each expectation is too large to keep.
@@ -52,13 +53,15 @@ class Marks:
         volatilities, rates = np.array([self.market.volatility]), np.array([self.market.initial_rate])
         if self.market.variance_process:
             volatilities = np.linspace(0.005, 1.5 * np.sqrt(self.propagator.variance.nodes.max()), _VOLATILITY_NODES)
-        if self.market.rates.process:
+        if self.market.rates.lowest == 0:
             highest = 1.5 * self.propagator.rates.max()
             rates = np.linspace(0, highest, 3 + int(highest / _RATE_STEP) if volatilities.size > 1 else _RATE_NODES)
+        elif self.market.rates.is_random:
+            rates = np.linspace(self.propagator.rates.min(), self.propagator.rates.max(), _UNBOUNDED_RATE_NODES)
         return volatilities, rates
 
     def _expect(self, market: Market, time_left: float, drain: float) -> Expectation:
-        rates = self.rates if market.rates.process else None
+        rates = self.rates if market.rates.is_random else None
         variances = self.volatilities**2 if market.variance_process else None
         return self.propagator.over(market, time_left, drain, variances, rates)
 
@@ -96,6 +99,15 @@ class Marks:
         if key not in self._surfaces:
             self._surfaces[key] = self._surface(t, passed, fixed, greeks)
         return np.asarray(self._surfaces[key](account, *([] if shared else others), volatility, rate) * scale)
+
+    def smooth_value(self, t: int, state: State, variance: float, rate: float) -> Array:
+        """As `value` in one state of the market, interpolated as the grid does and without keeping a surface."""
+        if t == len(self._drains):
+            return np.zeros(np.shape(state.account))
+        market = self.market.seen_from(t * self.length)
+        where = np.array([variance]), np.array([rate])
+        start = self.propagator.over(market, self.length, self._drains[t], *where)(self._ends[t])
+        return self.lattice.read(start, *self.space.coordinates(state, t)).ravel()
 
     def value(self, t: int, state: State, volatility: Amount = 0.0, rate: Amount = 0.0) -> Array:
         """Just after the date."""

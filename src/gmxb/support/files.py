@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from pydantic import BaseModel
 
 from gmxb.errors import InputError
 
@@ -23,6 +24,7 @@ _VERBATIM = {
     "file",
     "folder",
     "sheet",
+    "column",
     "title",
     "authors",
     "description",
@@ -186,6 +188,14 @@ def read_setting(key: str, text: str, source: str) -> Any:
         return text
     root = _compose(text, f"{source}: {key}")
     return None if root is None else _YamlReader(f"{source}: {key}").build(root)
+
+
+def files_named_in(value: object) -> list[Path]:
+    """The life tables and other files that parameters point to."""
+    if isinstance(value, Path):
+        return sorted(value.glob("*.csv")) if value.is_dir() else [value]
+    parts = vars(value).values() if isinstance(value, BaseModel) else value.values() if isinstance(value, dict) else ()
+    return [file for part in (value if isinstance(value, list | tuple) else parts) for file in files_named_in(part)]
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

@@ -1,29 +1,26 @@
-"""The base of all parameter classes, the number types they use, and one-line validation errors."""
+"""The base of all parameter classes, and the number types they use."""
 
 import difflib
 import math
 import re
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeAlias, TypeVar
+from typing import Annotated, Any, NamedTuple, Self, TypeAlias, TypeVar
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
-    TypeAdapter,
-    ValidationError,
+    PlainSerializer,
     ValidationInfo,
     model_validator,
 )
-from pydantic_core import ErrorDetails
-
-from gmxb.errors import InputError
 
 T = TypeVar("T")
 
 MAX_YEARS = 150
+_MAX_PAIRS = 2000
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?)\s*(%|bps?|‰)?")
 _UNITS = {None: 1, "%": 100, "‰": 1000, "bp": 10_000, "bps": 10_000}
 
@@ -61,6 +58,7 @@ def number(low: float, high: float, *, percentage: bool = False, doubtful: float
             raise ValueError(f"{brief(raw)} is out of range; give a value between {span}")
         return value
 
+    check.percentage = percentage  # type: ignore[attr-defined]
     return BeforeValidator(check)
 
 
@@ -77,14 +75,14 @@ def whole(low: int, high: int) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-def _beside_its_file(path: Path, info: ValidationInfo) -> Path:
+def beside_its_file(path: Path, info: ValidationInfo) -> Path:
     try:
         return Path((info.context or {}).get("folder", ""), path.expanduser())
     except RuntimeError:
         raise ValueError(f"no home folder is known for {path}; give the full path") from None
 
 
-def _not_grouped(raw: Any) -> Any:
+def not_grouped(raw: Any) -> Any:
     if isinstance(raw, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", raw):
         raise ValueError(f"the point in {raw} may separate thousands; write {raw.replace('.', '')} or {raw}0")
     return raw
@@ -96,18 +94,41 @@ def _some(items: Any) -> Any:
     return items
 
 
+def by_key(key: BeforeValidator, value: BeforeValidator, example: str) -> tuple[BeforeValidator, PlainSerializer]:
+    """For numbers by age or term. They are kept as sorted pairs, which cannot be changed and can be hashed."""
+
+    def check(raw: Any) -> tuple[tuple[Any, Any], ...]:
+        given = dict(raw) if isinstance(raw, tuple) else raw
+        if not isinstance(given, dict) or not 1 <= len(given) <= _MAX_PAIRS:
+            raise ValueError(f"{brief(raw)} will not do; write 1 to {_MAX_PAIRS:,} pairs like {example}")
+        pairs = {}
+        for at, amount in given.items():
+            if amount is None:
+                raise ValueError(f"{brief(at)} has no value; write {example}, with no comma inside a number")
+            try:
+                pairs[key.func(at)] = value.func(amount)  # type: ignore[call-arg]
+            except ValueError as error:
+                raise ValueError(f"at {at}: {error}") from None
+        if len(pairs) < len(given):
+            raise ValueError("has the same key twice; keep one")
+        return tuple(sorted(pairs.items()))
+
+    check.percentage = True  # type: ignore[attr-defined]
+    return BeforeValidator(check), PlainSerializer(dict)
+
+
 Some: TypeAlias = Annotated[tuple[T, ...], BeforeValidator(_some)]
 Fee = Annotated[float, number(0, 1, percentage=True)]
 GuaranteeFee = Annotated[float, number(-0.5, 1, percentage=True, doubtful=0.1)]
 InterestRate = Annotated[float, number(-0.1, 0.3, percentage=True)]
 Volatility = Annotated[float, number(0, 1, percentage=True)]
 Probability = Annotated[float, number(0, 1)]
-Premium = Annotated[float, number(1e-6, 1e15), BeforeValidator(_not_grouped)]
+Premium = Annotated[float, number(1e-6, 1e15), BeforeValidator(not_grouped)]
 Years = Annotated[int, whole(1, MAX_YEARS)]
 Seed = Annotated[int, whole(0, 2**32 - 1)]
 Paths = Annotated[int, whole(16_384, 20_000_000)]
 FormatVersion = Annotated[int, whole(1, 1)]
-UserPath = Annotated[Path, AfterValidator(_beside_its_file)]
+UserPath = Annotated[Path, AfterValidator(beside_its_file)]
 
 
 def suggest(word: object, known: list[str]) -> str:
@@ -132,6 +153,12 @@ class _SerializerOnDemand:
         return owner.__pydantic_serializer__
 
 
+class Stray(NamedTuple):
+    """Stands for the value of a key that its `owner` does not have."""
+
+    owner: type[BaseModel]
+
+
 class Parameters(BaseModel):
     """Immutable, validated parameters. A misspelt key is an error."""
 
@@ -145,63 +172,11 @@ class Parameters(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        if isinstance(data, dict):
-            for key in data:
-                if key not in cls.model_fields:
-                    if str(key).rstrip("% ").isdigit():
-                        raise ValueError(
-                            f"stray {brief(key)}, probably after a comma in a number; write 0.04 or 100000"
-                        )
-                    raise ValueError(f"unknown key {brief(key)}; {suggest(key, list(cls.model_fields))}")
+        """An unknown key is marked and left for pydantic to refuse, so that the other keys are checked too."""
+        if isinstance(data, dict) and not data.keys() <= cls.model_fields.keys():
+            return {str(key): own if key in cls.model_fields else Stray(cls) for key, own in data.items()}
         return data
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some values changed. They are not validated: searches and bumps step outside the ranges."""
         return self.model_copy(update=changes)
-
-
-def _key_path(error: ErrorDetails, data: Any) -> str:
-    """The keys as the user wrote them, without the tags that pydantic adds for unions."""
-    keys = []
-    for position, step in enumerate(error["loc"], 1):
-        if isinstance(data, dict) and step in data:
-            keys.append(str(step))
-            data = data[step]
-        elif isinstance(data, list) and isinstance(step, int) and step < len(data):
-            keys.append(f"item {step + 1}")
-            data = data[step]
-        elif error["type"] == "missing" and position == len(error["loc"]):
-            keys.append(str(step))
-    return ".".join(keys)
-
-
-def _remedy(error: ErrorDetails) -> str:
-    context, given = error.get("ctx", {}), brief(error["input"])
-    match error["type"]:
-        case "value_error":
-            return str(context["error"])
-        case "missing":
-            return "is missing; add it"
-        case "union_tag_not_found":
-            return f"has no {context['discriminator']}; add that key"
-        case "union_tag_invalid":
-            known = re.findall(r"'(\w+)'", context["expected_tags"])
-            return f"unknown {context['discriminator']} {brief(context['tag'])}; {suggest(context['tag'], known)}"
-        case "literal_error":
-            return f"{given} is not known; use {context['expected']}"
-        case "model_type" | "model_attributes_type" | "dict_type":
-            return f"{given} will not do; write key: value pairs here"
-        case "tuple_type" | "list_type":
-            return f"{given} will not do; write a list like [a, b]"
-        case "bool_parsing" | "bool_type":
-            return f"{given} will not do; write true or false"
-    return f"{given} will not do: {error['msg'][0].lower()}{error['msg'][1:]}"
-
-
-def validate(kind: type[T], data: Any, source: str, folder: Path | None = None) -> T:
-    """Check `data`, or raise an InputError of one line: source, key, remedy. Paths are relative to `folder`."""
-    try:
-        return TypeAdapter(kind).validate_python(data, context={"folder": folder or ""})
-    except ValidationError as failure:
-        error = failure.errors()[0]
-        raise InputError(": ".join(filter(None, [source, _key_path(error, data), _remedy(error)]))) from None

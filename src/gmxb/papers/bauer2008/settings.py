@@ -4,7 +4,8 @@ from typing import Annotated
 
 from gmxb.behaviour.fixed_rates import Deterministic
 from gmxb.behaviour.withdrawals import GuaranteedWithdrawals
-from gmxb.contracts.gmxb import Gmxb, Guarantee, IncomeGuarantee, WithdrawalGuarantee
+from gmxb.contracts.gmxb import Gmxb, IncomeGuarantee, WithdrawalGuarantee
+from gmxb.contracts.guarantee import Guarantee
 from gmxb.markets.kinds import AnyMarket
 from gmxb.mortality.basis import Insured
 from gmxb.papers.common import LevyAtConstantRate, Life

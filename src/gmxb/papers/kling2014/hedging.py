@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from gmxb.contracts.glwb import Glwb, GlwbState
+from gmxb.contracts.glwb import Glwb
+from gmxb.contracts.glwb_rules import GlwbState
 from gmxb.engines.fair import fair_price
 from gmxb.engines.grid import Grid
 from gmxb.estimate import Estimate

@@ -4,7 +4,8 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from gmxb.behaviour.behaviour import Behaviour
-from gmxb.contracts.glwb import Glwb, GlwbState
+from gmxb.contracts.glwb import Glwb
+from gmxb.contracts.glwb_rules import GlwbState
 from gmxb.estimate import mean_of
 from gmxb.markets.kinds import AnyMarket
 from gmxb.markets.scenarios import NOISE_STREAM, generator, simulate
@@ -70,7 +71,7 @@ def delta_noise(nested: Nested, contract: Glwb, market: AnyMarket, hedging: Hedg
 
     def noise_for(index: int) -> Noise:
         def noise(t: int, state: GlwbState, period: TradingDates) -> Array:
-            accounts, scale = state.account, state.benefit_base
+            accounts, scale = state.account, state.withdrawal_base
             deviation = np.interp(accounts / scale, NOISE_ACCOUNTS, by_year(min(t, years[-1]))[index]) * scale
             return np.asarray(deviation * random.standard_normal(accounts.shape))
 

@@ -1,6 +1,6 @@
 """What the workflow computes for this paper, and what the report says of it."""
 
-from gmxb.markets.rates import Cir
+from gmxb.markets.cir import Cir
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling
 from gmxb.papers.kling2017.settings import Pool, Settings
@@ -80,7 +80,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
         model=(
             f"Single or yearly premiums are guaranteed back after {contract.term} years to a life aged"
             f" {s.insured.age}. The fund has a volatility of {s.market.volatility:.0%}, and the short rate follows CIR"
-            f" around {s.market.rates.long_term:.0%}. A guaranteed minimum surrender benefit (GMSB) lifts the surrender"
+            f" around {s.market.rates.usual(1):.0%}. A guaranteed minimum surrender benefit (GMSB) lifts the surrender"
             " value to the guarantee discounted at the market rate or a technical rate, or to the contract's"
             " market-consistent value. Lapses double while the guarantee is out of the money, and are stressed up and"
             f" down by {s.lapse_stress:.0%}. Apart from the fair charges, the guarantee costs"

@@ -6,7 +6,7 @@ from typing import Annotated, get_args
 
 from gmxb.behaviour.out_of_the_money import OutOfTheMoney
 from gmxb.contracts.gmsb import Gmsb, SurrenderBenefit
-from gmxb.markets.rates import PositiveRate
+from gmxb.markets.cir import PositiveRate
 from gmxb.mortality.basis import Insured
 from gmxb.papers.common import LevyWithCir, Life
 from gmxb.support.schema import (

@@ -1,6 +1,6 @@
 """Repeats one market's hedged cells by the independent hedge simulation."""
 
-from gmxb.markets.rates import Cir
+from gmxb.markets.cir import Cir
 from gmxb.papers.ruez2016.second_methods import closing
 from gmxb.papers.ruez2016.second_methods.hedge import HedgeStudy, hedged_profit
 from gmxb.papers.ruez2016.second_methods.market import SquareRoot

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from gmxb.behaviour.fixed_rates import NoSurrender
-from gmxb.contracts.glwb import GlwbState
+from gmxb.contracts.glwb_rules import GlwbState
 from gmxb.engines.ledger import enter
 from gmxb.errors import ConvergenceError
 from gmxb.estimate import Estimate, mean_of

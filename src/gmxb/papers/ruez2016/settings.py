@@ -3,8 +3,8 @@
 from typing import Annotated
 
 from gmxb.contracts.glwb import Glwb
+from gmxb.markets.cir import Cir, PositiveRate
 from gmxb.markets.heston import Heston
-from gmxb.markets.rates import Cir, PositiveRate
 from gmxb.mortality.basis import Insured
 from gmxb.papers.common import Life
 from gmxb.support.schema import FormatVersion, InterestRate, Parameters, Paths, Volatility, number, whole

@@ -9,7 +9,7 @@ from gmxb.case import Case
 from gmxb.catalogue import choose_offer
 from gmxb.errors import InputError
 from gmxb.papers.sweeps.settings import PARTS, Overrides, SweptTable, steps
-from gmxb.support.schema import validate
+from gmxb.support.slips import validate
 
 
 @dataclass(frozen=True)

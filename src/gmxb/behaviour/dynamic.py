@@ -1,0 +1,64 @@
+"""Surrender rates that fall as the guarantee moves into the money."""
+
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import model_validator
+
+from gmxb.behaviour.behaviour import Conduct, Lapses
+from gmxb.contracts.contract import Arrival, DatedContract, Setting
+from gmxb.support.arrays import Amount
+from gmxb.support.jit import rule
+from gmxb.support.rules import larger, smaller
+from gmxb.support.schema import number
+
+Multiplier = Annotated[float, number(0, 20)]
+
+
+@rule
+def _share(own: "ByGuarantee | ByBenefitBase", guarantee: Amount, account: Amount) -> Amount:
+    multiplier = 1 - own.slope * (guarantee / larger(account, 1e-12) - own.threshold)
+    return smaller(own.rate * smaller(larger(multiplier, own.floor), own.cap), 1.0)
+
+
+class ByGuarantee(NamedTuple):
+    rate: float
+    slope: float
+    threshold: float
+    floor: float
+    cap: float
+
+    def surrenders(self, arrival: Arrival, short_rate: Amount, gain: Amount) -> Amount:
+        return _share(self, arrival.guarantee, arrival.state.account)
+
+
+class ByBenefitBase(NamedTuple):
+    rate: float
+    slope: float
+    threshold: float
+    floor: float
+    cap: float
+
+    def surrenders(self, arrival: Arrival, short_rate: Amount, gain: Amount) -> Amount:
+        return _share(self, arrival.state.benefit_base, arrival.state.account)
+
+
+class Dynamic(Lapses):
+    """The date's rate times clip(1 - slope (G / A - threshold), floor, cap). G is the benefit base, if there is one."""
+
+    kind: Literal["dynamic"] = "dynamic"
+    slope: Annotated[float, number(0, 20)]
+    threshold: Annotated[float, number(0, 10)]
+    floor: Multiplier
+    cap: Multiplier
+
+    @model_validator(mode="after")
+    def _floor_below_cap(self) -> Self:
+        if self.floor > self.cap:
+            raise ValueError(f"the floor of {self.floor:g} is above the cap of {self.cap:g}; swap them")
+        return self
+
+    def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
+        kind = ByBenefitBase if "benefit_base" in contract.start()._fields else ByGuarantee
+        return [
+            kind(rate, self.slope, self.threshold, self.floor, self.cap) for rate in self.base_rates(setting).tolist()
+        ]

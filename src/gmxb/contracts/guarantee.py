@@ -1,0 +1,76 @@
+"""The base of a death, accumulation or income benefit: Bauer, Kling and Ruß (2008), Section 3.3."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from gmxb.contracts.in_force import Amounts
+from gmxb.support.arrays import Amount
+from gmxb.support.schema import Parameters, number
+
+
+class Guarantee(Parameters):
+    """`rate` is the yearly roll-up rate of `roll_up` and `greater_of`. It starts at `level` times the premium."""
+
+    base: Literal["money_back", "ratchet", "roll_up", "greater_of"]
+    rate: Annotated[float, number(0, 0.2, percentage=True)] | None = None
+    level: Annotated[float, number(0.01, 3)] = 1.0
+
+    @model_validator(mode="after")
+    def _rate_fits_base(self) -> Self:
+        if (self.rate is None) == (self.base in ("roll_up", "greater_of")):
+            remedy = "needs a rate; add one" if self.rate is None else "does not roll up; remove the rate"
+            raise ValueError(f"the base {self.base} {remedy}")
+        return self
+
+    @property
+    def ratchets(self) -> bool:
+        return self.base in ("ratchet", "greater_of")
+
+    def roll_up(self, years: float) -> float:
+        return float((1 + (self.rate or 0.0)) ** years)
+
+
+def _beside_the_ratchet(
+    riders: dict[str, Guarantee | None], bases: dict[str, float], ratchet_base: float
+) -> dict[str, float]:
+    """A benefit is the larger of its own base and the shared ratchet base, so one that only ratchets may need none."""
+    own = dict.fromkeys(riders, 0.0) | bases
+    for name, rider in riders.items():
+        if rider and rider.base == "ratchet" and own[name] <= ratchet_base:
+            own[name] = 0.0
+    return own | {"ratchet_base": ratchet_base}
+
+
+def opening_bases(riders: dict[str, Guarantee | None]) -> dict[str, float]:
+    """By the riders' names in the state, and `ratchet_base`."""
+    bases = {name: rider.level for name, rider in riders.items() if rider}
+    ratcheting = [rider.level for rider in riders.values() if rider and rider.ratchets]
+    return _beside_the_ratchet(riders, bases, min(ratcheting, default=0.0))
+
+
+def bases_in_force(
+    riders: dict[str, Guarantee | None], amounts: Amounts, years: float, untouched: bool
+) -> dict[str, float]:
+    """If it is certain that the contract is `untouched` by withdrawals, a base that only rolls up can be left out."""
+    present = {name: rider for name, rider in riders.items() if rider}
+    bases, ratcheted = {}, []
+    for name, rider in present.items():
+        is_certain = untouched and (rider.base != "ratchet" or years < 1)
+        bases[name] = amounts.take(name, rider.level * rider.roll_up(years) if is_certain else None)
+        ratcheted += [bases[name]] if rider.base == "ratchet" else []
+    levels = [rider.level for rider in present.values() if rider.ratchets]
+    follows = min(ratcheted or (levels if untouched and years < 1 else []), default=None)
+    return _beside_the_ratchet(riders, bases, amounts.take("ratchet_base", follows) if levels else 0.0)
+
+
+def bases_shown(riders: dict[str, Guarantee | None], state: Any) -> dict[str, Amount]:
+    """As `bases_in_force` takes them."""
+    shown = {}
+    for name, rider in riders.items():
+        if rider:
+            own = getattr(state, name)
+            shown[name] = np.maximum(own, state.ratchet_base) if rider.base == "ratchet" else own
+    has_both = any(rider and rider.base == "greater_of" for rider in riders.values())
+    return shown | ({"ratchet_base": state.ratchet_base} if has_both else {})

@@ -1,0 +1,92 @@
+"""A case in words: what was understood, and what looks like a slip although it can be valued."""
+
+from typing import Any, get_args
+
+from pydantic import BaseModel
+
+from gmxb.case import Case
+from gmxb.contracts.glwb import Glwb
+from gmxb.mortality.basis import Insured
+
+_FEES = ("guarantee_fee", "fee_on", "admin_fee", "acquisition_fee", "surrender_fee", "surrender_fees")
+_NAMES = ("kind", "model", "base")
+_SHARES = ("surrender_rates", "probability", "secondary_market", "level", "guarantee_level")
+_ALWAYS = ("premium", "guarantee_fee", "compounding")
+_MOST_ITEMS = 8
+_SUSPECT_VARIANCE = 0.1
+
+
+def _is_percentage(marks: Any) -> bool:
+    return any(
+        getattr(getattr(mark, "func", None), "percentage", False) or _is_percentage(get_args(mark)) for mark in marks
+    )
+
+
+def _in_words(value: Any, percentage: bool) -> str:
+    if isinstance(value, BaseModel):
+        return f"({_listed(value)})"
+    if isinstance(value, tuple):
+        items = [
+            f"{item[0]:g}: {_in_words(item[1], percentage)}" if isinstance(item, tuple) else _in_words(item, percentage)
+            for item in value
+        ]
+        return f"[{', '.join(items if len(items) <= _MOST_ITEMS else [*items[:5], '...', items[-1]])}]"
+    if isinstance(value, float):
+        return "surrender" if value == float("inf") else f"{100 * value:.6g}%" if percentage else f"{value:,.10g}"
+    return str(value).lower() if isinstance(value, bool) else getattr(value, "__name__", str(value))
+
+
+def _listed(part: BaseModel, *, only: tuple[str, ...] = (), without: tuple[str, ...] = ()) -> str:
+    """Its kind, and the keys that differ from their defaults."""
+    words: list[str] = []
+    for key, field in type(part).model_fields.items():
+        value = getattr(part, key)
+        if (only and key not in only) or key in without or value is None:
+            continue
+        if key in _NAMES:
+            words.insert(0, str(value))
+        elif value != field.default or key in _ALWAYS:
+            percentage = key in _SHARES or _is_percentage([*field.metadata, field.annotation])
+            words.append(f"{key.replace('_', ' ')} {_in_words(value, percentage)}")
+    return ", ".join(words)
+
+
+def _life(life: Insured) -> str:
+    year = f" in {life.start_year}" if life.start_year else ""
+    return f"{life.sex or 'a person'} aged {life.age} at inception{year}"
+
+
+def understood(case: Case) -> dict[str, str]:
+    contract, unknown = case.contract_today, (case.solve,)
+    fees = [_listed(contract, only=_FEES, without=unknown)]
+    if case.solve == "guarantee_fee":
+        fees.insert(0, "guarantee fee to be found")
+    lives = [_life(life) for life in (case.insured, case.spouse) if life]
+    lines = {
+        "contract": _listed(contract, without=(*_FEES, *unknown)),
+        "fees": ", ".join(filter(None, fees)),
+        "in_force": _listed(case.in_force) if case.in_force else "",
+        "life": " and ".join(lives) + (", until the second death" if case.spouse else "") or "nobody dies",
+        "market": _listed(case.market),
+        "behaviour": _listed(case.behaviour),
+    }
+    return {name: words for name, words in lines.items() if words}
+
+
+def warnings_about(case: Case) -> list[str]:
+    contract, found = case.contract_today, []
+    if contract.guarantees_nothing and case.solve != "withdrawal_rate":
+        found.append("contract: guarantees nothing, so only its fees have a value; add a guarantee")
+    if case.solve == "value" and "guarantee_fee" not in contract.model_fields_set:
+        found.append("contract.guarantee_fee: is not given, so no fee is charged; add it, or solve for it")
+    if isinstance(contract, Glwb) and contract.bonus and not contract.deferral:
+        found.append("contract.bonus: is only earned during the deferral, so never; add contract.deferral")
+    if isinstance(contract, Glwb) and contract.ratchet_every > 1 and contract.ratchet == "none":
+        found.append("contract.ratchet_every: has no effect without a ratchet; name one")
+    for key in ("variance", "long_term_variance") if case.market.variance_process else ():
+        if (variance := getattr(case.market, key)) >= _SUSPECT_VARIANCE:
+            found.append(
+                f"market.{key}: {variance:.4g} is a volatility of {variance**0.5:.1%};"
+                f" for a volatility of {100 * variance:.4g}% write {variance**2:.4g}"
+            )
+    return found

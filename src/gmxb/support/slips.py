@@ -1,0 +1,137 @@
+"""Checks what a user wrote, and says of every slip in one line where it is and how to mend it."""
+
+import difflib
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from gmxb.errors import InputError, SeveralSlips
+from gmxb.support.kinds import descendants
+from gmxb.support.schema import Parameters, Stray, brief, suggest
+
+T = TypeVar("T")
+
+MAX_SLIPS = 50
+_DEEPEST_PLACE = 4
+
+
+def _key_path(error: ErrorDetails, data: Any) -> list[str]:
+    """The keys as the user wrote them, without the tags that pydantic adds for unions."""
+    keys = []
+    for position, step in enumerate(error["loc"], 1):
+        is_last = position == len(error["loc"])
+        if error["type"] in ("missing", "extra_forbidden") and is_last:
+            keys.append(str(step))
+        elif isinstance(data, dict) and step in data:
+            keys.append(str(step))
+            data = data[step]
+        elif isinstance(data, list) and isinstance(step, int) and step < len(data):
+            keys.append(f"item {step + 1}")
+            data = data[step]
+    return keys
+
+
+def _classes_in(annotation: Any) -> Iterator[type[Parameters]]:
+    if isinstance(annotation, type) and issubclass(annotation, Parameters):
+        yield annotation
+        if {"kind", "model"} & annotation.model_fields.keys():
+            yield from descendants(annotation)
+    for argument in get_args(annotation):
+        yield from _classes_in(argument)
+
+
+def _kind_of(owner: type[BaseModel]) -> tuple[str, Any]:
+    """The key that names the class, if any does, and that name."""
+    tag = next((tag for tag in ("kind", "model") if tag in owner.model_fields), "")
+    return tag, owner.model_fields[tag].default if tag else None
+
+
+def _places(annotation: Any, written: Any, above: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
+    """Where keys can go, given the kinds that are written."""
+    written = written if isinstance(written, dict) else {}
+    for owner in _classes_in(annotation) if len(above) < _DEEPEST_PLACE else ():
+        tag, name = _kind_of(owner)
+        if written.get(tag, name) == name:
+            for key, field in owner.model_fields.items():
+                yield (*above, key)
+                yield from _places(field.annotation, written.get(key), (*above, key))
+
+
+def _other_kinds_with(key: str, owner: type[BaseModel]) -> list[str]:
+    bases = [base for base in owner.__mro__ if issubclass(base, Parameters) and _kind_of(base)[0]]
+    kinds = descendants(bases[-1]) if bases else ()
+    names = (_kind_of(kind)[1] for kind in kinds if key in kind.model_fields)
+    return list(dict.fromkeys(name for name in names if isinstance(name, str)))
+
+
+def _stray(keys: list[str], owner: type[BaseModel], kind: Any, data: Any) -> tuple[str, list[str]]:
+    """The remedy, and the places where the key may have been meant to go."""
+    key, known = keys[-1], list(owner.model_fields)
+    if key.rstrip("% ").isdigit():
+        return f"stray {brief(key)}, probably after a comma in a number; write 0.04 or 100000", []
+    places = [place for place in dict.fromkeys(_places(kind, data)) if place[-1] == key]
+    nearest = [".".join(place) for place in places if len(place) == min(map(len, places))]
+    others = _other_kinds_with(key, owner)
+    close = difflib.get_close_matches(key, known, n=1, cutoff=0.85 if nearest or others else 0.6)
+    if close:
+        return f"unknown key {brief(key)}; did you mean '{close[0]}'?", [".".join([*keys[:-1], close[0]])]
+    if others:
+        return f"unknown key {brief(key)}; only a {' or '.join(others)} has it", []
+    if nearest:
+        where = (f"under {place.rpartition('.')[0]}" if "." in place else "to the top level" for place in nearest)
+        return f"{brief(key)} is in the wrong place; move it {' or '.join(where)}", nearest
+    return f"unknown key {brief(key)}; {suggest(key, known)}", []
+
+
+def _remedies(error: ErrorDetails) -> list[str]:
+    context, given = error.get("ctx", {}), brief(error["input"])
+    match error["type"]:
+        case "value_error":
+            cause = context["error"]
+            return cause.slips if isinstance(cause, SeveralSlips) else [str(cause)]
+        case "missing":
+            return ["is missing; add it"]
+        case "union_tag_not_found":
+            return [f"has no {context['discriminator']}; add that key"]
+        case "union_tag_invalid":
+            known = [tag for tag in re.findall(r"'(\w+)'", context["expected_tags"]) if tag != "constant"]
+            tag = "'model'" if context["discriminator"].endswith("()") else context["discriminator"]
+            return [f"unknown {tag} {brief(context['tag'])}; {suggest(context['tag'], known)}"]
+        case "literal_error":
+            return [f"{given} is not known; use {context['expected']}"]
+        case "model_type" | "model_attributes_type" | "dict_type":
+            return [f"{given} will not do; write key: value pairs here"]
+        case "tuple_type" | "list_type":
+            return [f"{given} will not do; write a list like [a, b]"]
+        case "bool_parsing" | "bool_type":
+            return [f"{given} will not do; write true or false"]
+    return [f"{given} will not do: {error['msg'][0].lower()}{error['msg'][1:]}"]
+
+
+def slips_in(failure: ValidationError, kind: Any, data: Any) -> list[str]:
+    """A key that is only missing because it is misspelt or misplaced is not a slip of its own."""
+    found, accounted_for = [], set()
+    for error in failure.errors()[: 2 * MAX_SLIPS]:
+        keys = _key_path(error, data)
+        if isinstance(error["input"], Stray):
+            remedy, meant = _stray(keys, error["input"].owner, kind, data)
+            accounted_for |= {(place, "is missing; add it") for place in meant}
+            found.append((".".join(keys[:-1]), remedy))
+        else:
+            found += [(".".join(keys), remedy) for remedy in _remedies(error)]
+    return [": ".join(filter(None, slip)) for slip in dict.fromkeys(found) if slip not in accounted_for]
+
+
+def validate(kind: type[T], data: Any, source: str, folder: Path | None = None) -> T:
+    """Check `data`, or raise an InputError with a line per slip: source, key, remedy. Paths start at `folder`."""
+    try:
+        return TypeAdapter(kind).validate_python(data, context={"folder": folder or ""})
+    except ValidationError as failure:
+        slips = slips_in(failure, kind, data)
+    if len(slips) > MAX_SLIPS:
+        slips[MAX_SLIPS:] = ["and more; mend these first"]
+    raise InputError(*(f"{source}: {slip}" if source else slip for slip in slips))

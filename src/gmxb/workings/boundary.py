@@ -1,0 +1,112 @@
+"""The accounts at which surrender is the best choice, date by date."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gmxb.behaviour.optimal import Optimal
+from gmxb.case import Case
+from gmxb.catalogue import can_value
+from gmxb.contracts.contract import DatedContract, State
+from gmxb.engines.least_squares import PIECES, TRAINING_PATHS, LeastSquares
+from gmxb.engines.ledger import enter, entries
+from gmxb.engines.policy import Policy, policy_of
+from gmxb.markets.scenarios import Batch
+from gmxb.risk.marks import Marks
+from gmxb.support.arrays import Array
+from gmxb.valuation import at_its_price
+from gmxb.workings.pools import dated_contract
+from gmxb.workings.trace import state_in_currency
+
+# As multiples of the state's largest amount. Surrender that is best at an end is taken to be so beyond it.
+_ACCOUNTS = np.geomspace(0.02, 8, 600)
+_LEAST_GAIN = 1e-6
+
+# What surrender gains over staying, from the dates gone by, the state after them, and the market of the next date.
+Gain = Callable[[int, State, Batch], Array]
+
+
+def _central_path(case: Case, times: Array) -> Batch:
+    """The fund earns today's forward rates, and the market's state otherwise stays today's."""
+    market, discount = case.market, case.market.bond_price(times)
+    rates = np.array([market.seen_from(time).initial_rate for time in times])
+    columns = (np.append(1.0, discount[:-1]) / discount, discount, np.full(times.size, market.variance), rates)
+    return Batch(*(column[:, None] for column in columns))
+
+
+def _by_grid(case: Case, contract: DatedContract, policy: Policy, level: int) -> Gain:
+    marks = Marks(contract, case.market, case.behaviour, case.death_probabilities(), level=level)
+
+    def gain(t: int, state: State, market: Batch) -> Array:
+        arrival, terms, worths = enter(policy, t, state, market).arrival, policy.terms[t], []
+        for amount in marks.space.choices(arrival.state, arrival.allowance, level):
+            after, payment, fee = terms.withdraw(arrival.state, amount)
+            later = marks.smooth_value(t + 1, after, market.variance[0], market.rate[0])
+            worths.append(payment - fee + (later if t + 1 < policy.q.size else terms.at_maturity(after)))
+        gains = arrival.on_surrender - arrival.surrender_fee - np.max(worths, axis=0)
+        return np.where(arrival.may_surrender > 0, gains, -1.0)
+
+    return gain
+
+
+def _by_regression(case: Case, contract: DatedContract, policy: Policy, fineness: int) -> Gain:
+    engine = LeastSquares(case.market, case.behaviour, case.death_probabilities(), case.paths, case.seed)
+    rule = engine.train(contract, TRAINING_PATHS * fineness**2 // 16, PIECES * fineness // 4)
+
+    def gain(t: int, state: State, market: Batch) -> Array:
+        entry = enter(policy, t, state, market)
+        return np.where(entry.may_exit, entry.exit - rule.later(t, entry), -1.0)
+
+    return gain
+
+
+def _stretches(accounts: Array, gains: Array) -> Iterator[tuple[float, float]]:
+    """Where the gain is positive."""
+    beyond = gains - _LEAST_GAIN
+    changes = np.flatnonzero(np.diff(beyond > 0))
+    share = beyond[changes] / (beyond[changes] - beyond[changes + 1])
+    edges = (accounts[changes] + share * np.diff(accounts)[changes]).tolist()
+    edges = [0.0] * bool(beyond[0] > 0) + edges + [math.inf] * bool(beyond[-1] > 0)
+    return zip(edges[::2], edges[1::2], strict=True)
+
+
+def _distance(edge: float, others: list[tuple[float, float]], side: int) -> float:
+    return min((0.0 if edge == other[side] else abs(edge - other[side]) for other in others), default=math.inf)
+
+
+def surrender_boundary(case: Case) -> pd.DataFrame:
+    """For each date, the accounts after fees from `lower` to `upper` at which a rational holder surrenders.
+
+    They are NaN if there are none, and a date has several rows if there are several stretches. The bases, which are
+    given too, and the market are those of a path on which the fund earns the forward rate. The errors are the
+    changes from a coarser grid or regression. The case's own behaviour only sets the fair price, if it asks for one.
+    """
+    case = at_its_price(case)
+    case = case if case.behaviour.is_optimal else case.replace(behaviour=Optimal(), engine="auto")
+    contract = dated_contract(case, "a surrender boundary")
+    policy = policy_of(contract, case.market, case.behaviour, case.death_probabilities())
+    method = _by_grid if can_value(case, "grid") else _by_regression
+    coarse, fine = (method(case, contract, policy, fineness) for fineness in (2, 4))
+    times = np.arange(1, policy.q.size + 1) / contract.dates_a_year
+    path, state, rows = _central_path(case, times), policy.start, []
+    for t, entry in enumerate(entries(policy, path)):
+        if entry.survive <= 0:
+            break
+        bases = state_in_currency(contract, state)
+        size = max(1e-3, *(amount / contract.premium for amount in bases.values()))
+        tried = state._replace(account=size * _ACCOUNTS)
+        market = replace(entry.market, growth=np.ones(_ACCOUNTS.size))
+        accounts = enter(policy, t, tried, market).arrival.state.account * contract.premium
+        rough, found = (list(_stretches(accounts, gain(t, tried, market))) for gain in (coarse, fine))
+        date = {"time": times[t], "duration": times[t] + contract.dates_gone / contract.dates_a_year}
+        del bases["account"]
+        for lower, upper in found or [(math.nan, math.nan)]:
+            errors = (_distance(lower, rough, 0), _distance(upper, rough, 1)) if found else (math.nan, math.nan)
+            rows.append(
+                date | {"lower": lower, "upper": upper, "lower_error": errors[0], "upper_error": errors[1]} | bases
+            )
+        state = entry.after
+    return pd.DataFrame(rows)

@@ -1,0 +1,62 @@
+"""One scenario, date by date."""
+
+import numpy as np
+import pandas as pd
+
+from gmxb.case import Case
+from gmxb.contracts.contract import DatedContract, State
+from gmxb.errors import InputError
+from gmxb.markets.scenarios import BATCH_PATHS
+from gmxb.support.arrays import Amount
+from gmxb.valuation import at_its_price
+from gmxb.workings.pools import dated_contract, groups_of
+
+
+def _number(amount: Amount) -> float:
+    return float(np.ravel(amount)[0])
+
+
+def state_in_currency(contract: DatedContract, state: State) -> dict[str, float]:
+    return {name: _number(amount) * contract.premium for name, amount in contract.shown(state).items()}
+
+
+def trace(case: Case, path: int = 1) -> pd.DataFrame:
+    """The steps of each date on one path under the pricing measure, in currency, for a contract that is in force.
+
+    `in_force` and `net` are for the whole pool. A mixture of behaviours has a block of rows for each `group`.
+    """
+    case = at_its_price(case)
+    if not (isinstance(path, int | np.integer) and 1 <= path <= case.paths):
+        raise InputError(f"path: {path!r} will not do; give a whole number from 1 to {case.paths}")
+    contract, rows = dated_contract(case, "a trace"), []
+    groups = groups_of(case, contract)
+    index, place = divmod(path - 1, BATCH_PATHS)
+    scenarios = groups[0][1].engine.scenarios(contract, weighted=False)
+    batch = scenarios.batch(index).of_paths(slice(place, place + 1))
+    for number, (share, group) in enumerate(groups, 1):
+        for date, (entry, in_force, leaving) in enumerate(group.along(batch), 1):
+            market, arrival = entry.market, entry.arrival
+            row: dict[str, Amount] = {"group": number} if len(groups) > 1 else {}
+            row |= {"time": date / contract.dates_a_year}
+            row |= {"duration": (contract.dates_gone + date) / contract.dates_a_year, "fund_growth": market.growth}
+            row |= {"volatility": np.sqrt(market.variance)} if case.market.variance_process else {}
+            row |= {"short_rate": market.rate, "discount_factor": market.discount}
+            amounts = {
+                "guarantee_charge": arrival.charges,
+                "account_after_fees": arrival.state.account,
+                "payment_on_death": arrival.on_death,
+                "payment_on_surrender": arrival.on_surrender * arrival.may_surrender,
+                "fee_on_surrender": arrival.surrender_fee * arrival.may_surrender,
+                "withdrawal": entry.withdrawal,
+                "payment_on_withdrawal": entry.payment - entry.at_maturity,
+                "fee_on_withdrawal": entry.fee,
+                "payment_at_maturity": entry.at_maturity,
+            }
+            row |= {name: amount * contract.premium for name, amount in amounts.items()}
+            row |= state_in_currency(contract, entry.after)
+            row["death_probability"] = group.policy.q[date - 1]
+            row["surrender_probability"] = leaving / in_force if _number(in_force) else 0.0
+            row["in_force"] = share * entry.survive * (in_force - leaving)
+            row["net"] = share * entry.net(in_force, leaving) / market.discount * contract.premium
+            rows.append({name: _number(amount) for name, amount in row.items()})
+    return pd.DataFrame(rows)
