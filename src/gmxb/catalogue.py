@@ -23,6 +23,7 @@ from gmxb.engines.policy import policy_of, setting_of
 from gmxb.engines.propagator import resolves
 from gmxb.engines.trial import goes_by_ratios, is_a_users, moves_with_the_rate
 from gmxb.errors import InputError
+from gmxb.markets.hull_white import HullWhite
 from gmxb.support.arrays import Array
 from gmxb.support.schema import MAX_YEARS
 
@@ -151,8 +152,9 @@ def _preferred(case: Case) -> tuple[str, ...]:
     if space.is_large:
         crowded = space.is_very_slow or (space.is_slow and case.market.factors)
         return ("monte_carlo", "least_squares") if crowded else ("monte_carlo",)
-    # Groups share their paths, and without volatility a simulation is exact.
-    return ("monte_carlo",) if len(case.behaviour.mixture) > 1 or case.market.typical_volatility == 0 else ()
+    # Groups share their paths, without volatility a simulation is exact, and Hull-White's has no steps to take.
+    is_easy = len(case.behaviour.mixture) > 1 or case.market.typical_volatility == 0
+    return ("monte_carlo",) if is_easy or isinstance(case.market.rate, HullWhite) else ()
 
 
 def choose_offer(case: Case) -> Offer:

@@ -16,6 +16,7 @@ from gmxb.support.arrays import Amount, Array
 # By level.
 _FALLING_BASE_NODES = {1: 13, 2: 19, 4: 25, 8: 37}
 _DEATH_NODES = {1: 9, 2: 17, 4: 33, 8: 41}
+_FEWER_DEATH_NODES = {1: 7, 2: 11, 4: 17, 8: 21}  # beside another axis
 _BONUS_NODES = {1: 4, 2: 5, 4: 7, 8: 7}
 _PREMIUM_NODES = {False: {1: 3, 2: 5, 4: 9, 8: 9}, True: {1: 2, 2: 3, 4: 3, 8: 3}}  # by whether the base falls
 _MOST_AXES = 2
@@ -42,15 +43,18 @@ class GlwbSpace(Space):
         moves = {"benefit_base": base_falls, "bonus_base": simple_bonus}
         moves |= {name: getattr(start, name, 0) > 0 for name in ("death_base", "ratchet_base")}
         self.fields = [name for name, is_coordinate in moves.items() if is_coordinate]
-        self.is_large = self.is_slow = len(self.fields) > 1
-        self.is_very_slow = self.is_large and self.per_year > 1
+        self.is_large = not {"death_base", "ratchet_base"}.isdisjoint(self.fields) or len(self.fields) > 1
+        self.is_slow = len(self.fields) > 1 or "ratchet_base" in self.fields
+        self.is_very_slow = self.is_slow and self.per_year > 1
 
     @property
     def _highest_account(self) -> float:
         """Its logarithm. Beyond it a ratchet makes the value linear, or the guarantee is worthless."""
-        if not self.years_between_ratchets or self.fields[-1:] == ["death_base"]:
-            return 1.5 + 12 * self.volatility
-        return 1 + 5 * self.volatility * math.sqrt(self.years_between_ratchets)
+        last = round(self.years * self.per_year)
+        death_benefit = math.log(max(self._unit("death_base", last), 1.0)) if "death_base" in self.fields else 0.0
+        if not self.years_between_ratchets:
+            return death_benefit + 1.5 + 12 * self.volatility
+        return death_benefit + 1 + 5 * self.volatility * math.sqrt(self.years_between_ratchets)
 
     def _unit(self, name: str, t: int) -> float:
         """What a field's coordinate is measured in, beside the withdrawal base. It keeps a roll-up in its range."""
@@ -65,9 +69,11 @@ class GlwbSpace(Space):
         if name == "bonus_base":
             return Range(np.linspace(0, 1, _BONUS_NODES[level]), 4)
         # Withdrawals cut a death benefit with the account, so the nodes crowd towards 0 as the account's do.
-        even = np.linspace(0, 1, _DEATH_NODES[level])
+        even = np.linspace(0, 1, (_DEATH_NODES if len(self.fields) == 1 else _FEWER_DEATH_NODES)[level])
         if name == "death_base":
             return Range(even**2, 4)
+        if self.years_between_ratchets == 1 and not self.base_falls:  # it cannot pass the base that ratchets with it
+            return Range(even * max(1 / self._unit(name, 0), 1.0), 4)
         highest = math.exp(self._highest_account) / self._unit(name, 0)
         return Range(np.sinh(even * math.asinh(8 * max(highest, 1.0))) / 8, 4)
 
@@ -78,7 +84,7 @@ class GlwbSpace(Space):
         if self.has_premium:
             highest = max(1 / self.start.withdrawal_base, 1.0)
             others.append(Range(np.linspace(0, highest, _PREMIUM_NODES[self.base_falls][level]), 4))
-        step = 0.16 if self.per_year == 1 else 0.08
+        step = 0.16 if self.per_year == 1 or len(self.fields) > 1 else 0.08
         return AccountRange(math.log(0.007 / self.per_year), self._highest_account, step), others
 
     def state_at(self, coordinates: list[Array], t: int) -> GlwbState | RiderState:

@@ -71,7 +71,10 @@ class GmxbSpace(Space):
         # Each further dimension is paid for with a coarser grid; the error estimate shows what that costs.
         self.shares = max(len(self.groups) - 1, 0)
         self.size = _SIZES[min(self.shares + bool(self.shares and self.withdraws), len(_SIZES) - 1)]
-        self.is_large, self.is_coarse = self.withdraws or bool(terms.dollar), self.size is _SIZES[-1]
+        self.is_large, self.is_coarse = (
+            self.withdraws or bool(terms.dollar) or (self.shares > 0 and terms.period < 1),
+            self.size is _SIZES[-1],
+        )
         self.is_slow = self.withdraws and self.shares > 0
         self.is_very_slow = self.withdraws and start.ratchet_base > 0
 
@@ -80,7 +83,7 @@ class GmxbSpace(Space):
         return min(level, self.size.most_parts)
 
     def ranges(self, level: int) -> tuple[AccountRange, list[Range]] | None:
-        if self.in_premiums and (self.is_large or self.start.ratchet_base):
+        if self.in_premiums and (self.withdraws or self.terms.dollar or self.start.ratchet_base):
             return None  # the units would move against the premium
         count = self.size.share_nodes[min(level, 4)] if self.shares else 0
         others = [Range(np.linspace(0, 1, count), 4)] * self.shares
