@@ -12,8 +12,11 @@ SDIST_LIST = "FILES.txt"
 
 # A plain archive has neither git nor a list. These patterns are narrow where users keep files of their own.
 _PAPER = "[a-z]*[12][0-9][0-9][0-9]"
+_PRODUCTS = ("deferred_glwb", "deferred_glwb_in_force", "joint_life_hull_white", "jumps", "monthly_savings")
 _EXAMPLES = (
     *(f"extensions/{name}.{kind}" for name in ("barrier_fee", "kou", "reset_guarantee") for kind in ("py", "yaml")),
+    *(f"products/{name}.yaml" for name in _PRODUCTS),
+    *("holz2012/Snakefile", "holz2012/config/**/*"),
     "glwb_heston.yaml",
     "glwb_heston_cir.yaml",
     "glwb_optimal.yaml",

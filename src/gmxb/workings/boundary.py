@@ -57,7 +57,10 @@ def _by_regression(case: Case, contract: DatedContract, policy: Policy, fineness
     rule = engine.train(contract, TRAINING_PATHS * fineness**2 // 16, PIECES * fineness // 4)
 
     def gain(t: int, state: State, market: Batch) -> Array:
-        entry = enter(policy, t, state, market)
+        # The regression knows only the variables that are random.
+        variance = market.variance if case.market.variance_process else market.variance[:1]
+        rate = market.rate if case.market.rates.is_random else market.rate[:1]
+        entry = enter(policy, t, state, replace(market, variance=variance, rate=rate))
         return np.where(entry.may_exit, entry.exit - rule.later(t, entry), -1.0)
 
     return gain
@@ -98,7 +101,7 @@ def surrender_boundary(case: Case) -> pd.DataFrame:
         bases = state_in_currency(contract, state)
         size = max(1e-3, *(amount / contract.premium for amount in bases.values()))
         tried = state._replace(account=size * _ACCOUNTS)
-        market = replace(entry.market, growth=np.ones(_ACCOUNTS.size))
+        market = replace(entry.market, growth=np.ones(1)).each(lambda row: np.repeat(row, _ACCOUNTS.size))
         accounts = enter(policy, t, tried, market).arrival.state.account * contract.premium
         rough, found = (list(_stretches(accounts, gain(t, tried, market))) for gain in (coarse, fine))
         date = {"time": times[t], "duration": times[t] + contract.dates_gone / contract.dates_a_year}
