@@ -11,6 +11,7 @@ _INSTALLED = PACKAGE.parent / "gmxb_workflow"
 SHIPPED = _INSTALLED if _INSTALLED.is_dir() else PACKAGE.parents[1]
 
 PARTS = ("profiles", "config", "notebooks", "examples", "docs")
+_LEFT_BY_RUNS = {"__pycache__", "results", ".snakemake"}
 _SNAKEFILE = '''\
 """The gmxb workflow on this folder's config. Rules of your own can follow.
 
@@ -34,7 +35,7 @@ def write_workflow(folder: Path) -> None:
     try:
         files = {folder / "Snakefile": _SNAKEFILE.encode()}
         for path in (path for part in PARTS for path in (SHIPPED / part).rglob("*")):
-            if path.is_file() and "__pycache__" not in path.parts:
+            if path.is_file() and _LEFT_BY_RUNS.isdisjoint(path.relative_to(SHIPPED).parts):
                 files[folder / path.relative_to(SHIPPED)] = path.read_bytes()
         for target, content in files.items():
             if target.exists() and target.read_bytes() != content:

@@ -1,0 +1,3 @@
+format: 1
+papers: [holz2012]
+seed: 1
