@@ -43,10 +43,10 @@ def test_a_curve_is_log_linear_from_zero_and_keeps_its_last_forward_rate():
 @pytest.mark.parametrize("rate", [CURVE, HULL_WHITE | {"correlation": -0.5}])
 @pytest.mark.parametrize(("term", "dates"), [(1, 12), (5, 4), (30, 1)])
 def test_every_engine_prices_the_curves_own_bonds(rate, term, dates, engine):
-    """With an empty account, a guarantee at maturity is a bond."""
+    """With all but no account, a guarantee at maturity is a bond."""
     terms = PUT | {"term": term, "dates_per_year": dates}
     found = answer(
-        terms, market=BLACK_SCHOLES | {"rate": rate}, age=None, engine=engine, in_force={"years": 0, "account": 0}
+        terms, market=BLACK_SCHOLES | {"rate": rate}, age=None, engine=engine, in_force={"years": 0, "account": 1e-9}
     )
     assert_meets(found, 1.1 * math.exp(-term * ZERO_RATES[term]))
 
@@ -107,6 +107,8 @@ def test_mertons_heavy_tail_is_sampled_without_bias():
         ("Zinskurve 31.12.2025\nLaufzeit;Zins in %\n1;2,5\n5;3\n10;3,4\n30;3,6\nQuelle: erfunden", {}),
         ("tenor\trate\n30Y\t3.6%\n12M\t2.5%\n5Y\t3%\n10Y\t3.4%", {}),
         ("months,zero rate (bp)\n0,240\n12,250\n60,300\n120,340\n360,360", {}),
+        (",term,rate\n0,1,0.025\n1,5,0.03\n2,10,0.034\n3,30,0.036\n1) Source: none", {}),
+        ("ccy,term_mths,rate_bps\nEUR,12,250\nEUR,60,300\nEUR,120,340\nEUR,360,360", {}),
         (",,Euro,Japan\n,LLP,20,30\n,1,0.025,0\n,5,0.03,0\n,10,0.034,0\n,30,0.036,0", {"column": "euro"}),
     ],
 )
@@ -136,6 +138,11 @@ def test_a_curve_is_read_from_a_file_as_people_save_it(tmp_path, text, options, 
         ("term,rate\n1,0.02\n2,\n5,0.03", "an empty cell is not a number"),
         ("term,rate\n1W,0.02\n5,0.03", "'1W' is no term"),
         ("term,rate\n2026,0.02\n2027,0.03", "out of range"),
+        ("term_days,rate\n30,0.02\n90,0.03", "headed 'days'"),
+        ("term,par_rate\n1,0.02", "headed 'par'"),
+        ("Zero rates in %\nterm,rate\n1,0.1\n5,0.25", "its title names a unit"),
+        ("term,rate\n.5,0.02\nY10,0.04", "'Y10' is no term"),
+        ("term,rate\n1,n/a\n5,0.03", "'n/a' is not a number"),
         ("term,rate", "no rows with a term"),
     ],
 )

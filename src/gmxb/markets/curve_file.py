@@ -1,30 +1,69 @@
 """Zero rates by term from a CSV or xlsx file."""
 
 import re
-from itertools import dropwhile, takewhile
 from pathlib import Path
 
 from gmxb.errors import InputError
 from gmxb.support.schema import brief
 from gmxb.support.sheets import Row, column_numbers, read_rows
 
-_TERM = re.compile(r"(\d+(?:[.,]\d+)?)\s*(y|yrs?|years?|j|jahre?|m|mo|months?|monate?)?", re.IGNORECASE)
-_OTHER_QUANTITY = re.compile(r"discount|diskont|factor|faktor|price|forward|\bpar\b|swap", re.IGNORECASE)
-_UNITS = {r"%|per ?cent|prozent|pct": 100, r"\bbps?\b|basis ?p": 10_000}
+_TERM = re.compile(r"(\d*[.,]?\d+)\s*(y|yrs?|years?|j|jahre?|m|mo|months?|monate?)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[+−-]?\d*[.,]?\d+(e[+-]?\d+)?\s*[%‰]?", re.IGNORECASE)
+_MONTHS = {"m", "mo", "mth", "mths", "month", "months", "monat", "monate", "monaten"}
+_TERMS = {"term", "terms", "maturity", "maturities", "tenor", "tenors", "laufzeit", "restlaufzeit", "duration", "time"}
+_OTHER_TIMES = {"d", "day", "days", "tage", "w", "week", "weeks", "q", "quarter", "quarters", "date"}
+_OTHER_QUANTITIES = {"discount", "diskontfaktor", "df", "factor", "price", "forward", "fwd", "par", "swap"}
+_UNITS = {100: {"%", "percent", "prozent", "pct"}, 10_000: {"bp", "bps", "basis", "basispunkte"}}
 _HIGHEST_RATE = 0.3
 
 
-def _first_filled(row: Row) -> int:
-    return next(index for index, cell in enumerate(row.cells) if cell)
+def _words(*texts: str) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+|%", " ".join(texts).lower()))
 
 
-def _starts_with_a_term(row: Row) -> bool:
-    return bool(_TERM.fullmatch(row.cell(_first_filled(row)))) and sum(map(bool, row.cells)) > 1
+def _term_column(path: Path, rows: list[Row]) -> int:
+    """The one that is headed so, or else the first that holds a term beside something else."""
+    for row in rows:
+        if any(_NUMBER.fullmatch(cell) for cell in row.cells[1:]):
+            break
+        named = [index for index, cell in enumerate(row.cells) if _words(cell) & _TERMS]
+        if named and sum(map(bool, row.cells)) > 1:
+            return named[0]
+    for row in rows:
+        filled = [index for index, cell in enumerate(row.cells) if cell]
+        if len(filled) > 1 and _TERM.fullmatch(row.cell(filled[0])):
+            return filled[0]
+    raise InputError(f"{path}: has no rows with a term and a rate; write them like 10,3.4%")
+
+
+def _split(path: Path, everything: list[Row], column: int) -> tuple[list[Row], list[Row]]:
+    """The headings, and the rows of rates. Notes below them are left out."""
+
+    def has_a_number(row: Row) -> bool:
+        return any(_NUMBER.fullmatch(cell) for index, cell in enumerate(row.cells) if index != column)
+
+    def has_a_term(row: Row) -> bool:
+        return bool(_TERM.fullmatch(row.cell(column)))
+
+    # Above the terms, a number beside a word is one of the curve's parameters, as in EIOPA's files.
+    is_data = [has_a_term(row) or (has_a_number(row) and any(map(str.isdigit, row.cell(column)))) for row in everything]
+    if not any(is_data):
+        raise InputError(f"{path}: has no rows with a term and a rate; write them like 10,3.4%")
+    first = is_data.index(True)
+    last = max(at for at, row in enumerate(everything) if has_a_number(row) or has_a_term(row))
+    for row in everything[first : last + 1]:
+        if not has_a_term(row):
+            raise InputError(f"{path}: line {row.line}: {brief(row.cell(column))} is no term; write 10 or 6M")
+    return everything[:first], everything[first : last + 1]
 
 
 def _rate_column(path: Path, above: list[Row], rows: list[Row], term_column: int, column: str | None) -> int:
     width = max(len(row.cells) for row in rows)
-    found = [index for index in range(term_column + 1, width) if any(row.cell(index) for row in rows)]
+    numeric = [index for index in range(width) if any(_NUMBER.fullmatch(row.cell(index)) for row in rows)]
+    # To the left of the terms there may be row numbers.
+    found = [index for index in numeric if index > term_column] or [index for index in numeric if index < term_column]
+    if not found:
+        raise InputError(f"{path}: has no rates beside its terms; write them like 10,3.4%")
     names = {index: [row.cell(index) for row in above if row.cell(index)] for index in found}
     chosen = [index for index in found if column is None or column.casefold() in map(str.casefold, names[index])]
     if len(chosen) == 1:
@@ -34,31 +73,26 @@ def _rate_column(path: Path, above: list[Row], rows: list[Row], term_column: int
     raise InputError(f"{path}: set `column` to the heading of one: {', '.join(own[0] for own in names.values())}")
 
 
-def _years(cell: str, heading: str) -> float:
+def _years(cell: str, heading: set[str]) -> float:
     match = _TERM.fullmatch(cell)
     assert match
-    in_months = match[2][0].lower() == "m" if match[2] else re.search("month|monat", heading, re.IGNORECASE)
+    in_months = match[2].lower() in _MONTHS if match[2] else heading & _MONTHS
     return float(match[1].replace(",", ".")) / (12 if in_months else 1)
 
 
 def read_curve(path: Path, sheet: str | None, column: str | None) -> dict[float, float]:
-    """Terms stand in the first filled column. Rows above them are headings, and rows below them notes."""
     everything = read_rows(path, sheet)
-    above = list(takewhile(lambda row: not _starts_with_a_term(row), everything))
-    below = everything[len(above) :]
-    rows = list(dropwhile(lambda row: not row.cell(_first_filled(row))[0].isdigit(), reversed(below)))[::-1]
-    if not rows:
-        raise InputError(f"{path}: has no rows with a term and a rate; write them like 10,3.4%")
-    term_column = _first_filled(rows[0])
-    rows = [row for row in above if row.cell(term_column)[:1].isdigit() and row.cell(term_column + 1)] + rows
-    for row in rows:
-        if not _TERM.fullmatch(row.cell(term_column)):
-            raise InputError(f"{path}: line {row.line}: {brief(row.cell(term_column))} is no term; write 10 or 6M")
+    term_column = _term_column(path, everything)
+    above, rows = _split(path, everything, term_column)
     index = _rate_column(path, above, rows, term_column, column)
-    heading, term_heading = (" ".join(row.cell(at) for row in above if row.cell(index)) for at in (index, term_column))
-    if _OTHER_QUANTITY.search(heading) or re.search(r"\b(days?|tage|weeks?|date)\b", term_heading, re.IGNORECASE):
-        raise InputError(f"{path}: {brief(heading)} by {brief(term_heading)} will not do; give zero rates by years")
-    unit = next((size for words, size in _UNITS.items() if re.search(words, heading, re.IGNORECASE)), 1)
+    titles = _words(*(cell for row in above if not row.cell(index) for cell in row.cells))
+    heading, term_heading = (_words(*(row.cell(at) for row in above if row.cell(index))) for at in (index, term_column))
+    if others := (heading & _OTHER_QUANTITIES) | (term_heading & _OTHER_TIMES):
+        raise InputError(f"{path}: a column is headed '{min(others)}'; give zero rates by years")
+    unit = next((size for size, names in _UNITS.items() if heading & names), 1)
+    is_bare = not all(row.cell(index).endswith("%") for row in rows)
+    if unit == 1 and is_bare and any(titles & names for names in _UNITS.values()):
+        raise InputError(f"{path}: its title names a unit that the rates' heading does not; put it there, or remove it")
     rates: dict[float, float] = {}
     for row, number in zip(rows, column_numbers(path, rows, index).tolist(), strict=True):
         term = _years(row.cell(term_column), term_heading)
