@@ -8,7 +8,7 @@ from gmxb.estimate import mean_of
 from gmxb.markets.black_scholes import BlackScholes
 from gmxb.markets.heston import Heston
 from gmxb.markets.options import black_put, put_prices
-from gmxb.markets.scenarios import Scenarios
+from gmxb.markets.scenarios import Scenarios, generator, simulate
 
 # (v0, kappa, theta, xi, rho, r, q, T), and the call struck at 100 with the fund at 100
 HESTON_CALLS = [((0.04, 0.5, 0.04, 1, -0.9, 0, 0, 10), 13.08467), ((0.04, 4, 0.25, 1, -0.5, 0.01, 0.02, 1), 16.070155)]
@@ -77,3 +77,9 @@ def test_a_batch_depends_on_seed_stream_and_index_alone():
 
     assert np.array_equal(growth(), growth(paths=65_536))
     assert not any(np.array_equal(growth(), other) for other in (growth(seed=2), growth(stream=1), growth(index=3)))
+
+
+def test_batches_from_one_generator_differ():
+    market, random = BlackScholes(rate=0.03, volatility=0.2), generator(1)
+    first, second = (simulate(market, np.ones(1), random).growth for _ in range(2))
+    assert not np.array_equal(first, second)

@@ -31,6 +31,10 @@ class LevyMarket(Market):
         raise NotImplementedError
 
     @property
+    def _is_a_users(self) -> bool:
+        return not type(self).__module__.startswith("gmxb.")
+
+    @property
     def has_transform(self) -> bool:
         return type(self).exponent is not LevyMarket.exponent
 
@@ -45,7 +49,7 @@ class LevyMarket(Market):
     @model_validator(mode="after")
     def _draws_follow_the_law(self) -> Self:
         """A user's draws are tried against their `exponent`, or else against the drift. It finds gross faults only."""
-        if type(self).__module__.startswith("gmxb."):
+        if not self._is_a_users:
             return self
         random, years = np.random.default_rng(0), np.array([[0.25], [1.0]])
         draws = self.log_returns(years, random.standard_normal((2, _TRIAL_DRAWS)), random)
@@ -79,10 +83,9 @@ class LevyMarket(Market):
     def equity_paths(
         self, variance: Amount, lengths: Array, normals: Array, variance_normals: Array, random: np.random.Generator
     ) -> tuple[Array, Array]:
-        is_ours = type(self).__module__.startswith("gmxb.")  # a user's code may overwrite the shared draws
-        return self.log_returns(lengths[:, None], normals if is_ours else normals.copy(), random), np.full(
-            (lengths.size, 1), self.variance
-        )
+        if self._is_a_users:  # whose code may write over draws that other markets share
+            normals = normals.copy()
+        return self.log_returns(lengths[:, None], normals, random), np.full((lengths.size, 1), self.variance)
 
     def with_volatility(self, volatility: float) -> Self:
         return self.replace(volatility=volatility)

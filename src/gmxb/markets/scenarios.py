@@ -27,6 +27,8 @@ _LARGEST_LOG_FUND = 60.0  # beyond it a path is so rich that only its size would
 # Normals, and the generator's state after them. The bumped markets of the Greeks ask for the same ones in turn.
 _last_drawn = threading.local()
 
+Normals = Callable[[np.random.Generator, list[int], int, int], list[Array]]
+
 
 @dataclass(frozen=True, eq=False)
 class Batch:
@@ -75,10 +77,15 @@ def _period_normals(random: np.random.Generator, widths: list[int], periods: int
 
 def _bridged_normals(random: np.random.Generator, widths: list[int], periods: int, together: int) -> list[Array]:
     """Sobol points give the sums of so many periods `together`, and plain draws fill them in."""
+    sums = _period_normals(random, widths, math.ceil(periods / together))
+    return sums if together == 1 else [split_sums(random, together, factor)[:periods] for factor in sums]
+
+
+def _remembered_normals(random: np.random.Generator, widths: list[int], periods: int, together: int) -> list[Array]:
+    """Only for a generator that is new and serves one batch: Sobol points are scrambled without moving its state."""
     key = (repr(random.bit_generator.state), *widths, periods, together)
     if getattr(_last_drawn, "key", None) != key:
-        sums = _period_normals(random, widths, math.ceil(periods / together))
-        normals = sums if together == 1 else [split_sums(random, together, factor)[:periods] for factor in sums]
+        normals = _bridged_normals(random, widths, periods, together)
         _last_drawn.key, _last_drawn.normals, _last_drawn.state = key, normals, random.bit_generator.state
     random.bit_generator.state = _last_drawn.state
     return list(_last_drawn.normals)
@@ -91,13 +98,14 @@ def _log_returns(
     paths: int,
     after: Batch | None = None,
     together: int = 1,
+    draw: Normals = _bridged_normals,
 ) -> tuple[Array, Array, Array, Array]:
     """Each period's excess log return and interest, and the variance and rate at its end."""
     correlation = market.rates.correlation
     steps = math.ceil(lengths.max() * _CORRELATED_STEPS - 1e-9) if correlation and market.variance_process else 1
     lengths = np.repeat(lengths / steps, steps)
     widths = [paths // 2] * (1 + market.factors) if market.factors else [paths]
-    normals, *factors = _bridged_normals(random, widths, lengths.size, together * steps)
+    normals, *factors = draw(random, widths, lengths.size, together * steps)
     if correlation:
         shared = float(np.clip(correlation / math.sqrt(market.free_share), -1, 1))
         normals = shared * factors[-1] + math.sqrt(1 - shared**2) * normals
@@ -121,12 +129,13 @@ def simulate(
     paths: int = BATCH_PATHS,
     after: Batch | None = None,
     together: int = 1,
+    draw: Normals = _bridged_normals,
 ) -> Batch:
     """Periods of the given lengths, from today or `after` a period of other paths.
 
     With an `equity_premium` over the short rate the paths are real-world ones.
     """
-    returns, interest, variance, rate = _log_returns(market, lengths, random, paths, after, together)
+    returns, interest, variance, rate = _log_returns(market, lengths, random, paths, after, together, draw)
     returns += interest + equity_premium * lengths[:, None]
     discount = np.exp(-np.cumsum(interest, axis=0)) * (after.discount if after else 1.0)
     return Batch(np.exp(returns, out=returns), discount, variance, rate)
@@ -188,7 +197,9 @@ class Scenarios:
         random, market = generator(self.seed, self.stream, index), market or self.market
         if self.weighted:
             return simulate_weighted(market, self.lengths, random, self.together)
-        return simulate(market, self.lengths, random, self.equity_premium, together=self.together)
+        return simulate(
+            market, self.lengths, random, self.equity_premium, together=self.together, draw=_remembered_normals
+        )
 
     def batch(self, index: int) -> Batch:
         if index in self._kept:
