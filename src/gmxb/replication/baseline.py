@@ -22,8 +22,8 @@ METHODS = 2
 COLUMNS = ("id", "baseline", "computed", "change", "tolerance", "direction")
 # In the papers' distribution functions. One path that crosses a point moves it by more than a hundredth of its error.
 _WEIGHT_OF_A_PATH = 1 / 32_768
-# A single scenario's outcome has no error. It is in percent, from surfaces that are kept in single precision.
-_ROUNDING_OF_A_SURFACE = 2e-5
+# A single scenario's outcomes have no error. They are in percent, from surfaces that are kept in single precision.
+_READ_FROM_SURFACES, _ROUNDING_OF_A_SURFACE = ("liability_change", "hedge_change", "profit"), 2e-5
 
 
 def tolerance(row: Mapping[str, float], column: str) -> float:
@@ -32,10 +32,10 @@ def tolerance(row: Mapping[str, float], column: str) -> float:
         return 0.05 * row[column] + tolerance(row, column.removesuffix(ERROR))
     if not math.isfinite(row[column]):
         return 0.0
-    if column + ERROR not in row:
+    if column in _READ_FROM_SURFACES and column + ERROR not in row:
         return 1e-6 * abs(row[column]) + _ROUNDING_OF_A_SURFACE
     one_path = _WEIGHT_OF_A_PATH if column == "probability" else 0.0
-    return 1e-6 * (1 + abs(row[column])) + max(0.01 * row[column + ERROR], one_path)
+    return 1e-6 * (1 + abs(row[column])) + max(0.01 * row.get(column + ERROR, 0.0), one_path)
 
 
 def _holds(old: Mapping[str, float], new: Mapping[str, float], column: str) -> bool:
