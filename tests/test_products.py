@@ -20,6 +20,8 @@ LAW = {"kind": "gompertz_makeham", "modal_age": 88, "dispersion": 9.5}
 CURVE = {"model": "curve", "zero_rates": {1: 0.02, 4: 0.035, 10: 0.03}}
 GLWB = {"kind": "glwb", "ratchet": "none", "withdrawal_rate": 0.05, "guarantee_fee": 0.01}
 GMAB = {"kind": "gmxb", "term": 6, "accumulation": {"base": "money_back"}, "guarantee_fee": 0.01}
+RATCHET = GMAB | {"accumulation": {"base": "ratchet"}}
+TWO_LEVELS = GMAB | {"death": {"base": "ratchet", "level": 1.5}, "accumulation": {"base": "greater_of", "rate": 0.01}}
 DYNAMIC = {"kind": "dynamic", "surrender_rates": [0.19, 0.36], "slope": 2, "threshold": 1, "floor": 0.25, "cap": 1.5}
 
 
@@ -186,10 +188,19 @@ def test_a_value_is_the_next_dates_flows_plus_the_expected_value_in_force_then(
     assert flows + math.exp(-0.04) * weights @ later == pytest.approx(found.result, abs=2e-4)
 
 
-def test_a_contract_in_force_on_its_first_day_is_the_new_one():
-    terms = GLWB | {"ratchet": "lookback", "acquisition_fee": 0.04, "premium": 50}
-    new, running = (answer(terms, age=80, **more) for more in ({}, {"in_force": {"years": 0, "account": 48}}))
-    assert running.result == pytest.approx(new.result)
+@pytest.mark.parametrize("terms", [GLWB | {"ratchet": "lookback"}, TWO_LEVELS])
+def test_a_contract_in_force_on_its_first_day_is_the_new_one(terms):
+    terms = terms | {"acquisition_fee": 0.04, "premium": 50}
+    states = ({}, {"in_force": {"years": 0, "account": 48}}, {"in_force": {"years": 0}})
+    new, *running = (answer(terms, age=80, **more).result for more in states)
+    assert running == pytest.approx([new, new], rel=1e-5)
+
+
+@pytest.mark.parametrize("account", [0, 0.001, 0.005, 30])
+@pytest.mark.parametrize("terms", [GLWB | {"deferral": 10}, GLWB | {"deferral": 5, "fee_on": "base"}, GMAB])
+def test_an_account_far_from_its_guarantee_is_valued_as_simulation_does(terms, account):
+    lapses, state = {"kind": "deterministic", "surrender_rates": [0.05]}, {"years": 2, "account": account}
+    assert_agree(*(answer(terms, lapses, age=80, in_force=state, engine=own) for own in ("auto", "monte_carlo")))
 
 
 @pytest.mark.parametrize("solve", ["guarantee_fee", "withdrawal_rate"])
@@ -249,6 +260,14 @@ def test_cash_flows_of_two_lives_in_force_start_with_both_alive():
         (GLWB, {"in_force": {"years": 1, "account": 1, "death_base": 1}}, "death_base: this glwb has none"),
         (GLWB | {"ratchet": "lookback"}, {"in_force": {"years": 1, "account": 1}}, "benefit_base: is missing"),
         (GLWB | {"death": {"base": "money_back"}}, {"in_force": {"years": 1, "account": 1}}, "death_base: is missing"),
+        (GMAB, {"in_force": {"years": 1, "account": "80%"}}, "is a share"),
+        (GMAB, {"in_force": {"years": 1, "account": 1, "state": {"account": 2}}}, "has a key of its own"),
+        (GMAB, {"in_force": {"years": 1, "account": 0}, "engine": "grid"}, "grid needs coordinates"),
+        (GMAB, {"market": BLACK_SCHOLES | {"rate": {1: 0.02, 10: 0.03}}}, "zero_rates"),
+        (RATCHET, {"in_force": {"years": 2, "account": 1, "accumulation_base": 0}}, "a base that ratchets is 0"),
+        (RATCHET, {"in_force": {"years": 2, "account": 1, "accumulation_base": 1, "ratchet_base": 2}}, "has none"),
+        (TWO_LEVELS, {"in_force": {"years": 2, "account": 1, "death_base": 1.5}}, "ratchet_base: is missing"),
+        (GLWB | {"withdrawal_rate": {55: 0.04}}, {}, "call the key withdrawal_rates"),
         (GMAB, {"in_force": {"years": 6, "account": 1}}, "the term of 6 years is over"),
         (GMAB, {"spouse": {"age": 60}}, "spouse: DAV 2004 R is by sex"),
         (GMAB, {"spouse": {"age": 60, "start_year": 1999}}, "spouse.start_year: differs"),

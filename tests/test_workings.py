@@ -133,6 +133,7 @@ def test_the_answer_repeats_what_was_understood():
             " mean_reversion: 2, vol_of_vol: 0.3, correlation: 0",
             "variance: 0.2 is a volatility of 44.7%; for a volatility of 20% write 0.04",
         ),
+        ("insured:", "in_force: {years: 1, account: 80000}\ninsured:", "is far from the premium of 100"),
         ("guarantee_fee: 1%", "guarantee_fee: 0", None),
     ],
 )

@@ -77,7 +77,10 @@ class Case(Parameters):
     @property
     def contract_today(self) -> Contract:
         """As the engines take it: with the rate for the insured's age, and in force if it is."""
-        contract = self.contract.for_age(self.insured.age) if self.insured else self.contract
+        contract = self.contract
+        if self.solve == "withdrawal_rate" and dict(contract).get("withdrawal_rates"):
+            contract = contract.replace(withdrawal_rates=None)
+        contract = contract.for_age(self.insured.age) if self.insured else contract
         return contract.resumed(self.in_force) if self.in_force and isinstance(contract, DatedContract) else contract
 
     @property

@@ -69,7 +69,7 @@ def _parser() -> argparse.ArgumentParser:
         ("--boundary", "the accounts at which surrender is optimal"),
     ):
         value.add_argument(option, type=Path, metavar="FILE.csv", help=f"write {content}, and a plot as FILE.png")
-    value.add_argument("--path", type=int, default=1, metavar="N", help="which path to trace (default 1)")
+    value.add_argument("--path", type=int, metavar="N", help="which path to trace (default 1)")
     init = commands.add_parser("init", help="write the workflow, its config and the examples to a folder")
     init.add_argument("folder", type=Path, metavar="DIR")
     init.set_defaults(run=_init)

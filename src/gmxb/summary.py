@@ -14,6 +14,7 @@ _SHARES = ("surrender_rates", "probability", "secondary_market", "level", "guara
 _ALWAYS = ("premium", "guarantee_fee", "compounding")
 _MOST_ITEMS = 8
 _SUSPECT_VARIANCE = 0.1
+_FAR = 50  # times the premium, or one in so many
 
 
 def _is_percentage(marks: Any) -> bool:
@@ -79,6 +80,13 @@ def warnings_about(case: Case) -> list[str]:
         found.append("contract: guarantees nothing, so only its fees have a value; add a guarantee")
     if case.solve == "value" and "guarantee_fee" not in contract.model_fields_set:
         found.append("contract.guarantee_fee: is not given, so no fee is charged; add it, or solve for it")
+    for key, amount in case.in_force.amounts.items() if case.in_force else ():
+        stays_near = key not in ("account", "yearly_amount", "remaining_total", "death_base")
+        if amount > _FAR * contract.premium or (stays_near and 0 < amount < contract.premium / _FAR):
+            found.append(
+                f"in_force.{key}: {amount:,.10g} is far from the premium of {contract.premium:,.10g};"
+                " give both in the same currency"
+            )
     if isinstance(contract, Glwb) and contract.bonus and not contract.deferral:
         found.append("contract.bonus: is only earned during the deferral, so never; add contract.deferral")
     if isinstance(contract, Glwb) and contract.ratchet_every > 1 and contract.ratchet == "none":

@@ -80,9 +80,8 @@ def load_study(path: Path) -> Study:
         case = validate(Case, written, str(path), path.parent)
         try:
             choose_offer(case)
-            if (
-                life := (case.mortality, case.insured, case.spouse, case.years, case.in_force and case.in_force.years)
-            ) not in checked:
+            life = (case.mortality, case.insured, case.spouse, case.years, case.in_force and case.in_force.years)
+            if life not in checked:
                 case.death_probabilities()
                 checked.add(life)
         except InputError as error:

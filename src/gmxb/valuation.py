@@ -95,7 +95,7 @@ def at_its_price(case: Case, answer: Valuation | None = None) -> Case:
     price = (answer or value(case)).result
     if price is None:
         raise InputError(f"solve: no {case.solve} is fair, so there is nothing to show; solve for the value")
-    contract = case.contract.for_age(case.insured.age) if case.insured else case.contract
+    contract = case.replace(in_force=None).contract_today
     return case.replace(solve="value", contract=contract.replace(**{case.solve: price}))
 
 

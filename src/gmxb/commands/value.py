@@ -5,6 +5,7 @@ import json
 
 from gmxb.case import Case
 from gmxb.commands.common import check_outputs, digits_for, labelled, read_case, save, table, warn, working_on
+from gmxb.errors import InputError
 from gmxb.valuation import Valuation, at_its_price, value
 
 _WORKINGS = ("cash_flows", "trace", "boundary")
@@ -37,7 +38,7 @@ def _write_workings(arguments: argparse.Namespace, case: Case, answer: Valuation
 
     for path, make, plot in (
         (arguments.cash_flows, cash_flows, plots.plot_cash_flows),
-        (arguments.trace, lambda priced: trace(priced, arguments.path), plots.plot_trace),
+        (arguments.trace, lambda priced: trace(priced, arguments.path or 1), plots.plot_trace),
         (arguments.boundary, surrender_boundary, plots.plot_boundary),
     ):
         if path:
@@ -50,6 +51,8 @@ def _write_workings(arguments: argparse.Namespace, case: Case, answer: Valuation
 def run(arguments: argparse.Namespace) -> None:
     case = read_case(arguments)
     outputs = [path for name in _WORKINGS if (path := getattr(arguments, name))]
+    if arguments.path is not None and not (arguments.trace and 1 <= arguments.path <= case.paths):
+        raise InputError(f"--path: chooses the path for --trace; give that too, and a number from 1 to {case.paths}")
     check_outputs(outputs, case, arguments.case)
     with working_on(arguments.case, "Valuing"):
         answer = value(case, greeks=not arguments.no_greeks)

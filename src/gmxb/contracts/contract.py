@@ -185,6 +185,10 @@ class DatedContract(Contract):
         return 0
 
     @property
+    def is_in_force(self) -> bool:
+        return self._running is not None
+
+    @property
     def dates_gone(self) -> int:
         return self._running[0] if self._running else 0
 
@@ -198,7 +202,7 @@ class DatedContract(Contract):
         if abs(dates - in_force.years * self.dates_a_year) > 0.01:
             raise ValueError(
                 f"in_force.years: {in_force.years:g} falls between the contract's dates, of which there are"
-                f" {self.dates_a_year} a year; round it, or raise contract.dates_per_year"
+                f" {self.dates_a_year} a year; the nearest is {dates / self.dates_a_year:.6g}"
             )
         if self.years and dates >= self.years * self.dates_a_year:
             raise ValueError(f"in_force.years: the term of {self.years} years is over; give fewer years")

@@ -5,9 +5,9 @@ those withdrawals from his base.
 """
 
 from functools import cache
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from gmxb.contracts.charges import AcquisitionFee, AdminFee, guarantee_charge
 from gmxb.contracts.contract import DatedContract, DatesPerYear, Setting, Terms
@@ -48,6 +48,13 @@ class Glwb(DatedContract):
     death: Guarantee | None = None
 
     guarantees_an_annuity: ClassVar[bool] = True
+
+    @field_validator("withdrawal_rate", mode="wrap")
+    @classmethod
+    def _is_no_table(cls, raw: Any, check: Any) -> Any:
+        if isinstance(raw, dict):
+            raise ValueError("has pairs; for rates by age, call the key withdrawal_rates")
+        return check(raw)
 
     @model_validator(mode="after")
     def _one_kind_of_withdrawal_rate(self) -> Self:
@@ -108,7 +115,8 @@ class Glwb(DatedContract):
             with_bonus += self._bonus_on(anniversary) * (with_bonus if self.bonus and self.bonus.compound else 1.0)
         falls = self.ratchet == "remaining_base" and not untouched
         is_certain = not falls and (self.ratchet == "none" or years < self.ratchet_every)
-        account, base = amounts.take("account"), amounts.take("benefit_base", with_bonus if is_certain else None)
+        account = amounts.take("account", None if dates else 1 - self.acquisition_fee)
+        base = amounts.take("benefit_base", with_bonus if is_certain else None)
         withdrawal_base = base
         if falls or (self.ratchet == "remaining_base" and "yearly_amount" in amounts.given):
             withdrawal_base = amounts.take("yearly_amount") / max(self.withdrawal_rate, 1e-9)
@@ -168,5 +176,5 @@ class Glwb(DatedContract):
             base_falls=self.ratchet == "remaining_base",
             simple_bonus=bool(next_bonus and self.bonus and not self.bonus.compound),
             death_roll_up=self.death.roll_up(1 / self.dates_per_year) if self.death else 1.0,
-            in_premiums=in_premiums and bool(self.ratchet != "none" or self.bonus or self._running),
+            in_premiums=in_premiums and bool(self.ratchet != "none" or self.bonus or self.is_in_force),
         )

@@ -103,7 +103,8 @@ class Gmxb(DatedContract):
             yearly = amounts.take("yearly_amount", gmwb.rate * risen if untouched or risen == 1 else None)
             if yearly <= 0 or total > 100 * yearly:
                 amounts.slips.append("in_force.yearly_amount: is under 1% of the remaining_total; correct one of them")
-        account, bases = amounts.take("account"), bases_in_force(self._riders, amounts, years, untouched)
+        account = amounts.take("account", None if dates else 1 - self.acquisition_fee)
+        bases = bases_in_force(self._riders, amounts, years, untouched)
         return GmxbState(account, **bases, remaining_total=total, yearly_amount=yearly, untouched=float(untouched))
 
     def shown(self, state: GmxbState) -> dict[str, Amount]:

@@ -85,6 +85,8 @@ class GmxbSpace(Space):
     def ranges(self, level: int) -> tuple[AccountRange, list[Range]] | None:
         if self.in_premiums and (self.withdraws or self.terms.dollar or self.start.ratchet_base):
             return None  # the units would move against the premium
+        if self.start.account == 0 and not self.withdraws:
+            return None  # the first node stands for an account that can still be surrendered
         count = self.size.share_nodes[min(level, 4)] if self.shares else 0
         others = [Range(np.linspace(0, 1, count), 4)] * self.shares
         # Cut pro rata, a base falls at least as fast as the yearly amount.

@@ -1,5 +1,6 @@
 """The base of a death, accumulation or income benefit: Bauer, Kling and Ruß (2008), Section 3.3."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -55,14 +56,25 @@ def bases_in_force(
 ) -> dict[str, float]:
     """If it is certain that the contract is `untouched` by withdrawals, a base that only rolls up can be left out."""
     present = {name: rider for name, rider in riders.items() if rider}
-    bases, ratcheted = {}, []
+    bases = {}
     for name, rider in present.items():
         is_certain = untouched and (rider.base != "ratchet" or years < 1)
         bases[name] = amounts.take(name, rider.level * rider.roll_up(years) if is_certain else None)
-        ratcheted += [bases[name]] if rider.base == "ratchet" else []
-    levels = [rider.level for rider in present.values() if rider.ratchets]
-    follows = min(ratcheted or (levels if untouched and years < 1 else []), default=None)
-    return _beside_the_ratchet(riders, bases, amounts.take("ratchet_base", follows) if levels else 0.0)
+    ratcheting = {name: rider for name, rider in present.items() if rider.ratchets}
+    if not ratcheting:
+        return _beside_the_ratchet(riders, bases, 0.0)
+    # A base that only ratchets shows the shared one, unless it started above another that does more.
+    ceiling = min((rider.level for rider in ratcheting.values() if rider.base == "greater_of"), default=None)
+    known = [
+        bases[name]
+        for name, rider in ratcheting.items()
+        if rider.base == "ratchet" and rider.level <= (ceiling or math.inf)
+    ]
+    known += [ceiling] if ceiling and untouched and years < 1 else []
+    ratchet_base = amounts.take("ratchet_base", min(known, default=None)) if ceiling else min(known)
+    if ratchet_base == 0 and amounts.given.get("account"):
+        amounts.slips.append("in_force: a base that ratchets is 0 although the account is not; correct it")
+    return _beside_the_ratchet(riders, bases, ratchet_base)
 
 
 def bases_shown(riders: dict[str, Guarantee | None], state: Any) -> dict[str, Amount]:

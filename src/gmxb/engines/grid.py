@@ -24,6 +24,7 @@ from gmxb.support.rules import above, on_a_grid
 
 MAX_WEIGHTS = 300_000_000
 _TIE = 1e-13
+_ROOM_BELOW = 4.0
 
 # Where a choice leads, as a matrix that reads the later values, with the insurer's payment and the fee on it.
 _Move = tuple[sparse.csr_array, Amount, Amount]
@@ -182,9 +183,11 @@ class Grid(GridEngine[DatedContract]):
         ranges = space.ranges(level)
         assert ranges, "the catalogue offers the grid only to contracts that give their ranges"
         accounts, others = ranges
-        # An account that is already far above its guarantees needs as much room above it as a new one.
+        # An account that is already far from its guarantees needs room around it.
         opening = float(space.coordinates(space.start, 0)[0][0])
         accounts = accounts._replace(high=accounts.high + math.log(max(opening, 1.0)))
+        if opening > 0 and contract.is_in_force:
+            accounts = accounts._replace(low=min(accounts.low, math.log(opening) - _ROOM_BELOW))
         key = (type(contract), level, accounts, space.years, *(other.nodes.tobytes() for other in others))
         if key not in self._layouts:
             lattice = Lattice.spanning(accounts, others, level)

@@ -15,7 +15,8 @@ def _model_of(raw: Any) -> str:
         return str(dict(raw)["model"])
     if not isinstance(raw, dict):
         return "constant"
-    implied = "hull_white" if "curve" in raw else "curve" if {"zero_rates", "file"} & set(raw) else "cir"
+    is_a_curve = any(key in ("zero_rates", "file") or str(key)[:1].isdigit() for key in raw)
+    implied = "hull_white" if "curve" in raw else "curve" if is_a_curve else "cir"
     return str(raw.get("model", implied))
 
 
