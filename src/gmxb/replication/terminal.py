@@ -11,7 +11,7 @@ from types import TracebackType
 from gmxb.errors import GmxbError
 
 _ORDER = re.compile(r"<<<'\{.*\}'")
-_INTERRUPTED = "died with <Signals.SIGINT"
+_INTERRUPTED = re.compile("died with <Signals.SIGINT|exit status 130")  # as the job, or its shell, ends
 
 
 @contextmanager
@@ -31,7 +31,7 @@ def _shorten(record: logging.LogRecord) -> bool:
     for field in ("msg", "shellcmd"):
         if isinstance(text := getattr(record, field, None), str):
             setattr(record, field, _ORDER.sub("<<<ORDER", text))
-    return _INTERRUPTED not in str(record.msg)
+    return not _INTERRUPTED.search(str(record.msg))
 
 
 def keep_messages_short(snakemakes_logger: logging.Logger) -> None:
