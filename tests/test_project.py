@@ -21,8 +21,8 @@ from gmxb.behaviour.behaviour import Behaviour
 from gmxb.catalogue import combinations_table
 from gmxb.contracts.contract import Contract
 from gmxb.markets.market import Market
-from gmxb.report.document import csv_text
 from gmxb.scaffold import write_workflow
+from gmxb.support.files import csv_text
 from gmxb.support.kinds import kinds_of
 from gmxb.support.sources import PACKAGE, files_behind, source_file
 

@@ -12,7 +12,7 @@ from gmxb.replication.config import PAPERS
 from gmxb.replication.gate import gate, gather
 from gmxb.replication.published import Discrepancy, PublishedCell, read_discrepancies, read_published
 from gmxb.replication.verdicts import COLUMNS, judge
-from gmxb.report.document import csv_text
+from gmxb.support.files import csv_text
 from gmxb.support.results import Results
 
 CELL = PublishedCell("paper", "table1", {"ratio": "1.0"}, "=", "2.00", 0.03, "%", "")

@@ -1,14 +1,13 @@
 """A case: one contract, one life, one market, one behaviour, and the question asked about them."""
 
-import math
 import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import ValidationInfo, field_validator, model_validator
 
 from gmxb.behaviour.kinds import AnyBehaviour
 from gmxb.contracts.contract import Contract, DatedContract
@@ -17,13 +16,22 @@ from gmxb.contracts.kinds import AnyContract
 from gmxb.errors import InputError, run_all
 from gmxb.markets.kinds import AnyMarket
 from gmxb.mortality.basis import Insured, Mortality, NoMortality
-from gmxb.mortality.cohort import of_last_survivor, of_lives, while_anybody_lives
+from gmxb.mortality.cohort import of_a_policy, of_last_survivor, of_lives
+from gmxb.requests import BookSettings, RiskSettings
 from gmxb.support.arrays import Array
-from gmxb.support.files import read_yaml
-from gmxb.support.schema import FormatVersion, Parameters, Paths, Seed
+from gmxb.support.schema import FormatVersion, Parameters, Seed, whole
 from gmxb.support.slips import validate
+from gmxb.support.yaml_files import read_yaml
 
 EngineName = Literal["auto", "grid", "monte_carlo", "least_squares", "pde"]
+CasePaths = Annotated[int, whole(1024, 20_000_000)]
+
+
+def on_dates(per_year: int, market: Any) -> Any:
+    """Scenarios from files are on the contract's dates, unless they say otherwise."""
+    if isinstance(market, dict) and market.get("model") == "scenarios" and per_year:
+        return {"dates_per_year": per_year} | market
+    return market
 
 
 class Case(Parameters):
@@ -39,8 +47,15 @@ class Case(Parameters):
     market: AnyMarket
     behaviour: AnyBehaviour
     engine: EngineName = "auto"
-    paths: Paths = 65_536
+    paths: CasePaths = 65_536
     seed: Seed = 1
+    risk: RiskSettings | None = None
+    book: BookSettings | None = None
+
+    @field_validator("market", mode="before")
+    @classmethod
+    def _scenarios_on_the_contracts_dates(cls, raw: Any, info: ValidationInfo) -> Any:
+        return on_dates(getattr(info.data.get("contract"), "dates_a_year", 0), raw)
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
@@ -52,6 +67,7 @@ class Case(Parameters):
         ]
         if isinstance(self.contract, DatedContract):
             checks += [partial(behaviour.check, self.contract) for _, behaviour in self.behaviour.mixture]
+            checks.append(self._check_actual_behaviour)
         run_all(checks)
         return self
 
@@ -65,6 +81,14 @@ class Case(Parameters):
         years = {life.start_year for life in (self.insured, self.spouse) if life and life.start_year}
         if len(years) > 1:
             raise ValueError("spouse.start_year: differs from the insured's, but both mean inception; remove it")
+
+    def _check_actual_behaviour(self) -> None:
+        assert isinstance(self.contract, DatedContract)
+        try:
+            for _, behaviour in self.risk.actual.mixture if self.risk and self.risk.actual else ():
+                behaviour.check(self.contract)
+        except ValueError as error:
+            raise ValueError(f"risk.actual{str(error).removeprefix('behaviour')}") from None
 
     def _check_in_force(self) -> None:
         if self.in_force and not isinstance(self.contract, DatedContract):
@@ -90,13 +114,10 @@ class Case(Parameters):
 
     def death_probabilities(self) -> Array:
         """q for each policy year from inception. For a dated contract with a spouse, a row for each life."""
-        q = of_lives(self.mortality, self.insured, self.spouse, self.years)
-        if not isinstance(self.contract, DatedContract):
-            return of_last_survivor(np.atleast_2d(q))
-        begun = math.ceil(self.in_force.years - 0.01) if self.in_force else 0
-        if (np.atleast_2d(q)[:, :begun] >= 1).any():
-            raise InputError("in_force.years: by the mortality nobody lives that long; ages count from inception")
-        return q if self.years else while_anybody_lives(q, begun)
+        years_in_force = self.in_force.years if self.in_force else 0.0
+        if isinstance(self.contract, DatedContract):
+            return of_a_policy(self.mortality, self.insured, self.spouse, self.years, years_in_force)
+        return of_last_survivor(np.atleast_2d(of_lives(self.mortality, self.insured, self.spouse, self.years)))
 
 
 def load_case(source: str | os.PathLike[str] | dict[str, Any]) -> Case:

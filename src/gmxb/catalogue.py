@@ -101,6 +101,7 @@ DATED = (
         LeastSquares,
         {
             "a behaviour that consults a value": _consults_a_value,
+            "a market that is a model": lambda case: case.market.is_a_model,
             "surrender_only, or a contract whose amounts do not matter": _every_group(_only_surrender_matters),
         },
     ),

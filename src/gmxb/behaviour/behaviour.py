@@ -29,6 +29,8 @@ class Behaviour(Parameters):
     sets_amounts: ClassVar[bool] = False
     in_premiums: ClassVar[bool] = False
     may_consult: ClassVar[bool] = False
+    # Whether its conduct is the same for all contracts with the same dates and class of state.
+    ignores_terms: ClassVar[bool] = False
 
     @abstractmethod
     def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:

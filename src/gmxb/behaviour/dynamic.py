@@ -1,6 +1,6 @@
 """Surrender rates that fall as the guarantee moves into the money."""
 
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
@@ -50,6 +50,8 @@ class Dynamic(Lapses):
     threshold: Annotated[float, number(0, 10)]
     floor: Multiplier
     cap: Multiplier
+
+    ignores_terms: ClassVar[bool] = True
 
     @model_validator(mode="after")
     def _floor_below_cap(self) -> Self:

@@ -1,6 +1,6 @@
 """Surrender at rates that are fixed in advance, or never."""
 
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 from gmxb.behaviour.behaviour import Behaviour, Conduct, Lapses
 from gmxb.contracts.contract import Arrival, DatedContract, Setting
@@ -26,6 +26,8 @@ class Never(NamedTuple):
 class NoSurrender(Behaviour):
     kind: Literal["no_surrender"] = "no_surrender"
 
+    ignores_terms: ClassVar[bool] = True
+
     def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
         return [Never()] * setting.dates
 
@@ -35,6 +37,8 @@ class Deterministic(Lapses):
 
     kind: Literal["deterministic"] = "deterministic"
     in_final_year: bool = True
+
+    ignores_terms: ClassVar[bool] = True
 
     def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
         rates = setting.per_date(self.surrender_rates) if self.in_final_year else self.base_rates(setting)

@@ -196,19 +196,28 @@ class DatedContract(Contract):
     def state_today(self) -> State:
         return self._running[1] if self._running else self.start()
 
-    def resumed(self, in_force: InForce) -> Self:
-        """The contract that is already running. Raises ValueError with the key and the remedy."""
-        dates = round(in_force.years * self.dates_a_year)
-        if abs(dates - in_force.years * self.dates_a_year) > 0.01:
+    def dates_in(self, years: float) -> int:
+        """That a contract in force has behind it. Raises ValueError with the key and the remedy."""
+        dates = round(years * self.dates_a_year)
+        if abs(dates - years * self.dates_a_year) > 0.01:
             raise ValueError(
-                f"in_force.years: {in_force.years:g} falls between the contract's dates, of which there are"
+                f"in_force.years: {years:g} falls between the contract's dates, of which there are"
                 f" {self.dates_a_year} a year; the nearest is {dates / self.dates_a_year:.6g}"
             )
         if self.years and dates >= self.years * self.dates_a_year:
             raise ValueError(f"in_force.years: the term of {self.years} years is over; give fewer years")
-        amounts, running = Amounts(in_force, self.premium), self.replace()
-        running._running = dates, self.state_after(dates, amounts)
-        amounts.check(self.kind)
+        return dates
+
+    def checked_state(self, dates: int, amounts: dict[str, float], premium: float) -> State:
+        given = Amounts(amounts, premium)
+        state = self.state_after(dates, given)
+        given.check(self.kind)
+        return state
+
+    def resumed(self, in_force: InForce) -> Self:
+        """The contract that is already running."""
+        dates, running = self.dates_in(in_force.years), self.replace()
+        running._running = dates, self.checked_state(dates, in_force.amounts, self.premium)
         return running
 
     def state_after(self, dates: int, amounts: Amounts) -> State:

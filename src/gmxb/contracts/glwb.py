@@ -4,7 +4,6 @@ Ruez's ratchet on the account plus all past withdrawals is `remaining_base` in o
 those withdrawals from his base.
 """
 
-from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import field_validator, model_validator
@@ -161,8 +160,14 @@ class Glwb(DatedContract):
         )
 
     def terms(self, setting: Setting) -> list[Terms]:
-        deferred, terms_on = self.dates_deferred, cache(self._terms_on)
-        return [terms_on(year, date > deferred) for date, year in enumerate(setting.anniversaries, 1)]
+        # After the deferral an anniversary differs from others only in whether it ratchets.
+        terms: list[Terms] = []
+        for first, last, withdraws in ((1, self.deferral, False), (self.deferral + 1, setting.years, True)):
+            between = [self._terms_on(0, withdraws)] * (self.dates_per_year - 1) if self.dates_per_year > 1 else []
+            cycle = range(first, min(first + self.ratchet_every, last + 1) if withdraws else last + 1)
+            years = [date for year in cycle for date in (*between, self._terms_on(year, withdraws))]
+            terms += years * (setting.years if withdraws else 1)
+        return terms[: setting.dates]
 
     def opening_guarantee(self, setting: Setting) -> float:
         return self.withdrawal_rate / self.dates_per_year

@@ -2,19 +2,21 @@
 
 from typing import Annotated
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, field_validator
 
 from gmxb.errors import SeveralSlips
-from gmxb.support.schema import MAX_YEARS, Parameters, brief, not_grouped, number
+from gmxb.support.schema import MAX_YEARS, Parameters, brief, checker, not_grouped, number
+
+_AMOUNT = checker(0, 1e15)
 
 
-def _not_a_share(raw: object) -> object:
+def money(raw: object) -> float:
     if isinstance(raw, str) and raw.rstrip().endswith(("%", "bp")):
         raise ValueError(f"{brief(raw)} is a share; give the amount in the premium's currency")
-    return not_grouped(raw)
+    return _AMOUNT(not_grouped(raw))
 
 
-Money = Annotated[float, number(0, 1e15), BeforeValidator(_not_a_share)]
+Money = Annotated[float, BeforeValidator(money)]
 
 
 class InForce(Parameters):
@@ -31,6 +33,13 @@ class InForce(Parameters):
     yearly_amount: Money | None = None
     state: dict[str, Money] | None = None
 
+    @field_validator("state")
+    @classmethod
+    def _only_further_fields(cls, state: dict[str, float] | None) -> dict[str, float] | None:
+        if twice := [name for name in state or () if name in cls.model_fields]:
+            raise ValueError(f"{twice[0]} has a key of its own; move it up to in_force")
+        return state
+
     @property
     def amounts(self) -> dict[str, float]:
         own = {name: amount for name, amount in vars(self).items() if amount is not None}
@@ -40,11 +49,10 @@ class InForce(Parameters):
 class Amounts:
     """Hands a contract the amounts that it asks for, per unit of premium, and keeps track of the slips."""
 
-    def __init__(self, in_force: InForce, premium: float) -> None:
-        self.given = {name: amount / premium for name, amount in in_force.amounts.items()}
+    def __init__(self, amounts: dict[str, float], premium: float) -> None:
+        self.given = {name: amount / premium for name, amount in amounts.items()}
         self.taken: list[str] = []
-        twice = InForce.model_fields.keys() & in_force.state if in_force.state else ()
-        self.slips = [f"in_force.state.{name}: has a key of its own; move it up to in_force" for name in twice]
+        self.slips: list[str] = []
 
     def take(self, name: str, follows: float | None = None) -> float:
         """`follows` is what the amount must be by the contract's terms, or None if it depends on the past."""
@@ -55,8 +63,9 @@ class Amounts:
         return self.given.get(name, 1.0 if follows is None else follows)
 
     def check(self, kind: str) -> None:
-        known = ", ".join(dict.fromkeys(self.taken))
-        unused = [name for name in self.given if name not in self.taken]
-        self.slips += [f"in_force.{name}: this {kind} has none; remove it, and give only {known}" for name in unused]
+        for name in self.given:
+            if name not in self.taken:
+                known = ", ".join(dict.fromkeys(self.taken))
+                self.slips.append(f"in_force.{name}: this {kind} has none; remove it, and give only {known}")
         if self.slips:
             raise SeveralSlips(self.slips)

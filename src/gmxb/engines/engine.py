@@ -17,6 +17,7 @@ from gmxb.support.schema import Parameters
 C = TypeVar("C", bound=Parameters)
 
 LEVELS = (1, 2, 4)
+FEWEST_PATHS = 16_384  # four batches, for a standard error
 PARTS = ("guarantee_payments", "guarantee_charges", "surrender_fees")
 
 
@@ -99,7 +100,7 @@ class SamplingEngine(Engine[C]):
 
     def __init__(self, market: Market, behaviour: Behaviour, q: Array, paths: int, seed: int) -> None:
         super().__init__(market, behaviour, q)
-        self.paths, self.seed = paths, seed
+        self.paths, self.seed = max(paths, FEWEST_PATHS), seed
 
     def in_market(self, market: Market) -> Self:
         return type(self)(market, self.behaviour, self.q, self.paths, self.seed)

@@ -12,7 +12,7 @@ from gmxb.contracts.space import Space
 from gmxb.engines.ledger import Entry, Pool, enter, entries, entries_backwards
 from gmxb.engines.paths import Paths
 from gmxb.engines.policy import Policy, setting_of
-from gmxb.engines.regression import Fitted, Regression
+from gmxb.engines.regression import Fitted, Regression, less_the_funds_share
 from gmxb.estimate import mean_of
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import BATCH_PATHS, BOUND_STREAM, TRAINING_STREAM, Batch, generator, simulate
@@ -75,9 +75,8 @@ def fit_rule(policy: Policy, space: Space, batch: Batch, *, with_exercise: bool,
             size, variables = _variables(space, t, entry, paths)
             surprise = (batch.growth[t + 1] * batch.discount[t + 1] / batch.discount[t])[paths] - 1
             unit = size * weight[paths]
-            regression, target = Regression(variables, pieces), later[paths] / unit
-            hedge = Regression(variables, pieces // 4 + 1, times=surprise / (surprise.std() + 1e-6))
-            target -= hedge.explained(target - regression.explained(target))
+            regression = Regression(variables, pieces)
+            target = less_the_funds_share(regression, variables, later[paths] / unit, surprise, pieces // 4 + 1)
             rule.fitted[t], later[paths] = regression.fit(target), target * unit
             if with_exercise:
                 gains = entry.exit[paths] > size * regression.explained(target)

@@ -61,8 +61,17 @@ class Entry:
         """Payments less charges and fees, as a present value."""
         return np.asarray(in_force * self.staying + leaving * self.weight * self.exit)
 
+    def parts(self, in_force: Amount, leaving: Amount) -> Array:
+        """Payments, charges and surrender fees [part, path], as present values."""
+        arrival, staying = self.arrival, in_force - leaving
+        payments = (self.began - self.survive) * in_force * arrival.on_death
+        payments = payments + self.survive * (staying * self.payment + leaving * arrival.on_surrender)
+        fees = self.survive * (staying * self.fee + leaving * arrival.surrender_fee)
+        *flows, _ = np.broadcast_arrays(payments, self.began * in_force * arrival.charges, fees, self.market.growth)
+        return np.asarray(np.array(flows) * self.market.discount)
+
     def mean_parts(self, in_force: Amount, leaving: Amount) -> Array:
-        """Payments, charges and surrender fees, as present values."""
+        """The means of the `parts`, without the work for those that are 0."""
         arrival, size = self.arrival, self.market.growth.size
         present, gone = in_force * self.market.discount, leaving * self.market.discount
         stayed = present - gone

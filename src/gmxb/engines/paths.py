@@ -91,7 +91,7 @@ class Paths(SamplingEngine[DatedContract]):
         if shock == 0 and not rough and self._unmoved and self._unmoved[0] == contract:
             return self._unmoved[1]
         project, scenarios = self.projection(contract, shock), self.scenarios(contract)
-        batches = range(self.ROUGH_BATCHES if rough else scenarios.batches)
+        batches = range(self.ROUGH_BATCHES if rough and self.market.is_a_model else scenarios.batches)
         parts = side_by_side(lambda index: project(scenarios.batch(index)), batches)
         return _with_their_sum(np.array(list(progress.counted(parts))))
 

@@ -110,3 +110,9 @@ class Regression:
 
     def explained(self, target: Array) -> Array:
         return _evaluate(*self._terms, self.fit(target).coefficients)
+
+
+def less_the_funds_share(regression: Regression, state: Array, target: Array, surprise: Array, pieces: int) -> Array:
+    """Takes out what the `surprise` in the fund's next return explains, as a delta hedge would. That has mean 0."""
+    hedge = Regression(state, pieces, times=surprise / (surprise.std() + 1e-6))
+    return target - hedge.explained(target - regression.explained(target))

@@ -14,7 +14,7 @@ from gmxb.markets.curve import Curve
 from gmxb.markets.short_rate import Reach
 from gmxb.markets.square_root import standard_normals
 from gmxb.support.arrays import Amount, Array, ComplexArray
-from gmxb.support.schema import Parameters, number
+from gmxb.support.schema import Parameters, checker, number
 
 _DEVIATIONS = 3.0  # that a grid spans on each side
 
@@ -22,7 +22,7 @@ _DEVIATIONS = 3.0  # that a grid spans on each side
 def _flat_if_a_number(raw: Any) -> Any:
     if isinstance(raw, dict | Curve):
         return raw
-    return {"zero_rates": {1: number(-0.1, 0.3, percentage=True).func(raw)}}  # type: ignore[call-arg]
+    return {"zero_rates": {1: checker(-0.1, 0.3, percentage=True)(raw)}}
 
 
 class HullWhite(Parameters):

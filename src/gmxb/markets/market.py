@@ -66,6 +66,15 @@ class Market(Parameters):
         return True
 
     @property
+    def is_a_model(self) -> bool:
+        """Whether paths can be drawn from any date and state."""
+        return True
+
+    def given_paths(self, per_year: int, dates: int | None) -> tuple[Array, Array]:
+        """Of a market that is no model: the fund and the discount factor [date, path] on so many dates, or on all."""
+        raise NotImplementedError
+
+    @property
     def brownian_volatility(self) -> float | None:
         """The constant by which the fund's Brownian motion enters its return, if it is known to be one."""
         return None

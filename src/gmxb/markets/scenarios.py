@@ -3,11 +3,14 @@
 import math
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from gmxb.errors import InputError
 from gmxb.markets.market import Market
 from gmxb.markets.square_root import split_sums, standard_normals
 from gmxb.support.arrays import Array
@@ -17,7 +20,8 @@ MAX_SOBOL_PERIODS = 160
 KEPT_BYTES = 125_000_000
 
 # Independent streams of random numbers. Pricing uses stream 0, and inner simulations count up from theirs.
-TRAINING_STREAM, REAL_WORLD_STREAM, NOISE_STREAM, BOUND_STREAM, INNER_STREAM = 1, 2, 3, 4, 1000
+TRAINING_STREAM, REAL_WORLD_STREAM, NOISE_STREAM, BOUND_STREAM, MARKS_STREAM, BOOK_STREAM = range(1, 7)
+INNER_STREAM = 1000
 
 # A year. Within a step the fund's correlation with the rate is taken as if the variance stood still.
 _CORRELATED_STEPS = 12
@@ -75,10 +79,18 @@ def _period_normals(random: np.random.Generator, widths: list[int], periods: int
     return [components @ ndtri(points[index :: len(widths), :width]) for index, width in enumerate(widths)]
 
 
+def _filled_in(random: np.random.Generator, sums: list[Array], periods: int, together: int) -> list[Array]:
+    return sums if together == 1 else [split_sums(random, together, factor)[:periods] for factor in sums]
+
+
 def _bridged_normals(random: np.random.Generator, widths: list[int], periods: int, together: int) -> list[Array]:
     """Sobol points give the sums of so many periods `together`, and plain draws fill them in."""
-    sums = _period_normals(random, widths, math.ceil(periods / together))
-    return sums if together == 1 else [split_sums(random, together, factor)[:periods] for factor in sums]
+    return _filled_in(random, _period_normals(random, widths, math.ceil(periods / together)), periods, together)
+
+
+def plain_normals(random: np.random.Generator, widths: list[int], periods: int, together: int) -> list[Array]:
+    sums = [standard_normals(random, math.ceil(periods / together), width) for width in widths]
+    return _filled_in(random, sums, periods, together)
 
 
 def _remembered_normals(random: np.random.Generator, widths: list[int], periods: int, together: int) -> list[Array]:
@@ -170,6 +182,25 @@ def simulate_weighted(market: Market, lengths: Array, random: np.random.Generato
     return Batch.joined(halves)
 
 
+def _shuffled(count: int) -> NDArray[np.int64]:
+    return generator(0).permutation(count)
+
+
+@lru_cache(maxsize=4)
+def given_batch(market: Market, per_year: int, dates: int | None) -> Batch:
+    """All the scenarios of a market that is no model. They are shuffled, in case they came sorted."""
+    fund, discount = (rows[:, _shuffled(rows.shape[1])] for rows in market.given_paths(per_year, dates))
+    growth = fund / np.vstack([np.ones_like(fund[:1]), fund[:-1]])
+    # The short rate on a date is the next period's; the last period's continues.
+    interest = np.diff(-np.log(discount), axis=0, prepend=0.0) * per_year
+    return Batch(growth, discount, np.full((len(fund), 1), market.variance), np.vstack([interest[1:], interest[-1:]]))
+
+
+def equal_batches(paths: int) -> int:
+    """How many to cut given paths into, so that all count alike."""
+    return next((count for count in (*range(32, 7, -1), *range(33, paths)) if paths % count == 0), paths)
+
+
 class Scenarios:
     """Batches that are the same on every pass. Beyond a memory budget they are made again, not kept.
 
@@ -190,11 +221,19 @@ class Scenarios:
         self.market, self.lengths, self.equity_premium = market, lengths, equity_premium
         self.seed, self.stream, self.weighted, self.together = seed, stream, weighted, together
         self.batches = math.ceil(paths / BATCH_PATHS)
+        if not market.is_a_model:
+            self.batches = equal_batches(self._given(market).growth.shape[1])
         self._kept: dict[int, Batch] = {}
+
+    def _given(self, market: Market) -> Batch:
+        return given_batch(market, round(1 / self.lengths[0]), self.lengths.size)
 
     def draw(self, index: int, market: Market | None = None) -> Batch:
         """In another `market` it is made from the same random numbers."""
         random, market = generator(self.seed, self.stream, index), market or self.market
+        if not market.is_a_model:
+            batch = self._given(market).of_paths(slice(index, None, self.batches))
+            return replace(batch, growth=batch.growth * np.exp(self.equity_premium * self.lengths[:, None]))
         if self.weighted:
             return simulate_weighted(market, self.lengths, random, self.together)
         return simulate(
@@ -208,6 +247,17 @@ class Scenarios:
         if (len(self._kept) + 1) * sum(array.nbytes for array in vars(batch).values()) <= KEPT_BYTES:
             self._kept[index] = batch
         return batch
+
+    def path(self, number: int) -> Batch:
+        """Counted from 0; given ones in the order of their file."""
+        if self.market.is_a_model:
+            index, place = divmod(number, BATCH_PATHS)
+            return self.batch(index).of_paths(slice(place, place + 1))
+        batch = self._given(self.market)
+        if number >= batch.growth.shape[1]:
+            raise InputError(f"path: there are only {batch.growth.shape[1]} scenarios; choose one of them")
+        place = int(np.argmax(_shuffled(batch.growth.shape[1]) == number))
+        return batch.of_paths(slice(place, place + 1))
 
     def __iter__(self) -> Iterator[Batch]:
         return map(self.batch, range(self.batches))

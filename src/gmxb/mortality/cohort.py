@@ -1,5 +1,6 @@
 """The insured's death probability for each policy year, on any basis."""
 
+import math
 import re
 from collections.abc import Callable
 
@@ -83,12 +84,22 @@ def of_lives(basis: Mortality, insured: Insured | None, spouse: Insured | None, 
     return np.array([np.append(q, np.ones(size))[:size] for q in (own, other)])
 
 
-def while_anybody_lives(q: Array, begun: int) -> Array:
+def _while_anybody_lives(q: Array, begun: int) -> Array:
     """Closes a law where the chance to be alive, once the years `begun` are over, no longer shows in a value."""
     alive = np.cumprod(1 - np.atleast_2d(q)[:, begun:], axis=1).max(axis=0)
     closed = q[..., : begun + int(np.argmax(alive < _NOBODY)) + 1].copy()
     closed[..., -1] = 1.0
     return closed
+
+
+def of_a_policy(
+    basis: Mortality, insured: Insured | None, spouse: Insured | None, years: int | None, years_in_force: float
+) -> Array:
+    """As `of_lives`, for lives that are known to have come so far."""
+    q, begun = of_lives(basis, insured, spouse, years), math.ceil(years_in_force - 0.01)
+    if (np.atleast_2d(q)[:, :begun] >= 1).any():
+        raise InputError("in_force.years: by the mortality nobody lives that long; ages count from inception")
+    return q if years else _while_anybody_lives(q, begun)
 
 
 def of_last_survivor(lives: Array) -> Array:

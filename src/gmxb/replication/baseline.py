@@ -12,8 +12,8 @@ from typing import Any
 
 from gmxb.errors import InputError
 from gmxb.replication.published import PublishedCell, read_published
-from gmxb.report.document import csv_text, read_csv
-from gmxb.support.files import read_text, write_atomically
+from gmxb.report.document import read_csv
+from gmxb.support.files import csv_text, read_text, write_atomically
 from gmxb.support.results import ERROR, Results, Series
 
 FORMAT = 1

@@ -7,7 +7,8 @@ from gmxb.replication import candour
 from gmxb.replication.layout import Layout, numbered
 from gmxb.replication.published import Discrepancy, PublishedCell, read_discrepancies, read_published
 from gmxb.replication.verdicts import COLUMNS, Verdict, judge
-from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Paragraph, Picture, csv_text
+from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Paragraph, Picture
+from gmxb.support.files import csv_text
 from gmxb.support.results import Results
 
 

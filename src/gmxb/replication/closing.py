@@ -51,7 +51,11 @@ class Closing:
             lines.append(f"Report: {self.results / 'report' / 'index.html'} and report.pdf")
         lines += [self._said(job) for job in ran]
         if not failed:
-            exhibits = (job for job in self.asked_for if job.rule.endswith(("table", "figure", "summary")))
+            exhibits = (
+                job
+                for job in self.asked_for
+                if job.rule.endswith(("table", "figure", "summary", "sum_book", "assess_risk"))
+            )
             lines += [f"Wrote {self.results / job.outputs[0]}" for job in exhibits if job in ran]
         if "gate" in finished and not failed:
             lines.append(f"Gate: {(self.results / 'gate.txt').read_text(encoding='utf-8').strip()}")

@@ -5,8 +5,8 @@ import textwrap
 
 from gmxb.errors import GmxbError
 from gmxb.papers.outline import Figure
-from gmxb.report.document import csv_text
 from gmxb.support.drawing import png
+from gmxb.support.files import csv_text
 from gmxb.support.results import Results, Series
 
 

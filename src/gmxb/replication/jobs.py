@@ -16,7 +16,7 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from gmxb.support.extensions import extensions_named_in
-from gmxb.support.files import files_named_in, read_bytes
+from gmxb.support.files import digest, files_named_in
 from gmxb.support.sources import source_hash
 
 RUNNER = "gmxb.replication.run"
@@ -90,7 +90,7 @@ class Job:
             "extensions": list(map(str, extensions)),
             "modules": modules,
             "code": source_hash(*modules),
-            "files": {str(file): checksum(read_bytes(file)) for file in self.sources},
+            "files": {str(file): digest(file) for file in self.sources},
             "scope": self.scope,
         }
 

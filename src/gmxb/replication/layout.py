@@ -9,8 +9,9 @@ from statistics import fmean
 from gmxb.papers.outline import Evidence, Table
 from gmxb.replication.published import PublishedCell
 from gmxb.replication.verdicts import Verdict, signed_misses
-from gmxb.report.document import Cell, Grid, cells, csv_text, estimate_text, number_text, spanning
+from gmxb.report.document import Cell, Grid, cells, estimate_text, number_text, spanning
 from gmxb.report.latex import latex_table
+from gmxb.support.files import csv_text
 from gmxb.support.results import Results, estimate_in
 
 # A cell's coordinates along a table's rows and along its columns.

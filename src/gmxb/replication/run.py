@@ -16,7 +16,7 @@ from pydantic import TypeAdapter
 from gmxb.errors import GmxbError
 from gmxb.replication.jobs import checksum, receipt_holds, receipt_path
 from gmxb.support.extensions import faults_of_extensions, load_extension
-from gmxb.support.files import write_atomically
+from gmxb.support.files import digest, write_atomically
 from gmxb.support.results import Results, label
 from gmxb.support.sources import source_hash
 
@@ -59,7 +59,7 @@ def carry_out(order: dict[str, Any]) -> None:
     with faults_of_extensions():
         made = _call(order, results)
     for file, expected in order["files"].items():
-        if not Path(file).is_file() or checksum(Path(file).read_bytes()) != expected:
+        if not Path(file).is_file() or digest(Path(file)) != expected:
             raise GmxbError(f"{file} {_AGAIN}")
     if isinstance(made, Results):
         _check_scope(order["name"], made, **order["scope"])

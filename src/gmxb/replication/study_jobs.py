@@ -13,13 +13,24 @@ from gmxb.support.files import files_named_in
 MOST_JOBS_PER_STUDY = 64
 
 
-def study_files() -> dict[str, list[Path]]:
-    """By the study's name. No file is opened, so a half-written one stops only the runs that need it."""
+def files_in(folder: str) -> dict[str, list[Path]]:
+    """The YAML files in a folder of config/, by name. None is opened, so a half-written one stops only its own runs."""
     found: dict[str, list[Path]] = {}
-    for path in sorted((CONFIG / "studies").glob("[!.]*")):
+    for path in sorted((CONFIG / folder).glob("[!.]*")):
         if path.suffix.lower() in (".yaml", ".yml"):
             found.setdefault(plain_name(path.stem) or checksum(path.stem.encode())[:8], []).append(path)
     return found
+
+
+def study_files() -> dict[str, list[Path]]:
+    return files_in("studies")
+
+
+def file_called(name: str, folder: str) -> Path:
+    path, *others = files_in(folder).get(name) or [CONFIG / folder / f"{name}.yaml"]
+    if others:
+        raise InputError(f"{others[0]}: another file's name also shortens to {name}; rename one")
+    return path
 
 
 class StudyJobs:
@@ -28,9 +39,7 @@ class StudyJobs:
     def __init__(self, name: str) -> None:
         from gmxb.sweep import load_study  # loads every engine
 
-        path, *others = study_files().get(name) or [CONFIG / "studies" / f"{name}.yaml"]
-        if others:
-            raise InputError(f"{others[0]}: another study's name also shortens to {name}; rename one")
+        path = file_called(name, "studies")
         study = load_study(path)
         size = math.ceil(len(study.points) / MOST_JOBS_PER_STUDY)
         self.parts: dict[str, Job] = {}

@@ -11,9 +11,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gmxb.estimate import Estimate
-from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Picture, cells, csv_text, estimate_text
+from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Picture, cells, estimate_text
 from gmxb.report.latex import latex_table
 from gmxb.support.drawing import curves, legend_below, panels, png
+from gmxb.support.files import csv_text
 from gmxb.support.schema import parse_number
 
 MOST_LINES_NAMED = 12

@@ -8,9 +8,10 @@ from gmxb.papers.outline import Table
 from gmxb.replication.layout import Layout, computed_values, place_in, with_units
 from gmxb.replication.published import read_discrepancies, read_published
 from gmxb.replication.verdicts import judge
-from gmxb.report.document import Cell, csv_text, number_text
+from gmxb.report.document import Cell, number_text
 from gmxb.report.latex import latex_table
 from gmxb.report.text import text_table
+from gmxb.support.files import csv_text
 from gmxb.support.results import Results, estimate_in
 
 _NOT_COMPUTED = Estimate(math.nan, math.nan)

@@ -13,8 +13,8 @@ from gmxb.replication.config import CONFIG, Config, load_paper, paper_config_pat
 from gmxb.replication.jobs import Job, checksum
 from gmxb.replication.names import plain_name
 from gmxb.replication.paper_jobs import HERE, PaperJobs
-from gmxb.support.files import read_setting, read_yaml
 from gmxb.support.slips import validate
+from gmxb.support.yaml_files import read_setting, read_yaml
 
 # Assumptions of every paper that stand in config/config.yaml.
 _SHARED: tuple[str, ...] = ("seed", "mortality")

@@ -1,9 +1,7 @@
 """The blocks that the report is made of. Their text is plain: each renderer escapes it for its own format."""
 
 import csv
-import io
 import math
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -89,19 +87,6 @@ def estimate_text(estimate: Estimate, digits: int) -> str:
     digits = min(digits, 2) if abs(estimate.value) >= 10_000 else digits
     error = f" ± {estimate.error:.{digits}f}" if round(estimate.error, digits) else ""
     return number_text(estimate.value, digits) + error
-
-
-def _inert(value: object) -> object:
-    """A spreadsheet would run text that starts like a formula."""
-    formula = isinstance(value, str) and re.match(r"\s*[=+@-].", value, re.DOTALL)
-    return f"'{value}" if formula and not re.fullmatch(r"[+-][\d.]+(e[+-]?\d+)?\s*(%|bp)?", str(value)) else value
-
-
-def csv_text(rows: Iterable[Iterable[object]], *, verbatim: bool = False) -> str:
-    """`verbatim` is for files that must be read back exactly."""
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(row if verbatim else map(_inert, row) for row in rows)
-    return buffer.getvalue()
 
 
 def read_csv(path: Path) -> list[dict[str, str]]:

@@ -41,15 +41,17 @@ def stencils(market: Market, *, rate_may_fall: bool = True) -> dict[str, Stencil
         return Stencil(changes, np.array(list(weights.values())).T / bump, usual_bump)
 
     below_the_rate = market.initial_rate - market.rates.lowest if rate_may_fall else 0.0
-    return {
+    found = {
         "delta": stencil(lambda shock: (market, shock), FUND_BUMP, math.inf),
         "rho": stencil(lambda change: (market.with_rates_shifted(change), 0.0), RATE_BUMP, below_the_rate),
-        "vega": stencil(
+    }
+    if market.is_a_model:
+        found["vega"] = stencil(
             lambda change: (market.starting_at(volatility=market.volatility + change), 0.0),
             VOLATILITY_BUMP,
             market.volatility,
-        ),
-    }
+        )
+    return found
 
 
 def _slopes(engine: Engine[C], contract: C, by_greek: dict[str, Stencil]) -> dict[str, Estimate]:

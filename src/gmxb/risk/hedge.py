@@ -15,7 +15,7 @@ from gmxb.errors import InputError
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import Batch
 from gmxb.risk.instruments import Instruments, Programme
-from gmxb.risk.marks import SURFACE_LEVEL, Marks
+from gmxb.risk.marks import SURFACE_LEVEL, AnyMarks, Marks
 from gmxb.risk.trading import TradingDates
 from gmxb.support.arrays import Amount, Array
 
@@ -44,6 +44,7 @@ class Hedge:
     """The insurer marks and hedges in `market` under the `assumed` behaviour, while pools follow the `actual` ones.
 
     Holders who consult a value take it from the insurer's market. The `horizon` counts the contract's dates.
+    Marks come from the grid at this `level`, unless `marks_under` gives them.
     """
 
     def __init__(
@@ -55,16 +56,21 @@ class Hedge:
         actual: Sequence[Behaviour] = (),
         horizon: int | None = None,
         level: int = SURFACE_LEVEL,
+        marks_under: Callable[[Behaviour], AnyMarks] | None = None,
     ) -> None:
         self.contract, self.market, self.q, self.actual = contract, market, q, actual or [assumed]
-        if any(own.sets_amounts or (own.any_amount and contract.amounts_matter) for own in (assumed, *self.actual)):
-            raise InputError("behaviour: a hedged pool can only take the guaranteed withdrawals, or surrender")
+        looks_for_amounts = contract.amounts_matter and any(own.any_amount for own in self.actual)
+        if looks_for_amounts or (len(self.actual) > 1 and any(own.sets_amounts for own in self.actual)):
+            raise InputError("behaviour: pools that are hedged side by side must all take the same withdrawals")
         self.policies = [policy_of(contract, market, behaviour, q) for behaviour in self.actual]
         self.horizon = min(horizon or self.policies[0].q.size, self.policies[0].q.size)
-        self._marks_under = cache(partial(Marks, contract, market, q=q, dates=self.horizon + 1, level=level))
+        by_grid = partial(Marks, contract, market, q=q, dates=self.horizon + 1, level=level)
+        self._marks_under: Callable[[Behaviour], AnyMarks] = marks_under or cache(by_grid)
         self.marks = self._marks_under(assumed)
         # Contracts that were sold to investors are marked as theirs, if the insurer expects any.
         self._holders = [assumed, assumed.consults] if assumed.sellers and assumed.consults else [assumed]
+        # In other contracts an empty account may fill again, or be marked otherwise than it runs off.
+        self._empty_is_final = contract.guarantees_an_annuity and isinstance(self.marks, Marks)
         self._instruments = cache(partial(Instruments, marks=self.marks, term=self.marks.space.years))
 
     def _gains(
@@ -107,7 +113,7 @@ class Hedge:
 
             # At a riskless rate an empty account leaves an annuity whose discounted profit no longer moves.
             state, running = entry.after, np.flatnonzero(entry.after.account > 0)
-            settles = period.rate.shape[1] == 1 and running.size < paths.size
+            settles = period.rate.shape[1] == 1 and running.size < paths.size and self._empty_is_final
             if settles or t + 1 == self.horizon:
                 for whole, part in zip(outcome, (portfolio, liability, lowest), strict=True):
                     whole[:, paths] = part

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Protocol
 
 import numpy as np
 
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.contracts.contract import DatedContract, State
+from gmxb.contracts.space import Space
 from gmxb.engines.grid import Grid
 from gmxb.engines.policy import policy_of
-from gmxb.engines.propagator import Expectation
+from gmxb.engines.propagator import Expectation, Propagator
 from gmxb.markets.market import Market
 from gmxb.risk.surface import Axes, Surface
 from gmxb.support.arrays import Amount, Array
@@ -19,6 +21,47 @@ SURFACE_LEVEL = 8
 _VOLATILITY_NODES, _RATE_NODES, _RATE_STEP = 24, 13, 0.025
 _UNBOUNDED_RATE_NODES = 41
 _MOST_TRADES = 52
+
+
+class AnyMarks(Protocol):
+    """What a hedge reads. `volatilities` and `rates` span the market's states; `length` is a period's."""
+
+    market: Market
+    space: Space
+    length: float
+    opening: float
+    volatilities: Array
+    rates: Array
+
+    def read(
+        self,
+        t: int,
+        state: State,
+        volatility: Amount,
+        rate: Amount,
+        passed: Sequence[float] = (0.0,),
+        greeks: Sequence[str] = ("value",),
+    ) -> Array: ...
+
+    def value(self, t: int, state: State, volatility: Amount = 0.0, rate: Amount = 0.0) -> Array: ...
+
+
+def market_nodes(market: Market, propagator: Propagator) -> tuple[Array, Array]:
+    """The volatilities and rates at which surfaces are kept."""
+    volatilities, rates = np.array([market.volatility]), np.array([market.initial_rate])
+    if market.variance_process:
+        volatilities = np.linspace(0.005, 1.5 * np.sqrt(propagator.variance.nodes.max()), _VOLATILITY_NODES)
+    if market.rates.lowest == 0:
+        highest = 1.5 * propagator.rates.max()
+        rates = np.linspace(0, highest, 3 + int(highest / _RATE_STEP) if volatilities.size > 1 else _RATE_NODES)
+    elif market.rates.is_random:
+        count = _UNBOUNDED_RATE_NODES // (2 if volatilities.size > 1 else 1)
+        rates = np.linspace(propagator.rates.min(), propagator.rates.max(), count)
+    return volatilities, rates
+
+
+def _twice_the_step(nodes: Array) -> Array:
+    return np.linspace(nodes[0], nodes[-1], max(nodes.size // 2 + 1, min(nodes.size, 3)))
 
 
 class Marks:
@@ -32,6 +75,7 @@ class Marks:
         q: Array,
         dates: int | None = None,
         level: int = SURFACE_LEVEL,
+        fewer_market_nodes: bool = False,
     ) -> None:
         grid = Grid(market, behaviour, q)
         self.market, self.length = market, 1 / contract.dates_a_year
@@ -44,21 +88,12 @@ class Marks:
                 self._ends[t], today = end, start
         # Not extrapolated: the grid's small error then cancels from a change in value.
         self.opening = float(self.lattice.read(today, *self.space.coordinates(contract.state_today, 0))[0, 0])
-        self.volatilities, self.rates = self._market_nodes()
+        self.volatilities, self.rates = market_nodes(market, self.propagator)
+        if fewer_market_nodes:
+            self.volatilities, self.rates = map(_twice_the_step, (self.volatilities, self.rates))
         self._surfaces: dict[object, Surface] = {}
         # With a random variance each expectation is too large to keep.
         self._expectation = lru_cache(1 if market.variance_process else _MOST_TRADES)(self._expect)
-
-    def _market_nodes(self) -> tuple[Array, Array]:
-        volatilities, rates = np.array([self.market.volatility]), np.array([self.market.initial_rate])
-        if self.market.variance_process:
-            volatilities = np.linspace(0.005, 1.5 * np.sqrt(self.propagator.variance.nodes.max()), _VOLATILITY_NODES)
-        if self.market.rates.lowest == 0:
-            highest = 1.5 * self.propagator.rates.max()
-            rates = np.linspace(0, highest, 3 + int(highest / _RATE_STEP) if volatilities.size > 1 else _RATE_NODES)
-        elif self.market.rates.is_random:
-            rates = np.linspace(self.propagator.rates.min(), self.propagator.rates.max(), _UNBOUNDED_RATE_NODES)
-        return volatilities, rates
 
     def _expect(self, market: Market, time_left: float, drain: float) -> Expectation:
         rates = self.rates if market.rates.is_random else None
@@ -73,8 +108,9 @@ class Marks:
             end, others = self.lattice.read(end, [self.lattice.accounts.nodes, *fixed]), []
         axes, tables = Axes(self.lattice.accounts, (*others, self.volatilities, self.rates)), []
         for share in passed:
-            market = self.market.seen_from((t + share) * self.length)
-            values = self._expectation(market, (1 - share) * self.length, self._drains[t])(end).reshape(axes.shape)
+            time_left = (1 - share) * self.length
+            market = self.market.during((t + share) * self.length, time_left)
+            values = self._expectation(market, time_left, self._drains[t])(end).reshape(axes.shape)
             tables.append([axes.greek(name, values) for name in greeks])
         return Surface(axes, tables)
 

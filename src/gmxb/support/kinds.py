@@ -1,6 +1,7 @@
 """Parameters that come in kinds, such as markets. Defining a subclass with a name of its own adds a kind."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from pydantic import BeforeValidator, ValidationInfo
@@ -29,6 +30,11 @@ def kinds_of(base: type[P], tag: str) -> dict[str, type[P]]:
     return kinds
 
 
+@lru_cache(maxsize=16)
+def _kinds_by_now(base: type[Parameters], tag: str, _classes_defined: int) -> dict[str, type[Parameters]]:
+    return kinds_of(base, tag)
+
+
 def chosen_by(tag: str, base: type[Parameters]) -> BeforeValidator:
     """Checks `key: value` pairs as the kind that their `tag` names."""
 
@@ -37,7 +43,7 @@ def chosen_by(tag: str, base: type[Parameters]) -> BeforeValidator:
             return raw
         if tag not in raw:
             raise ValueError(f"has no '{tag}'; add that key")
-        kinds = kinds_of(base, tag)
+        kinds = _kinds_by_now(base, tag, Parameters.classes_defined)
         if not isinstance(raw[tag], str) or raw[tag] not in kinds:
             remedy = suggest(raw[tag], list(kinds))
             remedy += "" if remedy.endswith("?") else ", or load the extension that defines it"

@@ -3,9 +3,10 @@
 import difflib
 import math
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, Self, TypeAlias, TypeVar
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeAlias, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -34,6 +35,8 @@ def brief(value: object) -> str:
 def parse_number(raw: object) -> tuple[float, bool]:
     """The number meant, and whether it was typed as text without a unit."""
     if isinstance(raw, str):
+        if raw.isascii() and raw.replace(".", "", 1).isdigit():  # most are, and a book has millions
+            return float(raw), True
         match = _NUMBER.fullmatch(raw.strip().lower().replace("−", "-"))
         if match:
             return float(Decimal(match[1]) / _UNITS[match[2]]), match[2] is None
@@ -46,8 +49,8 @@ def parse_number(raw: object) -> tuple[float, bool]:
     raise ValueError(f"{brief(raw)} is not a number; write one like 0.04, 4% or 25bp")
 
 
-def number(low: float, high: float, *, percentage: bool = False, doubtful: float = 1) -> BeforeValidator:
-    """A number in a range. For a `percentage`, a bare number from `doubtful` up is refused in a file: 1% or 100%?"""
+def checker(low: float, high: float, *, percentage: bool = False, doubtful: float = 1) -> Callable[[object], float]:
+    """The function behind `number`."""
 
     def check(raw: object) -> float:
         value, bare = parse_number(raw)
@@ -59,7 +62,12 @@ def number(low: float, high: float, *, percentage: bool = False, doubtful: float
         return value
 
     check.percentage = percentage  # type: ignore[attr-defined]
-    return BeforeValidator(check)
+    return check
+
+
+def number(low: float, high: float, *, percentage: bool = False, doubtful: float = 1) -> BeforeValidator:
+    """A number in a range. For a `percentage`, a bare number from `doubtful` up is refused in a file: 1% or 100%?"""
+    return BeforeValidator(checker(low, high, percentage=percentage, doubtful=doubtful))
 
 
 def whole(low: int, high: int) -> BeforeValidator:
@@ -83,7 +91,7 @@ def beside_its_file(path: Path, info: ValidationInfo) -> Path:
 
 
 def not_grouped(raw: Any) -> Any:
-    if isinstance(raw, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", raw):
+    if isinstance(raw, str) and raw[-4:-3] == "." and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", raw):
         raise ValueError(f"the point in {raw} may separate thousands; write {raw.replace('.', '')} or {raw}0")
     return raw
 
@@ -163,9 +171,11 @@ class Parameters(BaseModel):
     """Immutable, validated parameters. A misspelt key is an error."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    classes_defined: ClassVar[int] = 0
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        Parameters.classes_defined += 1
         if not cls.__pydantic_complete__:
             cls.__pydantic_serializer__ = _SerializerOnDemand(cls.__pydantic_serializer__)  # type: ignore[assignment]
 

@@ -1,30 +1,29 @@
 """Rows and numbers from CSV and xlsx files, whatever their encoding, separator and decimal mark."""
 
 import csv
-import io
 import re
 import warnings
 import zipfile
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gmxb.errors import InputError
 from gmxb.support.arrays import Array
-from gmxb.support.files import MAX_FILE_BYTES, read_bytes, read_text
+from gmxb.support.files import MAX_FILE_BYTES, opened, text_lines
 from gmxb.support.schema import brief
 
 MAX_ROWS = 10_000
 MAX_COLUMNS = 200
 _SEPARATORS = "\t;|,"
+_SAMPLE = 2000  # lines that show the separator, or whether a sheet has numbers
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?")
 
 
-@dataclass(frozen=True)
-class Row:
+class Row(NamedTuple):
     line: int
     cells: list[str]
 
@@ -32,59 +31,122 @@ class Row:
         return self.cells[index] if index < len(self.cells) else ""
 
 
-def _csv_cells(path: Path) -> list[list[str]]:
-    text = read_text(path)
-    lines = [line.strip(" ") for line in text.split("\n", MAX_ROWS)[:MAX_ROWS] if line.strip()]
-    # Commas come last: where another separator runs through the file, they are decimal marks.
-    separator = next((mark for mark in _SEPARATORS if sum(mark in line for line in lines) > len(lines) / 2), " ")
+def _separator(sample: list[str]) -> str:
+    """Commas come last: where another separator runs through the file, they are decimal marks."""
+    lines = [re.sub(r'"[^"]*"', "", line.strip(" ")) for line in sample if line.strip()]
+    counts = {mark: sum(mark in line for line in lines) for mark in _SEPARATORS}
+    usual = next((mark for mark, count in counts.items() if count > len(lines) / 2), None)
+    # Titles can outnumber the rows of a short table. Its last lines then tell.
+    at_the_end = (mark for mark in _SEPARATORS if len(lines) > 1 and all(mark in line for line in lines[-2:]))
+    return usual or next(at_the_end, " ")
+
+
+def _csv_cells(path: Path, max_bytes: int) -> Iterator[tuple[int, list[str]]]:
+    lines = text_lines(path, max_bytes)
+    sample = list(islice(lines, _SAMPLE))
+    trimmed = (re.sub(r'" +(?=[,;\t|\n]|$)', '"', line) if '" ' in line else line for line in chain(sample, lines))
+    # Strict, or a quotation mark left open would swallow all later rows.
+    reader = csv.reader(trimmed, delimiter=_separator(sample), skipinitialspace=True, strict=True)
+    line = 1
     try:
-        return list(islice(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), MAX_ROWS + 1))
+        for cells in reader:
+            yield line, cells
+            line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{path}: not a readable CSV file ({error}); check its quotation marks") from None
+        raise InputError(f"{path}: line {line}: not readable as CSV ({error}); check its quotation marks") from None
 
 
-def _as_shown(cell: Any) -> str:
-    """A cell formatted as a percentage gets its sign, so that a % in the header is not applied a second time."""
-    if isinstance(cell.value, int | float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
-        return f"{100 * cell.value:.15g}%"
-    return "" if cell.value is None else str(cell.value)
+def number_as_text(number: float) -> str:
+    """So that it cannot be taken for digits in groups of three."""
+    text = str(int(number)) if float(number).is_integer() and abs(number) < 1e15 else repr(number)
+    return f"{text}0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
 
 
-def _xlsx_cells(path: Path, content: bytes, sheet: str | None) -> list[list[str]]:
-    import openpyxl
+def _as_shown(cell: Any, formula: Any) -> str:
+    """A percentage gets its sign, so that a % in the header is not applied a second time, and 007 its zeros."""
+    value = cell.value
+    if value is None:  # a formula without a stored value must not pass for a blank
+        return str(formula.value) if formula is not None and formula.data_type == "f" else ""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    layout = cell.number_format or ""
+    if "%" in layout and "%" in re.sub(r'"[^"]*"|\\.', "", layout):
+        return f"{100 * value:.15g}%"
+    return number_as_text(value).zfill(len(layout) if set(layout) == {"0"} else 0)
 
-    try:
-        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(content)).infolist()) > 10 * MAX_FILE_BYTES:
-            raise InputError(f"{path}: unpacks to over {10 * MAX_FILE_BYTES:,} bytes; save the table by itself")
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            pages = {}
-            for page in book.worksheets:
-                rows = page.iter_rows(max_row=MAX_ROWS + 1, max_col=MAX_COLUMNS)
-                cells = [[_as_shown(cell) for cell in row] for row in rows]
-                if any(map(any, cells)):
-                    pages[page.title] = cells
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(f"{path}: not a readable xlsx workbook ({brief(str(error))}); save it again") from None
+
+def _has_formulas(archive: zipfile.ZipFile) -> bool:
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            with archive.open(name) as part:
+                tail = b""
+                while chunk := part.read(2**20):
+                    if re.search(rb"[<:]f[ >/]", tail + chunk):
+                        return True
+                    tail = chunk[-3:]
+    return False
+
+
+def _page_cells(page: Any, formulas: Any = None) -> Iterator[list[str]]:
+    page.reset_dimensions()  # which a program may have stored too small
+    if formulas is None:
+        return ([_as_shown(cell, None) for cell in row] for row in page.iter_rows())
+    formulas.reset_dimensions()
+    return (list(map(_as_shown, *pair)) for pair in zip(page.iter_rows(), formulas.iter_rows(), strict=True))
+
+
+def _chosen_sheet(path: Path, book: Any, sheet: str | None) -> str:
+    samples = {page.title: list(islice(_page_cells(page), _SAMPLE // 10)) for page in book.worksheets}
+    pages = {name: rows for name, rows in samples.items() if any(map(any, rows))}
     chosen = [name for name in pages if sheet is None or name.casefold() == sheet.casefold()]
     if len(chosen) > 1:  # a sheet of notes beside the table leaves no doubt
         chosen = [name for name in chosen if any(sum(cell[:1].isdigit() for cell in row) > 1 for row in pages[name])]
     if len(chosen) != 1:
         raise InputError(f"{path}: set `sheet` to one of its sheets with content: {', '.join(pages) or 'none found'}")
-    return pages[chosen[0]]
+    return str(chosen[0])
+
+
+def _xlsx_cells(path: Path, sheet: str | None, max_bytes: int) -> Iterator[tuple[int, list[str]]]:
+    import openpyxl
+
+    with opened(path, max_bytes) as file, opened(path, max_bytes) as again:
+        try:
+            archive = zipfile.ZipFile(file)
+            if sum(item.file_size for item in archive.infolist()) > 10 * max_bytes:
+                raise InputError(f"{path}: unpacks to over {10 * max_bytes:,} bytes; save the table by itself")
+            with warnings.catch_warnings(action="ignore"):
+                formulas = openpyxl.load_workbook(again, read_only=True) if _has_formulas(archive) else None
+                book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+                name = _chosen_sheet(path, book, sheet)
+            yield from enumerate(_page_cells(book[name], formulas and formulas[name]), 1)
+        except InputError:
+            raise
+        except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+            raise InputError(f"{path}: not a readable xlsx workbook ({brief(str(error))}); save it again") from None
+
+
+def is_a_workbook(path: Path) -> bool:
+    with opened(path) as file:
+        start = file.read(4)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{path}: an old or encrypted Excel file; save it as xlsx or CSV")
+    return start == b"PK\x03\x04"
+
+
+def stream_rows(path: Path, sheet: str | None = None, max_bytes: int = MAX_FILE_BYTES) -> Iterator[Row]:
+    """The rows that are not blank, with trimmed cells, one at a time."""
+    for line, cells in _xlsx_cells(path, sheet, max_bytes) if is_a_workbook(path) else _csv_cells(path, max_bytes):
+        trimmed = [cell.strip() for cell in cells]
+        if any(trimmed):
+            yield Row(line, trimmed)
 
 
 def read_rows(path: Path, sheet: str | None = None) -> list[Row]:
-    """The rows that are not blank, with trimmed cells."""
-    content = read_bytes(path)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old or encrypted Excel file; save it as xlsx or CSV")
-    cells = _xlsx_cells(path, content, sheet) if content.startswith(b"PK\x03\x04") else _csv_cells(path)
-    rows = [Row(line, [cell.strip() for cell in row]) for line, row in enumerate(cells, 1) if "".join(row).strip()]
-    if rows and rows[-1].line > MAX_ROWS:
-        raise InputError(f"{path}: longer than the limit of {MAX_ROWS:,} rows; keep one life table per file")
+    rows = []
+    for line, cells in stream_rows(path, sheet):
+        if line > MAX_ROWS:
+            raise InputError(f"{path}: longer than the limit of {MAX_ROWS:,} rows; keep one life table per file")
+        rows.append(Row(line, cells[:MAX_COLUMNS]))
     return rows
 
 

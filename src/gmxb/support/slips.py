@@ -50,7 +50,7 @@ def _kind_of(owner: type[BaseModel]) -> tuple[str, Any]:
     return tag, owner.model_fields[tag].default if tag else None
 
 
-def _places(annotation: Any, written: Any, above: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
+def places(annotation: Any, written: Any, above: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
     """Where keys can go, given the kinds that are written."""
     written = written if isinstance(written, dict) else {}
     for owner in _classes_in(annotation) if len(above) < _DEEPEST_PLACE else ():
@@ -58,7 +58,7 @@ def _places(annotation: Any, written: Any, above: tuple[str, ...] = ()) -> Itera
         if written.get(tag, name) == name:
             for key, field in owner.model_fields.items():
                 yield (*above, key)
-                yield from _places(field.annotation, written.get(key), (*above, key))
+                yield from places(field.annotation, written.get(key), (*above, key))
 
 
 def _other_kinds_with(key: str, owner: type[BaseModel]) -> list[str]:
@@ -73,8 +73,8 @@ def _stray(keys: list[str], owner: type[BaseModel], kind: Any, data: Any) -> tup
     key, known = keys[-1], list(owner.model_fields)
     if key.rstrip("% ").isdigit():
         return f"stray {brief(key)}, probably after a comma in a number; write 0.04 or 100000", []
-    places = [place for place in dict.fromkeys(_places(kind, data)) if place[-1] == key]
-    nearest = [".".join(place) for place in places if len(place) == min(map(len, places))]
+    homes = [place for place in dict.fromkeys(places(kind, data)) if place[-1] == key]
+    nearest = [".".join(place) for place in homes if len(place) == min(map(len, homes))]
     others = _other_kinds_with(key, owner)
     close = difflib.get_close_matches(key, known, n=1, cutoff=0.85 if nearest or others else 0.6)
     if close:

@@ -17,6 +17,7 @@ from gmxb.papers.kling2014.nested import check_surfaces, delta_noise
 from gmxb.papers.kling2014.settings import Hedging, Pool
 from gmxb.risk.hedge import Hedge, Noise
 from gmxb.risk.instruments import Programme
+from gmxb.risk.marks import Marks
 from gmxb.risk.measures import share_below, statistic, tail_expectation
 from gmxb.risk.trading import real_world
 from gmxb.support.arrays import Array
@@ -44,6 +45,7 @@ def _measures(final: Array, lowest: Array, level: float) -> dict[str, Estimate]:
 def _boundary(results: Results, design: str, contract: Glwb, optimal: Hedge) -> None:
     """The lowest account before the withdrawal at which surrender pays, if no ratchet has happened."""
     terms, rate = optimal.policies[0].terms[0], contract.withdrawal_rate
+    assert isinstance(optimal.marks, Marks)
     accounts = np.linspace(rate, 3, 3000)
     for year in range(1, min(41, optimal.horizon)):
         mark = max(1 - rate * (year - 1), 0) if contract.ratchet == "remaining_base" else 1.0

@@ -1,6 +1,5 @@
 """The case behind each cell of a table. All are checked, so that a slip in the last does not wait for the others."""
 
-import copy
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -9,6 +8,7 @@ from gmxb.case import Case
 from gmxb.catalogue import choose_offer
 from gmxb.errors import InputError
 from gmxb.papers.sweeps.settings import PARTS, Overrides, SweptTable, steps
+from gmxb.support.overrides import overridden
 from gmxb.support.slips import validate
 
 
@@ -19,26 +19,6 @@ class Point:
     at: dict[str, str]
     case: Case
     second: Case | None
-
-
-def _overridden(written: dict[str, Any], overrides: Overrides) -> dict[str, Any]:
-    """Outer keys come first, so that one coordinate can choose a benefit and another its rate. None removes a key."""
-    changed = copy.deepcopy(written)
-    for key in sorted(overrides, key=lambda key: key.count(".")):
-        *parents, last = key.split(".")
-        if parents == ["mortality"] and isinstance(changed.get("mortality"), str):
-            changed["mortality"] = {"kind": changed["mortality"]}
-        place = changed
-        for parent in parents:
-            place = place.setdefault(parent, {})
-            if not isinstance(place, dict):
-                raise InputError(f"{key}: {parent} has no keys of its own; give its whole value")
-        # Removing a key that is not there is a slip, which the None left in its place brings to light.
-        if overrides[key] is None and last in place:
-            del place[last]
-        else:
-            place[last] = copy.deepcopy(overrides[key])
-    return changed
 
 
 def _together(sets: list[Overrides]) -> Overrides:
@@ -89,7 +69,7 @@ def points_of(table: SweptTable, base: dict[str, Any], source: str) -> list[Poin
         at = {name: label for name, (label, _) in zip(table.coordinates, choice, strict=True)}
         try:
             swept = _together([overrides for _, overrides in choice])
-            point = _point(at, _overridden(_overridden(base, of_table), swept), swept, table)
+            point = _point(at, overridden(overridden(base, of_table), swept), swept, table)
             life = (point.case.mortality, point.case.insured, point.case.years)
             if life not in checked_lives:
                 point.case.death_probabilities()

@@ -7,12 +7,13 @@ from matplotlib.figure import Figure
 
 from gmxb.replication.gate import LISTED, run_label, scores
 from gmxb.replication.verdicts import VERDICTS
-from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Paragraph, Picture, cells, csv_text, read_csv
+from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Paragraph, Picture, cells, read_csv
 from gmxb.report.folder import replace_report
 from gmxb.report.html import html_page
 from gmxb.report.latex import latex_table
 from gmxb.report.pdf import pdf_document
 from gmxb.support.drawing import COLOURS, legend_below, panels, png
+from gmxb.support.files import csv_text
 
 TITLE = "Variable annuity guarantees: a replication"
 LARGEST_SHOWN = 100

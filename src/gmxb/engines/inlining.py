@@ -1,0 +1,69 @@
+"""What lets a kernel carry any contract's state, and call its rules and a behaviour's."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, overload, overload_method
+
+from gmxb.engines.policy import wish_of
+from gmxb.support.jit import INLINED, rule
+
+# Paths that are carried through all dates at once, so that their state stays in the fastest cache.
+BLOCK = 256
+
+
+def _let_kernels_call(method: str, find: Callable[..., Any]) -> None:
+    """A rule that is a method of a NamedTuple."""
+    overload_method(types.BaseNamedTuple, method, jit_options=INLINED, strict=False)(find)
+
+
+_let_kernels_call("arrive", lambda terms, state, short_rate: terms.instance_class.arrive)
+_let_kernels_call("withdraw", lambda terms, state, wish: terms.instance_class.withdraw)
+_let_kernels_call("at_maturity", lambda terms, state: terms.instance_class.at_maturity)
+_let_kernels_call("surrenders", lambda conduct, arrival, short_rate, gain: conduct.instance_class.surrenders)
+
+
+@overload(wish_of, jit_options=INLINED, strict=False)  # type: ignore[untyped-decorator]
+def _compiled_wish(conduct: Any, arrival: Any) -> Any:
+    return getattr(conduct.instance_class, "wish", lambda conduct, arrival: arrival.allowance)
+
+
+def _places(context: Any, builder: Any, array_type: Any, arguments: Any, count: int) -> list[Any]:
+    array, first, stride = arguments
+    data = context.make_array(array_type)(context, builder, array).data
+    return [builder.gep(data, [builder.add(first, builder.mul(stride, stride.type(field)))]) for field in range(count)]
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def load(typing: Any, like: Any, array: Any, first: Any, stride: Any) -> Any:
+    """A NamedTuple of the same class as `like`, from array[first], array[first + stride] and so on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        places = _places(context, builder, array, values[1:], len(like))
+        return context.make_tuple(builder, like, [builder.load(place) for place in places])
+
+    return like(like, array, types.intp, types.intp), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def store(typing: Any, fields: Any, array: Any, first: Any, stride: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        places = _places(context, builder, array, values[1:], len(fields))
+        for place, kind, value in zip(places, fields, cgutils.unpack_tuple(builder, values[0]), strict=True):
+            builder.store(context.cast(builder, value, kind, types.float64), place)
+        return context.get_dummy_value()
+
+    return types.none(fields, array, types.intp, types.intp), generate
+
+
+@rule
+def one_date(terms: Any, conduct: Any, grown: Any, short_rate: float) -> tuple[Any, float, float, float, float, float]:
+    """The next state and the share that stays; the charges, the payment on death, and a survivor's payment and fee."""
+    arrival = terms.arrive(grown, short_rate)
+    after, payment, fee = terms.withdraw(arrival.state, wish_of(conduct, arrival))
+    leaving = conduct.surrenders(arrival, short_rate, 0.0) * arrival.may_surrender
+    to_survivor = (1 - leaving) * payment + leaving * arrival.on_surrender
+    fee_income = (1 - leaving) * fee + leaving * arrival.surrender_fee
+    return after, 1 - leaving, arrival.charges, arrival.on_death, to_survivor, fee_income
