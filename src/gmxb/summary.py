@@ -6,6 +6,8 @@ from pydantic import BaseModel
 
 from gmxb.case import Case
 from gmxb.contracts.glwb import Glwb
+from gmxb.markets.given import GivenScenarios
+from gmxb.markets.market import Market
 from gmxb.mortality.basis import Insured
 
 _FEES = ("guarantee_fee", "fee_on", "admin_fee", "acquisition_fee", "surrender_fee", "surrender_fees")
@@ -14,6 +16,7 @@ _SHARES = ("surrender_rates", "probability", "secondary_market", "level", "guara
 _ALWAYS = ("premium", "guarantee_fee", "compounding")
 _MOST_ITEMS = 8
 _SUSPECT_VARIANCE = 0.1
+_MOST_ERRORS, _ROUNDED_IN_FILES = 4, 1e-4
 _FAR = 50  # times the premium, or one in so many
 
 
@@ -25,7 +28,7 @@ def _is_percentage(marks: Any) -> bool:
 
 def _in_words(value: Any, percentage: bool) -> str:
     if isinstance(value, BaseModel):
-        return f"({_listed(value)})"
+        return f"({listed(value)})"
     if isinstance(value, tuple):
         items = [
             f"{item[0]:g}: {_in_words(item[1], percentage)}" if isinstance(item, tuple) else _in_words(item, percentage)
@@ -37,16 +40,18 @@ def _in_words(value: Any, percentage: bool) -> str:
     return str(value).lower() if isinstance(value, bool) else getattr(value, "__name__", str(value))
 
 
-def _listed(part: BaseModel, *, only: tuple[str, ...] = (), without: tuple[str, ...] = ()) -> str:
+def listed(
+    part: BaseModel, *, only: tuple[str, ...] = (), without: tuple[str, ...] = (), always: tuple[str, ...] = _ALWAYS
+) -> str:
     """Its kind, and the keys that differ from their defaults."""
     words: list[str] = []
     for key, field in type(part).model_fields.items():
         value = getattr(part, key)
-        if (only and key not in only) or key in without or value is None:
+        if (only and key not in only) or key in without or value is None or field.exclude:
             continue
         if key in _NAMES:
             words.insert(0, str(value))
-        elif value != field.default or key in _ALWAYS:
+        elif value != field.default or key in always:
             percentage = key in _SHARES or _is_percentage([*field.metadata, field.annotation])
             words.append(f"{key.replace('_', ' ')} {_in_words(value, percentage)}")
     return ", ".join(words)
@@ -59,19 +64,43 @@ def _life(life: Insured) -> str:
 
 def understood(case: Case) -> dict[str, str]:
     contract, unknown = case.contract_today, (case.solve,)
-    fees = [_listed(contract, only=_FEES, without=unknown)]
+    fees = [listed(contract, only=_FEES, without=unknown)]
     if case.solve == "guarantee_fee":
         fees.insert(0, "guarantee fee to be found")
     lives = [_life(life) for life in (case.insured, case.spouse) if life]
     lines = {
-        "contract": _listed(contract, without=(*_FEES, *unknown)),
+        "contract": listed(contract, without=(*_FEES, *unknown)),
         "fees": ", ".join(filter(None, fees)),
-        "in_force": _listed(case.in_force) if case.in_force else "",
+        "in_force": listed(case.in_force) if case.in_force else "",
         "life": " and ".join(lives) + (", until the second death" if case.spouse else "") or "nobody dies",
-        "market": _listed(case.market),
-        "behaviour": _listed(case.behaviour),
+        "market": listed(case.market),
+        "behaviour": listed(case.behaviour),
     }
     return {name: words for name, words in lines.items() if words}
+
+
+def martingale_test(market: Market) -> dict[str, Any]:
+    """Of scenarios from files, on the date on which the discounted fund's mean is the most errors away from 1."""
+    if not isinstance(market, GivenScenarios):
+        return {}
+    by_time = market.martingale_test()
+    time, worst = max(by_time.items(), key=lambda date: abs(date[1].value - 1) / (date[1].error + _ROUNDED_IN_FILES))
+    passed = abs(worst.value - 1) <= _MOST_ERRORS * (worst.error + _ROUNDED_IN_FILES)
+    return {"passed": passed, "time": time, "value": worst.value, "error": worst.error}
+
+
+def notes_on(market: Market) -> list[str]:
+    if not (test := martingale_test(market)):
+        return []
+    assert isinstance(market, GivenScenarios)
+    dates, scenarios = market.given_paths(market.dates_per_year, None)[0].shape
+    years = dates / market.dates_per_year
+    return [
+        f"Read {scenarios:,} scenarios of {years:g} years, with {market.dates_per_year} dates a year,"
+        f" a volatility of {market.volatility:.1%} and a zero rate of {market.rates.usual(years):.2%} to their end.",
+        f"The martingale test {'passes' if test['passed'] else 'fails'}: the discounted fund's mean is furthest from 1"
+        f" after {test['time']:g} years, at {test['value']:.4f} ± {test['error']:.4f}.",
+    ]
 
 
 def warnings_about(case: Case) -> list[str]:
@@ -91,6 +120,8 @@ def warnings_about(case: Case) -> list[str]:
         found.append("contract.bonus: is only earned during the deferral, so never; add contract.deferral")
     if isinstance(contract, Glwb) and contract.ratchet_every > 1 and contract.ratchet == "none":
         found.append("contract.ratchet_every: has no effect without a ratchet; name one")
+    if not martingale_test(case.market).get("passed", True):
+        found.append("market: the scenarios fail the martingale test, so the value is not market-consistent")
     for key in ("variance", "long_term_variance") if case.market.variance_process else ():
         if (variance := getattr(case.market, key)) >= _SUSPECT_VARIANCE:
             found.append(

@@ -18,7 +18,7 @@ from gmxb.errors import ConvergenceError, InputError
 from gmxb.estimate import Estimate
 from gmxb.mortality.basis import describe
 from gmxb.risk.greeks import sensitivities
-from gmxb.summary import understood, warnings_about
+from gmxb.summary import martingale_test, notes_on, understood, warnings_about
 from gmxb.support.arrays import Array
 
 
@@ -41,6 +41,7 @@ class Valuation:
     notes: list[str] = field(default_factory=list)
     understood: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    martingale_test: dict[str, Any] = field(default_factory=dict)
 
     def as_dict(self) -> dict[str, Any]:
         return {"format": 1, **asdict(self)}
@@ -64,9 +65,10 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
         Valuation,
         case.solve,
         engine=offer.name,
-        method=engine.method,
+        method=engine.method if case.market.is_a_model else "Monte Carlo on the given scenarios",
         mortality=describe(case.mortality),
-        notes=[restricted] if restricted else [],
+        notes=[restricted] if restricted else notes_on(case.market),
+        martingale_test=martingale_test(case.market),
         understood=understood(case),
         warnings=warnings_about(case),
     )

@@ -5,10 +5,11 @@ from typing import Annotated
 from pydantic import SerializeAsAny
 
 from gmxb.markets.black_scholes import BlackScholes
+from gmxb.markets.given import GivenScenarios
 from gmxb.markets.heston import Heston
 from gmxb.markets.market import Market
 from gmxb.markets.merton import Merton
 from gmxb.support.kinds import chosen_by
 
-BUILT_IN = (BlackScholes, Heston, Merton)
+BUILT_IN = (BlackScholes, Heston, Merton, GivenScenarios)
 AnyMarket = Annotated[SerializeAsAny[Market], chosen_by("model", Market)]

@@ -2,43 +2,54 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.behaviour.withdrawals import StateDependent
 from gmxb.case import Case
 from gmxb.catalogue import choose_offer
-from gmxb.contracts.contract import DatedContract
+from gmxb.continuous_gmwb.on_dates import GmwbOnDates
+from gmxb.contracts.contract import DatedContract, State
+from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.grid import Grid
 from gmxb.engines.least_squares import LeastSquares, follow
 from gmxb.engines.ledger import Entry
 from gmxb.errors import InputError
 from gmxb.markets.scenarios import Batch
-from gmxb.support.arrays import Amount
+from gmxb.support.arrays import Amount, Array
 
 
 def dated_contract(case: Case, what: str) -> DatedContract:
-    """Today's. Raises InputError if the case cannot be valued, or has no dates."""
+    """Today's; a static continuous_gmwb is put on weekly dates. Raises InputError if the case cannot be followed."""
     choose_offer(case)
     contract = case.contract_today
+    if isinstance(contract, ContinuousGmwb) and not case.behaviour.is_optimal:
+        return GmwbOnDates.of(contract)
     if not isinstance(contract, DatedContract):
         raise InputError(
-            f"contract.kind: a {contract.kind} has no dates to give {what} for;"
+            f"contract.kind: optimal behaviour in a {contract.kind} has no dates to give {what} for;"
             " a gmxb with a withdrawal guarantee and dates_per_year: 12 comes closest"
         )
     return contract
+
+
+def along_paths(case: Case, contract: DatedContract, behaviour: Behaviour) -> Behaviour:
+    """The same behaviour, with the best amounts, if it looks for them, taken from the grid."""
+    if not (behaviour.any_amount and contract.amounts_matter):
+        return behaviour
+    if case.market.factors or not case.market.has_transform:
+        raise InputError(
+            "behaviour: the best amounts can only be followed along paths if volatility and rate are not"
+            " random; set surrender_only"
+        )
+    return StateDependent(withdraw=Grid(case.market, behaviour, case.death_probabilities()).optimal_strategy(contract))
 
 
 class Group:
     """Holders who all behave alike. Values that they consult come from a regression, and best amounts from the grid."""
 
     def __init__(self, case: Case, contract: DatedContract, behaviour: Behaviour) -> None:
-        q = case.death_probabilities()
-        if behaviour.any_amount and contract.amounts_matter:
-            if case.market.factors or not case.market.has_transform:
-                raise InputError(
-                    "behaviour: the best amounts can only be followed along paths if volatility and rate are not"
-                    " random; set surrender_only"
-                )
-            behaviour = StateDependent(withdraw=Grid(case.market, behaviour, q).optimal_strategy(contract))
+        q, behaviour = case.death_probabilities(), along_paths(case, contract, behaviour)
         self.engine = LeastSquares(case.market, behaviour, q, case.paths, case.seed)
         self.policy, self.sellers = self.engine.policy(contract), behaviour.sellers
         self.rule = self.engine.rule(contract) if behaviour.consults else None
@@ -46,6 +57,11 @@ class Group:
     def along(self, batch: Batch) -> Iterator[tuple[Entry, Amount, Amount]]:
         """Each date, with the shares in force and leaving as if nobody died."""
         return follow(self.policy, self.rule, batch, self.sellers)
+
+    def net_payments(self, batch: Batch, t: int = 0, state: State = None) -> Array:
+        """Their present value on each path: from today, or from this state once `t` dates have gone by."""
+        dates = follow(self.policy.after(t, state or self.policy.start), self.rule, batch, self.sellers, t)
+        return np.asarray(sum(entry.net(*shares) for entry, *shares in dates))
 
 
 def groups_of(case: Case, contract: DatedContract) -> list[tuple[float, Group]]:

@@ -6,7 +6,6 @@ import pandas as pd
 from gmxb.case import Case
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.errors import InputError
-from gmxb.markets.scenarios import BATCH_PATHS
 from gmxb.support.arrays import Amount
 from gmxb.valuation import at_its_price
 from gmxb.workings.pools import dated_contract, groups_of
@@ -30,9 +29,8 @@ def trace(case: Case, path: int = 1) -> pd.DataFrame:
         raise InputError(f"path: {path!r} will not do; give a whole number from 1 to {case.paths}")
     contract, rows = dated_contract(case, "a trace"), []
     groups = groups_of(case, contract)
-    index, place = divmod(path - 1, BATCH_PATHS)
     scenarios = groups[0][1].engine.scenarios(contract, weighted=False)
-    batch = scenarios.batch(index).of_paths(slice(place, place + 1))
+    batch = scenarios.path(path - 1)
     for number, (share, group) in enumerate(groups, 1):
         for date, (entry, in_force, leaving) in enumerate(group.along(batch), 1):
             market, arrival = entry.market, entry.arrival

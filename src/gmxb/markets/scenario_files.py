@@ -1,0 +1,124 @@
+"""The fund and the discount factor from a user's own scenario generator."""
+
+import re
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from gmxb.errors import InputError
+from gmxb.support.arrays import Array
+from gmxb.support.sheets import Row, column_numbers, stream_rows
+
+MAX_BYTES = 500_000_000
+_LABELS = re.compile(
+    r"(scenario|szenario|trial|sim(ulation)?|path|id|no|nr|#)([ _.]?(id|no|nr|number))?", re.IGNORECASE
+)
+_TIME = re.compile(r"[a-z_ =]*(\d+(?:[.,]\d+)?)[a-z ]*", re.IGNORECASE)
+
+
+class Table(NamedTuple):
+    """`values` are [scenario, date]. `times` are the header's, if it has any."""
+
+    values: Array
+    times: Array | None
+
+
+def _numbers(path: Path, row: Row, first: int) -> Array:
+    try:
+        numbers = np.array(row.cells[first:], dtype=float)
+        if np.isfinite(numbers).all():
+            return numbers
+    except ValueError:
+        pass
+    return np.concatenate([column_numbers(path, [row], index) for index in range(first, len(row.cells))])
+
+
+def _is_a_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"[+−-]?[\d.,]+(e[+-]?\d+)?%?", cell, re.IGNORECASE))
+
+
+def _times_in(cells: list[str]) -> Array | None:
+    """If the cells count evenly upwards from 0 or from their step, which no scenario does."""
+    found = [_TIME.fullmatch(cell) for cell in cells]
+    if not all(found):
+        return None
+    times = np.array([float(match[1].replace(",", ".")) for match in found if match])
+    steps = np.diff(times, prepend=0.0)[1 if times[0] == 0 else 0 :]
+    is_even = steps.size and steps.min() > 0 and np.ptp(steps) < min(0.011, 0.15 * steps.mean())
+    return times if is_even and (times.size > 1 or not _is_a_number(cells[0])) else None
+
+
+@lru_cache(maxsize=4)
+def _read(path: Path, _stamp: str) -> Table:
+    """The first column may number or name the scenarios, and titles and a header may stand above them."""
+    header: Row | None = None
+    labels: list[Row] = []
+    rows: list[Array] = []
+    for row in stream_rows(path, None, MAX_BYTES):
+        while not row.cells[-1]:
+            row.cells.pop()
+        if not rows and (not any(map(_is_a_number, row.cells[1:] or row.cells)) or _heads_columns(row)):
+            header = row if len(row.cells) > 1 else header
+            continue
+        if rows and len(row.cells) != rows[0].size + 1:
+            raise InputError(f"{path}: line {row.line}: has {len(row.cells)} cells, not {rows[0].size + 1}; correct it")
+        labels.append(Row(row.line, row.cells[:1]))
+        rows.append(_numbers(path, row, 1))
+    if not rows:
+        raise InputError(f"{path}: has no numbers; give a row per scenario and a column per date")
+    firsts = [label.cells[0] for label in labels]
+    counts_rows = len(rows) > 1 and any(firsts == list(map(str, range(start, start + len(rows)))) for start in (0, 1))
+    is_named = header is not None and (not header.cells[0] or bool(_LABELS.fullmatch(header.cells[0])))
+    values = np.array(rows)
+    if not (counts_rows or is_named or not any(map(_is_a_number, firsts))):
+        values = np.column_stack([np.concatenate([_numbers(path, label, 0) for label in labels]), values])
+    if values.size == 0 or values.min() <= 0:
+        raise InputError(f"{path}: has a number of 0 or less, or none; give levels and factors, not returns or rates")
+    return Table(values, _times_in(header.cells[-values.shape[1] :]) if header else None)
+
+
+def _heads_columns(row: Row) -> bool:
+    if _is_a_number(row.cells[0]):
+        return len(row.cells) > 2 and _times_in(row.cells) is not None
+    return bool(_LABELS.fullmatch(row.cells[0])) or (len(row.cells) > 1 and _times_in(row.cells[1:]) is not None)
+
+
+def _from_today(path: Path, table: Table, has_today: bool) -> Array:
+    """[date, scenario] after today, as a multiple of today's."""
+    values = table.values
+    if has_today and values.shape[1] < 2:
+        raise InputError(f"{path}: has only today's column; add one for each date")
+    return np.ascontiguousarray((values[:, 1:] / values[:, :1] if has_today else values).T)
+
+
+@lru_cache(maxsize=2)
+def read_scenarios(fund: Path, discount: Path, stamp: str, per_year: int) -> tuple[Array, Array]:
+    """The fund, which is 1 today, and the discount factor, as [date, scenario]. `stamp` tells the files' content."""
+    funds, discounts = _read(fund, stamp), _read(discount, stamp)
+    for path, table in ((fund, funds), (discount, discounts)):
+        # Whole numbers may count dates as well as years.
+        if table.times is not None and (table.times % 1).any():
+            found = round(np.count_nonzero(table.times) / table.times[-1])
+            if found != per_year:
+                raise InputError(f"{path}: its header has {found} dates a year; set market.dates_per_year to that")
+    starts_at_one = bool((discounts.values[:, 0] == 1).all())
+    is_still = np.ptp(funds.values[:, 0]) == 0
+    is_wider = discounts.values.shape[1] > funds.values.shape[1]
+    factors = _from_today(discount, discounts, starts_at_one and (is_still or is_wider))
+    levels = _from_today(fund, funds, bool(is_still and funds.values.shape[1] > len(factors)))
+    if len(levels) != len(factors) or factors.shape[1] not in (1, levels.shape[1]) or levels.shape[1] < 2:
+        raise InputError(
+            f"{fund} has {levels.shape[1]} scenarios of {len(levels)} dates and {discount.name} {factors.shape[1]} of"
+            f" {len(factors)}; give the same dates, two scenarios or more, and discount factors for each or for all"
+        )
+    worth, as_growth = ((own * factors).mean(axis=1) for own in (levels, np.cumprod(np.minimum(levels, 9), axis=0)))
+    if not 0.5 < worth[0] < 2 or not 0.5 < factors[0].mean() < 1.5:
+        raise InputError(
+            f"{fund}: discounted, it is worth {worth[0]:.4g} on the first date, not about 1; add today's column,"
+            " and give discount factors, not rates"
+        )
+    if np.abs(as_growth - 1).max() < np.abs(worth - 1).max() / 3 and np.abs(worth - 1).max() > 0.02:
+        raise InputError(f"{fund}: seems to hold each period's growth; give the fund's level on each date")
+    return levels, factors
