@@ -1,0 +1,1 @@
+"""The loss distribution of one contract, with and without a hedge."""

@@ -1,0 +1,106 @@
+"""The insurer's marks for a case: from the grid where it takes the case, and else by regression."""
+
+import math
+from functools import cache
+from itertools import islice
+
+import numpy as np
+
+from gmxb.behaviour.behaviour import Behaviour
+from gmxb.case import Case
+from gmxb.catalogue import can_value
+from gmxb.contracts.contract import DatedContract
+from gmxb.engines.grid import Grid
+from gmxb.engines.ledger import entries
+from gmxb.errors import InputError
+from gmxb.estimate import Estimate, mean_of
+from gmxb.markets.scenarios import INNER_STREAM, REAL_WORLD_STREAM, Batch, Scenarios, generator, simulate
+from gmxb.risk.marks import AnyMarks, Marks
+from gmxb.risk.regressed_marks import RegressedMarks
+from gmxb.workings.pools import Group
+
+_LEVELS = (8, 4, 2)
+# Nodes times dates: of the induction, and of the surfaces that are kept.
+_MOST_INDUCED, _MOST_KEPT = 2e7, 1e8
+_OUTER_PATHS, _INNER_PATHS, _INNER_BATCHES = 24, 1024, 4
+
+
+class Marking:
+    """Under any of the `behaviours`, for the first so many `dates`, each with so many `trades` before it."""
+
+    def __init__(
+        self, case: Case, contract: DatedContract, behaviours: list[Behaviour], dates: int, trades: int
+    ) -> None:
+        self.case, self.contract, self.dates, self.q = case, contract, dates, case.death_probabilities()
+        on_a_grid = case.engine in ("auto", "grid") and all(
+            can_value(case.replace(behaviour=behaviour), "grid") for behaviour in behaviours
+        )
+        affordable = (level for level in _LEVELS if all(self._affords(own, level, trades) for own in behaviours))
+        self.level = next(affordable, None) if on_a_grid else None
+        if self.level is None and any(own.any_amount and contract.amounts_matter for own in behaviours):
+            self.level = _LEVELS[-1]
+        self.under, self.coarser = cache(self._marks), cache(self._coarser)
+
+    def _affords(self, behaviour: Behaviour, level: int, trades: int) -> bool:
+        grid = Grid(self.case.market, behaviour, self.q)
+        try:
+            layout, space = grid.layout(self.contract, level), grid.space(self.contract)
+        except InputError:  # it is too large
+            return False
+        size, nodes = layout.lattice.size, layout.propagator.rates.size
+        induced = size * nodes * space.years * self.contract.dates_a_year * len(space.choices(space.start, 0.0, level))
+        # In the first period all paths share the further coordinates, which then need no axes.
+        kept = size * (self.dates - 1 / 2) * max(trades, 1) * 20**self.case.market.factors
+        return induced <= _MOST_INDUCED * (5 if nodes > 1 else 1) and (self.dates == 1 or kept <= _MOST_KEPT)
+
+    @property
+    def method(self) -> str:
+        return "value surfaces from the grid" if self.level else "value surfaces by regression"
+
+    def _marks(self, behaviour: Behaviour) -> AnyMarks:
+        case = self.case
+        if self.level:
+            return Marks(self.contract, case.market, behaviour, self.q, self.dates + 1, self.level)
+        consulted = self.under(behaviour.consults) if behaviour.consults and behaviour.consults != behaviour else None
+        return RegressedMarks(self.contract, case.market, behaviour, self.q, self.dates, case.seed, consulted)
+
+    def _coarser(self, behaviour: Behaviour) -> AnyMarks:
+        assert self.level
+        return Marks(
+            self.contract, self.case.market, behaviour, self.q, self.dates + 1, self.level // 2, fewer_market_nodes=True
+        )
+
+    def against_nested_simulation(self, behaviour: Behaviour, date: int, equity_premium: float) -> dict[str, Estimate]:
+        """The marks' error per unit of premium on real-world paths after that date, with the inner paths' noise."""
+        case, marks, group = self.case, self.under(behaviour), Group(self.case, self.contract, behaviour)
+        per_year, left = self.contract.dates_a_year, group.policy.q.size - date
+        lengths = np.full(date, 1 / per_year)
+        outer = Scenarios(case.market, lengths, 1, case.seed, REAL_WORLD_STREAM, equity_premium).draw(0)
+        # Spread evenly over the fund's outcomes, from one tail to the other.
+        ranked = np.argsort(outer.growth.prod(axis=0))
+        chosen = ranked[np.linspace(0.005 * ranked.size, 0.995 * ranked.size, _OUTER_PATHS).astype(int)]
+        gaps = []
+        for index, path in enumerate(chosen.tolist()):
+            *_, entry = islice(entries(group.policy, outer.of_paths(slice(path, path + 1))), date)
+            marked = marks.value(date, entry.after, entry.market.variance**0.5, entry.market.rate)
+            start = Batch(np.ones(1), np.ones(1), entry.market.variance, entry.market.rate)
+            inner = [
+                simulate(
+                    case.market.seen_from(date / per_year),
+                    np.full(left, 1 / per_year),
+                    generator(case.seed, INNER_STREAM + index, batch),
+                    paths=_INNER_PATHS,
+                    after=start,
+                    together=per_year,
+                )
+                for batch in range(_INNER_BATCHES)
+            ]
+            nested = group.net_payments(Batch.joined(inner), date, entry.after)
+            gaps.append(mean_of(float(marked[0]) - nested.reshape(_INNER_BATCHES, -1).mean(axis=1)))
+        values, errors = np.array([(gap.value, gap.error) for gap in gaps]).T
+        noise = math.sqrt(np.mean(errors**2))
+        return {
+            "bias": Estimate(float(values.mean()), noise / math.sqrt(values.size)),
+            "root_mean_square": Estimate(math.sqrt(np.mean(values**2)), noise),
+            "largest": Estimate(float(np.abs(values).max()), float(errors[np.abs(values).argmax()])),
+        }
