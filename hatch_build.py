@@ -17,6 +17,8 @@ _EXAMPLES = (
     *(f"extensions/{name}.{kind}" for name in ("barrier_fee", "kou", "reset_guarantee") for kind in ("py", "yaml")),
     *(f"products/{name}.yaml" for name in _PRODUCTS),
     *("holz2012/Snakefile", "holz2012/config/**/*"),
+    "book.csv",
+    "book.yaml",
     "glwb_heston.yaml",
     "glwb_heston_cir.yaml",
     "glwb_optimal.yaml",
@@ -26,6 +28,7 @@ _EXAMPLES = (
     "gmwb_continuous.yaml",
     "gmwb_rational.yaml",
     "life_table.csv",
+    "risk.yaml",
     "study.yaml",
 )
 ARCHIVE_FILES = (

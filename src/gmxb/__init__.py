@@ -4,6 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gmxb.books.result import Book
+    from gmxb.books.run import value_book
+    from gmxb.capital.loss import Risk, assess_risk
     from gmxb.case import Case, load_case
     from gmxb.errors import ConvergenceError, GmxbError, InputError
     from gmxb.estimate import Estimate
@@ -14,20 +17,33 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Book",
     "Case",
     "ConvergenceError",
     "Estimate",
     "GmxbError",
     "InputError",
+    "Risk",
     "Valuation",
+    "assess_risk",
     "cash_flows",
     "load_case",
     "optimal_strategy",
     "surrender_boundary",
     "trace",
     "value",
+    "value_book",
 ]
-_MODULES = ("errors", "estimate", "case", "valuation", "workings.cash_flows", "workings.trace", "workings.boundary")
+_MODULES: tuple[str, ...] = (
+    "errors",
+    "estimate",
+    "case",
+    "valuation",
+    "workings.cash_flows",
+    "workings.trace",
+    "workings.boundary",
+)
+_MODULES += ("capital.loss", "books.run")
 
 
 def __getattr__(name: str) -> Any:

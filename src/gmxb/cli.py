@@ -39,6 +39,12 @@ def _fit_mortality(arguments: argparse.Namespace) -> None:
     print(fit_law(arguments.folder))
 
 
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError("give a whole number of 1 or more")
+    return int(text)
+
+
 def _case_command(commands: Any, name: str, purpose: str) -> argparse.ArgumentParser:
     command: argparse.ArgumentParser = commands.add_parser(name, help=purpose)
     command.add_argument("case", type=Path, metavar="CASE.yaml")
@@ -70,6 +76,24 @@ def _parser() -> argparse.ArgumentParser:
     ):
         value.add_argument(option, type=Path, metavar="FILE.csv", help=f"write {content}, and a plot as FILE.png")
     value.add_argument("--path", type=int, metavar="N", help="which path to trace (default 1)")
+    risk = _case_command(commands, "risk", "give the loss distribution of a case, with and without a hedge")
+    risk.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the distribution")
+    book = _case_command(commands, "book", "value a file of policies on shared scenarios")
+    book.add_argument("policies", type=Path, nargs="?", metavar="POLICIES.csv", help="or xlsx; a row per policy")
+    book.add_argument("--out", type=Path, metavar="VALUES.csv", help="write each row's value, as CSV or xlsx")
+    book.add_argument("--sheet", help="of a workbook with several")
+    book.add_argument("--greeks", action="store_true", help="add delta, rho and vega")
+    book.add_argument("--cash-flows", type=Path, metavar="FILE.csv", help="write the book's cash flows by year")
+    book.add_argument("--cte", action="store_true", help="add the measures of the unhedged lifetime loss")
+    book.add_argument(
+        "--stress",
+        action="append",
+        default=[],
+        metavar="'NAME: KEY=VALUE'",
+        help="like 'crash: fund=-39%%'; may be repeated",
+    )
+    book.add_argument("--paths", metavar="N", help="how many scenarios, in place of the case's")
+    book.add_argument("--cores", type=_positive, metavar="N", help="all by default")
     init = commands.add_parser("init", help="write the workflow, its config and the examples to a folder")
     init.add_argument("folder", type=Path, metavar="DIR")
     init.set_defaults(run=_init)

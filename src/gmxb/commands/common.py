@@ -32,7 +32,9 @@ def working_on(source: Path, activity: str) -> Iterator[None]:
         raise type(error)(*(f"{source}: {problem}" for problem in error.problems)) from None
 
 
-def check_outputs(outputs: Iterable[Path], case: Case, *inputs: Path, endings: tuple[str, ...] = (".csv",)) -> None:
+def check_outputs(
+    outputs: Iterable[Path], case: Case | None, *inputs: Path, endings: tuple[str, ...] = (".csv",)
+) -> None:
     """Before any work is done."""
     taken = {path.resolve() for path in (*inputs, *files_named_in(case))}
     for path in outputs:

@@ -1,0 +1,1 @@
+"""A file of policies, valued on shared scenarios."""

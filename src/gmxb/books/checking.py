@@ -1,0 +1,143 @@
+"""Every row is checked before any is valued."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from hashlib import blake2b
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from gmxb.books.plan import Plan
+from gmxb.books.products import Holding, Products, Variant
+from gmxb.books.reading import BookFile, Policy
+from gmxb.errors import InputError
+from gmxb.summary import warnings_about
+from gmxb.support.cores import in_processes
+from gmxb.workings.pools import dated_contract
+
+MOST_SLIPS = 10_000
+_FIRST_PIECE, _LARGEST_PIECE = 4, 4096
+_FAR = 50  # times the premium
+
+
+class Checked(NamedTuple):
+    """What valuing needs to know of the whole book. `unit` is the amount in which its totals are counted."""
+
+    policies: int
+    unit: float
+    warnings: list[str]
+
+
+class _Findings(NamedTuple):
+    slips: list[str]
+    largest: float
+    warnings: dict[str, int]  # with the first row
+    ids: list[int]
+
+
+def pieces_of(policies: Iterable[Policy]) -> Iterator[list[Policy]]:
+    """They start small, so that a short book of slow rows is still spread over the cores."""
+    rows, count = iter(policies), 0
+    while piece := list(islice(rows, min(max(_FIRST_PIECE, count // 4), _LARGEST_PIECE))):
+        count += len(piece)
+        yield piece
+
+
+class _Checker:
+    def __init__(self, plan: Plan, file: BookFile) -> None:
+        self.plan, self.source, self.columns = plan, file.source, file.columns
+        self.products = plan.products(file.columns)
+        self.stress_names = {variant: f" under the stress {name}" for name, variant in plan.stresses.items()}
+
+    def _placed(self, policy: Policy, variant: Variant, slip: str) -> str:
+        """A slip that the case has by itself is said once, not for every row."""
+        key, _, remedy = slip.partition(": ")
+        stress = self.stress_names.get(variant, "")
+        if key in variant.keys:
+            return f"{self.plan.source}: {slip}{stress}"
+        if heading := self.columns.heading_for(key):
+            return f"{self.source}: row {policy.line}, column {heading}{stress}: {remedy}"
+        if slip in self._slips_without_a_row[variant]:
+            return f"{self.plan.source}: {slip}{stress}"
+        return f"{self.source}: row {policy.line}{stress}: {slip}"
+
+    @cached_property
+    def _slips_without_a_row(self) -> dict[Variant, list[str]]:
+        blank = [""] * len(self.columns.keys)
+        return {variant: products.slips(blank) for variant, products in self.products.items()}
+
+    def _holding(self, products: Products, cells: list[str]) -> Holding:
+        holding, settings = products.holding(cells), self.plan.settings
+        if holding.product is None and (settings.cash_flows or settings.cte):
+            dated_contract(products.whole_case(cells), "cash flows")
+        return holding
+
+    def _doubts(self, holding: Holding, policy: Policy, seen: set[object]) -> list[str]:
+        if holding.product is None:
+            return warnings_about(self.products[self.plan.usual].whole_case(policy.cells))
+        doubts = (
+            [f"in_force: an amount is over {_FAR} times the premium; give both"] if max(holding.state) > _FAR else []
+        )
+        case = holding.product.case
+        kind = (case.contract.guarantees_nothing, *case.contract.model_fields_set, id(case.market))
+        if kind not in seen:
+            seen.add(kind)
+            doubts += warnings_about(case)
+        return doubts
+
+    def __call__(self, piece: list[Policy]) -> _Findings:
+        slips: list[str] = []
+        warnings: dict[str, int] = {}
+        seen: set[object] = set()
+        largest = 0.0
+        for policy in piece:
+            slips += [f"{self.source}: row {policy.line}{fault}" for fault in policy.fault.splitlines()]
+            for variant, products in () if policy.fault else self.products.items():
+                try:
+                    holding = self._holding(products, policy.cells)
+                except (ValueError, InputError) as error:
+                    causes = products.slips(policy.cells) or [" ".join(str(error).splitlines())]
+                    slips += [self._placed(policy, variant, slip) for slip in causes]
+                    break
+                largest = max(largest, holding.size * max((1.0, *(holding.state or ()))))
+                if variant is self.plan.usual:
+                    for doubt in self._doubts(holding, policy, seen):
+                        warnings.setdefault(doubt, policy.line)
+        return _Findings(slips, largest, warnings, [_fingerprint(policy.id(self.columns)) for policy in piece])
+
+
+def _fingerprint(text: str) -> int:
+    return int.from_bytes(blake2b(text.encode(), digest_size=8).digest(), signed=True)
+
+
+def check_book(plan: Plan, file: BookFile, keep: Callable[[list[Policy]], None]) -> Checked:
+    """Hands each piece of the book to `keep`. Raises InputError with every bad row."""
+    count = 0
+
+    def kept() -> Iterator[list[Policy]]:
+        nonlocal count
+        for piece in pieces_of(file.policies()):
+            count += len(piece)
+            keep(piece)
+            yield piece
+
+    slips: dict[str, None] = {}
+    doubts: dict[str, int] = {}
+    largest, ids = 0.0, []
+    for found in in_processes(_Checker(plan, file), kept()):
+        slips |= dict.fromkeys(found.slips)
+        largest, doubts = max(largest, found.largest), found.warnings | doubts
+        ids.append(np.array(found.ids, dtype=np.int64))
+        if len(slips) > MOST_SLIPS:
+            raise InputError(*list(slips)[:MOST_SLIPS], f"{file.source}: and more; mend these {MOST_SLIPS:,} first")
+    if slips or not count:
+        raise InputError(*slips or [f"{file.source}: has no policies below its header; add some"])
+    warnings = [*file.warnings, *(f"first in row {line}: {doubt}" for doubt, line in doubts.items())]
+    everyone = np.sort(np.concatenate(ids))
+    if repeated := int(np.count_nonzero(np.diff(everyone) == 0)):
+        warnings.append(f"{repeated:,} of its rows repeat an earlier id; all are valued")
+    # Totals are sums of whole units, so that they do not depend on the order. This leaves room for 2^19 times the book.
+    unit = 2.0 ** (math.ceil(math.log2(max(largest, 1e-6) * count)) - 44)
+    return Checked(count, unit, warnings)

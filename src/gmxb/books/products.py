@@ -1,0 +1,208 @@
+"""From a book's rows to policies. Rows that differ only in their amounts are one product, which is built once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import TypeAdapter
+
+from gmxb.behaviour.behaviour import Behaviour
+from gmxb.books.columns import Columns
+from gmxb.case import Case, on_dates
+from gmxb.catalogue import choose_offer
+from gmxb.contracts.contract import DatedContract, Setting, State
+from gmxb.contracts.in_force import money
+from gmxb.engines.compiled import compiled_projection
+from gmxb.engines.many import Dated, Schedule
+from gmxb.engines.policy import policy_of
+from gmxb.engines.trial import is_a_users
+from gmxb.errors import InputError
+from gmxb.markets.market import Market
+from gmxb.markets.scenarios import has_heavy_tail
+from gmxb.mortality.cohort import of_a_policy, survival
+from gmxb.support.arrays import Array
+from gmxb.support.overrides import overridden
+from gmxb.support.schema import MAX_YEARS, checker
+from gmxb.support.slips import validate
+from gmxb.support.yaml_files import read_setting
+
+_SECTIONS = ("contract", "insured", "spouse", "mortality", "market", "behaviour")
+_PREMIUM, _COUNT, _YEARS = checker(1e-6, 1e15), checker(0, 1e12), checker(0, MAX_YEARS)
+_YEARS_THAT_COUNT = 25  # of a lifelong contract, for the weight of the fund's tail
+_KEPT = 4096
+
+_of_a_policy = lru_cache(_KEPT)(of_a_policy)
+_has_heavy_tail = lru_cache(_KEPT)(has_heavy_tail)
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """The book under a stress: changed keys, a move of the `fund`, and a shift of all `rates`."""
+
+    keys: Mapping[str, Any] = field(default_factory=dict)
+    fund: float = 0.0
+    rates: float = 0.0
+
+
+@dataclass(eq=False)
+class Product:
+    """A case without its amounts. `life` is equal for products with the same death probabilities and dates."""
+
+    case: Case
+    contract: DatedContract
+    dates_gone: int
+    q: Array
+    life: tuple[Any, ...]
+    conducts: dict[Any, tuple[Dated, Array]]
+
+    @property
+    def dates_left(self) -> int:
+        return int(self.q.shape[-1]) * self.contract.dates_a_year - self.dates_gone
+
+    @cached_property
+    def fits_the_kernel(self) -> bool:
+        market, groups = self.case.market, [behaviour for _, behaviour in self.case.behaviour.mixture]
+        if any(own.consults for own in groups) or _has_heavy_tail(market, self.contract.years or _YEARS_THAT_COUNT):
+            return False
+        return all(
+            compiled_projection(policy_of(self.contract, market, own, self.q)) and not is_a_users(own)
+            for own in groups
+            if is_a_users(self.contract, own) or own.sets_amounts
+        )
+
+    def _conduct(self, behaviour: Behaviour, setting: Setting) -> tuple[Dated, Array]:
+        key = (behaviour, self.life, self.contract.kind, self.contract.start()._fields)
+        if not behaviour.ignores_terms or key not in self.conducts:
+            conduct = Dated.of(behaviour.conduct(self.contract, setting)[self.dates_gone :])
+            found = conduct, survival(setting.q[self.dates_gone :])
+            if not behaviour.ignores_terms or len(self.conducts) > _KEPT:
+                return found
+            self.conducts[key] = found
+        return self.conducts[key]
+
+    def schedules(self, market: Market) -> list[tuple[float, Schedule]]:
+        """For each group of its holders, with their share."""
+        setting = Setting(market, self.q, self.contract.dates_a_year, self.dates_gone)
+        terms = Dated.of(self.contract.scheduled_terms(setting)[self.dates_gone :])
+        return [(share, Schedule(terms, *self._conduct(own, setting))) for share, own in self.case.behaviour.mixture]
+
+
+class Holding(NamedTuple):
+    """A row: its `contracts`, and as `size` all their premiums. Without a `product` the kernel cannot take it."""
+
+    size: float
+    contracts: float
+    product: Product | None
+    state: State
+
+
+class Products:
+    """Of a book, under one variant. Faults raise ValueError or InputError; `slips` then has them in full."""
+
+    def __init__(self, written: dict[str, Any], folder: Path, columns: Columns, variant: Variant) -> None:
+        self.written, self.folder, self.columns, self.variant = written, folder, columns, variant
+        place = {key: index for index, key in enumerate(columns.keys)}
+        self._count, self._premium = place.get("count"), place.get("contract.premium")
+        amounts = [key for key in place if key.startswith("in_force.") and key != "in_force.years"]
+        self._amounts = [(key.rpartition(".")[2], place[key]) for key in amounts]
+        self._shaping = [
+            index for key, index in place.items() if key not in ("id", "count", "contract.premium", *amounts)
+        ]
+        self._keys_of = {
+            section: [index for index in self._shaping if columns.keys[index].partition(".")[0] == section]
+            for section in (*_SECTIONS, "in_force")
+        }
+        self._section, self._product = lru_cache(_KEPT)(self._make_section), lru_cache(_KEPT)(self._make_product)
+        self._adapters = {name: TypeAdapter(Case.model_fields[name].rebuild_annotation()) for name in _SECTIONS}
+        self._conducts: dict[Any, tuple[Dated, Array]] = {}
+        fixed = overridden(written, variant.keys).get("in_force") or {}
+        self._in_force = {key: own for key, own in fixed.items() if key != "state"} | (fixed.get("state") or {})
+        self._stressed = {key.rpartition(".")[2] for key in variant.keys if key.startswith("in_force.")}
+
+    def _changed(self, cells: Mapping[int, str]) -> dict[str, Any]:
+        keys = self.columns.keys
+        own = {
+            keys[index]: read_setting(keys[index], cell, "") if cell[0] in "[{" else cell
+            for index, cell in cells.items()
+            if cell and keys[index] not in ("id", "count")
+        }
+        changed = overridden(self.written, own)
+        return overridden(changed, self.variant.keys) if self.variant.keys else changed
+
+    def _make_section(self, name: str, cells: tuple[str, ...], per_year: int = 0) -> Any:
+        raw = self._changed(dict(zip(self._keys_of[name], cells, strict=True))).get(name)
+        if name == "in_force":
+            return None if raw is None or "years" not in raw else _YEARS(raw["years"])
+        raw = on_dates(per_year, raw)
+        section = raw and self._adapters[name].validate_python(raw, context={"folder": self.folder})
+        if isinstance(section, Market) and self.variant.rates:
+            return section.with_rates_shifted(self.variant.rates)
+        return section
+
+    def _make_product(self, shaping: tuple[str, ...]) -> tuple[Case, float | None, Product | None]:
+        cells = dict(zip(self._shaping, shaping, strict=True))
+        own = {name: tuple(cells[index] for index in indices) for name, indices in self._keys_of.items()}
+        sections = {name: self._section(name, own[name]) for name in _SECTIONS if name != "market"}
+        per_year = getattr(sections["contract"], "dates_a_year", 0)
+        sections["market"] = self._section("market", own["market"], per_year)
+        case = Case.model_validate({name: section for name, section in sections.items() if section is not None})
+        years, contract = self._section("in_force", own["in_force"]), case.contract_today
+        if not isinstance(contract, DatedContract):
+            return case, years, None
+        dates = contract.dates_in(years or 0.0)
+        life = (case.mortality, case.insured, case.spouse, contract.years, years or 0.0)
+        product = Product(case, contract, dates, _of_a_policy(*life), (*life, per_year), self._conducts)
+        if not case.market.is_a_model:
+            _check_given_paths(case.market, per_year, product.dates_left)
+        return case, years, product if product.fits_the_kernel else None
+
+    def _count_in(self, cells: list[str]) -> float:
+        return _COUNT(cells[self._count]) if self._count is not None and cells[self._count] else 1.0
+
+    def holding(self, cells: list[str]) -> Holding:
+        case, years, product = self._product(tuple([cells[index] for index in self._shaping]))
+        count, premium = self._count_in(cells), case.contract.premium
+        if self._premium is not None and cells[self._premium] and "contract.premium" not in self.variant.keys:
+            premium = _PREMIUM(cells[self._premium])
+        if product is None:
+            self.whole_case(cells)
+            return Holding(count * premium, count, None, None)
+        given = self._in_force | {
+            name: cells[at] for name, at in self._amounts if cells[at] and name not in self._stressed
+        }
+        amounts = {name: money(amount) for name, amount in given.items() if name != "years" and amount is not None}
+        if years is None and amounts:
+            raise ValueError("in_force.years: is missing")
+        contract = product.contract
+        state = contract.start() if years is None else contract.checked_state(product.dates_gone, amounts, premium)
+        if self.variant.fund:
+            state = state._replace(account=state.account * (1 + self.variant.fund))
+        return Holding(count * premium, count, product, state)
+
+    def whole_case(self, cells: list[str]) -> Case:
+        """As `gmxb value` would read it. Raises InputError with all its slips."""
+        case = validate(Case, self._changed(dict(enumerate(cells))), "", self.folder)
+        case = case.replace(market=case.market.with_rates_shifted(self.variant.rates)) if self.variant.rates else case
+        choose_offer(case)
+        case.death_probabilities()
+        return case
+
+    def slips(self, cells: list[str]) -> list[str]:
+        """Why a row is no holding, each as `key: remedy`."""
+        found = []
+        try:
+            self._count_in(cells)
+        except ValueError as error:
+            found.append(f"count: {error}")
+        try:
+            self.whole_case(cells)
+        except InputError as error:
+            found += error.problems
+        return found
+
+
+@lru_cache(_KEPT)
+def _check_given_paths(market: Market, per_year: int, dates: int) -> None:
+    market.given_paths(per_year, dates)

@@ -1,0 +1,181 @@
+"""A book's rows from a file as people save it, with numbers in one spelling and every doubtful row marked."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from gmxb.books.columns import Columns, Names, names_a_file, plain
+from gmxb.errors import InputError
+from gmxb.support.schema import brief
+from gmxb.support.sheets import Row, is_a_workbook, number_as_text, stream_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_POLICIES = 20_000_000
+MAX_BYTES = 8_000_000_000
+_TITLE_ROWS = 100
+_TOTALS = re.compile(r"((grand |sub-?)?totals?|sum|summe|gesamt|insgesamt)\b.*", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?[\d.,' ]*\d[.,]?(e[+-]?\d+)?\s*(%|bps?|‰)?")
+_IN_DOUBT = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}\D*")
+_IN_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,' ])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?\D*")
+_SEXES = {"m": "male", "f": "female", "w": "female"}
+
+
+class Policy(NamedTuple):
+    """A row's cells in the columns that are used. `fault` says why it cannot be read as a policy."""
+
+    line: int
+    cells: list[str]
+    fault: str = ""
+
+    def id(self, columns: Columns) -> str:
+        """Without that column, its row."""
+        return self.cells[columns.keys.index("id")] if self.cells and "id" in columns.keys else str(self.line)
+
+
+def _decimal_mark(number: str) -> str | None:
+    """That this number shows beyond doubt."""
+    if _IN_DOUBT.fullmatch(number):
+        return None
+    if (grouped := _IN_GROUPS.fullmatch(number)) and grouped["mark"] in ".,":
+        return "," if grouped["mark"] == "." else "."
+    return next((mark for mark in ".," if mark in number), None)
+
+
+def _spelled(cell: str) -> str:
+    return cell.lower() if cell.isascii() else cell.lower().replace("−", "-").replace("’", "'")
+
+
+class BookFile:
+    """`rows` gives them afresh on each call. With `exact_widths`, a short row has been cut off."""
+
+    def __init__(self, source: str, rows: Callable[[], Iterable[Row]], names: Names, exact_widths: bool) -> None:
+        self.source, self._rows, self._exact_widths = source, rows, exact_widths
+        top = list(islice(rows(), _TITLE_ROWS))
+        known = [sum(bool(names.meanings(plain(cell))) for cell in row.cells if cell) for row in top]
+        if not any(known):
+            raise InputError(f"{source}: has no header row; name its columns like id, age, premium and account")
+        self.header = top[known.index(max(known))]
+        self.warnings: list[str] = []
+        # A first column without a heading numbers the rows.
+        self._unnamed = [place for place, heading in enumerate(self.header.cells) if place and not heading]
+        self._places = self._choose_columns(names)
+        headings = tuple(self.header.cells[place] for place in self._places)
+        self.columns = Columns(tuple(names.meanings(plain(heading))[0] for heading in headings), headings)
+        self._verbatim = {key for key in self.columns.keys if names_a_file(key) or key.endswith((".sheet", ".column"))}
+        self._verbatim.add("id")
+        self._check_header(top[: known.index(max(known))])
+
+    def _choose_columns(self, names: Names) -> list[int]:
+        used, slips = [], []
+        for place, heading in enumerate(self.header.cells):
+            if heading and not names.meanings(plain(heading)):
+                nearest = names.nearest(plain(heading))
+                hint = f"; did you mean '{nearest}'?" if nearest else ""
+                self.warnings.append(f"the column {brief(heading)} names no key, and is not used{hint}")
+            elif heading and (objection := names.objection(plain(heading))):
+                slips.append(f"{self.source}: row {self.header.line}, column {heading}: {objection}")
+            elif heading:
+                used.append(place)
+        if slips:
+            raise InputError(*slips)
+        return used
+
+    def _check_header(self, above: list[Row]) -> None:
+        keys, place = self.columns.keys, f"{self.source}: row"
+        if twice := [key for key in keys if keys.count(key) > 1]:
+            raise InputError(f"{place} {self.header.line}: two columns mean {twice[0]}; keep one")
+        for row in above:
+            if len(self._places) > 1 and all(map(row.cell, self._places)) and _NUMBER.fullmatch(row.cells[-1]):
+                raise InputError(f"{place} {row.line}: looks like a policy above the header; move it or remove it")
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """All that the file shows. It is only read for them if a number is in doubt."""
+        places = [place for place, key in zip(self._places, self.columns.keys, strict=True) if key != "id"]
+        cells = (_spelled(row.cell(place)) for row in self._rows() if row.line > self.header.line for place in places)
+        marks = (_decimal_mark(cell) for cell in cells if not cell.isdigit() and _NUMBER.fullmatch(cell))
+        return {mark for mark in marks if mark}
+
+    def _number(self, text: str) -> str:
+        """With a decimal point and no groups. Raises ValueError if that takes a guess."""
+        mark = _decimal_mark(text)
+        if _IN_DOUBT.fullmatch(text):
+            if len(self._decimal_marks) != 1:
+                whole = re.sub("[.,]", "", text)
+                raise ValueError(f"{text} may be in thousands or have decimals; write {whole} or {text}0")
+            (mark,) = self._decimal_marks
+        if (grouped := _IN_GROUPS.fullmatch(text)) and grouped["mark"] != mark:
+            text = text.replace(grouped["mark"], "")
+        return re.sub(r"^[1-9]\d{0,2}\.\d{3}$", r"\g<0>0", text.replace(",", ".") if text.count(",") == 1 else text)
+
+    def _cell(self, key: str, cell: str) -> str:
+        if key in self._verbatim:
+            return cell
+        whole, point, decimals = cell.partition(".")
+        if whole.isdigit() and (not point or (decimals.isdigit() and len(decimals) != 3)):  # by far the most usual
+            return cell
+        text = _spelled(cell)
+        if key.endswith(".sex"):
+            return _SEXES.get(text, text)
+        return self._number(text) if _NUMBER.fullmatch(text) else text
+
+    def _fault(self, row: Row, policy_id: str | None) -> str:
+        width = len(self.header.cells)
+        if any(row.cells[width:]) or any(map(row.cell, self._unnamed)):
+            return "has a cell without a heading; name its column, or quote any number with a comma in it"
+        only_words = width > 1 and row.cells.count("") == len(row.cells) - 1 and " " in "".join(row.cells)
+        if only_words or (policy_id and _TOTALS.fullmatch(policy_id) and not any(map(str.isdigit, policy_id))):
+            return "looks like a note or a total, not a policy; remove it"
+        if self._exact_widths and len(row.cells) <= self._places[-1]:
+            return f"has {len(row.cells)} cells, and the header {width}; complete it"
+        if policy_id == "" or "\n" in (policy_id or ""):
+            return "has no id of one line; give it one, or remove the row"
+        if policy_id is None and any(_TOTALS.fullmatch(cell) for cell in row.cells):
+            return "looks like a total, not a policy; remove it"
+        return ""
+
+    def policies(self) -> Iterator[Policy]:
+        keys, headings = self.columns.keys, self.columns.headings
+        id_place = self._places[keys.index("id")] if "id" in keys else None
+        for count, row in enumerate(row for row in self._rows() if row.line > self.header.line):
+            if count >= MAX_POLICIES:
+                raise InputError(f"{self.source}: has over {MAX_POLICIES:,} policies; split it")
+            cells = [row.cell(place) for place in self._places]
+            if fault := self._fault(row, None if id_place is None else row.cell(id_place)):
+                yield Policy(row.line, [], f": {fault}")
+                continue
+            faults = []
+            for index, key in enumerate(keys):
+                try:
+                    cells[index] = self._cell(key, cells[index])
+                except ValueError as error:
+                    faults.append(f", column {headings[index]}: {error}")
+            yield Policy(row.line, cells, "\n".join(faults))
+
+
+def from_file(path: Path, sheet: str | None, names: Names) -> BookFile:
+    return BookFile(str(path), lambda: stream_rows(path, sheet, MAX_BYTES), names, not is_a_workbook(path))
+
+
+def from_frame(frame: "pd.DataFrame", names: Names) -> BookFile:
+    """Rows are counted as in a spreadsheet, with the header first."""
+    import pandas as pd
+
+    def as_text(cell: object) -> str:
+        if isinstance(cell, float) and not pd.isna(cell):
+            return number_as_text(float(cell))
+        return "" if not isinstance(cell, list | dict) and pd.isna(cell) else str(cell).strip()
+
+    table = frame.reset_index() if frame.index.name else frame
+
+    def rows() -> Iterator[Row]:
+        yield Row(1, [str(name) for name in table.columns])
+        for line, cells in enumerate(table.itertuples(index=False), 2):
+            yield Row(line, list(map(as_text, cells)))
+
+    return BookFile("policies", rows, names, exact_widths=False)

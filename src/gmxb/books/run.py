@@ -1,0 +1,101 @@
+"""A book from its file to its totals, on this machine."""
+
+import os
+import pickle
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+from gmxb.books.checking import check_book
+from gmxb.books.plan import Plan
+from gmxb.books.reading import BookFile, Policy, from_file, from_frame
+from gmxb.books.result import Book, result_of
+from gmxb.books.totals import Totals
+from gmxb.books.valuing import Valuer
+from gmxb.case import Case
+from gmxb.support import cores as all_cores
+from gmxb.support.cores import in_processes
+from gmxb.support.yaml_files import read_yaml
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Run:
+    """Checks the whole book as it is made. Its pieces wait in the `spool`, so that memory stays flat."""
+
+    def __init__(
+        self, plan: Plan, file: BookFile, spool: IO[bytes], on_progress: Callable[[int], object] = lambda count: None
+    ) -> None:
+        def keep(piece: list[Policy]) -> None:
+            pickle.dump(list(map(tuple, piece)), spool)
+            on_progress(len(piece))
+
+        self._spool, self._totals, self.checked = spool, Totals(), check_book(plan, file, keep)
+        first = next(self._pieces())[0]
+        self.valuer = Valuer(plan, file.source, file.columns, self.checked.unit, Policy(*first))
+
+    def _pieces(self) -> Iterator[list[Any]]:
+        self._spool.seek(0)
+        while self._spool.peek(1):  # type: ignore[attr-defined]
+            yield pickle.load(self._spool)
+
+    def rows(self, on_progress: Callable[[int], object] = lambda count: None) -> Iterator[list[object]]:
+        """The header, and then each policy's numbers in the order of the file."""
+        yield list(self.valuer.header)
+        for rows, totals in in_processes(lambda piece: self.valuer(list(map(Policy._make, piece))), self._pieces()):
+            self._totals.add(totals)
+            on_progress(len(rows))
+            yield from rows
+
+    def result(self) -> Book:
+        """Once all rows have been taken."""
+        return result_of(self.valuer, self.checked, self._totals)
+
+
+def asking_for(written: dict[str, Any], stresses: Mapping[str, Any], **switches: bool) -> dict[str, Any]:
+    """The case, with more in its `book` block."""
+    block = written.get("book") or {}
+    if not isinstance(block, dict):
+        return written
+    more: dict[str, Any] = {name: True for name, is_on in switches.items() if is_on}
+    if stresses:
+        more["stresses"] = {**(block.get("stresses") or {}), **stresses}
+    return written | {"book": block | more}
+
+
+def value_book(
+    case: Case | str | os.PathLike[str] | dict[str, Any],
+    policies: "pd.DataFrame | str | os.PathLike[str]",
+    *,
+    greeks: bool = False,
+    cash_flows: bool = False,
+    cte: bool = False,
+    stresses: Mapping[str, Mapping[str, Any]] | None = None,
+    cores: int = 1,
+) -> Book:
+    """Values each row of `policies` as the case with those keys replaced. The options add to the case's `book` block.
+
+    Raises InputError with every bad row, before anything is valued.
+    """
+    import pandas as pd
+
+    if isinstance(case, Case | dict):
+        written, source, folder = (
+            case if isinstance(case, dict) else case.model_dump(exclude_unset=True),
+            "case",
+            Path(),
+        )
+    else:
+        written, source, folder = read_yaml(Path(case)), str(case), Path(case).parent
+    plan = Plan(asking_for(written, stresses or {}, greeks=greeks, cash_flows=cash_flows, cte=cte), source, folder)
+    if isinstance(policies, pd.DataFrame):
+        file = from_frame(policies, plan.names)
+    else:
+        file = from_file(Path(policies), plan.settings.sheet, plan.names)
+    with tempfile.TemporaryFile() as spool, all_cores.using(max(cores, 1)):
+        run = Run(plan, file, spool)
+        header, *rows = run.rows()
+    return replace(run.result(), rows=pd.DataFrame(rows, columns=header))

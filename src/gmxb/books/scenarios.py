@@ -1,0 +1,81 @@
+"""The scenarios that all of a book's rows share. They depend on the seed and the market, and on no row."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gmxb.engines.many import Slab
+from gmxb.markets.market import Market
+from gmxb.markets.scenarios import (
+    BATCH_PATHS,
+    BOOK_STREAM,
+    Batch,
+    equal_batches,
+    generator,
+    given_batch,
+    plain_normals,
+    simulate,
+)
+
+USUAL_PATHS = 4096
+_FEWEST_BATCHES = 16
+# Paths grow by so many years at a time, so that a longer policy leaves a shorter one's as they are.
+_STRETCH = 32
+_KEPT_BYTES = 150_000_000
+
+
+class SharedScenarios:
+    """Batches are smaller than a valuation's, so that even few paths give a standard error."""
+
+    def __init__(self, paths: int, seed: int, market: Market) -> None:
+        self.seed = seed
+        self.batch_size = min(2 ** int(math.log2(paths / _FEWEST_BATCHES)), BATCH_PATHS)
+        self.batches = math.ceil(paths / self.batch_size)
+        if not market.is_a_model:
+            given = market.given_paths(1, None)[0].shape[1]
+            self.batches = equal_batches(given)
+            self.batch_size = given // self.batches
+        self._kept: dict[object, Slab] = {}
+
+    @property
+    def paths(self) -> int:
+        return self.batches * self.batch_size
+
+    def _batch(self, market: Market, per_year: int, stretches: int, index: int) -> Batch:
+        lengths = np.full(_STRETCH * per_year, 1 / per_year)
+        random = generator(self.seed, BOOK_STREAM, index)
+        parts = [simulate(market, lengths, random, paths=self.batch_size, together=per_year)]
+        for stretch in range(1, stretches):
+            later, random = market.seen_from(stretch * _STRETCH), generator(self.seed, BOOK_STREAM, index, stretch)
+            parts.append(
+                simulate(later, lengths, random, 0.0, self.batch_size, parts[-1].period(-1), per_year, plain_normals)
+            )
+        return Batch(*map(np.vstack, zip(*(vars(part).values() for part in parts), strict=True)))
+
+    def _slab(self, market: Market, per_year: int, stretches: int, batches: range, equity_premium: float) -> Slab:
+        if market.is_a_model:
+            batch = Batch.joined([self._batch(market, per_year, stretches, index) for index in batches])
+        else:
+            batch = given_batch(market, per_year, None)
+        if equity_premium:
+            batch = replace(batch, growth=batch.growth * math.exp(equity_premium / per_year))
+        bonds = market.bond_price(np.arange(1, len(batch.growth) + 1) / per_year)
+        return Slab(batch, self.batch_size, per_year, bonds)
+
+    def slabs(
+        self, market: Market, per_year: int, dates: int, equity_premium: float = 0.0
+    ) -> Iterator[tuple[slice, Slab]]:
+        """With at least so many dates, and the batches that each holds."""
+        stretches = math.ceil(dates / per_year / _STRETCH)
+        together = BATCH_PATHS // self.batch_size if market.is_a_model else self.batches
+        for first in range(0, self.batches, together):
+            batches = range(first, min(first + together, self.batches))
+            key = (market, per_year, stretches, batches, equity_premium)
+            slab = self._kept.get(key) or self._slab(*key)
+            if key not in self._kept:
+                while self._kept and slab.nbytes + sum(own.nbytes for own in self._kept.values()) > _KEPT_BYTES:
+                    self._kept.popitem()  # the newest, so that a cycle through too many still finds some
+                self._kept[key] = slab
+            yield slice(batches.start, batches.stop), slab

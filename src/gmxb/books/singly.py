@@ -1,0 +1,42 @@
+"""Rows that the kernel for many policies cannot take, such as those of rational holders."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gmxb.books.scenarios import SharedScenarios
+from gmxb.case import Case
+from gmxb.catalogue import build_engine, choose_offer
+from gmxb.engines.engine import PARTS
+from gmxb.engines.many import Slab
+from gmxb.estimate import Estimate
+from gmxb.support.arrays import Array
+from gmxb.support.schema import MAX_YEARS
+from gmxb.valuation import value
+from gmxb.workings.pools import dated_contract, groups_of
+
+
+def alone(case: Case, shock: float, *, greeks: bool) -> dict[str, Estimate]:
+    """By the engine that `gmxb value` would take."""
+    if shock:
+        engine = build_engine(choose_offer(case), case, case.death_probabilities())
+        return {"value": engine.value(case.contract_today, shock) * case.contract.premium}
+    found = value(case, greeks=greeks)
+    return {"value": found.parts["guarantee_value"]} | found.parts | found.greeks
+
+
+def flows_along(
+    case: Case, scenarios: SharedScenarios, equity_premium: float
+) -> Iterator[tuple[slice, Slab, Array, Array]]:
+    """For each slab, in currency: the net payments by path, and [year, flow or present value, batch, part]."""
+    contract = dated_contract(case, "cash flows")
+    groups, per_year = groups_of(case, contract), contract.dates_a_year
+    for batches, slab in scenarios.slabs(case.market, per_year, groups[0][1].policy.q.size, equity_premium):
+        by_path, by_year = np.zeros(slab.paths), np.zeros((MAX_YEARS, 2, slab.batches, len(PARTS)))
+        for share, group in groups:
+            for t, (entry, *shares) in enumerate(group.along(slab.batch)):
+                parts = share * contract.premium * entry.parts(*shares)
+                by_path += parts[0] - parts[1] - parts[2]
+                present = parts.reshape(len(PARTS), slab.batches, -1).mean(axis=2).T
+                by_year[t // per_year] += [present / slab.bonds[t], present]
+        yield batches, slab, by_path, by_year

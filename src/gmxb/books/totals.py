@@ -1,0 +1,62 @@
+"""A book's totals as whole numbers, whose sums do not depend on the order."""
+
+import json
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gmxb.engines.engine import PARTS
+from gmxb.engines.many import Integers
+from gmxb.support.schema import MAX_YEARS
+
+
+@dataclass
+class Totals:
+    """In whole units. For each quantity its sum in each batch, and the sum of the errors that batches do not show."""
+
+    by_batch: dict[str, Integers] = field(default_factory=dict)
+    doubts: dict[str, int] = field(default_factory=dict)
+    by_path: Integers | None = None  # net payments in the real world
+    by_year: Integers | None = None  # [year, flow or present value, batch, part]
+    valued_singly: int = 0
+    incomplete: set[str] = field(default_factory=set)  # parts that some row's method does not give
+
+    def add(self, other: "Totals") -> None:
+        for name, sums in other.by_batch.items():
+            self.by_batch[name] = self.by_batch.get(name, 0) + sums
+            self.doubts[name] = self.doubts.get(name, 0) + other.doubts[name]
+        for name in ("by_path", "by_year"):
+            own, theirs = getattr(self, name), getattr(other, name)
+            setattr(self, name, theirs if own is None else own + theirs)
+        self.valued_singly += other.valued_singly
+        self.incomplete |= other.incomplete
+
+    def as_json(self) -> str:
+        return json.dumps(vars(self), default=lambda own: sorted(own) if isinstance(own, set) else own.tolist())
+
+    @classmethod
+    def from_json(cls, text: str) -> "Totals":
+        own = json.loads(text)
+        arrays = {name: own[name] and np.array(own[name], np.int64) for name in ("by_path", "by_year")}
+        by_batch = {name: np.array(sums, np.int64) for name, sums in own["by_batch"].items()}
+        return cls(**own | arrays | {"by_batch": by_batch, "incomplete": set(own["incomplete"])})
+
+
+@dataclass
+class Record:
+    """The totals by path or by year that a projection also fills."""
+
+    unit: float
+    by_path: Integers | None = None
+    by_year: Integers | None = None
+    equity_premium: float = 0.0
+
+    def blank(self, paths: int, batches: int) -> tuple[Integers | None, Integers | None]:
+        by_path = None if self.by_path is None else np.zeros(paths, np.int64)
+        return by_path, None if self.by_year is None else np.zeros((MAX_YEARS, 2, batches, len(PARTS)), np.int64)
+
+    def add(self, batches: slice, batch_size: int, by_path: Integers | None, by_year: Integers | None) -> None:
+        if self.by_path is not None and by_path is not None:
+            self.by_path[batches.start * batch_size : batches.stop * batch_size] += by_path
+        if self.by_year is not None and by_year is not None:
+            self.by_year[:, :, batches] += by_year

@@ -1,0 +1,86 @@
+"""`gmxb book`."""
+
+import argparse
+import json
+import sys
+import tempfile
+from collections import deque
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from gmxb.books.plan import Plan
+from gmxb.books.reading import from_file
+from gmxb.books.result import Book
+from gmxb.books.run import Run, asking_for
+from gmxb.books.writing import MAX_XLSX_ROWS, write_table
+from gmxb.commands.common import check_outputs, digits_for, table, warn
+from gmxb.errors import InputError
+from gmxb.support import cores
+from gmxb.support.extensions import faults_of_extensions, load_extension
+from gmxb.support.yaml_files import read_setting, read_yaml
+
+
+def describe_book(book: Book) -> str:
+    digits = digits_for(max(abs(part.value) for part in book.parts.values()))
+    lines = [f"Value of the book's guarantees: {book.result:z,.{digits}f} ± {book.error:,.{digits}f}"]
+    lines.append(f"Method: {book.policies:,} rows on {book.paths:,} shared scenarios")
+    lines += [f"Note: {note}" for note in book.notes]
+    lines += table("Present values:", book.parts, digits) + table("Greeks:", book.greeks, digits)
+    changes = {name: stress["change"] for name, stress in book.stresses.items()}
+    lines += table("Change in value under each stress:", changes, digits)
+    return "\n".join(lines + table("Discounted lifetime loss without a hedge:", book.loss, digits))
+
+
+def _stress(text: str) -> tuple[str, dict[str, Any]]:
+    name, _, changes = text.partition(":")
+    pairs = [[part.strip() for part in change.partition("=")[::2]] for change in changes.split(";") if change.strip()]
+    if "=" in name or not (name.strip() and pairs and all(map(all, pairs))):
+        raise InputError(f"--stress: '{text}' will not do; write it like 'crash: fund=-39%; market.volatility=25%'")
+    return name.strip().lower(), {key.lower(): read_setting(key.lower(), own, "--stress") for key, own in pairs}
+
+
+def _plan(arguments: argparse.Namespace) -> Plan:
+    stresses = dict(map(_stress, arguments.stress))
+    if len(stresses) < len(arguments.stress):
+        raise InputError("--stress: two have the same name; rename one")
+    switches = {"greeks": arguments.greeks, "cash_flows": bool(arguments.cash_flows), "cte": arguments.cte}
+    written = asking_for(read_yaml(arguments.case), stresses, **switches)
+    written |= {"paths": arguments.paths} if arguments.paths else {}
+    return Plan(written, str(arguments.case), arguments.case.parent)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    for path in arguments.extension:
+        load_extension(path)
+    plan = _plan(arguments)
+    policies: Path | None = arguments.policies or plan.settings.policies
+    if policies is None:
+        raise InputError(f"{arguments.case}: names no policies; give their file after it")
+    file = from_file(policies, arguments.sheet or plan.settings.sheet, plan.names)
+    outputs, endings = [path for path in (arguments.out, arguments.cash_flows) if path], (".csv", ".xlsx")
+    check_outputs(outputs, None, arguments.case, policies, endings=endings)
+    tqdm.monitor_interval = 0  # its thread would not survive the fork
+    bar = partial(tqdm, unit=" rows", disable=None, delay=1, leave=False)
+    with tempfile.TemporaryFile() as spool, faults_of_extensions(), cores.using(arguments.cores or cores.available()):
+        with bar(desc="Checking") as checking:
+            book = Run(plan, file, spool, checking.update)
+        check_outputs(outputs, book.valuer.first_case, endings=endings)
+        if book.checked.policies > MAX_XLSX_ROWS and arguments.out and arguments.out.suffix.lower() == ".xlsx":
+            raise InputError(f"{arguments.out}: a sheet holds {MAX_XLSX_ROWS:,} policies at most; write a CSV file")
+        warn(policies, book.checked.warnings)
+        with bar(desc="Valuing", total=book.checked.policies) as valuing:
+            rows = book.rows(valuing.update)
+            if arguments.out:
+                write_table(arguments.out, rows)
+            else:
+                deque(rows, maxlen=0)
+    result = book.result()
+    if arguments.cash_flows:
+        write_table(arguments.cash_flows, result.cash_flow_table)
+    warn(arguments.case, result.warnings[len(book.checked.warnings) :])
+    print(json.dumps(result.as_dict(), indent=1) if arguments.json else describe_book(result))
+    for path in outputs:
+        print(f"Wrote {path}", file=sys.stderr)

@@ -1,0 +1,205 @@
+"""The Monte Carlo kernel for many policies on the same scenarios."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gmxb.engines.compiled import in_blocks
+from gmxb.engines.inlining import BLOCK, load, one_date, store
+from gmxb.markets.scenarios import Batch
+from gmxb.support.arrays import Array
+from gmxb.support.jit import kernel, rule
+
+Integers = NDArray[np.int64]
+_PARTS = 3  # payments, charges and surrender fees
+
+
+class Dated(NamedTuple):
+    """A policy's terms or conduct: the first date's, which shows the class, and all dates' numbers in a row."""
+
+    first: Any
+    numbers: Array
+
+    @classmethod
+    def of(cls, rows: Sequence[Any]) -> "Dated":
+        return cls(rows[0], np.fromiter(chain.from_iterable(rows), float, len(rows) * len(rows[0])))
+
+
+class Schedule(NamedTuple):
+    """All of a `Policy` but its state."""
+
+    terms: Dated
+    conduct: Dated
+    alive: Array
+
+
+class Slab:
+    """Batches of one size side by side, laid out for the kernel. `bonds` are today's prices for its dates."""
+
+    def __init__(self, batch: Batch, batch_size: int, per_year: int, bonds: Array) -> None:
+        self.batch, self.batch_size, self.per_year, self.bonds = batch, batch_size, per_year, bonds
+        self.paths: int = batch.growth.shape[1]
+        self.blocks = tuple(map(in_blocks, (batch.growth, batch.discount, batch.rate)))
+
+    @property
+    def batches(self) -> int:
+        return self.paths // self.batch_size
+
+    @property
+    def nbytes(self) -> int:
+        return 2 * sum(int(block.nbytes) for block in self.blocks)
+
+
+@rule
+def _sum(work: Array, first: int, last: int) -> float:
+    total = 0.0
+    for index in range(first, last):
+        total += work[index]
+    return total
+
+
+@rule
+def _add_to_batches(sums: Array, work: Array, place: int, block: int, paths: int, batch_size: int) -> None:
+    """Adds each part's sum over a block's paths to `sums` [batch, part]."""
+    first, end = block * BLOCK, min((block + 1) * BLOCK, paths)
+    while first < end:
+        batch = first // batch_size
+        last = min((batch + 1) * batch_size, end)
+        for part in range(_PARTS):
+            offset = place + (part - block) * BLOCK
+            sums[batch, part] += _sum(work, offset + first, offset + last) / batch_size
+        first = last
+
+
+def _project_many(
+    start: Any,
+    first_terms: Any,
+    first_conduct: Any,
+    starts: Array,
+    places: Integers,
+    all_terms: Array,
+    all_conduct: Array,
+    all_alive: Array,
+    growth: Array,
+    discount: Array,
+    short_rate: Array,
+    paths: int,
+    batch_size: int,
+    per_year: int,
+    bonds: Array,
+    weights: Array,
+    by_path: Integers,
+    by_year: Integers,
+) -> Array:
+    """Mean payments, charges and surrender fees as [policy, batch, part].
+
+    `places` has each policy's offsets into the terms, conduct and survival, and its number of dates. Unless they are
+    empty, the policies' `weights` times their net payments are added to `by_path`, and their flows and present values
+    to `by_year` [year, flow or value, batch, part]: as whole numbers, whose sum does not depend on their order.
+    """
+    means = np.zeros((len(starts), paths // batch_size, _PARTS))
+    work = np.empty((len(start) + 1 + _PARTS) * BLOCK)
+    in_force = len(start) * BLOCK
+    paid, charged, kept = in_force + BLOCK, in_force + 2 * BLOCK, in_force + 3 * BLOCK
+    so_far, before = np.zeros(means.shape[1:]), np.zeros(means.shape[1:])
+    for block in range(len(growth)):
+        discounts, rates = discount[min(block, len(discount) - 1)], short_rate[min(block, len(short_rate) - 1)]
+        first_batch, last_batch = block * BLOCK // batch_size, (min((block + 1) * BLOCK, paths) - 1) // batch_size
+        for policy in range(len(starts)):
+            state = load(start, starts[policy], 0, 1)
+            for path in range(BLOCK):
+                store(state, work, path, BLOCK)
+                work[in_force + path] = 1.0
+                work[paid + path] = work[charged + path] = work[kept + path] = 0.0
+            terms_at, conduct_at, alive_at, dates = places[policy]
+            for t in range(dates):
+                terms = load(first_terms, all_terms, terms_at + t * len(first_terms), 1)
+                conduct = load(first_conduct, all_conduct, conduct_at + t * len(first_conduct), 1)
+                returns, factors, rates_now = growth[block, t], discounts[t], rates[t]
+                after_fees, began, survive = np.exp(-terms.drain), all_alive[alive_at + t], all_alive[alive_at + t + 1]
+                for path in range(BLOCK):
+                    work[path] *= returns[path] * after_fees
+                    grown = load(start, work, path, BLOCK)
+                    after, staying, charge, on_death, payment, fee = one_date(terms, conduct, grown, rates_now[path])
+                    weight = work[in_force + path] * factors[path]
+                    work[paid + path] += weight * ((began - survive) * on_death + survive * payment)
+                    work[charged + path] += weight * began * charge
+                    work[kept + path] += weight * survive * fee
+                    store(after, work, path, BLOCK)
+                    work[in_force + path] *= staying
+                if t + 1 == dates:
+                    for path in range(BLOCK):
+                        weight = survive * work[in_force + path] * factors[path]
+                        work[paid + path] += weight * terms.at_maturity(load(start, work, path, BLOCK))
+                if len(by_year):
+                    _add_to_batches(so_far, work, paid, block, paths, batch_size)
+                    for batch in range(first_batch, last_batch + 1):
+                        for part in range(_PARTS):
+                            present = weights[policy] * (so_far[batch, part] - (before[batch, part] if t else 0.0))
+                            by_year[t // per_year, 0, batch, part] += round(present / bonds[t])
+                            by_year[t // per_year, 1, batch, part] += round(present)
+                            before[batch, part], so_far[batch, part] = so_far[batch, part], 0.0
+            _add_to_batches(means[policy], work, paid, block, paths, batch_size)
+            for path in range(min(BLOCK, len(by_path) - block * BLOCK)):
+                net = work[paid + path] - work[charged + path] - work[kept + path]
+                by_path[block * BLOCK + path] += round(weights[policy] * net)
+    return means
+
+
+@cache
+def _kernel_for(*classes: type) -> Callable[..., Array]:
+    return kernel(_project_many, also=tuple(own.__module__ for own in classes))
+
+
+def _in_one_row(arrays: list[Array]) -> tuple[Array, list[int]]:
+    """With where each begins. The same array is laid down once."""
+    offsets, distinct, length = {}, [], 0
+    for array in arrays:
+        if id(array) not in offsets:
+            offsets[id(array)], length = length, length + array.size
+            distinct.append(array)
+    return np.concatenate(distinct), [offsets[id(array)] for array in arrays]
+
+
+class Policies:
+    """Policies whose states, terms and conduct are each of one class."""
+
+    def __init__(self, starts: list[Any], schedules: list[Schedule]) -> None:
+        firsts = (starts[0], schedules[0].terms.first, schedules[0].conduct.first)
+        self._firsts = tuple(type(first)(*map(float, first)) for first in firsts)
+        self._starts = Dated.of(starts).numbers.reshape(len(starts), -1)
+        tables = zip(*((own.terms.numbers, own.conduct.numbers, own.alive) for own in schedules), strict=True)
+        self._tables, offsets = zip(*(_in_one_row(list(table)) for table in tables), strict=True)
+        self._places = np.column_stack([*offsets, [own.alive.size - 1 for own in schedules]])
+        self.dates = int(self._places[:, -1].max())
+
+    def project(
+        self,
+        slab: Slab,
+        shock: float = 0.0,
+        weights: Array | None = None,
+        by_path: Integers | None = None,
+        by_year: Integers | None = None,
+    ) -> Array:
+        """See `_project_many`."""
+        assert self.dates <= len(slab.bonds), "the kernel checks no bounds"
+        starts = self._starts.copy()
+        starts[:, 0] *= 1 + shock
+        return _kernel_for(*map(type, self._firsts))(
+            *self._firsts,
+            starts,
+            self._places,
+            *self._tables,
+            *slab.blocks,
+            slab.paths,
+            slab.batch_size,
+            slab.per_year,
+            slab.bonds,
+            np.zeros(0) if weights is None else weights,
+            np.zeros(0, np.int64) if by_path is None else by_path,
+            np.zeros((0, 0, 0, 0), np.int64) if by_year is None else by_year,
+        )
