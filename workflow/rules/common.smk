@@ -47,7 +47,7 @@ WILDCARDS = dict(
     paper=any_of(pipeline.papers),
     table=any_of(name for paper in papers for name in pipeline.table_names(paper)),
     figure=any_of(name for paper in papers for name in pipeline.figure_names(paper)),
-    **dict.fromkeys(["stage", "study", "part", "change"], r"\w+"),
+    **dict.fromkeys(["stage", "study", "part", "change", "book", "shard", "case"], r"\w+"),
 )
 
 

@@ -9,23 +9,28 @@ from typing import Any
 
 from gmxb.errors import InputError
 from gmxb.mortality.basis import describe
+from gmxb.replication.book_jobs import BookJobs, risk_job
 from gmxb.replication.config import CONFIG, PAPERS, Config, load_paper, paper_config_path, written_config
 from gmxb.replication.jobs import Job
 from gmxb.replication.paper_jobs import HERE, PaperJobs
 from gmxb.replication.provenance import provenance
 from gmxb.replication.published import check_register, check_swept
-from gmxb.replication.study_jobs import StudyJobs, study_files
+from gmxb.replication.study_jobs import StudyJobs, files_in, study_files
 from gmxb.replication.what_if import WhatIfJobs
 from gmxb.report.folder import PAGES, check_not_the_users
 from gmxb.support.extensions import load_extension
-from gmxb.support.files import read_yaml
 from gmxb.support.slips import validate
+from gmxb.support.yaml_files import read_yaml
 
 
 def _one_of(jobs: Mapping[str, Job], name: str, owner: str) -> Job:
     if name not in jobs:
         raise InputError(f"{owner} has no {name}; `snakemake --list-target-rules` names what can be asked for")
     return jobs[name]
+
+
+def _each(job: Callable[[str], Job], *names: str) -> list[Job]:
+    return list(map(job, names))
 
 
 class Pipeline:
@@ -39,6 +44,7 @@ class Pipeline:
             load_extension(path)
         self.papers: list[str] = list(dict.fromkeys(self.config.papers))
         self._paper, self._what_if, self._study = cache(self._load_paper), cache(self._load_what_if), cache(StudyJobs)
+        self._book, self._risk = cache(BookJobs), cache(risk_job)
         self.gather, self.write_report, self.gate = map(cache, (self._gather, self._write_report, self._gate))
 
     def _load_paper(self, name: str) -> PaperJobs:
@@ -76,6 +82,18 @@ class Pipeline:
 
     def summary(self, study: str) -> Job:
         return self._study(study).summary
+
+    def check_book(self, book: str) -> Job:
+        return self._book(book).check
+
+    def value_shard(self, book: str, shard: str) -> Job:
+        return _one_of(self._book(book).shards, shard, f"the book {book}")
+
+    def sum_book(self, book: str) -> Job:
+        return self._book(book).total
+
+    def assess_risk(self, case: str) -> Job:
+        return self._risk(case)
 
     def _changed(self, change: str, paper: str) -> WhatIfJobs:
         if self.config.what_if is None or self._what_if(paper).key != change:
@@ -115,7 +133,7 @@ class Pipeline:
         }
         shown = [job for paper in self.papers for job in self._whole_paper(paper)]
         needs = (self.gather(), *shown, *map(self.summary, study_files()))
-        return Job("write_report", (), "gmxb.replication.book:write_report", content, PAGES, needs)
+        return Job("write_report", (), "gmxb.replication.report_pages:write_report", content, PAGES, needs)
 
     def _gate(self) -> Job:
         """It comes last, so that a failing run still leaves a report of what failed."""
@@ -147,7 +165,11 @@ class Pipeline:
         return jobs()
 
     def everything(self) -> list[Job]:
-        return self._reference_only(lambda: [self.write_report(), self.gate()])
+        def jobs() -> list[Job]:
+            own = [*map(self.sum_book, files_in("books")), *map(self.assess_risk, files_in("risk"))]
+            return [self.write_report(), self.gate(), *own]
+
+        return self._reference_only(jobs)
 
     def _check_names(self, papers: list[str]) -> None:
         """The rules tell a table's CSV file from a figure's by its name alone, whichever the paper."""
@@ -179,14 +201,15 @@ class Pipeline:
             for name in (*self.table_names(paper), *self.figure_names(paper)):
                 targets[f"{paper}_{name}"] = partial(self._exhibits, paper, name)
 
-        def summaries(*studies: str) -> list[Job]:
-            return [self.summary(study) for study in studies]
-
         others: dict[str, Callable[[], list[Job]]] = {
             "comparison": lambda: [self.gather()],
             "report": lambda: [self.write_report()],
             "accept_baseline": lambda: [self.accept(paper) for paper in self.papers],
-            "studies": partial(summaries, *study_files()),
-            **{f"study_{study}": partial(summaries, study) for study in study_files()},
+            "studies": partial(_each, self.summary, *study_files()),
+            **{f"study_{study}": partial(_each, self.summary, study) for study in study_files()},
         }
+        for folder, word, job in (("books", "book", self.sum_book), ("risk", "risk", self.assess_risk)):
+            if names := list(files_in(folder)):
+                others[folder] = partial(_each, job, *names)
+                others |= {f"{word}_{name}": partial(_each, job, name) for name in names}
         return targets | {name: partial(self._reference_only, jobs) for name, jobs in others.items()}

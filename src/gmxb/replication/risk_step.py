@@ -1,0 +1,28 @@
+"""The job for a case in config/risk/."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from gmxb.capital.loss import assess_risk
+from gmxb.capital.output import plot_losses, rows_of
+from gmxb.case import Case
+from gmxb.errors import GmxbError
+from gmxb.support.drawing import png
+from gmxb.support.files import csv_text
+from gmxb.support.slips import validate
+
+
+def assess(written: dict[str, Any], source: str, folder: str) -> dict[str, str | bytes]:
+    case = validate(Case, written, source, Path(source).parent)
+    try:
+        risk = assess_risk(case)
+    except GmxbError as error:
+        raise GmxbError(f"{source}: {error}") from None
+    for warning in risk.warnings:
+        print(f"Warning: {source}: {warning}")
+    return {
+        f"{folder}/measures.csv": csv_text(rows_of(risk)),
+        f"{folder}/summary.json": json.dumps(risk.as_dict(), indent=1),
+        f"{folder}/losses.png": png(plot_losses(risk)),
+    }
