@@ -1,0 +1,100 @@
+"""`model: scenarios`."""
+
+import numpy as np
+import pytest
+from support import case
+
+from gmxb import InputError, assess_risk, trace, value, value_book
+
+GMAB = {"kind": "gmxb", "term": 3, "accumulation": {"base": "money_back"}, "guarantee_fee": 0.01}
+
+
+def generated(count, per_year=1, drift=0.0):
+    random, shape = np.random.default_rng(5), (count, 4 * per_year)
+    interest = np.cumsum(random.normal(0.03, 0.005, shape), axis=1) / per_year
+    steps = random.normal((drift - 0.02) / per_year, 0.2 / per_year**0.5, shape)
+    return np.exp(interest + np.cumsum(steps, axis=1)), np.exp(-interest)
+
+
+def saved(tmp_path, fund, discount, layout=lambda rows, today: rows, **more):
+    for name, rows, today in (("Fund", fund, 100), ("discount", discount, 1)):
+        lines = layout(rows, today)
+        text = lines if isinstance(lines, str) else "\n".join(",".join(map(str, line)) for line in lines)
+        (tmp_path / f"{name}.csv").write_text(text)
+    return {"model": "scenarios", "fund": tmp_path / "Fund.csv", "discount": tmp_path / "discount.csv"} | more
+
+
+def by_hand(fund, discount):
+    accounts = fund[:, :3] * np.exp(-0.01 * np.arange(1, 4))
+    return discount[:, 2] * np.maximum(1 - accounts[:, 2], 0) - np.expm1(0.01) * (accounts * discount[:, :3]).sum(
+        axis=1
+    )
+
+
+def with_today(rows, today):
+    return today * np.column_stack([np.ones(len(rows)), rows])
+
+
+LAYOUTS = {
+    "bare": lambda rows, today: rows,
+    "today": with_today,
+    "header": lambda rows, today: [range(5), *with_today(rows, today)],
+    "ids": lambda rows, today: [["Scenario", 1, 2, 3, 4], *([n, *row] for n, row in enumerate(rows, 7))],
+    "pandas": lambda rows, today: [["", *range(5)], *([n, *row] for n, row in enumerate(with_today(rows, today)))],
+    "named": lambda rows, today: [["t1", "t2", "t3", "t4"], *rows],
+    "german": lambda rows, today: "Szenarien\n" + "\n".join(";".join(map(str, row)) for row in rows).replace(".", ","),
+}
+
+
+@pytest.mark.parametrize(("layout", "count"), [*((name, 100) for name in LAYOUTS), ("bare", 307), ("today", 3)])
+def test_the_value_is_the_mean_over_the_users_scenarios(tmp_path, layout, count):
+    fund, discount = generated(count)
+    found, samples = (
+        value(case(GMAB, market=saved(tmp_path, fund, discount, LAYOUTS[layout]), age=None)),
+        by_hand(fund, discount),
+    )
+    assert found.result == pytest.approx(samples.mean(), abs=1e-12)
+    assert found.error == pytest.approx(samples.std(ddof=1) / count**0.5, rel=0.5)
+    assert f"Read {count} scenarios of 4 years" in found.notes[0]
+
+
+def test_everything_else_runs_on_them(tmp_path):
+    fund, discount = generated(400, per_year=4)
+    market = saved(tmp_path, fund, discount[:1], dates_per_year=4)
+    fund, discount = fund[:, 3::4], np.tile(discount[0, 3::4], (400, 1))
+    own = case(GMAB, market=market, age=None, risk={"horizon": "lifetime", "equity_premium": 0})
+    samples, found, shift = by_hand(fund, discount), value(own, greeks=True), np.exp(1e-4 * np.arange(1, 5))
+    assert set(found.greeks) == {"delta", "rho"}
+    rho = (by_hand(fund * shift, discount / shift).mean() - samples.mean()) / 1e-4
+    assert found.greeks["rho"].value == pytest.approx(rho, rel=0.02)
+    assert trace(own, 17)["fund_growth"].cumprod().tolist() == pytest.approx(fund[16, :3])
+    assert assess_risk(own).measures["std"].value == pytest.approx(samples.std())
+    (tmp_path / "book.csv").write_text("id,premium\na,2\nb,5")
+    assert value_book(own, tmp_path / "book.csv").result == pytest.approx(7 * samples.mean())
+    fair = value(own.replace(solve="guarantee_fee")).result
+    assert abs(value(case(GMAB | {"guarantee_fee": fair}, market=market, age=None)).result) < 1e-3
+
+
+@pytest.mark.parametrize(("drift", "passes"), [(0, True), (0.05, False)])
+def test_the_martingale_test_finds_a_real_world_drift(tmp_path, drift, passes):
+    found = value(case(GMAB, market=saved(tmp_path, *generated(1000, drift=drift)), age=None))
+    assert found.martingale_test["passed"] == passes == (not found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("change", "terms", "behaviour", "message"),
+    [
+        (lambda fund, discount: (fund, discount), {"term": 5}, "no_surrender", "covers 4 years"),
+        (lambda fund, discount: (fund, discount), {}, "optimal", "needs a market that is a model"),
+        (lambda fund, discount: (100 * fund, discount), {}, "no_surrender", "add today's column"),
+        (lambda fund, discount: (fund - 1, discount), {}, "no_surrender", "not returns or rates"),
+        (lambda fund, discount: (fund, -np.log(discount)), {}, "no_surrender", "give discount factors, not rates"),
+        (lambda fund, discount: (fund[:, 1:] / fund[:, :-1], discount[:, :3]), {}, "no_surrender", "period's growth"),
+        (lambda fund, discount: (fund, discount[:50]), {}, "no_surrender", "give the same dates"),
+        (lambda fund, discount: ([[0.25, 0.5, 0.75, 1], *fund], discount), {}, "no_surrender", "has 4 dates a year"),
+        (lambda fund, discount: ([*fund, [1, 1]], discount), {}, "no_surrender", "line 4001: has 2 cells, not 4"),
+    ],
+)
+def test_doubtful_scenarios_are_refused(tmp_path, change, terms, behaviour, message):
+    with pytest.raises(InputError, match=message):
+        value(case(GMAB | terms, behaviour, saved(tmp_path, *change(*generated(4000))), age=None))
