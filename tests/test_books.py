@@ -87,7 +87,7 @@ def test_the_totals_are_the_rows_sums_and_the_cash_flows_present_value(everythin
     assert everything.greeks["vega"].value == pytest.approx(rows["vega"].sum(), rel=1e-9)
     assert everything.stresses["low"]["change"].value == pytest.approx((rows["stress_low"] - rows["value"]).sum())
     assert flows["present_value"].sum() == pytest.approx(everything.result, abs=4 * everything.error)
-    assert "1 rows were valued one by one" in everything.notes[0]
+    assert everything.notes[0].endswith("with their errors added up: 1.")
 
 
 @pytest.mark.parametrize("index", [2, 6])
@@ -197,6 +197,9 @@ def test_all_bad_rows_are_listed_and_nothing_is_written(tmp_path, capsys):
             "could be contract.bonus.rate or market.rate",
         ),
         ("id,age,insured.age\na,60,60", {}, "two columns mean insured.age"),
+        ("id,premium\na,1\nTotal (1 policy),1\nEND,", {}, "row 3: looks like a note(.|\n)*row 4: looks like a note"),
+        ("id,name,premium\na,x,1\n99,Total,1", {}, "row 3: looks like a note or a total"),
+        ("id;surrender_rates\na;[0,5%]", {}, "may have a decimal comma"),
         ("id,seed\na,1", {}, "holds for the whole book"),
         ("id,age", {}, "has no policies"),
         ("a,60\nb,70", {}, "has no header row"),
@@ -248,3 +251,28 @@ def test_a_book_in_the_workflow_is_the_commands_whatever_its_shards_and_only_wha
     assert project.planned("book_my_book", *papers) == ["value_shard my_book 1", "sum_book my_book", "book_my_book"]
     with project.edited("config/books/My book.csv", "p7,", "p7,x"):
         assert "row 9, column age" in project.snakemake("books", *papers, fails=True)
+
+
+@pytest.mark.parametrize(
+    ("content", "plain"),
+    [
+        ("premium\n120000,50\n100,5", "id,premium\n1,120000.5\n2,100.5"),
+        ("Valuation date,31.12.2025\nid,guarantee fee\nSUM-AB,1.125%", "id,guarantee_fee\n1,0.01125"),
+        ("guarantee fee\n1%", "id,premium\nPOL 1,"),
+    ],
+)
+def test_odd_but_sound_books_are_read(tmp_path, content, plain):
+    assert value_book(*book_of(tmp_path, content)).result == value_book(*book_of(tmp_path, plain)).result
+
+
+def test_a_workbooks_own_numbers_do_not_settle_its_text(tmp_path):
+    with pytest.raises(InputError, match="may be in thousands"):
+        value_book(CASE, pd.DataFrame({"premium": ["120.000"], "guarantee_fee": [0.01]}))
+
+
+def test_a_stress_of_a_whole_section_replaces_the_rows_amounts_and_says_so():
+    state = {"years": 2, "account": 450, "benefit_base": 1000}
+    stresses = {"whole": {"in_force": state}, "half": {"fund": -0.5}}
+    book = value_book(CASE, pd.DataFrame([state | {"account": 900}]), stresses=stresses)
+    assert book.stresses["whole"] == book.stresses["half"]
+    assert "the stress whole replaces the rows' own in_force.account" in "".join(book.warnings)

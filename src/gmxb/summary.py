@@ -5,6 +5,7 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from gmxb.case import Case
+from gmxb.contracts.contract import Contract
 from gmxb.contracts.glwb import Glwb
 from gmxb.markets.given import GivenScenarios
 from gmxb.markets.market import Market
@@ -96,15 +97,19 @@ def notes_on(market: Market) -> list[str]:
     dates, scenarios = market.given_paths(market.dates_per_year, None)[0].shape
     years = dates / market.dates_per_year
     return [
-        f"Read {scenarios:,} scenarios of {years:g} years, with {market.dates_per_year} dates a year,"
+        f"Read {scenarios:,} scenarios of {years:g} years, with dates_per_year {market.dates_per_year},"
         f" a volatility of {market.volatility:.1%} and a zero rate of {market.rates.usual(years):.2%} to their end.",
         f"The martingale test {'passes' if test['passed'] else 'fails'}: the discounted fund's mean is furthest from 1"
-        f" after {test['time']:g} years, at {test['value']:.4f} ± {test['error']:.4f}.",
+        f" in year {test['time']:g}, at {test['value']:.4f} ± {test['error']:.4f}.",
     ]
 
 
 def warnings_about(case: Case) -> list[str]:
-    contract, found = case.contract_today, []
+    return doubts_on_the_contract(case, case.contract_today) + doubts_on_the_assumptions(case)
+
+
+def doubts_on_the_contract(case: Case, contract: Contract) -> list[str]:
+    found = []
     if contract.guarantees_nothing and case.solve != "withdrawal_rate":
         found.append("contract: guarantees nothing, so only its fees have a value; add a guarantee")
     if case.solve == "value" and "guarantee_fee" not in contract.model_fields_set:
@@ -120,6 +125,11 @@ def warnings_about(case: Case) -> list[str]:
         found.append("contract.bonus: is only earned during the deferral, so never; add contract.deferral")
     if isinstance(contract, Glwb) and contract.ratchet_every > 1 and contract.ratchet == "none":
         found.append("contract.ratchet_every: has no effect without a ratchet; name one")
+    return found
+
+
+def doubts_on_the_assumptions(case: Case) -> list[str]:
+    found: list[str] = []
     if not martingale_test(case.market).get("passed", True):
         found.append("market: the scenarios fail the martingale test, so the value is not market-consistent")
     for key in ("variance", "long_term_variance") if case.market.variance_process else ():

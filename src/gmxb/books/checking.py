@@ -13,7 +13,7 @@ from gmxb.books.plan import Plan
 from gmxb.books.products import Holding, Products, Variant
 from gmxb.books.reading import BookFile, Policy
 from gmxb.errors import InputError
-from gmxb.summary import warnings_about
+from gmxb.summary import doubts_on_the_assumptions, doubts_on_the_contract
 from gmxb.support.cores import in_processes
 from gmxb.workings.pools import dated_contract
 
@@ -35,6 +35,7 @@ class _Findings(NamedTuple):
     largest: float
     warnings: dict[str, int]  # with the first row
     ids: list[int]
+    given_paths: set[int]  # 0 for a market that is a model
 
 
 def pieces_of(policies: Iterable[Policy]) -> Iterator[list[Policy]]:
@@ -49,6 +50,7 @@ class _Checker:
     def __init__(self, plan: Plan, file: BookFile) -> None:
         self.plan, self.source, self.columns = plan, file.source, file.columns
         self.products = plan.products(file.columns)
+        self._given_paths: set[int] = set()
         self.stress_names = {variant: f" under the stress {name}" for name, variant in plan.stresses.items()}
 
     def _placed(self, policy: Policy, variant: Variant, slip: str) -> str:
@@ -74,17 +76,23 @@ class _Checker:
             dated_contract(products.whole_case(cells), "cash flows")
         return holding
 
-    def _doubts(self, holding: Holding, policy: Policy, seen: set[object]) -> list[str]:
-        if holding.product is None:
-            return warnings_about(self.products[self.plan.usual].whole_case(policy.cells))
-        doubts = (
-            [f"in_force: an amount is over {_FAR} times the premium; give both"] if max(holding.state) > _FAR else []
-        )
-        case = holding.product.case
-        kind = (case.contract.guarantees_nothing, *case.contract.model_fields_set, id(case.market))
-        if kind not in seen:
-            seen.add(kind)
-            doubts += warnings_about(case)
+    def _doubts(self, variant: Variant, holding: Holding, policy: Policy, seen: set[object]) -> list[str]:
+        """Each product and each set of assumptions is looked at once in a piece."""
+        doubts, product, is_usual = [], holding.product, variant is self.plan.usual
+        if is_usual and sum(map(bool, policy.cells)) == 1 < len(policy.cells) and "id" in self.columns.keys:
+            doubts.append("a row has only an id, and is valued as the case itself")
+        if is_usual and max(holding.state or [0]) > _FAR:
+            doubts.append(f"in_force: an amount is over {_FAR} times the premium; give both")
+        if product is not None and product in seen:
+            return doubts
+        seen.add(product)
+        case = product.case if product else self.products[variant].whole_case(policy.cells)
+        if is_usual:
+            doubts += doubts_on_the_contract(case, product.contract if product else case.contract_today)
+        if (assumptions := (case.market, case.mortality, case.insured and case.insured.sex)) not in seen:
+            seen.add(assumptions)
+            doubts += [doubt + self.stress_names.get(variant, "") for doubt in doubts_on_the_assumptions(case)]
+            self._given_paths.add(0 if case.market.is_a_model else case.market.given_paths(1, None)[0].shape[1])
         return doubts
 
     def __call__(self, piece: list[Policy]) -> _Findings:
@@ -102,10 +110,11 @@ class _Checker:
                     slips += [self._placed(policy, variant, slip) for slip in causes]
                     break
                 largest = max(largest, holding.size * max((1.0, *(holding.state or ()))))
-                if variant is self.plan.usual:
-                    for doubt in self._doubts(holding, policy, seen):
-                        warnings.setdefault(doubt, policy.line)
-        return _Findings(slips, largest, warnings, [_fingerprint(policy.id(self.columns)) for policy in piece])
+                for doubt in self._doubts(variant, holding, policy, seen):
+                    warnings.setdefault(doubt, policy.line)
+        return _Findings(
+            slips, largest, warnings, [_fingerprint(policy.id(self.columns)) for policy in piece], self._given_paths
+        )
 
 
 def _fingerprint(text: str) -> int:
@@ -125,16 +134,26 @@ def check_book(plan: Plan, file: BookFile, keep: Callable[[list[Policy]], None])
 
     slips: dict[str, None] = {}
     doubts: dict[str, int] = {}
+    given_paths: set[int] = set()
     largest, ids = 0.0, []
     for found in in_processes(_Checker(plan, file), kept()):
         slips |= dict.fromkeys(found.slips)
         largest, doubts = max(largest, found.largest), found.warnings | doubts
+        given_paths |= found.given_paths
         ids.append(np.array(found.ids, dtype=np.int64))
         if len(slips) > MOST_SLIPS:
             raise InputError(*list(slips)[:MOST_SLIPS], f"{file.source}: and more; mend these {MOST_SLIPS:,} first")
     if slips or not count:
         raise InputError(*slips or [f"{file.source}: has no policies below its header; add some"])
+    if len(given_paths) > 1:
+        raise InputError(
+            f"{plan.source}: market: all rows and stresses share their scenarios; give each the same number from files,"
+            " or each a model"
+        )
     warnings = [*file.warnings, *(f"first in row {line}: {doubt}" for doubt, line in doubts.items())]
+    for name, variant in plan.stresses.items():
+        for key in filter(variant.sets, file.columns.keys):
+            warnings.append(f"the stress {name} replaces the rows' own {key}, and does not scale it")
     everyone = np.sort(np.concatenate(ids))
     if repeated := int(np.count_nonzero(np.diff(everyone) == 0)):
         warnings.append(f"{repeated:,} of its rows repeat an earlier id; all are valued")

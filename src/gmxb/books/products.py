@@ -45,6 +45,9 @@ class Variant:
     fund: float = 0.0
     rates: float = 0.0
 
+    def sets(self, key: str) -> bool:
+        return any(key == own or key.startswith(f"{own}.") for own in self.keys)
+
 
 @dataclass(eq=False)
 class Product:
@@ -119,7 +122,9 @@ class Products:
         self._conducts: dict[Any, tuple[Dated, Array]] = {}
         fixed = overridden(written, variant.keys).get("in_force") or {}
         self._in_force = {key: own for key, own in fixed.items() if key != "state"} | (fixed.get("state") or {})
-        self._stressed = {key.rpartition(".")[2] for key in variant.keys if key.startswith("in_force.")}
+        # What a stress sets, or holds in a section that it sets, no longer comes from the row.
+        self._amounts = [(name, at) for name, at in self._amounts if not variant.sets(columns.keys[at])]
+        self._premium = None if variant.sets("contract.premium") else self._premium
 
     def _changed(self, cells: Mapping[int, str]) -> dict[str, Any]:
         keys = self.columns.keys
@@ -164,14 +169,12 @@ class Products:
     def holding(self, cells: list[str]) -> Holding:
         case, years, product = self._product(tuple([cells[index] for index in self._shaping]))
         count, premium = self._count_in(cells), case.contract.premium
-        if self._premium is not None and cells[self._premium] and "contract.premium" not in self.variant.keys:
+        if self._premium is not None and cells[self._premium]:
             premium = _PREMIUM(cells[self._premium])
         if product is None:
             self.whole_case(cells)
             return Holding(count * premium, count, None, None)
-        given = self._in_force | {
-            name: cells[at] for name, at in self._amounts if cells[at] and name not in self._stressed
-        }
+        given = self._in_force | {name: cells[at] for name, at in self._amounts if cells[at]}
         amounts = {name: money(amount) for name, amount in given.items() if name != "years" and amount is not None}
         if years is None and amounts:
             raise ValueError("in_force.years: is missing")

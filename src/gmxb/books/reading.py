@@ -18,10 +18,13 @@ if TYPE_CHECKING:
 MAX_POLICIES = 20_000_000
 MAX_BYTES = 8_000_000_000
 _TITLE_ROWS = 100
-_TOTALS = re.compile(r"((grand |sub-?)?totals?|sum|summe|gesamt|insgesamt)\b.*", re.IGNORECASE)
+_TOTAL = r"(grand |sub-?)?totals?|sum|summe|gesamt|insgesamt"
+_A_TOTAL = re.compile(rf"({_TOTAL}):?", re.IGNORECASE)
+_A_FOOTER = re.compile(rf"({_TOTAL}|count|anzahl|end|ende|source|quelle|notes?)([\s:].*)?", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?[\d.,' ]*\d[.,]?(e[+-]?\d+)?\s*(%|bps?|‰)?")
-_IN_DOUBT = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}\D*")
-_IN_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,' ])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?\D*")
+_IN_DOUBT = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_IN_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,' ])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?")
+_COMMA_IN_A_NUMBER = re.compile(r"(?<![\d.])\d+,\d+(?![\d.])")
 _SEXES = {"m": "male", "f": "female", "w": "female"}
 
 
@@ -51,19 +54,22 @@ def _spelled(cell: str) -> str:
 
 
 class BookFile:
-    """`rows` gives them afresh on each call. With `exact_widths`, a short row has been cut off."""
+    """`rows` gives them afresh on each call. In a file that `is_text`, a short row has been cut off."""
 
-    def __init__(self, source: str, rows: Callable[[], Iterable[Row]], names: Names, exact_widths: bool) -> None:
-        self.source, self._rows, self._exact_widths = source, rows, exact_widths
+    def __init__(self, source: str, rows: Callable[[], Iterable[Row]], names: Names, is_text: bool) -> None:
+        self.source, self._rows, self._is_text = source, rows, is_text
         top = list(islice(rows(), _TITLE_ROWS))
         known = [sum(bool(names.meanings(plain(cell))) for cell in row.cells if cell) for row in top]
         if not any(known):
             raise InputError(f"{source}: has no header row; name its columns like id, age, premium and account")
         self.header = top[known.index(max(known))]
+        if is_text and len(self.header.cells) == 1:  # so a comma below it is a decimal one
+            self._rows = lambda: (Row(row.line, [",".join(row.cells)]) for row in rows())
         self.warnings: list[str] = []
         # A first column without a heading numbers the rows.
         self._unnamed = [place for place, heading in enumerate(self.header.cells) if place and not heading]
         self._places = self._choose_columns(names)
+        self._unused = [place for place in range(len(self.header.cells)) if place not in self._places]
         headings = tuple(self.header.cells[place] for place in self._places)
         self.columns = Columns(tuple(names.meanings(plain(heading))[0] for heading in headings), headings)
         self._verbatim = {key for key in self.columns.keys if names_a_file(key) or key.endswith((".sheet", ".column"))}
@@ -90,12 +96,15 @@ class BookFile:
         if twice := [key for key in keys if keys.count(key) > 1]:
             raise InputError(f"{place} {self.header.line}: two columns mean {twice[0]}; keep one")
         for row in above:
-            if len(self._places) > 1 and all(map(row.cell, self._places)) and _NUMBER.fullmatch(row.cells[-1]):
+            is_full = len(self._places) > 1 and all(map(row.cell, self._places))
+            if is_full and " " not in row.cells[0] and re.fullmatch(r"\d+([.,]\d+)?%?", row.cells[-1]):
                 raise InputError(f"{place} {row.line}: looks like a policy above the header; move it or remove it")
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """All that the file shows. It is only read for them if a number is in doubt."""
+        if not self._is_text:  # a workbook's own numbers say nothing of how its text was typed
+            return set()
         places = [place for place, key in zip(self._places, self.columns.keys, strict=True) if key != "id"]
         cells = (_spelled(row.cell(place)) for row in self._rows() if row.line > self.header.line for place in places)
         marks = (_decimal_mark(cell) for cell in cells if not cell.isdigit() and _NUMBER.fullmatch(cell))
@@ -122,21 +131,25 @@ class BookFile:
         text = _spelled(cell)
         if key.endswith(".sex"):
             return _SEXES.get(text, text)
+        if text.startswith(("[", "{")) and _COMMA_IN_A_NUMBER.search(text):
+            raise ValueError(
+                f"{brief(cell)} may have a decimal comma; write decimal points, and a space after each comma"
+            )
         return self._number(text) if _NUMBER.fullmatch(text) else text
 
     def _fault(self, row: Row, policy_id: str | None) -> str:
         width = len(self.header.cells)
         if any(row.cells[width:]) or any(map(row.cell, self._unnamed)):
             return "has a cell without a heading; name its column, or quote any number with a comma in it"
-        only_words = width > 1 and row.cells.count("") == len(row.cells) - 1 and " " in "".join(row.cells)
-        if only_words or (policy_id and _TOTALS.fullmatch(policy_id) and not any(map(str.isdigit, policy_id))):
+        stands_alone = width > 1 and row.cells.count("") == len(row.cells) - 1
+        is_a_sentence = stands_alone and " " in (words := "".join(row.cells)) and not words[-1].isdigit()
+        names_a_total = any(_A_TOTAL.fullmatch(row.cell(place)) for place in self._unused)
+        if is_a_sentence or names_a_total or _A_FOOTER.fullmatch(row.cells[0] if policy_id is None else policy_id):
             return "looks like a note or a total, not a policy; remove it"
-        if self._exact_widths and len(row.cells) <= self._places[-1]:
+        if self._is_text and len(row.cells) <= self._places[-1]:
             return f"has {len(row.cells)} cells, and the header {width}; complete it"
         if policy_id == "" or "\n" in (policy_id or ""):
             return "has no id of one line; give it one, or remove the row"
-        if policy_id is None and any(_TOTALS.fullmatch(cell) for cell in row.cells):
-            return "looks like a total, not a policy; remove it"
         return ""
 
     def policies(self) -> Iterator[Policy]:
@@ -159,7 +172,9 @@ class BookFile:
 
 
 def from_file(path: Path, sheet: str | None, names: Names) -> BookFile:
-    return BookFile(str(path), lambda: stream_rows(path, sheet, MAX_BYTES), names, not is_a_workbook(path))
+    return BookFile(
+        str(path), lambda: stream_rows(path, sheet, MAX_BYTES, spaces_separate=False), names, not is_a_workbook(path)
+    )
 
 
 def from_frame(frame: "pd.DataFrame", names: Names) -> BookFile:
@@ -172,10 +187,12 @@ def from_frame(frame: "pd.DataFrame", names: Names) -> BookFile:
         return "" if not isinstance(cell, list | dict) and pd.isna(cell) else str(cell).strip()
 
     table = frame.reset_index() if frame.index.name else frame
+    ids = [name for name in table.columns if plain(str(name)) == "id"]
+    table = table.astype(dict.fromkeys(ids, "string"))
 
     def rows() -> Iterator[Row]:
         yield Row(1, [str(name) for name in table.columns])
         for line, cells in enumerate(table.itertuples(index=False), 2):
             yield Row(line, list(map(as_text, cells)))
 
-    return BookFile("policies", rows, names, exact_widths=False)
+    return BookFile("policies", rows, names, is_text=False)

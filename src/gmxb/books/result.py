@@ -79,7 +79,7 @@ def result_of(valuer: Valuer, checked: Checked, totals: Totals) -> Book:
             warnings.append("risk.equity_premium: is not given, so the fund earns only the short rate; add it")
     if totals.valued_singly:
         notes.append(
-            f"{totals.valued_singly:,} rows were valued one by one, as by gmxb value, and their errors added up."
+            f"Rows valued one by one, as by gmxb value and with their errors added up: {totals.valued_singly:,}."
         )
     return Book(
         result=value.value,

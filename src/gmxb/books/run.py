@@ -62,7 +62,7 @@ def asking_for(written: dict[str, Any], stresses: Mapping[str, Any], **switches:
         return written
     more: dict[str, Any] = {name: True for name, is_on in switches.items() if is_on}
     if stresses:
-        more["stresses"] = {**(block.get("stresses") or {}), **stresses}
+        more["stresses"] = {**(block.get("stresses") or {}), **{str(name): own for name, own in stresses.items()}}
     return written | {"book": block | more}
 
 

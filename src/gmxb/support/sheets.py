@@ -41,12 +41,14 @@ def _separator(sample: list[str]) -> str:
     return usual or next(at_the_end, " ")
 
 
-def _csv_cells(path: Path, max_bytes: int) -> Iterator[tuple[int, list[str]]]:
+def _csv_cells(path: Path, max_bytes: int, spaces_separate: bool) -> Iterator[tuple[int, list[str]]]:
     lines = text_lines(path, max_bytes)
     sample = list(islice(lines, _SAMPLE))
+    separator = _separator(sample)
+    separator = "," if separator == " " and not spaces_separate else separator
     trimmed = (re.sub(r'" +(?=[,;\t|\n]|$)', '"', line) if '" ' in line else line for line in chain(sample, lines))
     # Strict, or a quotation mark left open would swallow all later rows.
-    reader = csv.reader(trimmed, delimiter=_separator(sample), skipinitialspace=True, strict=True)
+    reader = csv.reader(trimmed, delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
     try:
         for cells in reader:
@@ -133,9 +135,12 @@ def is_a_workbook(path: Path) -> bool:
     return start == b"PK\x03\x04"
 
 
-def stream_rows(path: Path, sheet: str | None = None, max_bytes: int = MAX_FILE_BYTES) -> Iterator[Row]:
+def stream_rows(
+    path: Path, sheet: str | None = None, max_bytes: int = MAX_FILE_BYTES, *, spaces_separate: bool = True
+) -> Iterator[Row]:
     """The rows that are not blank, with trimmed cells, one at a time."""
-    for line, cells in _xlsx_cells(path, sheet, max_bytes) if is_a_workbook(path) else _csv_cells(path, max_bytes):
+    rows = _xlsx_cells(path, sheet, max_bytes) if is_a_workbook(path) else _csv_cells(path, max_bytes, spaces_separate)
+    for line, cells in rows:
         trimmed = [cell.strip() for cell in cells]
         if any(trimmed):
             yield Row(line, trimmed)
