@@ -179,7 +179,8 @@ def test_the_continuous_withdrawal_benefit_has_a_lifetime_loss(terms):
         (GMAB | {"dates_per_year": 12}, {"hedge": "delta", "trades_per_year": 52}, "such as 60"),
         (GMAB | {"term": 50}, {"hedge": "delta", "trades_per_year": 252, "horizon": "lifetime"}, "over the limit"),
         (GMAB, {"actual": {"kind": "guaranteed_withdrawals"}}, "risk.actual: the contract guarantees no withdrawals"),
-        ({"kind": "continuous_gmwb", "withdrawal_rate": 0.2}, {}, "use horizon: lifetime"),
+        ({"kind": "continuous_gmwb", "withdrawal_rate": 0.2}, {"actual": LAPSES}, "only be followed with no_surrender"),
+        ({"kind": "continuous_gmwb", "withdrawal_rate": 0.2}, {"hedge": "delta"}, "use horizon: lifetime"),
     ],
 )
 def test_what_cannot_be_projected_is_refused_with_the_reason(contract, settings, message):

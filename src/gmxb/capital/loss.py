@@ -114,6 +114,7 @@ class _Projection:
         setting = setting_of(self.contract, case.market, self.q)
         self.dates_left = setting.dates - setting.gone
         self.horizon = _horizon(settings, self.contract, self.dates_left)
+        self._check_that_it_can_be_marked()
         self.programme, self.notes = _programme(case, settings, self.per_year, self.horizon)
         self.today = today.parts["guarantee_value"] * (1 / self.contract.premium)
         steps = max(self.programme.trades, 1)
@@ -127,6 +128,18 @@ class _Projection:
             together=1 if self.horizon <= self.per_year else self.per_year * steps,
         )
 
+    @property
+    def _is_put_on_dates(self) -> bool:
+        return type(self.contract) is not type(self.case.contract)
+
+    def _check_that_it_can_be_marked(self) -> None:
+        if self._is_put_on_dates and self.settings.actual and self.settings.actual.kind != "no_surrender":
+            raise InputError(f"risk.actual: a {self.contract.kind} can only be followed with no_surrender; remove it")
+        needs_marks = self.horizon < self.dates_left or self.settings.hedge != "none"
+        if needs_marks and (self._is_put_on_dates or not self.case.market.is_a_model):
+            subject = "a contract without dates" if self._is_put_on_dates else "a set of scenarios"
+            raise InputError(f"risk: {subject} has no later values to mark; use horizon: lifetime and hedge: none")
+
     def _run_off(self) -> _Losses:
         """Without a hedge and to the end, nothing has to be marked."""
         actual = self.settings.actual or self.case.behaviour
@@ -138,7 +151,7 @@ class _Projection:
 
         sample = np.array(list(progress.counted(side_by_side(losses, range(self.scenarios.batches)))))
         doubt = self.today.error + sum(share * group.engine.bias(self.contract) for share, group in groups)
-        if type(self.contract) is not type(self.case.contract):  # it was put on dates, which moves its value
+        if self._is_put_on_dates:  # which moves its value
             doubt += abs(groups[0][1].engine.value(self.contract).value - self.today.value)
             self.notes.append(f"The contract is followed on {self.per_year} dates a year.")
         return _Losses(sample, None, dict.fromkeys(measures_of(sample), doubt), {}, {}, "cash flows along paths")
@@ -172,9 +185,6 @@ class _Projection:
         return np.array([first, *progress.counted(side_by_side(losses, range(1, batches)))]).swapaxes(0, 1)
 
     def _with_marks(self) -> _Losses:
-        if type(self.contract) is not type(self.case.contract) or not self.case.market.is_a_model:
-            subject = "a contract without dates" if self.case.market.is_a_model else "a set of scenarios"
-            raise InputError(f"risk: {subject} has no later values to mark; use horizon: lifetime and hedge: none")
         behaviours = [
             own for _, assumed, actual in self._pairs() for own in (assumed, assumed.consults, actual.consults)
         ]
@@ -234,7 +244,9 @@ def assess_risk(case: Case) -> Risk:
     return Risk(
         measures=_in_currency(found.hedged, found.doubts, premium),
         unhedged={} if found.unhedged is None else _in_currency(found.unhedged, found.unhedged_doubts, premium),
-        effectiveness={} if found.unhedged is None else effectiveness(found.hedged, found.unhedged),
+        effectiveness={}
+        if found.unhedged is None
+        else effectiveness(found.hedged, found.unhedged, found.doubts, found.unhedged_doubts),
         value_today=today.parts["guarantee_value"],
         surface_error={name: own * premium for name, own in found.surface_error.items()},
         method=found.method,

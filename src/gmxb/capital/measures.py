@@ -25,8 +25,13 @@ def measures_of(losses: Array) -> dict[str, Estimate]:
     return {name: statistic(measure, -losses) for name, measure in _MEASURES.items()}
 
 
-def effectiveness(hedged: Array, unhedged: Array) -> dict[str, Estimate]:
-    """The share of each measure that the hedge takes away, on the same paths. Only of a measure that is a loss."""
+def effectiveness(
+    hedged: Array, unhedged: Array, doubts: dict[str, float], unhedged_doubts: dict[str, float]
+) -> dict[str, Estimate]:
+    """The share of each measure that the hedge takes away, on the same paths. Only of a measure that is a loss.
+
+    The doubts are what each measure may miss beside its sampling error.
+    """
     found = {}
     for name in _REDUCED:
         measure = _MEASURES[name]
@@ -34,5 +39,6 @@ def effectiveness(hedged: Array, unhedged: Array) -> dict[str, Estimate]:
         pairs = np.array([[measure(-own.ravel()) for own in pair] for pair in [(hedged, unhedged), *sections]])
         if pairs[:, 1].min() > 1e-12:
             whole, *replicates = 1 - pairs[:, 0] / pairs[:, 1]
-            found[name] = Estimate(float(whole), mean_of(replicates).error)
+            doubt = (doubts[name] + abs(1 - whole) * unhedged_doubts[name]) / pairs[0, 1]
+            found[name] = Estimate(float(whole), mean_of(replicates).error + float(doubt))
     return found
