@@ -41,6 +41,7 @@ LAYOUTS = {
     "header": lambda rows, today: [range(5), *with_today(rows, today)],
     "ids": lambda rows, today: [["Scenario", 1, 2, 3, 4], *([n, *row] for n, row in enumerate(rows, 7))],
     "pandas": lambda rows, today: [["", *range(5)], *([n, *row] for n, row in enumerate(with_today(rows, today)))],
+    "years": lambda rows, today: [range(2025, 2030), *with_today(rows, today)],
     "named": lambda rows, today: [["t1", "t2", "t3", "t4"], *rows],
     "german": lambda rows, today: "Szenarien\n" + "\n".join(";".join(map(str, row)) for row in rows).replace(".", ","),
 }
@@ -92,9 +93,31 @@ def test_the_martingale_test_finds_a_real_world_drift(tmp_path, drift, passes):
         (lambda fund, discount: (fund[:, 1:] / fund[:, :-1], discount[:, :3]), {}, "no_surrender", "period's growth"),
         (lambda fund, discount: (fund, discount[:50]), {}, "no_surrender", "give the same dates"),
         (lambda fund, discount: ([[0.25, 0.5, 0.75, 1], *fund], discount), {}, "no_surrender", "has 4 dates a year"),
+        (
+            lambda fund, discount: ([[f"month_{n}" for n in range(1, 5)], *fund], discount),
+            {},
+            "no_surrender",
+            "12 dates a year",
+        ),
+        (
+            lambda *files: (
+                [[f"s{(n + shift) % 4000}", *row] for n, row in enumerate(rows)] for shift, rows in enumerate(files)
+            ),
+            {},
+            "no_surrender",
+            "sort both alike",
+        ),
         (lambda fund, discount: ([*fund, [1, 1]], discount), {}, "no_surrender", "line 4001: has 2 cells, not 4"),
     ],
 )
 def test_doubtful_scenarios_are_refused(tmp_path, change, terms, behaviour, message):
     with pytest.raises(InputError, match=message):
         value(case(GMAB | terms, behaviour, saved(tmp_path, *change(*generated(4000))), age=None))
+
+
+def test_a_book_refuses_a_stress_with_another_number_of_scenarios(tmp_path):
+    (tmp_path / "few").mkdir()
+    many, few = saved(tmp_path, *generated(200)), saved(tmp_path / "few", *generated(100))
+    (tmp_path / "book.csv").write_text("id,premium\na,2")
+    with pytest.raises(InputError, match="share their scenarios"):
+        value_book(case(GMAB, market=many, age=None), tmp_path / "book.csv", stresses={"other": {"market": few}})

@@ -15,14 +15,17 @@ MAX_BYTES = 500_000_000
 _LABELS = re.compile(
     r"(scenario|szenario|trial|sim(ulation)?|path|id|no|nr|#)([ _.]?(id|no|nr|number))?", re.IGNORECASE
 )
+_CALENDAR_YEAR = 1900
+_PERIODS = {"month": 12, "monat": 12, "quarter": 4, "quartal": 4, "week": 52}
 _TIME = re.compile(r"[a-z_ =]*(\d+(?:[.,]\d+)?)[a-z ]*", re.IGNORECASE)
 
 
 class Table(NamedTuple):
-    """`values` are [scenario, date]. `times` are the header's, if it has any."""
+    """`values` are [scenario, date]. `per_year` is what the header says of them, and `ids` the first column."""
 
     values: Array
-    times: Array | None
+    per_year: int | None
+    ids: list[str] | None
 
 
 def _numbers(path: Path, row: Row, first: int) -> Array:
@@ -36,18 +39,32 @@ def _numbers(path: Path, row: Row, first: int) -> Array:
 
 
 def _is_a_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"[+−-]?[\d.,]+(e[+-]?\d+)?%?", cell, re.IGNORECASE))
+    return bool(re.fullmatch(r"[+−-]?(?!\d\d?\.\d\d?\.\d{4})[\d.,]+(e[+-]?\d+)?%?", cell, re.IGNORECASE))
 
 
 def _times_in(cells: list[str]) -> Array | None:
-    """If the cells count evenly upwards from 0 or from their step, which no scenario does."""
+    """If the cells count evenly upwards from 0 or from their step, or in calendar years, which no scenario does."""
     found = [_TIME.fullmatch(cell) for cell in cells]
     if not all(found):
         return None
     times = np.array([float(match[1].replace(",", ".")) for match in found if match])
+    times -= times[0] if times[0] >= _CALENDAR_YEAR else 0
     steps = np.diff(times, prepend=0.0)[1 if times[0] == 0 else 0 :]
     is_even = steps.size and steps.min() > 0 and np.ptp(steps) < min(0.011, 0.15 * steps.mean())
     return times if is_even and (times.size > 1 or not _is_a_number(cells[0])) else None
+
+
+def _dates_a_year(cells: list[str]) -> int | None:
+    """Whole numbers may count dates as well as years, so they do not tell."""
+    if named := [count for word, count in _PERIODS.items() if word in cells[-1].lower()]:
+        return named[0]
+    if re.fullmatch(r"[mq]_? ?\d+", cells[-1], re.IGNORECASE):
+        return 12 if cells[-1][0] in "mM" else 4
+    years = [found[0] for cell in cells if (found := re.search(r"(?<!\d)(19|2[01])\d\d(?!\d)", cell))]
+    if len(years) == len(cells) and len(set(years)) > 2:
+        return years.count(sorted(set(years))[1])
+    times = _times_in(cells)
+    return round(np.count_nonzero(times) / times[-1]) if times is not None and (times % 1).any() else None
 
 
 @lru_cache(maxsize=4)
@@ -72,11 +89,14 @@ def _read(path: Path, _stamp: str) -> Table:
     counts_rows = len(rows) > 1 and any(firsts == list(map(str, range(start, start + len(rows)))) for start in (0, 1))
     is_named = header is not None and (not header.cells[0] or bool(_LABELS.fullmatch(header.cells[0])))
     values = np.array(rows)
-    if not (counts_rows or is_named or not any(map(_is_a_number, firsts))):
+    has_ids = counts_rows or is_named or not any(map(_is_a_number, firsts))
+    if not has_ids:
         values = np.column_stack([np.concatenate([_numbers(path, label, 0) for label in labels]), values])
     if values.size == 0 or values.min() <= 0:
         raise InputError(f"{path}: has a number of 0 or less, or none; give levels and factors, not returns or rates")
-    return Table(values, _times_in(header.cells[-values.shape[1] :]) if header else None)
+    return Table(
+        values, _dates_a_year(header.cells[-values.shape[1] :]) if header else None, firsts if has_ids else None
+    )
 
 
 def _heads_columns(row: Row) -> bool:
@@ -98,11 +118,10 @@ def read_scenarios(fund: Path, discount: Path, stamp: str, per_year: int) -> tup
     """The fund, which is 1 today, and the discount factor, as [date, scenario]. `stamp` tells the files' content."""
     funds, discounts = _read(fund, stamp), _read(discount, stamp)
     for path, table in ((fund, funds), (discount, discounts)):
-        # Whole numbers may count dates as well as years.
-        if table.times is not None and (table.times % 1).any():
-            found = round(np.count_nonzero(table.times) / table.times[-1])
-            if found != per_year:
-                raise InputError(f"{path}: its header has {found} dates a year; set market.dates_per_year to that")
+        if table.per_year not in (None, per_year):
+            raise InputError(f"{path}: its header has {table.per_year} dates a year; set market.dates_per_year to that")
+    if funds.ids and discounts.ids and len(funds.ids) == len(discounts.ids) and funds.ids != discounts.ids:
+        raise InputError(f"{discount}: its scenarios are not those of {fund.name}, in that order; sort both alike")
     starts_at_one = bool((discounts.values[:, 0] == 1).all())
     is_still = np.ptp(funds.values[:, 0]) == 0
     is_wider = discounts.values.shape[1] > funds.values.shape[1]
