@@ -10,11 +10,13 @@ from gmxb.contracts.glwb import Glwb
 from gmxb.markets.given import GivenScenarios
 from gmxb.markets.market import Market
 from gmxb.mortality.basis import Insured
+from gmxb.mortality.cohort import tables_read
 
 _FEES = ("guarantee_fee", "fee_on", "admin_fee", "acquisition_fee", "surrender_fee", "surrender_fees")
 _NAMES = ("kind", "model", "base")
 _SHARES = ("surrender_rates", "probability", "secondary_market", "level", "guarantee_level")
 _ALWAYS = ("premium", "guarantee_fee", "compounding")
+_NOT_ABOUT_THE_TABLE = ("life", "source", "age", "life_expectancy", "cut_short", "warnings")
 _MOST_ITEMS = 8
 _SUSPECT_VARIANCE = 0.1
 _MOST_ERRORS, _ROUNDED_IN_FILES = 4, 1e-4
@@ -63,6 +65,14 @@ def _life(life: Insured) -> str:
     return f"{life.sex or 'a person'} aged {life.age} at inception{year}"
 
 
+def table_in_words(read: dict[str, Any]) -> str:
+    """Of one of `tables_read`."""
+    about = [f"{key.replace('_', ' ')} {own}" for key, own in read.items() if key not in _NOT_ABOUT_THE_TABLE]
+    expectancy = f"life expectancy {read['life_expectancy']:.1f} years at {read['age']}"
+    expectancy += ", up to the table's early end" if read["cut_short"] else ""
+    return "; ".join([read["source"], *about, expectancy])
+
+
 def understood(case: Case) -> dict[str, str]:
     contract, unknown = case.contract_today, (case.solve,)
     fees = [listed(contract, only=_FEES, without=unknown)]
@@ -74,6 +84,10 @@ def understood(case: Case) -> dict[str, str]:
         "fees": ", ".join(filter(None, fees)),
         "in_force": listed(case.in_force) if case.in_force else "",
         "life": " and ".join(lives) + (", until the second death" if case.spouse else "") or "nobody dies",
+        **{
+            "life_table" if read["life"] == "insured" else "spouse's_table": table_in_words(read)
+            for read in tables_read(case.mortality, case.insured, case.spouse)
+        },
         "market": listed(case.market),
         "behaviour": listed(case.behaviour),
     }
@@ -130,6 +144,12 @@ def doubts_on_the_contract(case: Case, contract: Contract) -> list[str]:
 
 def doubts_on_the_assumptions(case: Case) -> list[str]:
     found: list[str] = []
+    tables = tables_read(case.mortality, case.insured, case.spouse)
+    found += list(dict.fromkeys(warning for read in tables for warning in read["warnings"]))
+    if case.insured and case.spouse and case.insured.sex != case.spouse.sex:
+        for key in ("column", "sex"):
+            if isinstance(getattr(case.mortality, key, None), str):
+                found.append(f"mortality.{key}: serves both lives; for two, write {{male: ..., female: ...}}")
     if not martingale_test(case.market).get("passed", True):
         found.append("market: the scenarios fail the martingale test, so the value is not market-consistent")
     for key in ("variance", "long_term_variance") if case.market.variance_process else ():

@@ -17,6 +17,7 @@ from gmxb.engines.grid import Grid
 from gmxb.errors import ConvergenceError, InputError
 from gmxb.estimate import Estimate
 from gmxb.mortality.basis import describe
+from gmxb.mortality.cohort import tables_read
 from gmxb.risk.greeks import sensitivities
 from gmxb.summary import martingale_test, notes_on, understood, warnings_about
 from gmxb.support.arrays import Array
@@ -42,6 +43,7 @@ class Valuation:
     understood: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     martingale_test: dict[str, Any] = field(default_factory=dict)
+    life_tables: list[dict[str, Any]] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
         return {"format": 1, **asdict(self)}
@@ -69,6 +71,7 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
         mortality=describe(case.mortality),
         notes=[restricted] if restricted else notes_on(case.market),
         martingale_test=martingale_test(case.market),
+        life_tables=tables_read(case.mortality, case.insured, case.spouse),
         understood=understood(case),
         warnings=warnings_about(case),
     )

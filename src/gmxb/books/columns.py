@@ -18,7 +18,7 @@ def plain(heading: str) -> str:
 
 
 def names_a_file(key: str) -> bool:
-    return key.endswith((".file", ".folder", "market.fund", ".discount"))
+    return key.endswith((".file.male", ".file.female", ".file", ".folder", "market.fund", ".discount"))
 
 
 def _is_written(place: tuple[str, ...], written: Any) -> bool:

@@ -11,7 +11,8 @@ from gmxb.books.valuing import Valuer
 from gmxb.capital.measures import measures_of
 from gmxb.engines.engine import PARTS
 from gmxb.estimate import Estimate, mean_of
-from gmxb.summary import martingale_test, notes_on
+from gmxb.mortality.cohort import tables_read
+from gmxb.summary import martingale_test, notes_on, table_in_words
 from gmxb.support.arrays import Array
 
 if TYPE_CHECKING:
@@ -77,6 +78,9 @@ def result_of(valuer: Valuer, checked: Checked, totals: Totals) -> Book:
         loss = {name: own + Estimate(0, value.error) for name, own in measures_of(losses).items()}
         if "equity_premium" not in plan.risk.model_fields_set:
             warnings.append("risk.equity_premium: is not given, so the fund earns only the short rate; add it")
+    first = valuer.first_case
+    for read in tables_read(first.mortality, first.insured, first.spouse):
+        notes.append(f"The first row's {read['life']} has the life table {table_in_words(read)}.")
     if totals.valued_singly:
         notes.append(
             f"Rows valued one by one, as by gmxb value and with their errors added up: {totals.valued_singly:,}."

@@ -3,17 +3,18 @@
 import math
 import re
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from gmxb.errors import InputError
 from gmxb.mortality import dav2004r
 from gmxb.mortality.basis import Dav2004R, GompertzMakeham, Insured, Mortality, NoMortality, SoaTable, TableFile
-from gmxb.mortality.tables import read_soa_table, read_table_file
 from gmxb.support.arrays import Array
 
 LAST_AGE_OF_LAWS = 130
 _NOBODY = 1e-9
+_CLOSES_BY_ITSELF = 115  # a table that reaches this age
 
 
 def _check_age(age: int, first: int, last: int, name: str) -> None:
@@ -36,20 +37,14 @@ def _gompertz_makeham(law: GompertzMakeham, age: int) -> Array:
 
 
 def _users_table(basis: TableFile | SoaTable, insured: Insured, years: int | None) -> Array:
-    table = read_table_file(basis, insured.sex) if isinstance(basis, TableFile) else read_soa_table(basis)
-    last_age = table.first_age + table.q.size - 1
-    _check_age(insured.age, table.first_age, last_age, table.name)
-    q = table.q[insured.age - table.first_age :]
-    if table.improvement is None and basis.base_year is not None:
-        raise InputError(f"mortality.base_year: {table.name} has no `improvement`; add or rename it, or drop base_year")
-    if table.improvement is not None:
-        if basis.base_year is None or insured.start_year is None:
-            raise InputError(f"{table.name} has improvement rates; give mortality.base_year and insured.start_year")
-        elapsed = insured.start_year - basis.base_year + np.arange(q.size)
-        q = np.where(q < 1, np.minimum(q * (1 - table.improvement[-q.size :]) ** elapsed, 1), 1.0)
-    if q.max() < 1 and not basis.close and (years is None or years > q.size):
+    from gmxb.mortality.tables.lookup import table_for  # which few cases need
+
+    table = table_for(basis, insured.sex)
+    q = table.cohort(insured.age, insured.start_year, basis.base_year)
+    last_age = insured.age + q.size - 1
+    if q.max() < 1 and not basis.close and last_age < _CLOSES_BY_ITSELF and (years is None or years > q.size):
         raise InputError(
-            f"{table.name} ends at age {last_age}, before the contract does; extend it, or set mortality.close: true"
+            f"{table.source} ends at age {last_age}, before the contract does; extend it, or set mortality.close: true"
         )
     return np.append(q, 1.0)
 
@@ -90,6 +85,25 @@ def _while_anybody_lives(q: Array, begun: int) -> Array:
     closed = q[..., : begun + int(np.argmax(alive < _NOBODY)) + 1].copy()
     closed[..., -1] = 1.0
     return closed
+
+
+def tables_read(basis: Mortality, insured: Insured | None, spouse: Insured | None) -> list[dict[str, Any]]:
+    """For each life on a table of the user's: what was read, the life expectancy that follows, and any warnings."""
+    if insured is None or not isinstance(basis, TableFile | SoaTable):
+        return []
+    from gmxb.mortality.tables.lookup import table_for, what_was_read
+    from gmxb.mortality.tables.table import is_cut_short, life_expectancy
+
+    lives = {"insured": insured} | (
+        {"spouse": spouse.replace(start_year=spouse.start_year or insured.start_year)} if spouse else {}
+    )
+    found = []
+    for name, life in lives.items():
+        table, q = table_for(basis, life.sex), death_probabilities(basis.replace(close=True), life, None)
+        expectancy = {"age": life.age, "life_expectancy": life_expectancy(q), "warnings": list(table.warnings)}
+        expectancy["cut_short"] = is_cut_short(q)
+        found.append({"life": name} | what_was_read(table, basis.base_year) | expectancy)
+    return found
 
 
 def of_a_policy(

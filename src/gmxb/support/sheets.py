@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -72,7 +73,7 @@ def _as_shown(cell: Any, formula: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
     layout = cell.number_format or ""
-    if "%" in layout and "%" in re.sub(r'"[^"]*"|\\.', "", layout):
+    if "%" in layout and "%" in re.sub(r'"[^"]*"|[\\_*].', "", layout):
         return f"{100 * value:.15g}%"
     return number_as_text(value).zfill(len(layout) if set(layout) == {"0"} else 0)
 
@@ -108,7 +109,9 @@ def _chosen_sheet(path: Path, book: Any, sheet: str | None) -> str:
     return str(chosen[0])
 
 
-def _xlsx_cells(path: Path, sheet: str | None, max_bytes: int) -> Iterator[tuple[int, list[str]]]:
+@contextmanager
+def _workbooks(path: Path, max_bytes: int) -> Iterator[tuple[Any, Any]]:
+    """With its stored values, and with its formulas if it has any."""
     import openpyxl
 
     with opened(path, max_bytes) as file, opened(path, max_bytes) as again:
@@ -119,12 +122,26 @@ def _xlsx_cells(path: Path, sheet: str | None, max_bytes: int) -> Iterator[tuple
             with warnings.catch_warnings(action="ignore"):
                 formulas = openpyxl.load_workbook(again, read_only=True) if _has_formulas(archive) else None
                 book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-                name = _chosen_sheet(path, book, sheet)
-            yield from enumerate(_page_cells(book[name], formulas and formulas[name]), 1)
+            yield book, formulas
         except InputError:
             raise
         except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
             raise InputError(f"{path}: not a readable xlsx workbook ({brief(str(error))}); save it again") from None
+
+
+def _xlsx_cells(path: Path, sheet: str | None, max_bytes: int) -> Iterator[tuple[int, list[str]]]:
+    with _workbooks(path, max_bytes) as (book, formulas):
+        name = sheet if sheet in book.sheetnames else _chosen_sheet(path, book, sheet)
+        yield from enumerate(_page_cells(book[name], formulas and formulas[name]), 1)
+
+
+def sheet_names(path: Path, max_bytes: int) -> list[str]:
+    with _workbooks(path, max_bytes) as (book, _):
+        return [page.title for page in book.worksheets]
+
+
+def separator_of(path: Path, max_bytes: int) -> str:
+    return _separator(list(islice(text_lines(path, max_bytes), _SAMPLE)))
 
 
 def is_a_workbook(path: Path) -> bool:
@@ -150,7 +167,7 @@ def read_rows(path: Path, sheet: str | None = None) -> list[Row]:
     rows = []
     for line, cells in stream_rows(path, sheet):
         if line > MAX_ROWS:
-            raise InputError(f"{path}: longer than the limit of {MAX_ROWS:,} rows; keep one life table per file")
+            raise InputError(f"{path}: longer than the limit of {MAX_ROWS:,} rows; is it the right file?")
         rows.append(Row(line, cells[:MAX_COLUMNS]))
     return rows
 

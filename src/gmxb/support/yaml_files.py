@@ -53,12 +53,12 @@ class _YamlReader:
         if isinstance(node, yaml.SequenceNode):
             return [self.build(item, depth + 1, verbatim) for item in node.value]
         if isinstance(node, yaml.MappingNode):
-            return self.mapping(node, depth)
+            return self.mapping(node, depth, verbatim)
         if isinstance(node, yaml.ScalarNode) and not node.style and node.value.lower() in ("", "~", "null"):
             return None
         return node.value if verbatim else node.value.strip().lower()
 
-    def mapping(self, node: yaml.MappingNode, depth: int) -> dict[str, Any]:
+    def mapping(self, node: yaml.MappingNode, depth: int, verbatim: bool = False) -> dict[str, Any]:
         merged: dict[str, Any] = {}
         own: dict[str, Any] = {}
         for key_node, value_node in node.value:
@@ -67,7 +67,8 @@ class _YamlReader:
             key = key_node.value.strip().lower()
             if key in own:
                 raise self.refuse(key_node, f"the key '{key[:50]}' appears twice; keep one")
-            value = self.build(value_node, depth + 1, key.rpartition(".")[2] in _VERBATIM)
+            is_verbatim = key.rpartition(".")[2] in _VERBATIM or (verbatim and key in ("male", "female"))
+            value = self.build(value_node, depth + 1, is_verbatim)
             if key == "<<" and isinstance(value, dict):
                 merged |= value
             else:

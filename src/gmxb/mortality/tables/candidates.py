@@ -1,0 +1,140 @@
+"""What each column of a file holds, for whom and for when."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from gmxb.errors import InputError
+from gmxb.mortality.tables.layout import Series, column_letter, series_in
+from gmxb.mortality.tables.words import (
+    SEX_HEADING,
+    content_in,
+    letter_in,
+    says_only_whose,
+    sexes_by_letter,
+    sexes_in,
+    unit_in,
+    words_in,
+    year_in,
+)
+from gmxb.support.sheets import is_a_workbook, separator_of, sheet_names, stream_rows
+
+MAX_BYTES, MAX_ROWS = 100_000_000, 1_000_000
+_M_IS_A_MAN = {"age", "ages", "alter", "x", "lebensalter"}
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """`sex` is male, female, unisex, None if nothing says, or a code that is not understood.
+
+    `content` is as `content_in` gives it, or `unnamed` if the heading only says whose it is.
+    """
+
+    series: Series
+    content: str | None
+    sex: str | None
+    sex_is_spelt_out: bool
+    year: str | None
+    unit: int | None
+    unit_elsewhere: int | None
+
+    @property
+    def place(self) -> tuple[object, ...]:
+        """Equal for the columns of one table."""
+        return self.series.sheet, self.series.age_column, self.series.rows[0].line
+
+    @property
+    def parts(self) -> list[str]:
+        """What may tell it from others, beside column, sex and year."""
+        return [*self.series.keys.values(), *self.series.above, *self.series.titles]
+
+    def __str__(self) -> str:
+        series = self.series
+        words = [f"sheet {series.sheet}"] * bool(series.sheet) + [
+            f"column {column_letter(series.column)} '{series.name}'"
+        ]
+        words += [f"{heading} {cell}" for heading, cell in series.keys.items()][:6]
+        return ", ".join(words + [own for own in (self.sex, self.year) if own and own not in series.keys.values()])
+
+
+def _first(found: list[str | None]) -> str | None:
+    return next(filter(None, found), None)
+
+
+def _content(series: Series) -> str | None:
+    if named := _first([content_in(label) for label in series.labels]):
+        return named
+    if not series.heading + series.above or not all(map(says_only_whose, series.heading)):
+        return None
+    in_titles = _first([content_in(title) for title in (*series.titles, series.sheet)])
+    return in_titles if in_titles in ("mx", "improvement") else "unnamed"
+
+
+def _code(series: Series) -> str | None:
+    """What stands for its sex, if that is no word."""
+    for heading, cell in series.keys.items():
+        if words_in(heading) & SEX_HEADING:
+            return cell.lower()
+    short_keys = [cell for cell in series.keys.values() if len(cell) == 1]
+    return _first([letter_in(label) for label in (*series.heading, *series.above, *short_keys, series.sheet)])
+
+
+def _named_sex(labels: list[str]) -> str | None:
+    return _first([min(sexes_in(label), default=None) for label in labels])
+
+
+def _sex_of_the_sheet(series: Series) -> str | None:
+    """The nearest title that names one. A title for both sexes says nothing against one for a single sex."""
+    named = [sex for label in (*series.titles, series.sheet) for sex in sexes_in(label)]
+    return next((sex for sex in named if sex != "unisex"), min(named, default=None))
+
+
+def _described(found: list[Series]) -> list[Candidate]:
+    codes = [None if _named_sex(series.labels) else _code(series) for series in found]
+    speaks_english = all(words_in(series.age_heading) & _M_IS_A_MAN for series in found)
+    by_letter = sexes_by_letter({code for code in codes if code and letter_in(code) == code}, speaks_english)
+    has_qy = any(words_in(series.name) & {"qy", "ly"} for series in found)
+    said = {sheet: set[str]() for sheet in {series.sheet for series in found}}
+    for series in found:
+        said[series.sheet] |= {*series.labels, *series.titles, series.age_heading}
+    units = {sheet: {unit for unit in map(unit_in, labels) if unit} for sheet, labels in said.items()}
+    candidates = []
+    for series, code in zip(found, codes, strict=True):
+        sex = _named_sex(series.labels) or (by_letter.get(code, code) if code else None)
+        sex = sex or ("male" if has_qy and words_in(series.name) & {"qx", "lx"} else _sex_of_the_sheet(series))
+        content = _content(series)
+        unit = next(filter(None, map(unit_in, series.labels)), None)
+        in_titles = next(filter(None, map(unit_in, (*series.titles, series.sheet))), None)
+        elsewhere = in_titles or min(units[series.sheet], default=None)
+        year = _first([year_in(label) for label in (*series.labels, series.sheet, *series.titles[:2])])
+        is_spelt_out = bool(_named_sex([*series.heading, *series.keys.values()]))
+        candidates.append(Candidate(series, content, sex, is_spelt_out, year, unit, elsewhere))
+    return candidates
+
+
+@lru_cache(maxsize=2)
+def candidates_in(path: Path, sheet: str | None, age_column: str | None, _stamp: str) -> list[Candidate]:
+    """Of one sheet, or of all. `_stamp` tells the file's content."""
+    is_workbook = is_a_workbook(path)
+    sheets = sheet_names(path, MAX_BYTES) if is_workbook else [""]
+    chosen = [name for name in sheets if sheet is None or name.casefold() == sheet.casefold()]
+    if not chosen:
+        raise InputError(
+            f"{path}: has no sheet {sheet}; " + (f"use one of {', '.join(sheets)}" if is_workbook else "remove it")
+        )
+    is_spaced, found, faults = not is_workbook and separator_of(path, MAX_BYTES) == " ", [], []
+    for name in chosen:
+        rows = []
+        for row in stream_rows(path, name or None, MAX_BYTES):
+            if row.line > MAX_ROWS:
+                raise InputError(f"{path}: longer than the limit of {MAX_ROWS:,} rows; keep the rows that you need")
+            rows.append(row)
+        try:
+            found += series_in(rows, name, age_column, is_spaced, f"{path}, sheet {name}" if name else str(path))
+        except InputError as error:
+            faults.append(error)
+    if faults and len(chosen) > 1 and found:
+        raise InputError(f"{faults[0]}; or set mortality.sheet to one of {', '.join(sheets)}")
+    if faults:
+        raise faults[0]
+    return _described(found)

@@ -1,0 +1,54 @@
+"""The table that a basis names for a life, and what was read."""
+
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from gmxb.errors import InputError
+from gmxb.mortality.basis import Sex, SoaTable, TableFile
+from gmxb.mortality.tables.files import read_table_file
+from gmxb.mortality.tables.soa import numbered, numbered_scale, table_from
+from gmxb.mortality.tables.table import LifeTable
+from gmxb.mortality.tables.xtbml import read_document
+from gmxb.support.files import digest
+
+
+def _read(basis: SoaTable | TableFile, sex: Sex | None) -> LifeTable:
+    if isinstance(basis, SoaTable):
+        assert isinstance(basis.table, int)
+        return table_from(numbered(basis.table), basis, sex, f"SOA table {basis.table}")
+    assert isinstance(basis.file, Path)
+    document = read_document(basis.file, None if basis.sheet is None else str(basis.sheet))
+    if document is None:
+        return read_table_file(basis, sex)
+    for key in ("column", "age_column", "improvement"):
+        if isinstance(getattr(basis, key), str) and getattr(basis, key) != "none":
+            raise InputError(
+                f"mortality.{key}: {basis.file} is in the SOA's format, which has no columns; use part or year"
+            )
+    return table_from(document, basis, sex, str(basis.file))
+
+
+@lru_cache(maxsize=16)
+def _table(basis: SoaTable | TableFile, sex: Sex | None, _stamp: str) -> LifeTable:
+    table = _read(basis, sex)
+    if isinstance(basis.improvement, int):
+        table = replace(table, scale=numbered_scale(basis.improvement, basis, sex))
+    if table.scale and table.by_year:
+        raise InputError(f"mortality.improvement: {table.source} changes by year itself; remove it, or choose one year")
+    return table
+
+
+def table_for(basis: SoaTable | TableFile, sex: Sex | None) -> LifeTable:
+    own = basis.for_sex(sex)
+    return _table(own, sex, digest(own.file) if isinstance(own, TableFile) and isinstance(own.file, Path) else "")
+
+
+def what_was_read(table: LifeTable, base_year: int | None) -> dict[str, str]:
+    first_age = min(table.q.first_age, *table.select) if table.select else table.q.first_age
+    about = {"source": table.source} | table.about | {"ages": f"{first_age} to {table.q.last_age}"}
+    if table.scale:
+        about["improvement"] = f"{table.scale.name}: {table.scale.formula}" + (
+            f", from {base_year}" if base_year else ""
+        )
+    return {key: words for key, words in about.items() if words}

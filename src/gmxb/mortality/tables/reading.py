@@ -1,0 +1,143 @@
+"""A column's numbers as death probabilities, by the one reading that can be right."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gmxb.errors import InputError
+from gmxb.mortality.tables.candidates import Candidate
+from gmxb.mortality.tables.cells import is_missing, readings_of
+from gmxb.mortality.tables.layout import Series
+from gmxb.mortality.tables.plausibility import ENOUGH_AGES, wrong_level, wrong_shape, wrong_slope
+from gmxb.mortality.tables.table import ByAge
+from gmxb.support.arrays import Array
+from gmxb.support.schema import brief
+from gmxb.support.sheets import Row
+
+UNITS = {"qx": 1, "percent": 100, "per_mille": 1000, "per_10000": 10_000, "per_100000": 100_000}
+_UNIT_WORDS = {1: "", 100: " in percent", 1000: " per 1,000", 10_000: " per 10,000", 100_000: " per 100,000"}
+
+
+class Reading(NamedTuple):
+    q: ByAge
+    unit: str
+    mark: str  # the decimal one
+    per: int
+    warning: str | None = None
+
+
+class Column:
+    """The cells of a series from its first number to its last, by consecutive ages."""
+
+    def __init__(self, series: Series, source: str) -> None:
+        self.source, self.index = source, series.column
+        pairs = series.by_age()
+        filled = [at for at, (_, row) in enumerate(pairs) if not is_missing(row.cell(series.column))]
+        if not filled:
+            raise InputError(f"{source}: the column {brief(series.name)} has no data rows; add them below the header")
+        pairs = pairs[filled[0] : filled[-1] + 1]
+        self.rows, self.first_age, self.ends_open = (
+            [row for _, row in pairs],
+            pairs[0][0].years,
+            pairs[-1][0].width == 0,
+        )
+        for at, (age, row) in enumerate(pairs):
+            if at and age.years == pairs[at - 1][0].years:
+                raise self.refusal(row, f"age {age.years} appears twice; keep one row")
+            if age.width > 1:
+                raise self.refusal(row, f"{brief(row.cell(series.age_column))} is a group of ages; give every age")
+            if age.years != self.first_age + at:
+                raise self.refusal(row, f"a gap in the ages after {pairs[at - 1][0].years}; give every age")
+        self.cells = [row.cell(series.column) for row in self.rows]
+        self.by_mark = readings_of(self.cells)
+        for row, cell, number in zip(self.rows, self.cells, next(iter(self.by_mark.values())), strict=True):
+            if not np.isfinite(number):
+                found = brief(cell) if cell else "an empty cell"
+                remedy = "save the workbook with its values" if cell.startswith("=") else "correct it"
+                raise InputError(
+                    f"{source}: line {row.line}, column {self.index + 1}: {found} is not a number; {remedy}"
+                )
+
+    def refusal(self, row: Row, problem: str) -> InputError:
+        return InputError(f"{self.source}: line {row.line}: {problem}")
+
+    def require(self, holds: np.ndarray, problem: str) -> None:
+        if not holds.all():
+            at = int(np.argmin(holds))
+            raise self.refusal(self.rows[at], f"{brief(self.cells[at])} {problem}")
+
+    def scaled(self, numbers: Array, unit: int) -> Array:
+        """A cell with its own % or ‰ keeps that."""
+        return np.where([cell.endswith(("%", "‰")) for cell in self.cells], numbers, numbers / unit)
+
+    @property
+    def looks_like_survivors(self) -> bool:
+        return any(own[0] > 1 and own[-1] < own[0] and (np.diff(own) <= 0).all() for own in self.by_mark.values())
+
+    def as_q(self, numbers: Array, content: str, unit: int) -> ByAge:
+        if content == "lx":
+            falling = (np.diff(numbers, prepend=numbers[0]) <= 0) & (numbers >= 0) & (numbers[0] > 0)
+            self.require(falling, "cannot be lx, which starts above 0 and never rises; correct it")
+            alive = numbers[: np.count_nonzero(numbers) + 1]
+            q = 1 - alive[1:] / alive[:-1]
+            q = np.append(q, 1.0) if self.ends_open and alive[-1] > 0 else q
+            self.require(np.array([q.size > 0]), "is the only lx; give more ages")
+            return ByAge(self.first_age, q)
+        numbers = self.scaled(numbers, unit)
+        self.require(numbers >= 0, "is a negative probability; correct it")
+        if content == "mx":  # with deaths spread evenly over the year
+            q = np.minimum(numbers / (1 + numbers / 2), 1)
+            return ByAge(self.first_age, np.append(q[:-1], 1.0) if self.ends_open else q)
+        self.require(numbers <= 1, "is a probability above 1; correct it, or give its unit as mortality.values")
+        return ByAge(self.first_age, 1 - numbers if content == "px" else numbers)
+
+
+def _objection(q: ByAge, is_named: bool) -> tuple[str | None, bool]:
+    """And whether it rules the reading out. A short, flat or oddly sloped column headed qx is taken as meant."""
+    is_made_up = q.values.size < ENOUGH_AGES or np.ptp(q.values[:-1]) == 0
+    if objection := wrong_level(q) or wrong_shape(q):
+        return objection, not (is_named and is_made_up)
+    return wrong_slope(q), not is_named
+
+
+def read_column(candidate: Candidate, values: str | None, checked: bool, source: str, years_on: int = 0) -> Reading:
+    """Its rates may be for ages that are some `years_on` from its rows'."""
+    column = Column(candidate.series, source)
+    column.first_age += years_on
+    content = "qx" if values in UNITS else values or candidate.content
+    is_named = content in ("qx", "lx", "px", "mx")
+    if not is_named:
+        content = "lx" if column.looks_like_survivors else "qx"
+    assert content
+    stated = UNITS.get(values or "") or candidate.unit
+    units = [stated] if stated else list(dict.fromkeys([candidate.unit_elsewhere or 1, 1]))
+    readings: dict[bytes, tuple[Reading, bool]] = {}
+    faults = []
+    for mark, numbers in column.by_mark.items():
+        for unit in units:
+            try:
+                q = column.as_q(numbers, content, unit)
+            except InputError as error:
+                faults.append(error)
+                continue
+            objection, is_fatal = _objection(q, is_named or q.values.size < ENOUGH_AGES)
+            words = {"lx": "survivors lx", "px": "px", "mx": "central rates mx"}.get(content, "qx")
+            reading = Reading(q, words + ("" if content == "lx" else _UNIT_WORDS[unit]), mark, unit, objection)
+            readings.setdefault(q.values.round(12).tobytes(), (reading, bool(objection and is_fatal and checked)))
+    if not readings:
+        raise faults[0]
+    possible = [reading for reading, is_out in readings.values() if not is_out]
+    possible = [reading for reading in possible if not reading.warning] or possible
+    name = f"{source}: the column {brief(candidate.series.name)}"
+    if not possible:
+        first = next(iter(readings.values()))[0]
+        raise InputError(
+            f"{name} is implausible as {first.unit}: {first.warning}; say what it holds with mortality.values"
+            " (qx, percent, per_mille, per_100000, lx, px or mx), or set mortality.check: false"
+        )
+    if len(possible) > 1:
+        choices = " or ".join(f"{own.q.values[0]:.4g} ({own.unit})" for own in possible)
+        raise InputError(
+            f"{name} could begin with a q of {choices}; set mortality.values, and remove thousands separators"
+        )
+    return possible[0] if checked else possible[0]._replace(warning=None)

@@ -1,0 +1,147 @@
+"""What the words in a life table's titles and headings say."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+AGE = _set("age ages alter lebensalter altersjahr x edad idade eta leeftijd alder wiek vek ika 年齢 年龄")
+_ABOUT_AGES = _set(
+    "in years year jahre jahren exact attained vollendetes interval group anb alb iss issue at last birthday y"
+)
+SEX_HEADING = _set("sex gender geschlecht sexe sexo sesso geslacht kon kjonn plec")
+_SEXES = {
+    "male": _set(
+        "male males men man manner maenner mann mannlich maennlich homme hommes masculin hombre hombres varones homens"
+        " masculino maschi uomini mannen menn mænd mezczyzni muzi miehet 男 男性 мужчины"
+    ),
+    "female": _set(
+        "female females women woman frauen frau weiblich femme femmes feminin mujer mujeres mulheres feminino femenino"
+        " femmine donne vrouwen kvinnor kvinner kvinder kobiety zeny naiset 女 女性 женщины qy ly"
+    ),
+    "unisex": _set("unisex both total combined persons blend blended insgesamt zusammen ambos ensemble ogołem"),
+}
+_LETTERS = _set("m f w h k v u t")
+# M is a man beside F, W or K, and a woman beside H. Beside V it may be either.
+_MALE_BESIDE = {"f": ("m", "h"), "w": ("m",), "k": ("m",), "m": ("h",)}
+
+# In the order in which they win: the margin of error of a death probability is none.
+_CONTENTS = {
+    "other": _set(
+        "margin error se sd variance interval lower upper exposure exposures expectancy expectation ex tx ax dx"
+    ),
+    "improvement": _set(
+        "improvement improvements trend trends trendfunktion starttrend zieltrend verbesserung"
+        " sterblichkeitsverbesserung reduction lambda fx aa bb g2"
+    ),
+    "mx": _set("mx central hazard force mu mux μx sterberate sterberaten sterbeziffer sterbeziffern deathrate"),
+    "qx": _set(
+        "qx qy q dying probdeath sterbewahrscheinlichkeit sterbewahrscheinlichkeiten sterbenswahrscheinlichkeit"
+        " quotient quotients sterftekans sterftekansen"
+    ),
+    "px": _set("px py probsurv uberlebenswahrscheinlichkeit"),
+    "lx": _set("lx ly survivors surviving lives lebende uberlebende ueberlebende survivants"),
+}
+_DEATHS = _set("death deaths mortality sterblichkeit deces muerte morte")
+_COUNTS = _set("number gestorbene lebenserwartung personyears lived population")
+_UNITS = {
+    100_000: _set("100000"),
+    10_000: _set("10000"),
+    1000: _set("‰ permille mille promille 1000 thousand"),
+    100: _set("% percent prozent pct"),
+}
+_FILLER = _set("in per je pro rate rates x y and sexes") | _LETTERS
+_YEAR = re.compile(r"(?<![\d.,])((?:1[789]|2[01])\d\d)(\s*[-–/]\s*(?:\d{4}|\d{2}))?(?![\d]|[.,]\d)")
+
+
+@lru_cache(maxsize=4096)
+def words_in(text: str) -> frozenset[str]:
+    """In lower case and without accents. q(x) is one word, and trendM two."""
+    plain = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).casefold()
+    plain = re.sub(r"(?<![a-z])([qlmdpeatfμ])\s*[ _(\[]\s*([xy])(?![a-z])", r"\1\2", plain)
+    plain = re.sub(r"\b(qx|lx|mx|trend)([mfw]|male|female)\b", r"\1 \2", plain)
+    plain = re.sub(r"\d+\s*%|(?<=\d)[.,' ](?=000)", "", plain)  # "80% of" names a loading, not a unit
+    return frozenset(re.findall(r"g2\b|[^\W\d_]+|\d+|[%‰]", plain))
+
+
+def sexes_in(text: str) -> set[str]:
+    """That it names in words. Both together, or a share of one, are unisex."""
+    words = words_in(text)
+    named = {sex for sex in ("male", "female") if words & _SEXES[sex]}
+    is_blend = "unisex" in words or re.search(r"\d\s*%\s*(fe)?male|blend", text, re.IGNORECASE)
+    if len(named) == 2 or is_blend or (not named and words & _SEXES["unisex"] and len(words) <= 4):
+        return {"unisex"}
+    return named
+
+
+def letter_in(text: str) -> str | None:
+    """That a short label may use for a sex."""
+    letters = words_in(text) & _LETTERS
+    return min(letters) if len(letters) == 1 and len(words_in(text)) <= 4 else None
+
+
+def sexes_by_letter(letters: Iterable[str], m_is_a_man: bool) -> dict[str, str]:
+    """Of the letters that one file uses. Those that stay in doubt are left out."""
+    found = set(letters)
+    unisex = dict.fromkeys(found & {"u", "t"}, "unisex")
+    found -= unisex.keys()
+    if len(found) == 1:
+        alone = {"f": "female", "w": "female"} | ({"m": "male"} if m_is_a_man else {})
+        return unisex | {letter: alone[letter] for letter in found if letter in alone}
+    for female, males in _MALE_BESIDE.items():
+        for male in males:
+            if found == {female, male}:
+                return unisex | {female: "female", male: "male"}
+    return unisex
+
+
+def content_in(text: str) -> str | None:
+    """qx, lx, mx, px, improvement, other, or None if it does not say."""
+    words = words_in(text)
+    if re.search(r"(?<![A-Za-z])L\s*[_(]?x(?![a-z])", text) and "lx" in words:
+        return "Lx"
+    if {"projection", "scale"} <= words:
+        return "improvement"
+    if "number" in words and words & {"dying", "deaths"}:
+        return "other"
+    named = next((content for content, names in _CONTENTS.items() if words & names), None)
+    if named == "lx" and "probability" in words:
+        return "px"
+    if named or not words & _DEATHS:
+        return named or ("other" if words & _COUNTS else "px" if {"survival", "probability"} <= words else None)
+    if words & {"death", "deaths"} and not any(word.startswith("probabili") for word in words):
+        return "mx" if words & {"rate", "rates"} else "qx" if unit_in(text) else "other"
+    return "qx"
+
+
+def unit_in(text: str) -> int | None:
+    return next((size for size, names in _UNITS.items() if words_in(text) & names), None)
+
+
+def year_in(text: str) -> str | None:
+    """Like 2020 or 2018-2020, if it names just one."""
+    found = {re.sub(r"\s*[-–/]\s*", "-", match[0]) for match in _YEAR.finditer(text)}
+    return found.pop() if len(found) == 1 else None
+
+
+def says_only_whose(text: str) -> bool:
+    """Whether a heading has nothing but a sex, a year or a unit."""
+    known = _FILLER.union(*_SEXES.values(), *_UNITS.values())
+    return all(word in known for word in words_in(_YEAR.sub("", text)))
+
+
+def names_the_age(text: str) -> bool:
+    words = words_in(text)
+    is_an_age = bool(words & (AGE - {"x"})) or words == {"x"} or words == {"y"}
+    return is_an_age and content_in(text) is None
+
+
+def names_only_the_age(text: str) -> bool:
+    """Unlike a title such as "Life table by age, males"."""
+    return names_the_age(text) and words_in(text) <= AGE | _ABOUT_AGES
