@@ -11,9 +11,12 @@ from typing import Any
 from gmxb.errors import GmxbError, InputError
 from gmxb.support.cores import keep_freed_memory
 
+_TABLE_OPTIONS: tuple[str, ...] = ("sheet", "column", "age-column", "sex", "year", "part", "values")
+_TABLE_OPTIONS += ("improvement", "improvement-sign", "base-year")
+
 
 def _run_command(arguments: argparse.Namespace) -> None:
-    """Of those that read a case. Each is a module in `gmxb.commands`, which is loaded only now."""
+    """Each is a module in `gmxb.commands`, which is loaded only now."""
     # Several small matrix products at a time run slower on several threads. NumPy is not loaded yet.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     gc.disable()  # the libraries make many objects and no garbage as they load
@@ -94,6 +97,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     book.add_argument("--paths", metavar="N", help="how many scenarios, in place of the case's")
     book.add_argument("--cores", type=_positive, metavar="N", help="all by default")
+    table = commands.add_parser("life-table", help="show how a life table is read, or list the tables in a file")
+    table.add_argument("table", metavar="FILE", help="CSV, text, xlsx or XTbML; or the number of an SOA table")
+    for option in _TABLE_OPTIONS:
+        table.add_argument(f"--{option}", help=f"as mortality.{option.replace('-', '_')} in a case")
+    table.add_argument("--no-check", action="store_true", help="accept an implausible table")
+    table.add_argument("--age", help="for the life expectancy (default 65)")
+    table.add_argument("--start-year", help="for the life expectancy of a generation")
+    table.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the rates and the survival")
+    table.add_argument("--json", action="store_true", help="print one JSON object")
+    table.set_defaults(run=_run_command, command="life_table")
     init = commands.add_parser("init", help="write the workflow, its config and the examples to a folder")
     init.add_argument("folder", type=Path, metavar="DIR")
     init.set_defaults(run=_init)

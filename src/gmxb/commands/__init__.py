@@ -1,1 +1,1 @@
-"""The commands that read a case file."""
+"""The commands that read a case or a life table."""
