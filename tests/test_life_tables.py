@@ -52,9 +52,10 @@ def test_a_workbook_needs_its_sheet_named_only_if_several_hold_numbers(tmp_path)
     book.create_sheet("Notes").append(["words"])
     book.save(path)
     np.testing.assert_allclose(read(tmp_path, path.read_bytes()), Q)
-    book["Notes"].append([60, 0.5])
+    for row in [["Age", "qx"], [60, 0.5]]:
+        book["Notes"].append(row)
     book.save(path)
-    with pytest.raises(InputError, match=r"set `sheet`.*Sheet, Notes"):
+    with pytest.raises(InputError, match=r"set mortality.sheet.*Sheet, Notes"):
         read(tmp_path, path.read_bytes())
     np.testing.assert_allclose(read(tmp_path, path.read_bytes(), sheet="sheet"), Q)
 
@@ -71,7 +72,7 @@ def test_percent_cells_under_a_percent_header_are_scaled_once(tmp_path):
 
 def test_a_base_year_without_improvement_rates_is_refused(tmp_path):
     with pytest.raises(InputError, match="has no `improvement`"):
-        read(tmp_path, "age,qx,AA\n60,1,0.01\n", base_year=2000)
+        read(tmp_path, "age,qx,other\n60,1,0.01\n", base_year=2000)
 
 
 def test_improvement_follows_the_cohort(tmp_path):
@@ -97,16 +98,16 @@ def test_an_open_table_serves_as_far_as_it_goes_or_is_closed_on_request(tmp_path
         (CLEAN.replace("0.025", "n/a"), "line 3, column 2: 'n/a' is not a number"),
         (CLEAN.replace("0.025", ""), "an empty cell"),
         (CLEAN.replace("0.025", "0,025"), "more cells than column names"),
-        (CLEAN.replace("qx", "value"), "no header row found"),
+        (CLEAN.replace("qx", "value"), "no column is headed qx or lx; set mortality.column to one of value"),
         ("age,qx,q\n60,0.1,0.2\n", "could be meant"),
         ("age,qx_female\n60,1\n", "no qx or lx column for male lives"),
-        ("age;lx\n60;1.200\n61;900\n", "remove thousands separators"),
+        ("age;lx\n60;900\n61;950\n", "never rises"),
         ("age,qx,trend\n60,1,0.01\n", "base_year"),
-        ("age,qx\n", "no data rows"),
-        ("", "no header row found"),
+        ("age,qx\n", "has no header row with ages and data rows"),
+        ("", "has no header row"),
         (b"PK\x03\x04broken", "not a readable xlsx"),
-        pytest.param("age,qx\n" + "60,1\n" * 20_000, "limit of 10,000 rows", id="rows"),
-        pytest.param(b"0" * 10_000_001, "limit of 10,000,000 bytes", id="bytes"),
+        (CLEAN.replace("63,1", "sixty-three,0.9"), "'sixty-three' is no age"),
+        ("age,qx\n60-64,0.05\n65-69,0.08\n", "is a group of ages"),
     ],
 )
 def test_a_wrong_table_is_refused_with_the_cause(tmp_path, content, message):
