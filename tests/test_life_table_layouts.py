@@ -277,6 +277,19 @@ LAYOUTS = {
     ),
     "ages along a row": (text([["age", *AGES], ["male", *M], ["female", *F]]), {}),
     "pages": (text([["age", "qx"], *zip(AGES[:70], F), ["Page 2"], ["age", "qx"], *zip(AGES[70:], F[70:])]), {}),  # noqa: B905
+    "notes with other separators and units": (
+        text([["age", "qx", "provenance"], *([a, F[a], "invented; 1.5 pct a year"] for a in AGES)]),
+        {},
+    ),
+    "short words beside a total": (text([["Alter", "männl.", "weibl.", "insgesamt"], *zip(AGES, M, F, U)]), {}),  # noqa: B905
+    "a value headed total": (
+        text([["Sexo", "Edad", "Total"], *([s, a, q[a]] for s, q in (("Hombres", M), ("Mujeres", F)) for a in AGES)]),
+        {},
+    ),
+    "one title over two years": (
+        text([["Women"], ["2019"], ["age", "qx"], *zip(AGES, OLD), ["2020"], ["age", "qx"], *zip(AGES, F)]),  # noqa: B905
+        {"year": 2020},
+    ),
     "central rates on request": (
         text([["age", "mx"], *([a, columns("female", a)[0]] for a in AGES)]),
         {"values": "mx"},
@@ -331,6 +344,32 @@ DOUBTS = {
     ),
     "a scale's name": (table(["age", "qx", "Scale AA"], numbers=[F, [0.01] * 101]), "give mortality.base_year"),
     "a negative trend": (table(["age", "qx", "trend"], numbers=[F, [-0.01] * 101]), "improvement_sign"),
+    **{
+        title: (table([title], ["age", "qx"], numbers=[M]), "only for male")
+        for title in ("Sex: M", "Männertafel", "Population masculine", "Smoker Blend Male", "Males; for females see 2")
+    },
+    "a man's total": (table(["Males"], ["age", "qx (total)"], numbers=[M]), "only for male"),
+    "a sex in a footnote": (table(["age", "qx"], numbers=[M]) + "The rates are for men.", "only for male"),
+    "a title over ages along a row": (text([["Males"], ["age", *AGES], ["qx", *M]]), "only for male"),
+    "a total beside unknown words": (table(["age", "Férfi", "Nő", "Total"], numbers=[M, F, U]), "Férfi, Nő, Total"),
+    "central rates above a source": (
+        table(["Central death rates"], ["Source: population register"], ["age", "mortality female"], numbers=[F]),
+        "central",
+    ),
+    "expectations of life": (
+        table(["Life expectancy"], ["age", "female"], numbers=[[columns("female", a)[5] for a in AGES]]),
+        "nothing says that it counts survivors",
+    ),
+    "person-years": (table(["age", "Lx"], numbers=[[columns("female", a)[4] for a in AGES]]), "counts survivors"),
+    "row numbers alone": (text([["", "qx"], *enumerate(F[20:])]), "may only number the rows"),
+    **{
+        name: (table(["age", "qx", name], numbers=[F, [0.01] * 101]), "give mortality.base_year")
+        for name in ("AAy", "improve", "Sterblichkeitstrend", "trend (lower)")
+    },
+    "a trend in a select table": (
+        table(["age", 1, "Ult", "improvement"], numbers=[F, F, [0.01] * 101]),
+        "give mortality.base_year",
+    ),
     "formulas": (
         {"s": [["age", "qx"], *([age, f"=0.001*1.1^(A{age}-40)"] for age in range(60, 90))]},
         "with its values",
@@ -355,6 +394,24 @@ def test_the_user_can_settle_each_kind_of_doubt(tmp_path):
     np.testing.assert_allclose(settled("a scale's name", improvement="none"), F[60:])
     assert settled("a slipped point", check=False)[10] == pytest.approx(10 * F[70])
     assert settled("a negative trend", improvement_sign="negative", base_year=2018)[1] == pytest.approx(F[61] * 0.99**3)
+
+
+def test_a_trend_keeps_the_unit_and_the_formula_of_the_title(tmp_path):
+    in_percent = table(["Improvement in percent"], ["age", "qx", "improvement"], numbers=[F, [0.15] * 101])
+    assert read(tmp_path, in_percent, base_year=2010)[0] == pytest.approx(F[60] * 0.9985**10)
+    exponential = table(["q(x) exp(-F(x) t)"], ["age", "qx", "F(x)"], numbers=[F, [0.025] * 101])
+    assert read(tmp_path, exponential, base_year=2010)[0] == pytest.approx(F[60] * np.exp(-0.25))
+
+
+def test_years_of_birth_are_not_taken_for_calendar_years(tmp_path):
+    with pytest.raises(InputError, match="is by year of birth"):
+        read(tmp_path, table(["By year of birth"], ["age", 2020, 2021], numbers=[M, F]), year="calendar")
+
+
+def test_a_select_table_by_attained_age_is_read_along_its_diagonal(tmp_path):
+    select = [[0.4 * q for q in F], [0.7 * q for q in F], F]
+    content = table(["Attained age", "Duration 0", "Duration 1", "Ultimate"], numbers=select)
+    np.testing.assert_allclose(read(tmp_path, content), [0.4 * F[60], 0.7 * F[61], *F[62:]])
 
 
 def test_a_generation_is_followed_by_calendar_year_or_by_year_of_birth(tmp_path):

@@ -69,7 +69,7 @@ def _encoding(file: BinaryIO) -> str:
         for _ in codecs.iterdecode(chain([content], iter(partial(file.read, _CHUNK), b"")), "utf-8"):
             pass
     except UnicodeDecodeError:
-        return "cp1252"
+        return "cp932" if "年齢".encode("cp932") in content else "cp1252"  # Japanese for age
     return "utf-8-sig"
 
 

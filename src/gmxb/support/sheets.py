@@ -32,10 +32,16 @@ class Row(NamedTuple):
         return self.cells[index] if index < len(self.cells) else ""
 
 
+def _is_within_notes(mark: str, lines: list[str]) -> bool:
+    """Whether it first appears behind cells that commas separate, below a header that does without it."""
+    first = next((at for at, line in enumerate(lines) if mark in line), 0)
+    return mark != "," and first > 0 and lines[first].partition(mark)[0].count(",") >= 2 and "," in lines[first - 1]
+
+
 def _separator(sample: list[str]) -> str:
     """Commas come last: where another separator runs through the file, they are decimal marks."""
     lines = [re.sub(r'"[^"]*"', "", line.strip(" ")) for line in sample if line.strip()]
-    counts = {mark: sum(mark in line for line in lines) for mark in _SEPARATORS}
+    counts = {mark: sum(mark in line for line in lines) for mark in _SEPARATORS if not _is_within_notes(mark, lines)}
     usual = next((mark for mark, count in counts.items() if count > len(lines) / 2), None)
     # Titles can outnumber the rows of a short table. Its last lines then tell.
     at_the_end = (mark for mark in _SEPARATORS if len(lines) > 1 and all(mark in line for line in lines[-2:]))

@@ -1,18 +1,21 @@
 """What each column of a file holds, for whom and for when."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
 from gmxb.errors import InputError
-from gmxb.mortality.tables.layout import Series, column_letter, series_in
+from gmxb.mortality.tables.layout import Series, column_letter, series_in, text_of
 from gmxb.mortality.tables.words import (
     SEX_HEADING,
     content_in,
     letter_in,
+    letter_in_a_title,
+    says_only_total,
     says_only_whose,
     sexes_by_letter,
     sexes_in,
+    spells_out_qx,
     unit_in,
     words_in,
     year_in,
@@ -20,6 +23,7 @@ from gmxb.mortality.tables.words import (
 from gmxb.support.sheets import is_a_workbook, separator_of, sheet_names, stream_rows
 
 MAX_BYTES, MAX_ROWS = 100_000_000, 1_000_000
+_COVER_ROWS = 30
 _M_IS_A_MAN = {"age", "ages", "alter", "x", "lebensalter"}
 
 
@@ -48,11 +52,19 @@ class Candidate:
         """What may tell it from others, beside column, sex and year."""
         return [*self.series.keys.values(), *self.series.above, *self.series.titles]
 
+    @property
+    def position(self) -> str:
+        column = f"column {column_letter(self.series.column)}"
+        return f"sheet {self.series.sheet}, {column}" if self.series.sheet else column
+
+    @property
+    def titled(self) -> set[str | None]:
+        """The contents that its titles name."""
+        return {content_in(title) for title in (*self.series.titles, self.series.sheet)}
+
     def __str__(self) -> str:
         series = self.series
-        words = [f"sheet {series.sheet}"] * bool(series.sheet) + [
-            f"column {column_letter(series.column)} '{series.name}'"
-        ]
+        words = [f"{self.position} '{series.name}'"]
         words += [f"{heading} {cell}" for heading, cell in series.keys.items()][:6]
         return ", ".join(words + [own for own in (self.sex, self.year) if own and own not in series.keys.values()])
 
@@ -62,12 +74,17 @@ def _first(found: list[str | None]) -> str | None:
 
 
 def _content(series: Series) -> str | None:
-    if named := _first([content_in(label) for label in series.labels]):
-        return named
-    if not series.heading + series.above or not all(map(says_only_whose, series.heading)):
+    named = _first([content_in(label) for label in series.labels])
+    if not named and (not series.heading + series.above or not all(map(says_only_whose, series.heading))):
         return None
-    in_titles = _first([content_in(title) for title in (*series.titles, series.sheet)])
-    return in_titles if in_titles in ("mx", "improvement") else "unnamed"
+    titles = [*series.titles, series.sheet]
+    if named in (None, "qx"):
+        # "Mortality rates" are central ones if the file says so anywhere, and nowhere that they are probabilities.
+        said = [*series.labels, *titles, *series.context]
+        if "mx" in map(content_in, said) and not any(map(spells_out_qx, said)):
+            return "mx"
+    in_titles = _first([content_in(title) for title in titles])
+    return named or (in_titles if in_titles in ("mx", "px", "improvement") else "unnamed")
 
 
 def _code(series: Series) -> str | None:
@@ -76,16 +93,19 @@ def _code(series: Series) -> str | None:
         if words_in(heading) & SEX_HEADING:
             return cell.lower()
     short_keys = [cell for cell in series.keys.values() if len(cell) == 1]
-    return _first([letter_in(label) for label in (*series.heading, *series.above, *short_keys, series.sheet)])
+    in_labels = [letter_in(label) for label in (*series.heading, *series.above, *short_keys, series.sheet)]
+    return _first([*in_labels, *map(letter_in_a_title, series.titles)])
 
 
 def _named_sex(labels: list[str]) -> str | None:
-    return _first([min(sexes_in(label), default=None) for label in labels])
+    return _first([min(sexes_in(label), default=None) for label in labels if not says_only_total(label)])
 
 
 def _sex_of_the_sheet(series: Series) -> str | None:
     """The nearest title that names one. A title for both sexes says nothing against one for a single sex."""
     named = [sex for label in (*series.titles, series.sheet) for sex in sexes_in(label)]
+    further_away = {sex for label in series.context for sex in sexes_in(label)}
+    named = named or (list(further_away) if len(further_away) == 1 else [])
     return next((sex for sex in named if sex != "unisex"), min(named, default=None))
 
 
@@ -98,15 +118,21 @@ def _described(found: list[Series]) -> list[Candidate]:
     for series in found:
         said[series.sheet] |= {*series.labels, *series.titles, series.age_heading}
     units = {sheet: {unit for unit in map(unit_in, labels) if unit} for sheet, labels in said.items()}
+    own_sexes = [
+        _named_sex(series.labels) or (by_letter.get(code, code) if code else None)
+        for series, code in zip(found, codes, strict=True)
+    ]
+    by_sex = {series.sheet for series, sex in zip(found, own_sexes, strict=True) if sex}
     candidates = []
-    for series, code in zip(found, codes, strict=True):
-        sex = _named_sex(series.labels) or (by_letter.get(code, code) if code else None)
+    for series, sex in zip(found, own_sexes, strict=True):
+        if not sex and any(map(says_only_total, series.labels)):
+            sex = "unisex" if series.sheet in by_sex else _sex_of_the_sheet(series) or "unisex"
         sex = sex or ("male" if has_qy and words_in(series.name) & {"qx", "lx"} else _sex_of_the_sheet(series))
         content = _content(series)
         unit = next(filter(None, map(unit_in, series.labels)), None)
         in_titles = next(filter(None, map(unit_in, (*series.titles, series.sheet))), None)
         elsewhere = in_titles or min(units[series.sheet], default=None)
-        year = _first([year_in(label) for label in (*series.labels, series.sheet, *series.titles[:2])])
+        year = _first([year_in(label) for label in (*series.labels, series.sheet, *series.titles)])
         is_spelt_out = bool(_named_sex([*series.heading, *series.keys.values()]))
         candidates.append(Candidate(series, content, sex, is_spelt_out, year, unit, elsewhere))
     return candidates
@@ -123,6 +149,7 @@ def candidates_in(path: Path, sheet: str | None, age_column: str | None, _stamp:
             f"{path}: has no sheet {sheet}; " + (f"use one of {', '.join(sheets)}" if is_workbook else "remove it")
         )
     is_spaced, found, faults = not is_workbook and separator_of(path, MAX_BYTES) == " ", [], []
+    cover = [path.stem]
     for name in chosen:
         rows = []
         for row in stream_rows(path, name or None, MAX_BYTES):
@@ -130,11 +157,13 @@ def candidates_in(path: Path, sheet: str | None, age_column: str | None, _stamp:
                 raise InputError(f"{path}: longer than the limit of {MAX_ROWS:,} rows; keep the rows that you need")
             rows.append(row)
         try:
-            found += series_in(rows, name, age_column, is_spaced, f"{path}, sheet {name}" if name else str(path))
+            on_the_sheet = series_in(rows, name, age_column, is_spaced, f"{path}, sheet {name}" if name else str(path))
+            found += on_the_sheet
+            cover += [] if on_the_sheet else map(text_of, rows[:_COVER_ROWS])
         except InputError as error:
             faults.append(error)
     if faults and len(chosen) > 1 and found:
         raise InputError(f"{faults[0]}; or set mortality.sheet to one of {', '.join(sheets)}")
     if faults:
         raise faults[0]
-    return _described(found)
+    return _described([replace(series, context=series.context + cover) for series in found])

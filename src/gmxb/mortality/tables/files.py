@@ -1,5 +1,6 @@
 """Chooses a life's table in a CSV, text or xlsx file. Where the file leaves a doubt, the user settles it."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -9,22 +10,26 @@ import numpy as np
 from gmxb.errors import InputError
 from gmxb.mortality.basis import Sex, TableFile
 from gmxb.mortality.tables.candidates import Candidate, candidates_in
-from gmxb.mortality.tables.layout import is_called
+from gmxb.mortality.tables.layout import column_letter, is_called
 from gmxb.mortality.tables.plausibility import ENOUGH_AGES, differ
 from gmxb.mortality.tables.reading import Column, Reading, read_column
 from gmxb.mortality.tables.table import ByAge, Doubt, LifeTable, Scale, listed, with_label
-from gmxb.mortality.tables.words import sexes_in, words_in
+from gmxb.mortality.tables.words import BIRTH, names_only_the_age, sexes_in, words_in
 from gmxb.support.files import digest
 from gmxb.support.schema import brief
 
 _USABLE = ("qx", "unnamed", "px", "lx", "Lx")  # in the order in which they are preferred
 _SEXES = ("male", "female", "unisex")
 _AGREEMENT = 0.05
+_FASTEST_USUAL_TREND = 0.06
+_EXPONENTIAL = re.compile(r"exp\s*[({\[]|\be\s*\^")
+_DURATION = re.compile(r"(?:dur[a-z]*\.? *)?([0-9]{1,2})", re.IGNORECASE)
 
 
 def _contains_year(label: str, year: str) -> bool:
     first, _, last = label.partition("-")
-    return year.isdigit() and int(first) <= int(year) <= int(first[: 4 - len(last)] + last if last else first)
+    end = int(first[: 4 - len(last)] + last if last else first)
+    return year.isdigit() and int(first) <= int(year) <= (end if end >= int(first) else end + 100)
 
 
 class _Choice:
@@ -56,9 +61,7 @@ class _Choice:
             values or "", _USABLE
         )
         usable = [own for own in self.all if own.content in fits]
-        has_lower_case = any(
-            "lx" in own.series.name or "qx" in own.series.name or "ex" in own.series.name for own in self.all
-        )
+        has_lower_case = any(re.search(r"\bn?[lqde]x\b", own.series.name) for own in self.all)
         usable = [own for own in usable if own.content != "Lx" or not has_lower_case]
         unknown = [own for own in self.all if own.content is None or (values == "lx" and own.content == "qx")]
         if usable or (values and unknown):
@@ -89,6 +92,15 @@ class _Choice:
                 raise self.doubt(f"the table is by sex; add insured.sex, or set mortality.sex to one of {found}", pool)
             return pool
         own = [own for own in pool if own.sex == self.insured_sex]
+        unread = [own for own in self.all if own.sex == self.insured_sex and own.content is None]
+        if not unread and all(own.sex == "unisex" and own.content == "unnamed" for own in pool):
+            unread = [own for own in self.all if own.content is None]  # beside a total, in a language not understood
+        if unread and not own and self.basis.column is None:
+            raise self.doubt(
+                f"does not say what its columns for {self.insured_sex} lives hold; set mortality.column to one of"
+                f" {_names([*unread, *pool])}",
+                [*unread, *pool],
+            )
         own = own or [own for own in pool if own.sex not in ("male", "female")]
         if not own:
             raise self.doubt(
@@ -100,6 +112,8 @@ class _Choice:
 
     def _by_year(self, pool: list[Candidate]) -> list[Candidate]:
         year = self.basis.year
+        if year == "calendar" and any(map(_is_by_birth, pool)):
+            raise self.doubt("is by year of birth; set mortality.year: birth, or to one year", pool)
         if year is None or year in ("calendar", "birth"):
             return pool
         own = [own for own in pool if own.year == year.replace("/", "-")]
@@ -115,7 +129,8 @@ class _Choice:
             if part != "ultimate" or not _durations(pool):
                 own = with_label(part, pool, lambda own: own.parts)
                 if not own:
-                    raise self.doubt(f"has no part {brief(part)}; use one of {_parts(pool)}", pool)
+                    remedy = f"use one of {_parts(pool)}" if _parts(pool) else "remove mortality.part"
+                    raise self.doubt(f"has no part {brief(part)}; {remedy}", pool)
                 pool = own
         return pool
 
@@ -123,13 +138,11 @@ class _Choice:
         pool = self._by_year(self._by_sex(self._by_part(self._select_table() or self._by_column())))
         if self.basis.column is not None or _durations(pool):
             return pool
-        order = (self.basis.values, *_USABLE, "mx", None)
-        best = min(order.index(own.content) for own in pool if own.content or not any(own.content for own in pool))
-        kept = (
-            {order[best], "qx", "unnamed"}
-            if order[best] in ("qx", "unnamed") and not self.basis.values
-            else {order[best]}
-        )
+        found = {own.content for own in pool}
+        preferred = (self.basis.values, *_USABLE, "mx")
+        best = next((content for content in preferred if content and content in found), None)
+        # A column that names no quantity may be the one meant, so it stays beside qx.
+        kept = {"qx", "unnamed"} if best in ("qx", "unnamed") and not self.basis.values else {best}
         return [own for own in pool if own.content in kept]
 
     def _select_table(self) -> list[Candidate]:
@@ -155,7 +168,7 @@ class _Choice:
                 )
         if parts := _parts(pool):
             raise self.doubt(f"{len(pool)} tables could be meant; set mortality.part to one of {parts}", pool)
-        places = listed([str(own).partition(" '")[0] for own in pool])
+        places = listed([own.position for own in pool])
         raise self.doubt(f"{len(pool)} tables could be meant; set mortality.column to one of {places}", pool)
 
     def read(self, candidate: Candidate) -> Reading:
@@ -188,7 +201,7 @@ class _Choice:
             if twins and chosen.series.above:
                 raise self.doubt(
                     "its headings for the sexes do not line up with the columns; set mortality.column to one of"
-                    f" {listed([str(own).partition(chr(39))[0].strip() for own in (*twins, chosen)])}",
+                    f" {listed([own.position for own in (*twins, chosen)])}",
                     [*twins, chosen],
                 )
         opposite = [own for own in alike if {own.sex, chosen.sex} == {"male", "female"}]
@@ -244,7 +257,10 @@ class _Choice:
         if (trend := self._trend(chosen)) is None:
             return None
         column = Column(trend.series, self.source)
-        rates = column.scaled(min(column.by_mark.values(), key=lambda own: np.abs(own).max()), trend.unit or 1)
+        numbers = min(column.by_mark.values(), key=lambda own: np.abs(own).max())
+        # A title's percent may be meant for qx alone.
+        is_in_percent = trend.unit_elsewhere == 100 and np.median(np.abs(numbers)) > _FASTEST_USUAL_TREND
+        rates = column.scaled(numbers, trend.unit or (100 if is_in_percent else 1))
         column.require(np.abs(rates) <= 0.2, "is over 20% of improvement a year; write 1.5% or 0.015")
         sign = self.basis.improvement_sign
         if sign is None and rates.sum() < 0:
@@ -252,9 +268,22 @@ class _Choice:
                 f"{self.source}: by {brief(trend.series.name)} mortality would rise; set mortality.improvement_sign"
                 " to the sign that means falling mortality, negative or positive"
             )
-        return Scale(
-            f"the column {brief(trend.series.name)}", ByAge(column.first_age, -rates if sign == "negative" else rates)
-        )
+        rates, name = -rates if sign == "negative" else rates, f"the column {brief(trend.series.name)}"
+        if any(map(_EXPONENTIAL.search, (*trend.series.labels, *trend.series.titles, *trend.series.context))):
+            rates, name = -np.expm1(-rates), f"{name}, with 1 - rate as exp(-trend)"
+        return Scale(name, ByAge(column.first_age, rates))
+
+    def unused(self, chosen: Candidate, scale: Scale | None) -> list[Candidate]:
+        beside = (own for own in self.all if own.place == chosen.place and own.content is None and own is not chosen)
+        return [own for own in beside if not scale or brief(own.series.name) not in scale.name]
+
+    def may_be_a_trend(self, candidate: Candidate) -> bool:
+        """Small rates that do not rise with age as mortality does."""
+        try:
+            rates = np.abs(next(iter(Column(candidate.series, self.source).by_mark.values())))
+        except InputError:
+            return False
+        return bool(0 < rates.max() <= _FASTEST_USUAL_TREND and rates[-1] <= 2 * np.median(rates))
 
 
 def _is_called(wanted: str, candidate: Candidate) -> bool:
@@ -274,12 +303,19 @@ def _is_ultimate(candidate: Candidate) -> bool:
     return any(words_in(label) & {"ult", "ultimate"} for label in candidate.series.heading[:1])
 
 
+def _is_by_birth(candidate: Candidate) -> bool:
+    series = candidate.series
+    said = (text for text in (*series.keys, *series.above, *series.titles) if "expectancy" not in words_in(text))
+    return any(words_in(text) & BIRTH for text in said)
+
+
+def _duration(candidate: Candidate) -> int | None:
+    found = _DURATION.fullmatch(candidate.series.heading[0]) if candidate.series.heading else None
+    return int(found[1]) if found else None
+
+
 def _durations(pool: list[Candidate]) -> list[Candidate]:
-    return [
-        own
-        for own in pool
-        if own.series.heading and own.series.heading[0].isdigit() and int(own.series.heading[0]) < 100
-    ]
+    return [own for own in pool if _duration(own) is not None]
 
 
 def _about(chosen: Candidate, reading: Reading) -> dict[str, str]:
@@ -288,6 +324,7 @@ def _about(chosen: Candidate, reading: Reading) -> dict[str, str]:
         "sheet": series.sheet,
         "name": "; ".join(series.titles[::-1][:3])[:200],
         "column": series.name,
+        "ages_from": "" if names_only_the_age(series.age_heading) else f"column {column_letter(series.age_column)}",
         "rows": ", ".join(f"{heading} {cell}" for heading, cell in series.keys.items())[:200],
         "unit": reading.unit,
         "sex": chosen.sex or "not named",
@@ -296,24 +333,32 @@ def _about(chosen: Candidate, reading: Reading) -> dict[str, str]:
 
 
 def _select_and_ultimate(choice: _Choice, pool: list[Candidate]) -> LifeTable:
-    """Each row has an age at issue, and its last rate is for the first year after the select period."""
+    """Unless the ages are attained ones, a row's last rate is for the first year after its select period."""
     last = choice.the_one([own for own in pool if _is_ultimate(own)] or pool)
     durations = [own for own in _durations(pool) if own.place == last.place]
-    numbers = [int(own.series.heading[0]) for own in durations]
+    numbers = [_duration(own) or 0 for own in durations]
     if not numbers or numbers[0] > 1 or numbers != list(range(numbers[0], numbers[0] + len(numbers))):
         raise choice.doubt("its durations do not count up from 0 or 1; correct their headings", pool)
+    are_attained = bool(words_in(last.series.age_heading) & {"attained", "att"})
+    years_on = 0 if are_attained else len(numbers)
+    content = "mx" if "mx" in last.titled and "qx" not in last.titled else "qx"
+    if content == "mx" and not choice.basis.values:
+        raise choice.doubt("has central death rates mx, which are not qx; set mortality.values: mx", pool)
     reading = read_column(
-        replace(last, content="qx"), choice.basis.values, choice.basis.check, choice.source, len(numbers)
+        replace(last, content=content), choice.basis.values, choice.basis.check, choice.source, years_on
     )
+    content = choice.basis.values if choice.basis.values in ("mx", "px") else "qx"
     select: dict[int, list[float]] = {}
     for position, own in enumerate(durations if "ultimate" not in choice.basis.parts else ()):
         column = Column(own.series, choice.source)
-        q = column.as_q(column.by_mark.get(reading.mark, next(iter(column.by_mark.values()))), "qx", reading.per)
-        for age, rate in zip(q.ages.astype(int).tolist(), q.values.tolist(), strict=True):
+        q = column.as_q(column.by_mark.get(reading.mark, next(iter(column.by_mark.values()))), content, reading.per)
+        issue_ages = q.ages.astype(int) - (position if are_attained else 0)
+        for age, rate in zip(issue_ages.tolist(), q.values.tolist(), strict=True):
             if len(select.setdefault(age, [])) == position:
                 select[age].append(rate)
     about = _about(last, reading) | {"select": f"{len(numbers)} years" if select else ""}
-    return LifeTable(choice.source, about, reading.q, {age: np.array(own) for age, own in select.items() if own})
+    by_issue_age = {age: np.array(own) for age, own in select.items() if own}
+    return LifeTable(choice.source, about, reading.q, by_issue_age, scale=choice.scale(last))
 
 
 def read_table_file(basis: TableFile, sex: Sex | None) -> LifeTable:
@@ -337,11 +382,12 @@ def read_table_file(basis: TableFile, sex: Sex | None) -> LifeTable:
     about = _about(chosen, reading) | (
         {"year": f"by {basis.year} year, {min(by_year)} to {max(by_year)}"} if by_year else {}
     )
-    unused = [
-        own.series.name for own in choice.all if own.place == chosen.place and own.content is None and own is not chosen
-    ]
     scale = choice.scale(chosen)
-    about["not_used"] = listed([name for name in unused if not scale or brief(name) not in scale.name])
+    unused = choice.unused(chosen, scale)
+    about["not_used"] = _names(unused)
+    warnings = [reading.warning] if reading.warning else []
+    if basis.improvement is None and not scale and (trends := list(filter(choice.may_be_a_trend, unused))):
+        warnings.append(f"{_names(trends)} may be a trend, and is not used; set mortality.improvement to it or to none")
     return LifeTable(
         choice.source,
         about,
@@ -349,5 +395,5 @@ def read_table_file(basis: TableFile, sex: Sex | None) -> LifeTable:
         by_year=by_year,
         years_are="birth" if basis.year == "birth" else "calendar",
         scale=scale,
-        warnings=(f"{choice.source}: {reading.warning}",) if reading.warning else (),
+        warnings=tuple(f"{choice.source}: {warning}" for warning in warnings),
     )

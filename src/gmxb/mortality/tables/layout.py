@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import groupby
+from dataclasses import dataclass, field, replace
+from itertools import groupby, takewhile
 
 from gmxb.errors import InputError
 from gmxb.mortality.tables.cells import Age, age_in, is_a_number, is_missing
 from gmxb.mortality.tables.words import (
+    NOT_AN_AGE,
+    NOTE_HEADING,
     SEX_HEADING,
     content_in,
     names_only_the_age,
@@ -21,6 +23,7 @@ from gmxb.support.sheets import Row
 
 _SAMPLE = 5000
 _FEWEST_AGES = 3  # that show a column without a heading to be the ages
+_WHOLE_LIFE = 95  # so many numbers from 0 on are ages rather than row numbers
 
 
 @dataclass
@@ -28,6 +31,8 @@ class Series:
     """One column's cells for one group of rows. Labels run from the nearest to the furthest.
 
     `keys` are the cells that its rows share, by their heading; `above` the headings that span it from the left.
+    `context` is what the file says further away: the titles of the first of several tables, footnotes, a cover sheet
+    and its own name.
     """
 
     sheet: str
@@ -39,6 +44,7 @@ class Series:
     titles: list[str]
     age_heading: str
     rows: list[Row] = field(repr=False)
+    context: list[str] = field(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -63,7 +69,20 @@ def is_called(wanted: str, index: int, *headings: str) -> bool:
     return " ".join(wanted.casefold().split()) in (" ".join(name.casefold().split()) for name in names)
 
 
-def _age_columns(rows: list[Row], wanted: str | None, source: str) -> list[int]:
+def _run_on(ages: list[int], filled_cells: int) -> bool:
+    """Whether most of a column's cells count up year by year, and are not just a few codes that repeat."""
+    distinct = set(ages)
+    consecutive = sum(age + 1 in distinct for age in distinct)
+    are_codes = len(distinct) <= 9 and len(ages) >= 20
+    is_mostly_consecutive = consecutive >= max(0.8 * (len(distinct) - 1), _FEWEST_AGES - 1)
+    return is_mostly_consecutive and len(ages) > filled_cells / 2 and not are_codes
+
+
+def _may_number_the_rows(heading: str, ages: list[int]) -> bool:
+    return min(ages) <= 1 and (bool(words_in(heading) & NOT_AN_AGE) or (not heading and max(ages) < _WHOLE_LIFE))
+
+
+def _age_columns(rows: list[Row], wanted: str | None, source: str, is_turned: bool = False) -> list[int]:
     """Those that are headed so; or else those whose numbers run on year by year."""
     headed, counting = [], {}
     for index in range(max(len(row.cells) for row in rows)):
@@ -75,15 +94,19 @@ def _age_columns(rows: list[Row], wanted: str | None, source: str) -> list[int]:
         if is_called(wanted, index, *headings) if wanted else any(map(names_the_age, headings[-2:])):
             headed.append(index)
         ages = [age.years for age in map(age_in, cells[first:]) if age]
-        distinct = set(ages)
-        runs_on = sum(age + 1 in distinct for age in distinct) >= max(0.8 * (len(distinct) - 1), _FEWEST_AGES - 1)
-        if runs_on and len(ages) > 0.5 * sum(map(bool, cells[first:])) and (len(distinct) > 9 or len(ages) < 20):
+        if _run_on(ages, sum(map(bool, cells[first:]))):
             counting[index] = (headings[-1] if headings else "", ages)
     if headed or wanted:
         return headed
     if len({heading for heading, _ in counting.values()}) > 1 and len({tuple(a) for _, a in counting.values()}) > 1:
         names = (brief(heading) if heading else f"column {column_letter(at)}" for at, (heading, _) in counting.items())
         raise InputError(f"{source}: the ages could be in {' or '.join(names)}; set mortality.age_column to one")
+    for index, (heading, ages) in counting.items():
+        if not is_turned and _may_number_the_rows(heading, ages):
+            raise InputError(
+                f"{source}: no column is headed age, and column {column_letter(index)} may only number the rows; add"
+                f" the ages, or set mortality.age_column: column {column_letter(index)}"
+            )
     return list(counting)
 
 
@@ -121,7 +144,7 @@ def _titles_and_headings(above: list[Row], first: Row, age_column: int, is_space
             break
         if not (is_at_the_left or is_a_sentence):
             headings.insert(0, row)
-    titles = [" ".join(filter(None, row.cells)) for row in above if row not in headings]
+    titles = [text_of(row) for row in above if row not in headings]
     return titles[::-1], headings
 
 
@@ -255,6 +278,7 @@ def _series_of(block: _Block, sheet: str, age_columns: list[int], source: str) -
                 " ".join(headings[key][::-1]) or column_letter(key): group[0].cell(key)
                 for key in keys
                 if group[0].cell(key)
+                and not words_in(" ".join(headings[key])) & NOTE_HEADING
                 and (headings[key] or len(groups[age_column]) > 1 or len(group[0].cell(key)) > 1)
                 and all(row.cell(key) == group[0].cell(key) for row in group)
             }
@@ -272,19 +296,38 @@ def _series_of(block: _Block, sheet: str, age_columns: list[int], source: str) -
             )
 
 
-def _turned(rows: list[Row]) -> list[Row]:
+def text_of(row: Row) -> str:
+    return " ".join(filter(None, row.cells))
+
+
+def _is_prose(row: Row) -> bool:
+    return all(year_in(cell) or not is_a_number(cell) for cell in row.cells)
+
+
+def _turned(rows: list[Row]) -> tuple[list[Row], list[str]]:
+    """The rows that are mostly numbers as columns, and the text of the others."""
     width = max(len(row.cells) for row in rows)
-    return [Row(index + 1, [row.cell(index) for row in rows if len(row.cells) > 1]) for index in range(width)]
+    of_numbers = [row for row in rows if sum(bool(age_in(cell)) or is_a_number(cell) for cell in row.cells) > 1]
+    first = of_numbers[0].line if of_numbers else 0
+    titles = [text_of(row) for row in rows if row.line < first]
+    turned = [Row(index + 1, [row.cell(index) for row in of_numbers]) for index in range(width)]
+    return turned if of_numbers else [], titles[::-1]
 
 
 def series_in(rows: list[Row], sheet: str, age_column: str | None, is_spaced: bool, source: str) -> list[Series]:
     """Ages run down a column, or else along a row."""
     if not rows:
         return []
-    age_columns = _age_columns(rows, age_column, source)
-    if not age_columns and len(rows) < _SAMPLE and (turned := _turned(rows)):
-        rows, age_columns = turned, _age_columns(turned, age_column, source)
+    footnotes = [text_of(row) for row in takewhile(_is_prose, reversed(rows))]
+    age_columns, titles = _age_columns(rows, age_column, source), []
+    if not age_columns and len(rows) < _SAMPLE:
+        rows, titles = _turned(rows)
+        age_columns = _age_columns(rows, age_column, source, is_turned=True) if rows else []
     if not age_columns:
         return []
     blocks = list(_blocks(rows, age_columns, is_spaced, source))
-    return [series for block in blocks for series in _series_of(block, sheet, age_columns, source)]
+    return [
+        replace(series, titles=series.titles + titles, context=blocks[0].titles + footnotes)
+        for block in blocks
+        for series in _series_of(block, sheet, age_columns, source)
+    ]

@@ -74,6 +74,11 @@ class Column:
     def looks_like_survivors(self) -> bool:
         return any(own[0] > 1 and own[-1] < own[0] and (np.diff(own) <= 0).all() for own in self.by_mark.values())
 
+    @property
+    def starts_at_a_radix(self) -> bool:
+        """As survivors do, and expectations, annuities and person-years do not."""
+        return any(own[0] >= 100 and own[0] == float(f"{own[0]:.0e}") for own in self.by_mark.values())
+
     def as_q(self, numbers: Array, content: str, unit: int) -> ByAge:
         if content == "lx":
             falling = (np.diff(numbers, prepend=numbers[0]) <= 0) & (numbers >= 0) & (numbers[0] > 0)
@@ -106,11 +111,19 @@ def read_column(candidate: Candidate, values: str | None, checked: bool, source:
     column.first_age += years_on
     content = "qx" if values in UNITS else values or candidate.content
     is_named = content in ("qx", "lx", "px", "mx")
+    name = f"{source}: the column {brief(candidate.series.name)}"
+    may_be_anything = not is_named and bool(candidate.titled & {"other", "Lx"}) and not candidate.titled & {"qx", "lx"}
     if not is_named:
+        is_said_to_be_lx = "lx" in candidate.titled or (content == "Lx" and column.first_age > 0)
         content = "lx" if column.looks_like_survivors else "qx"
+        if content == "lx" and not (is_said_to_be_lx or (column.starts_at_a_radix and not may_be_anything)):
+            raise InputError(
+                f"{name} falls with age, but nothing says that it counts survivors; if so, set mortality.values: lx"
+            )
     assert content
     stated = UNITS.get(values or "") or candidate.unit
-    units = [stated] if stated else list(dict.fromkeys([candidate.unit_elsewhere or 1, 1]))
+    in_titles = None if may_be_anything else candidate.unit_elsewhere
+    units = [stated] if stated else list(dict.fromkeys([in_titles or 1, 1]))
     readings: dict[bytes, tuple[Reading, bool]] = {}
     faults = []
     for mark, numbers in column.by_mark.items():
@@ -128,7 +141,6 @@ def read_column(candidate: Candidate, values: str | None, checked: bool, source:
         raise faults[0]
     possible = [reading for reading, is_out in readings.values() if not is_out]
     possible = [reading for reading in possible if not reading.warning] or possible
-    name = f"{source}: the column {brief(candidate.series.name)}"
     if not possible:
         first = next(iter(readings.values()))[0]
         raise InputError(

@@ -24,8 +24,21 @@ _SEXES = {
         "female females women woman frauen frau weiblich femme femmes feminin mujer mujeres mulheres feminino femenino"
         " femmine donne vrouwen kvinnor kvinner kvinder kobiety zeny naiset 女 女性 женщины qy ly"
     ),
-    "unisex": _set("unisex both total combined persons blend blended insgesamt zusammen ambos ensemble ogołem"),
+    "unisex": _set("unisex both total combined persons blend blended insgesamt zusammen ambos ensemble ogołem deux"),
 }
+# Inflected and compound words.
+_SEX_STEMS = {
+    "male": re.compile(r"mae?nn(l|er\w)|masculin|maschil|mezcz|.*男"),
+    "female": re.compile(r"weibl|frauen|fem[ei]nin|femminil|kobiet|.*女"),
+}
+_ELSEWHERE = re.compile(r"\bfor \w+,? see\b.*|\bsee\b.*", re.IGNORECASE)
+_SHARE_OF_A_SEX = re.compile(r"(?<!\d)\d{1,2}\s*%\s*(fe)?male", re.IGNORECASE)
+_LETTER_IN_A_TITLE = re.compile(
+    rf"(?:{'|'.join(SEX_HEADING)})\s*[:=]\s*(\w)\b|(?:\(|\d \w? ?)([mfw])\)?$", re.IGNORECASE
+)
+NOTE_HEADING = _set("note notes provenance source comment comments remark remarks quelle anmerkung")
+BIRTH = _set("birth born cohort cohorts generation geburtsjahr geburtsjahrgang jahrgang")
+NOT_AN_AGE = _set("no nr id index idx row duration policy year t")
 _LETTERS = _set("m f w h k v u t")
 # M is a man beside F, W or K, and a woman beside H. Beside V it may be either.
 _MALE_BESIDE = {"f": ("m", "h"), "w": ("m",), "k": ("m",), "m": ("h",)}
@@ -34,11 +47,9 @@ _MALE_BESIDE = {"f": ("m", "h"), "w": ("m",), "k": ("m",), "m": ("h",)}
 _CONTENTS = {
     "other": _set(
         "margin error se sd variance interval lower upper exposure exposures expectancy expectation ex tx ax dx"
+        " commutation"
     ),
-    "improvement": _set(
-        "improvement improvements trend trends trendfunktion starttrend zieltrend verbesserung"
-        " sterblichkeitsverbesserung reduction lambda fx aa bb g2"
-    ),
+    "improvement": _set("reduction lambda fx aa aax aay bb g2 mi"),
     "mx": _set("mx central hazard force mu mux μx sterberate sterberaten sterbeziffer sterbeziffern deathrate"),
     "qx": _set(
         "qx qy q dying probdeath sterbewahrscheinlichkeit sterbewahrscheinlichkeiten sterbenswahrscheinlichkeit"
@@ -47,7 +58,9 @@ _CONTENTS = {
     "px": _set("px py probsurv uberlebenswahrscheinlichkeit"),
     "lx": _set("lx ly survivors surviving lives lebende uberlebende ueberlebende survivants"),
 }
-_DEATHS = _set("death deaths mortality sterblichkeit deces muerte morte")
+_IMPROVEMENT = re.compile("trend|improve|verbesserung|reduktion|projektionsfaktor")
+_CENTRAL_RATES = re.compile(r"central (death|mortality)|age.specific|taux de mortalit|rates? per [\d,. ]+ population")
+_DEATHS = _set("death deaths mortality mort sterblichkeit deces muerte morte")
 _COUNTS = _set("number gestorbene lebenserwartung personyears lived population")
 _UNITS = {
     100_000: _set("100000"),
@@ -63,21 +76,38 @@ _YEAR = re.compile(r"(?<![\d.,])((?:1[789]|2[01])\d\d)(\s*[-–/]\s*(?:\d{4}|\d{
 def words_in(text: str) -> frozenset[str]:
     """In lower case and without accents. q(x) is one word, and trendM two."""
     plain = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
-    plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).casefold()
+    plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).casefold().replace("100k", "100000")
+    plain = re.sub(r"\bn([qlmdpa]x)\b", r"\1", plain)
     plain = re.sub(r"(?<![a-z])([qlmdpeatfμ])\s*[ _(\[]\s*([xy])(?![a-z])", r"\1\2", plain)
     plain = re.sub(r"\b(qx|lx|mx|trend)([mfw]|male|female)\b", r"\1 \2", plain)
     plain = re.sub(r"\d+\s*%|(?<=\d)[.,' ](?=000)", "", plain)  # "80% of" names a loading, not a unit
-    return frozenset(re.findall(r"g2\b|[^\W\d_]+|\d+|[%‰]", plain))
+    return frozenset(re.findall(r"g2(?=[xy]?\b)|[^\W\d_]+|\d+|[%‰]", plain))
+
+
+def _sex_of(word: str) -> str | None:
+    return next((sex for sex, stem in _SEX_STEMS.items() if word in _SEXES[sex] or stem.match(word)), None)
 
 
 def sexes_in(text: str) -> set[str]:
     """That it names in words. Both together, or a share of one, are unisex."""
-    words = words_in(text)
-    named = {sex for sex in ("male", "female") if words & _SEXES[sex]}
-    is_blend = "unisex" in words or re.search(r"\d\s*%\s*(fe)?male|blend", text, re.IGNORECASE)
-    if len(named) == 2 or is_blend or (not named and words & _SEXES["unisex"] and len(words) <= 4):
+    words = words_in(_ELSEWHERE.sub("", text))
+    named = {sex for sex in map(_sex_of, words) if sex}
+    if len(named) == 2 or "unisex" in words or _SHARE_OF_A_SEX.search(text) or {"男", "女"} <= set(text):
         return {"unisex"}
-    return named
+    return {"unisex"} if says_only_total(text) else named
+
+
+def says_only_total(text: str) -> bool:
+    """Words like `total` mean both sexes only where nothing names one: they may as well sum regions or smokers."""
+    words = words_in(text)
+    is_short = len(words) <= 4 or bool(words & {"blend", "blended"})
+    return is_short and bool(words & _SEXES["unisex"]) and "unisex" not in words and not any(map(_sex_of, words))
+
+
+def letter_in_a_title(text: str) -> str | None:
+    """As in "Sex: F", "Life table (M)" or "DAV 2008 T M"."""
+    found = _LETTER_IN_A_TITLE.search(text)
+    return (found[1] or found[2]).lower() if found else None
 
 
 def letter_in(text: str) -> str | None:
@@ -104,10 +134,12 @@ def sexes_by_letter(letters: Iterable[str], m_is_a_man: bool) -> dict[str, str]:
 def content_in(text: str) -> str | None:
     """qx, lx, mx, px, improvement, other, or None if it does not say."""
     words = words_in(text)
-    if re.search(r"(?<![A-Za-z])L\s*[_(]?x(?![a-z])", text) and "lx" in words:
+    if re.search(r"(?<![A-Za-z])n?L\s*[_(]?x(?![a-z])", text) and "lx" in words:
         return "Lx"
-    if {"projection", "scale"} <= words:
+    if any(map(_IMPROVEMENT.search, words)) or ("scale" in words and words & {"projection", "g", "h", "mp"}):
         return "improvement"
+    if _CENTRAL_RATES.search(text.lower()) and not words & _CONTENTS["qx"]:
+        return "mx"
     if "number" in words and words & {"dying", "deaths"}:
         return "other"
     named = next((content for content, names in _CONTENTS.items() if words & names), None)
@@ -118,6 +150,11 @@ def content_in(text: str) -> str | None:
     if words & {"death", "deaths"} and not any(word.startswith("probabili") for word in words):
         return "mx" if words & {"rate", "rates"} else "qx" if unit_in(text) else "other"
     return "qx"
+
+
+def spells_out_qx(text: str) -> bool:
+    """Unlike "mortality rate", which may also be a central one."""
+    return any(word in _CONTENTS["qx"] or word.startswith("probabili") for word in words_in(text))
 
 
 def unit_in(text: str) -> int | None:
@@ -133,13 +170,13 @@ def year_in(text: str) -> str | None:
 def says_only_whose(text: str) -> bool:
     """Whether a heading has nothing but a sex, a year or a unit."""
     known = _FILLER.union(*_SEXES.values(), *_UNITS.values())
-    return all(word in known for word in words_in(_YEAR.sub("", text)))
+    return all(word in known or _sex_of(word) for word in words_in(_YEAR.sub("", text)))
 
 
 def names_the_age(text: str) -> bool:
     words = words_in(text)
     is_an_age = bool(words & (AGE - {"x"})) or words == {"x"} or words == {"y"}
-    return is_an_age and content_in(text) is None
+    return is_an_age and content_in(text) is None and not words & {"span", "width"}
 
 
 def names_only_the_age(text: str) -> bool:
