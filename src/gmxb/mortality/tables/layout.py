@@ -319,7 +319,8 @@ def series_in(rows: list[Row], sheet: str, age_column: str | None, is_spaced: bo
     if not rows:
         return []
     footnotes = [text_of(row) for row in takewhile(_is_prose, reversed(rows))]
-    age_columns, titles = _age_columns(rows, age_column, source), []
+    titles: list[str] = []
+    age_columns = _age_columns(rows, age_column, source)
     if not age_columns and len(rows) < _SAMPLE:
         rows, titles = _turned(rows)
         age_columns = _age_columns(rows, age_column, source, is_turned=True) if rows else []
