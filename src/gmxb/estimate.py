@@ -25,9 +25,20 @@ class Estimate:
     def __mul__(self, factor: float) -> "Estimate":
         return Estimate(self.value * factor, self.error * abs(factor))
 
+    def __abs__(self) -> "Estimate":
+        return Estimate(abs(self.value), self.error)
+
     def __truediv__(self, other: "Estimate") -> "Estimate":
         ratio = self.value / other.value
         return Estimate(ratio, (self.error + abs(ratio) * other.error) / abs(other.value))
+
+
+def smallest(estimates: Iterable[Estimate]) -> Estimate:
+    return min(estimates, key=lambda estimate: estimate.value)
+
+
+def largest(estimates: Iterable[Estimate]) -> Estimate:
+    return max(estimates, key=lambda estimate: estimate.value)
 
 
 def mean_of(replicates: Iterable[float]) -> Estimate:

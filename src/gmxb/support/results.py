@@ -81,6 +81,11 @@ class Results(dict[str, Series]):
     def every(self, series: str, column: str, /, **where: Coordinate) -> list[Estimate]:
         return [estimate_in(row, column) for row in self[series].where(where).rows.values() if column in row]
 
+    def coordinates(self, series: str, key: str, /, **where: Coordinate) -> list[str]:
+        """Those that the rows have along one key, in order."""
+        own = self[series].where(where)
+        return list(dict.fromkeys(at[own.keys.index(key)] for at in own.rows))
+
     def one(self, series: str, column: str, /, **where: Coordinate) -> Estimate:
         found = self.every(series, column, **where)
         if len(found) != 1:

@@ -25,6 +25,15 @@ class Mesh(Parameters):
     largest_account: Annotated[float, number(1, 100)]
 
 
+class RicherModels(Parameters):
+    """Section 6 gives no parameters for the models that it expects to make the guarantees dearer."""
+
+    jumps_a_year: Annotated[float, number(0.1, 10)] = 0.25
+    rate_volatility: Annotated[float, number(0, 0.05, percentage=True)] = 0.01
+    rate_reversion: Annotated[float, number(0.001, 50)] = 0.1
+    admin_fee: Annotated[float, number(0, 0.1, percentage=True)] = 0.01
+
+
 class Settings(Parameters):
     format: FormatVersion = 1
     insured: Insured
@@ -42,6 +51,7 @@ class Settings(Parameters):
     paths: Paths
     meshes: Some[Mesh]
     fitted_mesh: Mesh = Mesh(accounts=40, totals=40, yearly_amounts=40, largest_account=4)
+    richer_models: RicherModels = RicherModels()
 
 
 class BaseCase(Parameters):

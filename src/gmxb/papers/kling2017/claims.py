@@ -1,9 +1,8 @@
 """What the prose says of the figures, read off their data."""
 
-from collections.abc import Iterable
 from functools import partial
 
-from gmxb.estimate import Estimate
+from gmxb.estimate import Estimate, largest, smallest
 from gmxb.papers.common import add_choice
 from gmxb.papers.kling2017.settings import BENEFITS, TRIGGERS
 from gmxb.support.results import Results
@@ -14,14 +13,6 @@ SHORT = {
     "technical_rate": "technical_rate",
     "market_consistent": "mcv",
 }
-
-
-def _smallest(estimates: Iterable[Estimate]) -> Estimate:
-    return min(estimates, key=lambda estimate: estimate.value)
-
-
-def _largest(estimates: Iterable[Estimate]) -> Estimate:
-    return max(estimates, key=lambda estimate: estimate.value)
 
 
 def _of_values(earlier: Results, trigger: str) -> dict[str, Estimate]:
@@ -60,10 +51,10 @@ def _of_values(earlier: Results, trigger: str) -> dict[str, Estimate]:
     rises = (high - base for high, base in zip(bars(scenario="high_volatility"), bars(scenario="base"), strict=True))
     return claims | {
         "charge_mcv_base_minus_no_lapse_single": (mcv("base") - mcv("no")) * 100,
-        "low_rate_value_smallest": _smallest(bars(scenario="low_rate")),
+        "low_rate_value_smallest": smallest(bars(scenario="low_rate")),
         "low_rate_loss_mcv_single": loss("single", "market_consistent", "low_rate"),
-        "low_rate_lapse_scr_largest": _largest(lapse_risks(risk="lower") + lapse_risks(risk="higher")),
-        "high_volatility_value_rise_smallest": _smallest(rises),
+        "low_rate_lapse_scr_largest": largest(lapse_risks(risk="lower") + lapse_risks(risk="higher")),
+        "high_volatility_value_rise_smallest": smallest(rises),
     }
 
 
@@ -82,10 +73,10 @@ def claims(earlier: Results, trigger: str) -> Results:
         add_choice(results, "trigger", f"claims/claim={name}", *readings)
     capital = partial(earlier.every, "capital", "capital", trigger=trigger, risk="market")
     single, regular = capital(scenario="base", premiums="single"), capital(scenario="base", premiums="regular")
-    results.claim("market_scr_smallest_single", _smallest(single))
-    results.claim("market_scr_largest_single", _largest(single))
+    results.claim("market_scr_smallest_single", smallest(single))
+    results.claim("market_scr_largest_single", largest(single))
     results.claim("market_scr_mean_regular", sum(regular, Estimate(0)) * (1 / len(regular)))
-    results.claim("low_rate_market_scr_largest", _largest(capital(scenario="low_rate")))
+    results.claim("low_rate_market_scr_largest", largest(capital(scenario="low_rate")))
     pairs = zip(capital(scenario="secondary"), capital(scenario="base"), strict=True)
-    results.claim("secondary_market_scr_rise_smallest", _smallest(after - before for after, before in pairs))
+    results.claim("secondary_market_scr_rise_smallest", smallest(after - before for after, before in pairs))
     return results

@@ -1,0 +1,41 @@
+"""The models that Section 6 expects to make the guarantees dearer."""
+
+import math
+
+from gmxb.behaviour.fixed_rates import NoSurrender
+from gmxb.engines.fair import fair_price
+from gmxb.engines.grid import Grid
+from gmxb.markets.black_scholes import BlackScholes
+from gmxb.markets.hull_white import HullWhite
+from gmxb.markets.merton import Merton
+from gmxb.papers.bauer2008.settings import BaseCase, RicherModels
+from gmxb.papers.common import in_percent
+from gmxb.support.results import Results
+
+
+def fees(case: BaseCase, richer: RicherModels) -> Results:
+    """The logarithm of a jump has a spread as large as its mean fall. Jumps carry half the variance, which stays."""
+    results, q = Results(), case.life.q(case.contract.term)
+    rate, volatility = case.market.initial_rate, case.market.typical_volatility
+    plain = BlackScholes(rate=rate, volatility=volatility)
+    jump = volatility / math.sqrt(4 * richer.jumps_a_year)
+    jumps = Merton(
+        rate=rate,
+        volatility=volatility / math.sqrt(2),
+        jump_rate=richer.jumps_a_year,
+        jump_mean=-jump,
+        jump_volatility=jump,
+    )
+    random_rate = HullWhite(curve=rate, mean_reversion=richer.rate_reversion, volatility=richer.rate_volatility)
+    models = {
+        "as_in_the_paper": (plain, case.contract),
+        "jumps": (jumps, case.contract),
+        "random_rate": (plain.replace(rate=random_rate), case.contract),
+        "further_charges": (plain, case.contract.replace(admin_fee=case.contract.admin_fee + richer.admin_fee)),
+    }
+    for model, (market, contract) in models.items():
+        grid = Grid(market, NoSurrender(), q)
+        for base in ("money_back", "ratchet"):
+            fair = fair_price(grid, contract.replace(accumulation=case.guarantee(base)), "guarantee_fee")
+            results.add("richer_models", {"model": model, "base": base}, fee=in_percent(fair))
+    return results

@@ -1,0 +1,50 @@
+"""A paper's conclusions as comparisons of computed numbers, each judged against their errors."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from gmxb.errors import GmxbError
+from gmxb.estimate import Estimate
+from gmxb.support.results import Results
+
+CLEARLY = 3  # errors
+OUTCOMES = {1: "holds", -1: "fails", 0: "cannot be told"}
+
+
+class Comparison(NamedTuple):
+    """A case in which the paper says that one number exceeds another."""
+
+    case: str
+    larger: Estimate
+    smaller: Estimate
+
+
+def exceeds(first: Estimate, second: Estimate) -> bool:
+    gap = first - second
+    return gap.value > CLEARLY * gap.error
+
+
+def conclude(earlier: Results, *conclusions: Callable[[Results], Iterable[Comparison]]) -> Results:
+    """Each conclusion goes by its function's name. One that a changed config has no numbers for cannot be told."""
+    results = Results()
+    for conclusion in conclusions:
+        try:
+            comparisons = list(conclusion(earlier))
+        except (GmxbError, KeyError, ZeroDivisionError):
+            comparisons = []
+        for case, larger, smaller in comparisons:
+            at, outcome = (
+                {"conclusion": conclusion.__name__, "case": case},
+                exceeds(larger, smaller) - exceeds(smaller, larger),
+            )
+            results.add("conclusions", at, larger=larger, smaller=smaller, outcome=outcome)
+        if not comparisons:
+            results.add("conclusions", {"conclusion": conclusion.__name__, "case": "not computed"}, outcome=0)
+    return results
+
+
+def verdict_on(outcomes: Sequence[float]) -> str:
+    """A conclusion speaks of all its cases."""
+    if 1 in outcomes and -1 in outcomes:
+        return "holds in part"
+    return OUTCOMES[int(min(outcomes))]

@@ -1,0 +1,85 @@
+"""The conclusions of Section 5."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from gmxb.estimate import Estimate, largest, smallest
+from gmxb.papers.conclusions import Comparison, conclude
+from gmxb.support.results import Results
+
+SIGNIFICANT_LOSS = Estimate(1)  # in percent of the premium; the paper names no threshold
+MISPRICING = {"table7": "Black-Scholes", "table8": "Heston"}
+HEDGING = {"table9": "Black-Scholes", "table10": "Heston"}
+PRODUCTS = ("I", "II", "III")
+BEHAVIOURS = ("optimal", "ov", "itm", "ns", "ds")
+# The markets of Tables 3 and 6 that Tables 9 and 10 hedge in, and their surrender fee.
+BLACK_SCHOLES, HESTON = {"volatility": 22, "rate": 4, "surrender_fee": 3}, {"lambda": 0, "rate": 4, "surrender_fee": 3}
+
+
+def _largest_loss(found: Results, table: str, design: str) -> Estimate:
+    return smallest(found.every(table, "computed", market="as_priced", product=design)) * -1
+
+
+def _as_assumed(found: Results, table: str, design: str, **where: str) -> list[Estimate]:
+    """For each behaviour, if policyholders do what the insurer expects."""
+    return [found.one(table, "computed", pricing=own, actual=own, product=design, **where) for own in BEHAVIOURS]
+
+
+def _closest(case: str, larger: list[Estimate], smaller: list[Estimate]) -> Comparison:
+    return Comparison(case, *min(zip(larger, smaller, strict=True), key=lambda pair: (pair[0] - pair[1]).value))
+
+
+def mispricing_is_significant(found: Results) -> Iterator[Comparison]:
+    for table, model in MISPRICING.items():
+        loss = smallest(_largest_loss(found, table, design) for design in PRODUCTS)
+        yield Comparison(f"{model}, least exposed product", loss, SIGNIFICANT_LOSS)
+
+
+def richest_ratchet_misprices_least(found: Results) -> Iterator[Comparison]:
+    for (table, model), design in product(MISPRICING.items(), PRODUCTS[:2]):
+        yield Comparison(f"{model}, {design}", _largest_loss(found, table, design), _largest_loss(found, table, "III"))
+
+
+def no_ratchet_most_sensitive_to_behaviour(found: Results) -> Iterator[Comparison]:
+    measures = {"expected_profit": "mean profit", "cte_running": "running CTE"}
+    for (table, model), (measure, words) in product(HEDGING.items(), measures.items()):
+        outcomes = (found.every(table, "computed", product=design, measure=measure) for design in PRODUCTS)
+        without_ratchet, *others = (largest(own) - smallest(own) for own in outcomes)
+        yield Comparison(f"{model}, {words}", without_ratchet, largest(others))
+
+
+def no_ratchet_least_sensitive_to_volatility(found: Results) -> Iterator[Comparison]:
+    for (table, model), design in product(MISPRICING.items(), PRODUCTS[1:]):
+        gains = (_as_assumed(found, table, own, market="higher_volatility") for own in (design, "I"))
+        yield _closest(f"{model}, {design}", *([gain * -1 for gain in own] for own in gains))
+
+
+def no_ratchet_easiest_to_hedge(found: Results) -> Iterator[Comparison]:
+    for (table, model), design in product(HEDGING.items(), PRODUCTS[1:]):
+        risks = (_as_assumed(found, table, own, measure="cte_running") for own in (design, "I"))
+        yield _closest(f"{model}, {design}", *risks)
+
+
+def random_volatility_matters_more_for_hedging(found: Results) -> Iterator[Comparison]:
+    def changes(before: list[Estimate], after: list[Estimate]) -> list[Estimate]:
+        return [abs(new / old - 1) * 100 for old, new in zip(before, after, strict=True)]
+
+    for design in PRODUCTS:
+        risks = (_as_assumed(found, table, design, measure="cte_running") for table in HEDGING)
+        rates = (
+            [found.one(table, "computed", behaviour=own, product=design, **market) for own in BEHAVIOURS]
+            for table, market in (("table3", BLACK_SCHOLES), ("table6", HESTON))
+        )
+        yield Comparison(f"product {design}", smallest(changes(*risks)), largest(changes(*rates)))
+
+
+def test(earlier: Results) -> Results:
+    return conclude(
+        earlier,
+        mispricing_is_significant,
+        richest_ratchet_misprices_least,
+        no_ratchet_most_sensitive_to_behaviour,
+        no_ratchet_least_sensitive_to_volatility,
+        no_ratchet_easiest_to_hedge,
+        random_volatility_matters_more_for_hedging,
+    )

@@ -1,0 +1,52 @@
+"""The conclusions of Section 5."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from gmxb.estimate import Estimate, largest
+from gmxb.papers.conclusions import Comparison, conclude
+from gmxb.support.results import Results
+
+# As that section has them: the most that insurers charge in basis points, and the volatility in percent.
+HIGHEST_MARKET_FEE, PRICING_VOLATILITY = Estimate(50), 20
+ROUNDING_OF_A_FEE = Estimate(0.5)
+HOLDERS = ("static", "dynamic")
+
+
+def annuity_plus_put(found: Results) -> Iterator[Comparison]:
+    pairs = zip(found.every("table4", "computed"), found.every("table4", "second"), strict=True)
+    yield Comparison("largest in Table 4", ROUNDING_OF_A_FEE, largest(abs(pde - parts) for pde, parts in pairs))
+
+
+def underpriced(found: Results) -> Iterator[Comparison]:
+    for holder in HOLDERS:
+        fee = found.one("table5", "computed", volatility=PRICING_VOLATILITY, behaviour=holder)
+        yield Comparison(holder, fee, HIGHEST_MARKET_FEE)
+
+
+def rationality_costs(found: Results) -> Iterator[Comparison]:
+    def fee(column: str, holder: str) -> Estimate:
+        return found.one("table5", column, volatility=PRICING_VOLATILITY, behaviour=holder)
+
+    yield Comparison("surrendering against static", fee("surrender_only", "dynamic"), fee("computed", "static"))
+    yield Comparison("any amount against surrendering", fee("any_amount", "dynamic"), fee("surrender_only", "dynamic"))
+
+
+def volatility_costs(found: Results) -> Iterator[Comparison]:
+    volatilities = sorted(map(float, found.coordinates("table5", "volatility")))
+    for holder in HOLDERS:
+        for pair in pairwise(own for own in volatilities if own >= PRICING_VOLATILITY):
+            lower, higher = (found.one("table5", "computed", volatility=own, behaviour=holder) for own in pair)
+            yield Comparison(f"{holder}, at {pair[1]:g}%", higher, lower)
+
+
+def mortality_lowers_the_fee(found: Results) -> Iterator[Comparison]:
+    immortal, *ages = found.coordinates("mortality", "age")
+    for age in ages:
+        yield Comparison(f"aged {age}", *(found.one("mortality", "fee", age=own) for own in (immortal, age)))
+
+
+def test(earlier: Results) -> Results:
+    return conclude(
+        earlier, annuity_plus_put, underpriced, rationality_costs, volatility_costs, mortality_lowers_the_fee
+    )
