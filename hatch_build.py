@@ -7,7 +7,8 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-WORKFLOW = ("Snakefile", "workflow", "profiles", "config", "notebooks", "examples", "docs")  # go to gmxb_workflow/
+# These go to gmxb_workflow/.
+WORKFLOW = ("Snakefile", "workflow", "profiles", "config", "article", "notebooks", "examples", "docs")
 SDIST_LIST = "FILES.txt"
 
 # A plain archive has neither git nor a list. These patterns are narrow where users keep files of their own.
@@ -37,6 +38,7 @@ ARCHIVE_FILES = (
     *(f"profiles/{name}/*" for name in ("default", "generic", "slurm")),
     *("config/config.yaml", "config/discrepancies.yaml", "config/studies/README.md", f"config/papers/{_PAPER}.yaml"),
     *(f"config/published/{_PAPER}/*", f"config/baseline/{_PAPER}/*", f"notebooks/{_PAPER}.py"),
+    *("article/article.*", "article/parts/*.md", f"article/papers/{_PAPER}.md"),
     *(f"examples/{name}" for name in _EXAMPLES),
 )
 

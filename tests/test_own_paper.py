@@ -77,7 +77,7 @@ def test_the_manuals_example_runs(folder):
     assert fair["second_method"] != fair["computed"] and float(fair["second_method"]) == pytest.approx(158, abs=1)
     assert (fair["mortality"], unfair["mortality"]) == ("none", "DAV 2004 R (embedded fitted law)")
     page = project.read("results/report/index.html").decode()
-    assert all(text in page for text in ("Sample paper (2024)", "Value of the GMAB", "volatility (%)"))
+    assert all(text in page for text in ("Sample paper (2024)", "Value of the GMAB", "volatility 15%"))
     assert "notebook" not in page
 
     (table,) = plan("sample2024_table1", what_if="market.rate=2%")

@@ -116,7 +116,7 @@ def test_run_replaces_an_environment_whose_python_was_upgraded(launcher, version
     assert launcher.run().stdout == "ran 3.12\n"
 
 
-SHIPPED = ("Snakefile", "workflow", "profiles", "config", "notebooks", "examples", "docs")
+SHIPPED = ("Snakefile", "workflow", "profiles", "config", "article", "notebooks", "examples", "docs")
 PRIVATE = [
     "config/studies/mine.yaml",
     "config/my_table.csv",

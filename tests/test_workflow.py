@@ -1,5 +1,6 @@
 """The real workflow, on a copy of the project whose path has a space and accents. One paper keeps it quick."""
 
+import io
 import os
 import re
 import shutil
@@ -12,6 +13,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
 
+import nbformat
 import pandas as pd
 import pytest
 import yaml
@@ -52,6 +54,8 @@ def test_a_run_passes_the_gate_and_a_second_does_nothing_however_it_is_started(p
 def test_the_report_is_whole_and_needs_no_network(project):
     report = project.folder / "results/report"
     assert (report / "report.pdf").read_bytes().startswith(b"%PDF")
+    assert "Warning" not in project.first_run and "Not borne out" not in project.first_run
+    assert all(b"<math" in (report / page).read_bytes() for page in ("index.html", "bauer2008/notebook.html"))
     for page in report.rglob("*.html"):
         for link in re.findall(r'(?:href|src)="([^"#]+)"', page.read_text()):
             assert link.startswith("data:") or (page.parent / link).is_file(), link
@@ -91,6 +95,32 @@ def test_the_report_fits_a_phone_and_a_desktop_in_a_real_browser(project, tmp_pa
     assert "<title>true,true</title>" in page
 
 
+def test_the_manuals_claim_is_filled_in_and_a_false_one_is_withdrawn_and_fails_the_gate(project):
+    claim = re.search(r"```jinja\n(.*?)```", (ROOT / "docs/article.md").read_text(), re.DOTALL)[1]
+    try:
+        with project.edited(
+            "article/parts/closing.md", "", claim + claim.replace(" < ", " > ").replace("cheaper", "dearer")
+        ):
+            said = project.snakemake(fails=True)
+        page = project.read("results/report/index.html").decode()
+    finally:
+        assert "Gate: passed" in project.snakemake()
+    assert not re.search(r"Job \d+: (stage|notebook)", said)
+    assert "no longer hold" in said and "article/parts/closing.md, line 5: 'The ratchet is the dearer" in said
+    assert "is the cheaper death benefit, at 0.044% a year" in page and "ratchet is the dearer" not in page
+
+
+@pytest.mark.parametrize(("place", "volatility"), [("results/bauer2008", 0.15), ("results/report/bauer2008", 0.2)])
+def test_an_executed_notebook_runs_again_where_it_lies(project, place, volatility):
+    notebook = nbformat.reads(project.read(f"{place}/notebook.ipynb").decode(), 4)
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    assert code.count("volatility = 0.15") == 1
+    code = code.replace("volatility = 0.15", f"volatility = {volatility}").partition("maturity, rows =")[0]
+    said = project.run(sys.executable, "-c", f"import os; os.chdir({place!r})\n{code}\nprint(cells.to_csv())")
+    rows = pd.read_csv(io.StringIO(said))
+    assert len(rows) == 3 and rows["workflow"].notna().all() and (rows["differs"] == (volatility != 0.15)).all()
+
+
 def test_snakemakes_own_report(project):
     project.snakemake("--report", "provenance.html")
     assert b"figure1.png" in project.read("provenance.html")
@@ -118,7 +148,7 @@ def test_edits_reach_only_what_depends_on_them(project):
     } == {f"stage_kling2017_{name}" for name in ("values_low_rate", "hedging_low_rate", "claims")}
     assert changed("config/papers/ruez2016.yaml", "3.25%", "325bp") == set()
     assert changed("notebooks/ruez2016.py") == {"notebook_ruez2016"}
-    assert changed("src/gmxb/report/pdf.typ") == set()
+    assert changed("src/gmxb/report/pdf.typ") == changed("article/parts/results.md") == set()
     assert not any(
         "stage_" in name for name in changed("src/gmxb/papers/kling2014/outline.py", "Fair withdrawal", "Fair")
     )

@@ -4,10 +4,12 @@ market: {model: black_scholes, rate: 5%, volatility: 20%}
 contract: {kind: continuous_gmwb, premium: 100, withdrawal_rate: 7%, surrender_fee: 1%, reset: true}
 paths: 32768
 
-# The quarterly returns of Table 2, until ruin. Those at 3.25 and 3.5 years are printed without their minus signs.
+# The quarterly returns of Table 2. Those at 3.25 and 3.5 years are printed without their minus signs.
 example_returns: [
   -12.24%, 10.06%, -6.43%, -26.40%, -17.30%, -14.22%, -7.05%, -7.42%, 6.95%, 5.76%, 5.79%, -1.68%, -3.13%, -16.57%,
   -15.73%, 3.47%, 14.40%, 14.02%, 4.56%, 8.67%, -9.40%, 0.70%, -4.59%, 5.77%, 1.75%, 0.05%, 16.15%, -6.83%,
+  14.98%, 0.33%, -4.33%, -1.22%, -3.88%, 23.84%, 3.70%, 2.36%, -18.28%, 3.68%, 8.31%, -1.54%, 18.62%, -15.57%, -9.92%,
+  10.66%, -1.58%, -17.23%, -1.05%, 13.94%, -5.09%, 1.51%, -4.33%, 12.06%, 19.85%, 4.76%, -13.18%, 5.43%, -9.83%,
 ]
 
 ruin:  # Section 2.1 and Table 3

@@ -10,7 +10,7 @@ from gmxb.support.sources import PACKAGE
 _INSTALLED = PACKAGE.parent / "gmxb_workflow"
 SHIPPED = _INSTALLED if _INSTALLED.is_dir() else PACKAGE.parents[1]
 
-PARTS = ("profiles", "config", "notebooks", "examples", "docs")
+PARTS = ("profiles", "config", "article", "notebooks", "examples", "docs")
 _LEFT_BY_RUNS = {"__pycache__", "results", ".snakemake"}
 _SNAKEFILE = '''\
 """The gmxb workflow on this folder's config. Rules of your own can follow.

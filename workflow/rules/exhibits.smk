@@ -2,7 +2,7 @@
 
 
 rule table:
-    """The computed numbers beside the published ones."""
+    """The computed numbers beside the published ones, or a paper's assumptions."""
     localrule: True
     input:
         inputs_of(pipeline.table),
@@ -31,6 +31,7 @@ rule figure:
     output:
         report(RESULTS / "{paper}/{figure}.png", category="{paper}"),
         report(RESULTS / "{paper}/{figure}.csv", category="{paper}"),
+        RESULTS / "{paper}/{figure}.svg",
     wildcard_constraints:
         **WILDCARDS,
     params:

@@ -2,7 +2,7 @@
 
 
 rule chapter:
-    """A verdict on each of a paper's published numbers, and the paper's parts of the report."""
+    """A verdict on each of a paper's published numbers, and the paper's exhibits for the article."""
     localrule: True
     input:
         inputs_of(pipeline.chapter),
@@ -46,7 +46,7 @@ rule notebook:
 
 
 rule write_report:
-    """The report, in a folder that can be published by itself."""
+    """The article from article/, in a folder that can be published by itself."""
     localrule: True
     input:
         inputs_of(pipeline.write_report),

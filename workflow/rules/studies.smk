@@ -34,6 +34,7 @@ rule summary:
         report(RESULTS / "studies/{study}/table.csv", category="studies"),
         RESULTS / "studies/{study}/table.tex",
         report(RESULTS / "studies/{study}/plot.png", category="studies"),
+        RESULTS / "studies/{study}/plot.svg",
     wildcard_constraints:
         **WILDCARDS,
     params:

@@ -55,6 +55,7 @@ rule what_if_figure:
     output:
         RESULTS / "what_if/{change}/{paper}/{figure}.png",
         RESULTS / "what_if/{change}/{paper}/{figure}.csv",
+        RESULTS / "what_if/{change}/{paper}/{figure}.svg",
     wildcard_constraints:
         **WILDCARDS,
     params:

@@ -1,6 +1,6 @@
-"""How a paper describes itself to the workflow: its stages, its exhibits and its prose.
+"""How a paper describes itself to the workflow: its stages and its exhibits. Its prose is in article/.
 
-Stages never import an outline, so editing a caption or a paragraph simulates nothing.
+Stages never import an outline, so editing a caption simulates nothing.
 """
 
 from collections.abc import Mapping
@@ -15,8 +15,8 @@ class Stage:
     """A call of `module.function` in the paper's package. It reruns when its arguments or the code behind it change.
 
     It `makes` rows of these series alone, and only `at` these coordinates, which tells the workflow the tables and
-    figures that need it. In the `role` of a second method it only serves verdicts, and as evidence only the report's
-    findings. A stage that `needs` others gets their results as the argument `earlier`.
+    figures that need it. In the `role` of a second method it only serves verdicts, and as evidence only the
+    article. A stage that `needs` others gets their results as the argument `earlier`.
     """
 
     name: str
@@ -37,7 +37,8 @@ class Table:
     """A published table, laid out by these coordinates.
 
     A sweep of cases knows its cells beforehand: `bases` has each one's mortality, by its labels joined with slashes.
-    Its numbers are multiplied by `scale`.
+    Its numbers are multiplied by `scale`. If the paper prints more than the numbers that are compared, `whole` has
+    the headings of the series' columns to show, on all its rows.
     """
 
     name: str
@@ -47,10 +48,21 @@ class Table:
     digits: int = 2
     bases: dict[str, str] = field(default_factory=dict)
     scale: int = 1
+    whole: dict[str, str] = field(default_factory=dict)
 
     @property
     def keys(self) -> list[str]:
         return [*self.rows, *self.columns]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A table of a paper's assumptions, as its config has them. Each row has a name, a value and its unit."""
+
+    name: str
+    caption: str
+    heading: str
+    rows: list[tuple[str, float, str]]
 
 
 @dataclass(frozen=True)
@@ -77,15 +89,6 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Finding:
-    """An ambiguous reading, a calibrated input or a check, with the tables that bear on it."""
-
-    title: str
-    text: str
-    evidence: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
 class Choice:
     """A reading that was taken because it meets the printed numbers. The series `choices` has both readings' cells."""
 
@@ -94,19 +97,28 @@ class Choice:
     chosen: str
     other: str
 
+    @property
+    def is_against_the_text(self) -> bool:
+        return self.other.endswith("as in the text")
+
 
 @dataclass(frozen=True)
 class Outline:
-    """`leaning` and `weak_cells` map words to a pattern for the ids of cells that miss to one side, or prove little."""
+    """`conclusions` says what each one compares, and `parameters` are those that the paper's notebook is given.
+
+    `leaning` and `weak_cells` map words to a pattern for the ids of cells that miss to one side, or prove little.
+    """
 
     authors: str
     title: str
-    model: str
     stages: list[Stage]
     tables: list[Table]
-    evidence: list[Evidence]
-    figures: list[Figure]
-    findings: list[Finding]
+    description: str = ""
+    inputs: list[Inputs] = field(default_factory=list)
+    evidence: list[Evidence] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    conclusions: dict[str, str] = field(default_factory=dict)
+    parameters: dict[str, int | float] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     choices: list[Choice] = field(default_factory=list)
     leaning: dict[str, str] = field(default_factory=dict)
@@ -120,11 +132,7 @@ def mortality_choices(start_year: int | None) -> list[Choice]:
     ]
 
 
-def start_year_finding(start_year: int | None) -> Finding:
-    return Finding(
-        "The mortality's start year and trend",
-        f"The paper names the DAV 2004 R table but neither a calendar year nor a trend. The first policy year is taken"
-        f" as {start_year}, with the table's fading trend, because that pair fits the printed numbers; others may fit"
-        " as well. The table shows how much the year matters.",
-        ("start_year",),
-    )
+def with_conclusions(stages: list[Stage]) -> list[Stage]:
+    """The paper's conclusions are tested last, on its results."""
+    needs = tuple(stage.name for stage in stages if stage.role == "results")
+    return [*stages, Stage("conclusions", "conclusions.test", {}, makes=("conclusions",), needs=needs, role="evidence")]

@@ -6,7 +6,7 @@ from statistics import fmean
 from gmxb.papers.outline import Outline
 from gmxb.replication.layout import Layout, short_name
 from gmxb.replication.verdicts import Verdict, signed_misses
-from gmxb.report.document import Block, Cell, Grid, Paragraph, cells, estimate_text, number_text
+from gmxb.report.document import Cell, Grid, cells, estimate_text, number_text
 from gmxb.support.results import Results, estimate_in
 
 
@@ -28,14 +28,14 @@ def signed_deviations(outline: Outline, verdicts: list[Verdict]) -> Grid:
             below = sum(miss < 0 for miss in misses)
             paper = "" if rows else outline.authors
             rows.append(cells([paper, name, len(misses), reproduced, below, mean, in_tolerances]))
-    header = ["Paper", "Cells", "Numbers", "Reproduced", "Below the printed", "Mean deviation", "In tolerances"]
+    header = ["Paper", "Cells", "Numbers", "Reproduced", "Below", "Mean deviation", "In tolerances"]
     caption = "Computed less published, where a number and not a bound is printed."
     return Grid(caption, [cells(header)], rows, [0, 1])
 
 
-def weak_cells(outline: Outline, verdicts: list[Verdict]) -> list[Block]:
+def weak_cells(outline: Outline, verdicts: list[Verdict]) -> list[str]:
     return [
-        Paragraph(f"{len(_matching(verdicts, pattern))} numbers of {outline.authors} that {words}")
+        f"{len(_matching(verdicts, pattern))} numbers of {outline.authors} that {words}"
         for words, pattern in outline.weak_cells.items()
     ]
 

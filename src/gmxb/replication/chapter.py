@@ -1,54 +1,42 @@
-"""One paper's verdicts, its tables of evidence, and its two parts of the report."""
+"""One paper's verdicts, its tables of evidence, and what the article takes from it."""
 
+import re
 from pathlib import Path
+from typing import Any
 
 from gmxb.papers.outline import Outline
 from gmxb.replication import candour
-from gmxb.replication.layout import Layout, numbered
+from gmxb.replication.contents import CHAPTER, Chapter, Explanation
+from gmxb.replication.layout import Layout, inputs_grid, origin_of
 from gmxb.replication.published import Discrepancy, PublishedCell, read_discrepancies, read_published
 from gmxb.replication.verdicts import COLUMNS, Verdict, judge
-from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Paragraph, Picture
+from gmxb.report.document import Exhibit, drawn
 from gmxb.support.files import csv_text
 from gmxb.support.results import Results
 
 
-def _findings(
-    outline: Outline,
-    discrepancies: dict[str, Discrepancy],
-    verdicts: list[Verdict],
-    layout: Layout,
-    evidence: dict[str, Grid],
-) -> list[Block]:
-    blocks: list[Block] = [Heading(outline.authors, 2)]
-    digits = {table.name: table.digits for table in outline.tables}
-    if failed := [verdict for verdict in verdicts if verdict.verdict == "failed"]:
-        blocks += [
-            Heading("Failed cells", 3),
-            Paragraph("These miss the paper, and no confirmed explanation covers them."),
-        ]
-        blocks.append(layout.discrepancy("failed_cells", failed, 3))
-    for key, entry in discrepancies.items():
-        if explained := [verdict for verdict in verdicts if verdict.reason == key]:
-            limit = " plus ".join(
-                [f"{entry.absolute:g}"] * (entry.absolute > 0) + [f"{100 * entry.relative:g}%"] * (entry.relative > 0)
-            )
-            blocks += [
-                Heading(f"Discrepancy: {entry.title}", 3),
-                Paragraph(entry.known, "Known."),
-                Paragraph(entry.unknown, "Not known."),
-                Paragraph(
-                    f"{entry.method} The cells fail if the two differ by more than {limit or 0}.", "Second method."
-                ),
-                *([Paragraph(entry.rebuild, "The paper's procedure, rebuilt.")] if entry.rebuild else []),
-                *([Paragraph(entry.fitted, "Fitted for that rebuild alone.")] if entry.fitted else []),
-                layout.discrepancy(key, explained, max(digits[explained[0].cell.table], 2)),
-                *(evidence.pop(name) for name in entry.evidence if name in evidence),
-            ]
-    for finding in outline.findings:
-        blocks += [Heading(finding.title, 3), Paragraph(finding.text)]
-        blocks += [evidence.pop(name) for name in finding.evidence if name in evidence]
-    blocks += [Heading("Further checks", 3), *evidence.values()] if evidence else []
-    return blocks if len(blocks) > 1 else []
+def _printed_exhibits(
+    outline: Outline, verdicts: list[Verdict], earlier: Results, layout: Layout
+) -> dict[str, Exhibit]:
+    """The tables in the paper's order, and then the figures."""
+    tables: dict[str, Exhibit] = {inputs.name: inputs_grid(layout.paper, inputs) for inputs in outline.inputs}
+    for table in outline.tables:
+        if own := [verdict for verdict in verdicts if verdict.cell.table == table.name]:
+            tables[table.name] = layout.published(table, own, earlier)
+    if outline.inputs:
+        tables = {name: tables[name] for name in sorted(tables, key=lambda name: int(re.sub(r"\D", "", name) or 999))}
+    stems = {figure.name: f"{layout.paper}/{figure.name}" for figure in outline.figures}
+    return tables | {
+        figure.name: drawn(stems[figure.name], figure.caption, f"{stems[figure.name]}.csv", origin_of(figure.name))
+        for figure in outline.figures
+    }
+
+
+def _explanation(key: str, entry: Discrepancy) -> Explanation:
+    limits = [f"{entry.absolute:g}" if entry.absolute else "", f"{100 * entry.relative:g}%" if entry.relative else ""]
+    limit = " plus ".join(filter(None, limits)) or "0"
+    words = (entry.title, entry.known, entry.unknown, entry.method, limit, entry.rebuild or "", entry.fitted or "")
+    return Explanation(key, *words, [f"cells_{key}", *entry.evidence])
 
 
 def _basis_of(cell: PublishedCell, outline: Outline, mortality: str) -> str:
@@ -59,7 +47,14 @@ def _basis_of(cell: PublishedCell, outline: Outline, mortality: str) -> str:
 
 
 def write_chapter(
-    earlier: Results, paper: str, outline: Outline, mortality: str, config: str, notebook: bool, accepted: bool
+    earlier: Results,
+    paper: str,
+    outline: Outline,
+    settings: dict[str, Any],
+    mortality: str,
+    config: str,
+    notebook: bool,
+    accepted: bool,
 ) -> dict[str, str]:
     if not accepted:
         print(
@@ -71,24 +66,33 @@ def write_chapter(
     rows = [verdict.as_row(_basis_of(verdict.cell, outline, mortality)) for verdict in verdicts]
     files = {f"{paper}/comparison.csv": csv_text([COLUMNS, *rows])}
     layout = Layout(paper, outline.labels, mortality, files)
-    chapter: list[Block] = [
-        Heading(outline.authors),
-        Paragraph(outline.model, f"{outline.title}."),
-    ]
-    if notebook:
-        chapter.append(Paragraph("The executed notebook for this paper", link=f"{paper}/notebook.html"))
-    for table in outline.tables:
-        if own := [verdict for verdict in verdicts if verdict.cell.table == table.name]:
-            chapter.append(layout.published(table, own))
-    for figure in outline.figures:
-        stem = f"{paper}/{figure.name}"
-        chapter.append(Picture(f"{stem}.png", numbered(figure.name, figure.caption), f"{stem}.csv"))
-    evidence = {table.name: layout.evidence(table, earlier, verdicts) for table in outline.evidence}
-    parts: dict[str, list[Block]] = {
-        "chapter": chapter,
-        "findings": _findings(outline, discrepancies, verdicts, layout, evidence),
-        "deviations": [candour.signed_deviations(outline, verdicts)],
-        "weak_cells": candour.weak_cells(outline, verdicts),
-        "choices": [candour.choices(outline, earlier, verdicts, layout)],
-    }
-    return files | {f"{paper}/chapter.json": CHAPTERS.dump_json(parts).decode()}
+    printed = _printed_exhibits(outline, verdicts, earlier, layout)
+    exhibits = printed | {table.name: layout.evidence(table, earlier, verdicts) for table in outline.evidence}
+    if outline.conclusions:
+        exhibits["conclusions"] = layout.conclusions(outline.conclusions, earlier["conclusions"])
+    if failed := [verdict for verdict in verdicts if verdict.verdict == "failed"]:
+        exhibits["failed_cells"] = layout.discrepancy("failed_cells", "failed", failed, 3)
+    digits, explanations = {table.name: table.digits for table in outline.tables}, []
+    for key, entry in discrepancies.items():
+        if own := [verdict for verdict in verdicts if verdict.reason == key]:
+            exhibits[f"cells_{key}"] = layout.discrepancy(key, entry.title, own, max(digits[own[0].cell.table], 2))
+            explanations.append(_explanation(key, entry))
+    chapter = Chapter(
+        outline.title,
+        exhibits,
+        outline.authors,
+        outline.description,
+        list(printed),
+        explanations,
+        overview={
+            "signed_deviations": candour.signed_deviations(outline, verdicts),
+            "choices": candour.choices(outline, earlier, verdicts, layout),
+        },
+        weak_cells=candour.weak_cells(outline, verdicts),
+        readings_against_the_text=sum(choice.is_against_the_text for choice in outline.choices),
+        settings=settings,
+        parameters=outline.parameters,
+        has_notebook=notebook,
+    )
+    files[f"{paper}/numbers.json"] = earlier.to_json()
+    return files | {f"{paper}/chapter.json": CHAPTER.dump_json(chapter).decode()}

@@ -5,7 +5,7 @@ import textwrap
 
 from gmxb.errors import GmxbError
 from gmxb.papers.outline import Figure
-from gmxb.support.drawing import png
+from gmxb.support.drawing import png_and_svg
 from gmxb.support.files import csv_text
 from gmxb.support.results import Results, Series
 
@@ -20,4 +20,4 @@ def draw_figure(earlier: Results, paper: str, figure: Figure, stem: str, title: 
         drawing.suptitle(textwrap.fill(title, 100))
     columns = series.columns
     rows = ([*at, *(row.get(column, "") for column in columns)] for at, row in series.rows.items())
-    return {f"{stem}.png": png(drawing), f"{stem}.csv": csv_text([[*series.keys, *columns], *rows])}
+    return {**png_and_svg(drawing, stem), f"{stem}.csv": csv_text([[*series.keys, *columns], *rows])}

@@ -12,6 +12,7 @@ from gmxb.report.document import read_csv
 from gmxb.support.files import csv_text
 
 LISTED = 25
+FALSE_CLAIMS = "false_claims.json"  # those in the working folder's own article
 
 
 def gather(results: Path, papers: list[str]) -> dict[str, str]:
@@ -88,6 +89,8 @@ def gate(results: Path, papers: list[str], skip: bool) -> dict[str, str]:
     moved = sorted(rows("regression.csv"), key=lambda row: "paper" not in row["direction"])
     problems = _listing("published numbers failed", failed, results / "comparison.csv")
     problems += _listing("numbers moved from the baseline", list(map(_movement, moved)), results / "regression.csv")
+    false = [] if excused else json.loads((results / FALSE_CLAIMS).read_bytes())
+    problems += _listing("statements of the article no longer hold", false, results / "report/index.html")
     if not problems:
         passed = "passed" if papers else "passed, with no paper to check"
         return {"gate.txt": f"skipped for {', '.join(sorted(excused))}\n" if excused else f"{passed}\n"}

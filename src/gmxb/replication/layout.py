@@ -6,30 +6,32 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from statistics import fmean
 
-from gmxb.papers.outline import Evidence, Table
+from gmxb.papers.conclusions import OUTCOMES, verdict_on
+from gmxb.papers.outline import Evidence, Inputs, Table
 from gmxb.replication.published import PublishedCell
 from gmxb.replication.verdicts import Verdict, signed_misses
 from gmxb.report.document import Cell, Grid, cells, estimate_text, number_text, spanning
 from gmxb.report.latex import latex_table
 from gmxb.support.files import csv_text
-from gmxb.support.results import Results, estimate_in
+from gmxb.support.results import Results, Series, estimate_in
 
 # A cell's coordinates along a table's rows and along its columns.
 Place = tuple[tuple[str, ...], tuple[str, ...]]
 
 MARKS = {"reproduced": "", "explained": "†", "failed": "‡"}
+_NUMBER = re.compile(r"[+-]?[\d.]+")
 _ACRONYMS = re.compile(r"\b(gm[a-z]b|mcv|scr)\b")
 
 
-def numbered(name: str, caption: str) -> str:
+def origin_of(name: str) -> str:
     """The paper's own exhibits keep their numbers."""
     match = re.fullmatch(r"(table|figure)(\d+)", name)
-    return f"{match[1].capitalize()} {match[2]}. {caption}" if match else caption
+    return f"{match[1].capitalize()} {match[2]}" if match else ""
 
 
 def short_name(table: str) -> str:
     """Empty for the claims in a paper's prose."""
-    return "" if table == "claims" else numbered(table, "").rstrip(". ") or table
+    return "" if table == "claims" else origin_of(table) or table
 
 
 def with_units(caption: str, published: Iterable[PublishedCell]) -> str:
@@ -38,7 +40,7 @@ def with_units(caption: str, published: Iterable[PublishedCell]) -> str:
 
 
 def _legend(verdicts: list[Verdict]) -> str:
-    meanings = {"explained": "outside the tolerance and explained in the findings", "failed": "failed"}
+    meanings = {"explained": "outside the tolerance and explained", "failed": "failed"}
     return "".join(
         f" {MARKS[kind]} {text}." for kind, text in meanings.items() if any(v.verdict == kind for v in verdicts)
     )
@@ -71,6 +73,33 @@ def computed_values(table: Table, verdicts: list[Verdict]) -> list[list[object]]
     return data
 
 
+def whole_values(table: Table, series: Series) -> list[list[object]]:
+    """The same of a table that shows all of its series."""
+    columns = ["computed", *(column for column in table.whole if column != "computed")]
+    places = ([f"{float(text):.{table.digits}f}" for text in at] for at in series.rows)
+    data: list[list[object]] = [[*series.keys, *columns]]
+    return data + [[*at, *map(row.get, columns)] for at, row in zip(places, series.rows.values(), strict=True)]
+
+
+def inputs_grid(paper: str, inputs: Inputs, reference: Inputs | None = None) -> Grid:
+    """A value that differs from the `reference` has that one below it."""
+
+    def text(value: float) -> str:
+        return f"{value:.10g}".replace("-", "−")
+
+    before = {name: text(value) for name, value, _ in (reference or inputs).rows}
+    rows = [
+        [
+            Cell(name),
+            Cell(text(value), "" if before.get(name) == text(value) else f"({before.get(name, 'n/a')})"),
+            Cell(unit),
+        ]
+        for name, value, unit in inputs.rows
+    ]
+    header, file = [cells([inputs.heading, "Value", "Unit"])], f"{paper}/{inputs.name}"
+    return Grid(f"{inputs.caption}.", header, rows, [0, 2], file=file, origin=origin_of(inputs.name))
+
+
 @dataclass(frozen=True)
 class Layout:
     """Makes one paper's tables, and collects the CSV and LaTeX files of its evidence in `files`."""
@@ -84,8 +113,16 @@ class Layout:
         plain = re.sub(r"(?<=[a-z])(?=\d)", " ", name.replace("_", " ")).replace("-", "−")
         return self.labels.get(name) or _ACRONYMS.sub(lambda match: match[0].upper(), plain)
 
+    def _column_name(self, key: str, value: str) -> str:
+        """A bare number says what it is: "surrender fee 3%"."""
+        if not _NUMBER.fullmatch(value):
+            return self.words(value)
+        name, _, unit = self.words(key).removesuffix(")").partition(" (")
+        return f"{name} {self.words(value)}{unit if unit == '%' else f' {unit}'.rstrip()}"
+
     def cell_name(self, cell: PublishedCell) -> str:
-        place = [f"{self.words(key).removesuffix(' (%)')} {self.words(text)}" for key, text in cell.coordinates.items()]
+        pairs = [(self.words(key).removesuffix(" (%)"), self.words(text)) for key, text in cell.coordinates.items()]
+        place = [value if value.endswith(key) else f"{key} {value}" for key, value in pairs]
         return ": ".join(filter(None, [short_name(cell.table), ", ".join(place).removeprefix("claim ")]))
 
     def _keep(self, grid: Grid, data: list[list[object]]) -> Grid:
@@ -99,11 +136,11 @@ class Layout:
     def crossed(self, table: Table, entries: Mapping[Place, Cell], caption: str, note: str) -> Grid:
         """Any entries in the paper's layout."""
         rows, columns = _rows_and_columns(entries)
-        names = [[self.words(value) for value in column] for column in columns]
+        names = [list(map(self._column_name, table.columns, column)) for column in columns]
         stubs = [self.words(key) for key in table.rows]
         header = [cells([""] * len(stubs)) + spanning(names, level) for level in range(len(table.columns))]
         header = header or [cells([*stubs, "value"])]
-        if len(header) == 1 and len(columns) > 1:
+        if len(header) == 1 and len(columns) > 1 and not all(_NUMBER.fullmatch(column[0]) for column in columns):
             header.insert(0, [*cells([""] * len(stubs)), Cell(self.words(table.columns[0]), span=len(columns))])
         header[-1][: len(stubs)] = cells(stubs)
         body = [
@@ -112,9 +149,11 @@ class Layout:
         if len(table.columns) > 1:
             note = f"Columns: {', then '.join(map(self.words, table.columns))}. {note}"
         words, file = list(range(len(stubs))), f"{self.paper}/{table.name}"
-        return Grid(numbered(table.name, caption), header, body, words, note + self._basis(table), file)
+        return Grid(caption, header, body, words, note + self._basis(table), file, origin=origin_of(table.name))
 
-    def published(self, table: Table, verdicts: list[Verdict]) -> Grid:
+    def published(self, table: Table, verdicts: list[Verdict], results: Results) -> Grid:
+        if table.whole:
+            return self._whole(table, verdicts, results[table.name])
         if not table.columns:
             return self._listed(table, verdicts)
         entries = {
@@ -130,6 +169,24 @@ class Layout:
         note += _legend(verdicts)
         return self.crossed(table, entries, with_units(table.caption, (verdict.cell for verdict in verdicts)), note)
 
+    def _whole(self, table: Table, verdicts: list[Verdict], series: Series) -> Grid:
+        judged = {verdict.cell.at(series.keys): verdict for verdict in verdicts}
+        heads = [*map(self.words, series.keys)]
+        for column, head in table.whole.items():
+            heads += [head, "As printed"] if column == "computed" else [head]
+        body = []
+        for at, row in series.rows.items():
+            line, verdict = cells(map(self.words, at)), judged.get(at)
+            for column in table.whole:
+                mark = MARKS[verdict.verdict] if verdict and column == "computed" else ""
+                line.append(Cell(number_text(row[column], table.digits), mark=mark))
+                if column == "computed":
+                    line.append(Cell(_printed(verdict) if verdict else ""))
+            body.append(line)
+        words, file = list(range(len(series.keys))), f"{self.paper}/{table.name}"
+        note = _legend(verdicts).strip()
+        return Grid(f"{table.caption}.", [cells(heads)], body, words, note, file, origin=origin_of(table.name))
+
     def _listed(self, table: Table, verdicts: list[Verdict]) -> Grid:
         header = cells([*map(self.words, table.rows), "Published", "Computed", "Tolerance", "Unit", "Note"])
         body = [
@@ -143,7 +200,7 @@ class Layout:
         note = (_legend(verdicts) + self._basis(table)).strip()
         stubs = len(table.rows)
         words, file = [*range(stubs), stubs + 3, stubs + 4], f"{self.paper}/{table.name}"
-        return Grid(numbered(table.name, f"{table.caption}."), [header], body, words, note, file)
+        return Grid(f"{table.caption}.", [header], body, words, note, file, origin=origin_of(table.name))
 
     def evidence(self, evidence: Evidence, results: Results, verdicts: list[Verdict]) -> Grid:
         name = evidence.series or evidence.name
@@ -173,7 +230,24 @@ class Layout:
         )
         return self._keep(grid, data)
 
-    def discrepancy(self, key: str, verdicts: list[Verdict], digits: int) -> Grid:
+    def conclusions(self, compared: Mapping[str, str], series: Series) -> Grid:
+        """Every comparison behind the verdicts on the paper's conclusions."""
+        columns = ("larger", "larger_error", "smaller", "smaller_error")
+        data: list[list[object]] = [["conclusion", "case", *columns, "outcome", "verdict"]]
+        body = []
+        for name, words in compared.items():
+            rows = series.where({"conclusion": name}).rows
+            verdict = verdict_on([row["outcome"] for row in rows.values()])
+            for index, ((_, case), row) in enumerate(rows.items()):
+                sides = [estimate_text(estimate_in(row, own), 3) if own in row else "" for own in ("larger", "smaller")]
+                outcome = OUTCOMES[int(row["outcome"])]
+                body.append(cells(["" if index else words, case, *sides, outcome]))
+                data.append([name, case, *(row.get(column, "") for column in columns), outcome, verdict])
+        header = cells(["Comparison", "Case", "Said to be larger", "Said to be smaller", "Outcome"])
+        caption = "The comparisons behind the verdicts on the paper's conclusions."
+        return self._keep(Grid(caption, [header], body, [0, 1, 4], file=f"{self.paper}/conclusions"), data)
+
+    def discrepancy(self, key: str, title: str, verdicts: list[Verdict], digits: int) -> Grid:
         """The cells of one entry: printed value, both methods, and the three grids behind the first."""
         possible = {
             "computed": "Computed",
@@ -195,8 +269,6 @@ class Layout:
             ]
             body.append(cells([self.cell_name(cell), _printed(verdict), *values, verdict.cause]))
             data.append([cell.id, cell.printed, *(numbers.get(column, "") for column in shown), verdict.cause])
-        caption = f"The cells concerned ({' and '.join(dict.fromkeys(verdict.cell.unit for verdict in verdicts))})."
-        return self._keep(
-            Grid(caption, [cells(["Cell", "Printed", *shown.values(), "Cause"])], body, file=f"{self.paper}/{key}"),
-            data,
-        )
+        caption = with_units(f"The cells that miss: {title}", (verdict.cell for verdict in verdicts))
+        header = cells(["Cell", "Printed", *shown.values(), "Cause"])
+        return self._keep(Grid(caption, [header], body, file=f"{self.paper}/{key}"), data)

@@ -1,7 +1,9 @@
 """Executes a paper's notebook with papermill, and saves it also as a page that needs no network."""
 
+import copy
 import json
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -14,9 +16,11 @@ import nbformat
 import papermill
 from jupyter_client.manager import AsyncKernelManager
 from nbconvert import HTMLExporter
+from nbformat import NotebookNode
 
-from gmxb.errors import GmxbError
-from gmxb.report.html import html_around
+from gmxb.errors import GmxbError, InputError
+from gmxb.report.html import html_around, html_blocks
+from gmxb.report.markdown import blocks_of
 
 # How the names of the environment variables start that would carry the user's own settings into a notebook.
 _USER_SETTINGS = ("JUPYTER", "JPY_", "IPY", "PYTHONSTARTUP", "MPLBACKEND", "MATPLOTLIBRC")
@@ -76,24 +80,64 @@ def _private_jupyter() -> Iterator[None]:
             os.environ.update(before)
 
 
-def execute_notebook(results: Path, paper: str, source: str) -> dict[str, str]:
+def _tagged(notebook: NotebookNode, tag: str) -> list[NotebookNode]:
+    return [cell for cell in notebook.cells if tag in cell.metadata.get("tags", ())]
+
+
+def _assignment(name: str) -> re.Pattern[str]:
+    """Of a plain value on one line, up to its comment."""
+    return re.compile(rf"""^{name} *= *("[^"\n]*"|'[^'\n]*'|[-+\w.]+)(?= *(#|$))""", re.MULTILINE)
+
+
+def _with_one_cell_of_parameters(notebook: NotebookNode, parameters: dict[str, Any]) -> None:
+    """papermill adds a cell that overrides the first, and so would undo a reader's change."""
+    cell = _tagged(notebook, "parameters")[0]
+    for name, value in parameters.items():
+        line = f"{name} = {json.dumps(value, ensure_ascii=False)}"
+        cell.source, found = _assignment(name).subn(line.replace("\\", r"\\"), cell.source, count=1)
+        cell.source += "" if found else f"\n{line}"
+    for injected in _tagged(notebook, "injected-parameters"):
+        notebook.cells.remove(injected)
+
+
+def _as_html(notebook: NotebookNode) -> str:
+    """With the formulas in MathML. nbconvert would leave them to a script from the network."""
+    notebook, typeset = copy.deepcopy(notebook), {}
+    for index, cell in enumerate(notebook.cells):
+        if cell.cell_type == "markdown" and "$" in cell.source:
+            with suppress(InputError):  # such a cell keeps its LaTeX
+                placeholder = f"TYPESETCELL{index}"
+                typeset[f"<p>{placeholder}</p>"], cell.source = html_blocks(blocks_of(cell.source)), placeholder
+    exporter = _PlainExporter(template_name="basic")  # type: ignore[no-untyped-call]
+    page: str = exporter.from_notebook_node(notebook)[0]
+    for placeholder, cell_html in typeset.items():
+        page = page.replace(placeholder, cell_html)
+    return page
+
+
+def execute_notebook(
+    results: Path, paper: str, source: str, parameters: dict[str, int | float] | None = None
+) -> dict[str, str]:
+    """The notebook gets those of the paper's `parameters` that it has."""
     notebook = jupytext.read(source)
     notebook.metadata["kernelspec"] = dict(_KERNEL)
-    # papermill only warns of a parameter that the notebook does not have.
-    if not any("parameters" in cell.metadata.get("tags", ()) and "results" in cell.source for cell in notebook.cells):
+    declared = "".join(cell.source for cell in _tagged(notebook, "parameters")[:1])
+    if "results" not in declared:  # papermill only warns of a parameter that the notebook does not have
         raise GmxbError(f"{source}: no cell tagged `parameters` sets `results`; add one")
+    given = {name: value for name, value in (parameters or {}).items() if _assignment(name).search(declared)}
+    arguments = {"results": str(results), **given}
     with _private_jupyter():
         try:
             executed = papermill.execute_notebook(
                 notebook,
                 None,
-                {"results": str(results)},
+                arguments,
                 kernel_name=_KERNEL["name"],
                 progress_bar=False,
                 kernel_manager_class=_LocalKernel,
             )
         except papermill.PapermillExecutionError as error:
             raise GmxbError(f"{source}: cell {error.exec_count} failed: {error.ename}: {error.evalue}") from None
-        exporter = _PlainExporter(template_name="basic")  # type: ignore[no-untyped-call]
-        body, _ = exporter.from_notebook_node(executed)
-    return {f"{paper}/notebook.ipynb": nbformat.writes(executed), f"{paper}/notebook.html": html_around(paper, body)}
+        _with_one_cell_of_parameters(executed, arguments)
+        page = html_around(paper, _as_html(executed))
+    return {f"{paper}/notebook.ipynb": nbformat.writes(executed), f"{paper}/notebook.html": page}

@@ -8,7 +8,7 @@ from typing import Any
 
 from gmxb.errors import InputError
 from gmxb.mortality.basis import describe
-from gmxb.papers.outline import Figure, Stage, Table
+from gmxb.papers.outline import Figure, Inputs, Stage, Table
 from gmxb.replication.config import CONFIG, Config, Paper
 from gmxb.replication.jobs import Job, checksum
 from gmxb.replication.published import published_files, read_discrepancies, register_path
@@ -65,6 +65,12 @@ class PaperJobs:
             (register_path(CONFIG), *published_files(CONFIG, self.name, table.name)),
         )
 
+    def _inputs(self, inputs: Inputs) -> Job:
+        own, arguments = f"{self.name}/{inputs.name}", {"paper": self.name, "inputs": inputs}
+        return Job(
+            "table", (self.name, inputs.name), f"{HERE}.tables:write_inputs", arguments, (f"{own}.csv", f"{own}.tex")
+        )
+
     def figure_job(self, figure: Figure, folder: str, title: str = "") -> Job:
         stem = f"{folder}/{figure.name}"
         return Job(
@@ -72,14 +78,15 @@ class PaperJobs:
             (self.name, figure.name),
             f"{HERE}.figures:draw_figure",
             {"paper": self.name, "figure": replace(figure, caption=""), "stem": stem, "title": title},
-            (f"{stem}.png", f"{stem}.csv"),
+            (f"{stem}.png", f"{stem}.csv", f"{stem}.svg"),
             self.feeding(figure.series, figure.where),
             modules=(f"gmxb.papers.{self.name}.figures",),
         )
 
     @cached_property
     def tables(self) -> dict[str, Job]:
-        return {table.name: self._table(table) for table in self.outline.tables}
+        computed = {table.name: self._table(table) for table in self.outline.tables}
+        return computed | {inputs.name: self._inputs(inputs) for inputs in self.outline.inputs}
 
     @cached_property
     def figures(self) -> dict[str, Job]:
@@ -88,10 +95,18 @@ class PaperJobs:
     def exhibit(self, name: str) -> Job:
         return self.tables[name] if name in self.tables else self.figures[name]
 
+    def _assumptions(self) -> dict[str, Any]:
+        """For the article and the notebook to quote."""
+        if not self.paper.is_built_in:
+            return {}
+        shared = self.config.model_dump(mode="json", include={"seed", "mortality", "extensions"}, exclude_none=True)
+        return self.paper.settings.model_dump(mode="json", exclude_none=True) | shared
+
     @cached_property
     def chapter(self) -> Job:
         content = {
             "outline": replace(self.outline, stages=[]),
+            "settings": self._assumptions(),
             "notebook": self.has_notebook,
             "accepted": (CONFIG / "baseline" / self.name / "manifest.json").exists(),
         }
@@ -122,11 +137,11 @@ class PaperJobs:
             "notebook",
             (self.name,),
             f"{HERE}.notebook:execute_notebook",
-            {"paper": self.name, "source": str(source)},
+            {"paper": self.name, "source": str(source), "parameters": self.outline.parameters},
             (f"{self.name}/notebook.ipynb", f"{self.name}/notebook.html"),
             (self.chapter, *self.tables.values(), *self.figures.values()),
             (source,),
-            modules=("gmxb.workflow",),
+            modules=("gmxb.workflow", "gmxb.valuation"),
         )
 
     def _settings(self) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from gmxb.errors import InputError
 from gmxb.mortality.basis import describe
+from gmxb.replication.article.sources import article_files
 from gmxb.replication.book_jobs import BookJobs, risk_job
 from gmxb.replication.config import CONFIG, PAPERS, Config, load_paper, paper_config_path, written_config
 from gmxb.replication.jobs import Job
@@ -19,6 +20,7 @@ from gmxb.replication.study_jobs import StudyJobs, files_in, study_files
 from gmxb.replication.what_if import WhatIfJobs
 from gmxb.report.folder import PAGES, check_not_the_users
 from gmxb.support.extensions import load_extension
+from gmxb.support.files import digest
 from gmxb.support.slips import validate
 from gmxb.support.yaml_files import read_yaml
 
@@ -126,14 +128,17 @@ class Pipeline:
 
     def _write_report(self) -> Job:
         check_not_the_users(self.results)
-        content = {
-            "authors": {paper: self._paper(paper).outline.authors for paper in self.papers},
+        content: dict[str, object] = {
+            "papers": self.papers,
             "studies": list(study_files()),
             "provenance": provenance(self.config) | {"Mortality": self.mortality(self.papers)},
         }
         shown = [job for paper in self.papers for job in self._whole_paper(paper)]
         needs = (self.gather(), *shown, *map(self.summary, study_files()))
-        return Job("write_report", (), "gmxb.replication.report_pages:write_report", content, PAGES, needs)
+        own, shipped = article_files()
+        content["shipped"] = {name: digest(path) for name, path in shipped.items()}
+        function = f"{HERE}.article.writing:write_report"
+        return Job("write_report", (), function, content, PAGES, needs, tuple(own.values()))
 
     def _gate(self) -> Job:
         """It comes last, so that a failing run still leaves a report of what failed."""
@@ -144,7 +149,8 @@ class Pipeline:
     # The names that users ask for.
 
     def table_names(self, paper: str) -> list[str]:
-        return [table.name for table in self._paper(paper).outline.tables]
+        outline = self._paper(paper).outline
+        return [table.name for table in outline.tables] + [inputs.name for inputs in outline.inputs]
 
     def figure_names(self, paper: str) -> list[str]:
         return [figure.name for figure in self._paper(paper).outline.figures]

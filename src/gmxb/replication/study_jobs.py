@@ -69,6 +69,6 @@ class StudyJobs:
             (name,),
             "gmxb.replication.study_summary:summarise_study",
             content,
-            tuple(f"studies/{name}/{file}" for file in ("table.csv", "table.tex", "plot.png")),
+            tuple(f"studies/{name}/{file}" for file in ("table.csv", "table.tex", "plot.png", "plot.svg")),
             tuple(self.parts.values()),
         )

@@ -11,9 +11,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gmxb.estimate import Estimate
-from gmxb.report.document import CHAPTERS, Block, Grid, Heading, Picture, cells, estimate_text
-from gmxb.report.latex import latex_table
-from gmxb.support.drawing import curves, legend_below, panels, png
+from gmxb.replication.contents import CHAPTER, Chapter
+from gmxb.report.document import Exhibit, Grid, cells, drawn, estimate_text
+from gmxb.report.latex import latex_table, warn_of_scripts
+from gmxb.support.drawing import curves, legend_below, panels, png_and_svg
 from gmxb.support.files import csv_text
 from gmxb.support.schema import parse_number
 
@@ -69,11 +70,9 @@ def summarise_study(
     )
     header, words = [cells([*labels[0], quantity])], list(range(len(labels[0])))
     grid = Grid(f"{title}.", header, rows, words, f"Method: {methods}. Mortality: {bases}.", f"{stem}/table")
-    chapter: list[Block] = [
-        Heading(title, 2),
-        Picture(f"{stem}/plot.png", f"{title}. Bands are two errors wide on each side.", f"{stem}/table.csv"),
-        grid,
-    ]
+    plot = drawn(f"{stem}/plot", f"{title}. Bands are two errors wide on each side.", f"{stem}/table.csv")
+    exhibits: dict[str, Exhibit] = {"plot": plot, "table": grid}
+    warn_of_scripts(grid)
     data = (
         [*point.values(), *(answer[column] for column in columns)]
         for point, answer in zip(labels, answers, strict=True)
@@ -81,6 +80,6 @@ def summarise_study(
     return {
         f"{stem}/table.csv": csv_text([[*labels[0], *columns], *data]),
         f"{stem}/table.tex": latex_table(grid),
-        f"{stem}/plot.png": png(_plot(labels, shown, quantity, title)),
-        f"{stem}/chapter.json": CHAPTERS.dump_json({"chapter": chapter}),
+        **png_and_svg(_plot(labels, shown, quantity, title), f"{stem}/plot"),
+        f"{stem}/chapter.json": CHAPTER.dump_json(Chapter(title, exhibits)),
     }

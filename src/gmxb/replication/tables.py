@@ -1,15 +1,16 @@
 """One table of a paper: beside the published numbers, or in a what-if beside the reference run's."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 from gmxb.estimate import Estimate
-from gmxb.papers.outline import Table
-from gmxb.replication.layout import Layout, computed_values, place_in, with_units
+from gmxb.papers.outline import Inputs, Table
+from gmxb.replication.layout import Layout, computed_values, inputs_grid, place_in, whole_values, with_units
 from gmxb.replication.published import read_discrepancies, read_published
 from gmxb.replication.verdicts import judge
 from gmxb.report.document import Cell, number_text
-from gmxb.report.latex import latex_table
+from gmxb.report.latex import latex_table, warn_of_scripts
 from gmxb.report.text import text_table
 from gmxb.support.files import csv_text
 from gmxb.support.results import Results, estimate_in
@@ -24,8 +25,31 @@ def write_table(
     verdicts = [judge(cell, earlier, discrepancies) for cell in read_published(Path(config), paper, table.name)]
     if failed := [verdict for verdict in verdicts if verdict.verdict == "failed"]:
         print(f"{paper}_{table.name}: {len(failed)} of {len(verdicts)} cells failed; the first: {failed[0].problem}")
-    grid = Layout(paper, labels, mortality).published(table, verdicts)
-    return {f"{grid.file}.csv": csv_text(computed_values(table, verdicts)), f"{grid.file}.tex": latex_table(grid)}
+    grid = Layout(paper, labels, mortality).published(table, verdicts, earlier)
+    warn_of_scripts(grid)
+    data = whole_values(table, earlier[table.name]) if table.whole else computed_values(table, verdicts)
+    return {f"{grid.file}.csv": csv_text(data), f"{grid.file}.tex": latex_table(grid)}
+
+
+def _input_rows(inputs: Inputs) -> list[list[object]]:
+    return [["name", "value", "unit"], *([name, float(f"{value:.10g}"), unit] for name, value, unit in inputs.rows)]
+
+
+def write_inputs(paper: str, inputs: Inputs) -> dict[str, str]:
+    grid = inputs_grid(paper, inputs)
+    return {f"{grid.file}.csv": csv_text(_input_rows(inputs)), f"{grid.file}.tex": latex_table(grid)}
+
+
+def write_what_if_inputs(paper: str, inputs: Inputs, reference: Inputs, change: str, stem: str) -> dict[str, str]:
+    grid = inputs_grid(paper, inputs, reference)
+    note = (
+        "The change moves no number of this table."
+        if inputs == reference
+        else "The reference's values are in brackets."
+    )
+    grid = replace(grid, caption=f"{grid.caption} What if {change}.", note=note)
+    print(text_table(grid))
+    return {f"{stem}.csv": csv_text(_input_rows(inputs)), f"{stem}.tex": latex_table(grid)}
 
 
 def _computed(results: Path, stage_files: list[str], table: Table) -> dict[tuple[str, ...], Estimate]:

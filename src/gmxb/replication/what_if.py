@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from gmxb.errors import InputError
-from gmxb.papers.outline import Figure, Stage, Table
+from gmxb.papers.outline import Figure, Inputs, Stage, Table
 from gmxb.replication.config import CONFIG, Config, load_paper, paper_config_path
 from gmxb.replication.jobs import Job, checksum
 from gmxb.replication.names import plain_name
@@ -101,6 +101,18 @@ class WhatIfJobs(PaperJobs):
             (f"{stem}.csv", f"{stem}.tex"),
             tuple(dict.fromkeys((*reference, *changed))),
             always=True,  # it prints the table
+        )
+
+    def _inputs(self, inputs: Inputs) -> Job:
+        (reference,) = (own for own in self.reference.outline.inputs if own.name == inputs.name)
+        stem = f"{self.folder}/{self.name}/{inputs.name}"
+        return Job(
+            "what_if_table",
+            (self.key, self.name, inputs.name),
+            f"{HERE}.tables:write_what_if_inputs",
+            {"paper": self.name, "inputs": inputs, "reference": reference, "change": self.change, "stem": stem},
+            (f"{stem}.csv", f"{stem}.tex"),
+            always=True,
         )
 
     def _figure(self, figure: Figure) -> Job:

@@ -8,50 +8,60 @@ from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field, TypeAdapter
+from pydantic import Field
 
 from gmxb.estimate import Estimate
 
 
 @dataclass(frozen=True)
-class Heading:
-    text: str
-    level: int = 1
-    kind: Literal["heading"] = "heading"
+class Node:
+    """Prose or mathematics. `tag` is its element in HTML or MathML, or `text`, `heading` or `equation`."""
 
+    tag: str
+    text: str = ""
+    children: list["Node"] = field(default_factory=list)
+    attributes: dict[str, str] = field(default_factory=dict)
 
-@dataclass(frozen=True)
-class Paragraph:
-    """`lead` is set in bold before the text, and `link` makes the text one."""
-
-    text: str
-    lead: str = ""
-    link: str = ""
-    kind: Literal["paragraph"] = "paragraph"
-
-
-@dataclass(frozen=True)
-class Picture:
-    """`file` and `data` are relative to the results folder."""
-
-    file: str
-    caption: str
-    data: str = ""
-    kind: Literal["picture"] = "picture"
+    @property
+    def plain(self) -> str:
+        return self.text + "".join(child.plain for child in self.children)
 
 
 @dataclass(frozen=True)
 class Cell:
-    """`below` is a smaller second line; `mark` is a sign before the text; `span` counts columns."""
+    """`below` is a smaller second line, `mark` a sign before the text, and `span` counts columns.
+
+    In an author's own table, `content` stands in for the text.
+    """
 
     text: str
     below: str = ""
     mark: str = ""
     span: int = 1
+    content: list[Node] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Exhibit:
+    """`origin` is its name in its paper, like Table 3. The article gives it a `label` and a `number`."""
+
+    origin: str = ""
+    label: str = ""
+    number: str = ""
 
 
 @dataclass(frozen=True)
-class Grid:
+class Picture(_Exhibit):
+    """The `files` show the same, the best first. They and the `data` are relative to the results folder."""
+
+    caption: str
+    files: list[str]
+    data: str = ""
+    tag: Literal["picture"] = "picture"
+
+
+@dataclass(frozen=True)
+class Grid(_Exhibit):
     """A table. Columns in `words` hold text and the others numbers; `file` is the stem of its CSV and LaTeX files."""
 
     caption: str
@@ -60,11 +70,22 @@ class Grid:
     words: list[int] = field(default_factory=lambda: [0])
     note: str = ""
     file: str = ""
-    kind: Literal["grid"] = "grid"
+    tag: Literal["grid"] = "grid"
 
 
-Block = Annotated[Heading | Paragraph | Picture | Grid, Field(discriminator="kind")]
-CHAPTERS: TypeAdapter[dict[str, list[Block]]] = TypeAdapter(dict[str, list[Block]])
+Exhibit = Annotated[Picture | Grid, Field(discriminator="tag")]
+Block = Node | Picture | Grid
+
+
+def drawn(stem: str, caption: str, data: str, origin: str = "") -> Picture:
+    return Picture(caption, [f"{stem}.svg", f"{stem}.png"], data, origin=origin)
+
+
+def full_caption(exhibit: Picture | Grid) -> str:
+    """By itself, an exhibit goes by its paper's number."""
+    if exhibit.number:
+        return f"{exhibit.caption} The paper's {exhibit.origin}." if exhibit.origin else exhibit.caption
+    return f"{exhibit.origin}. {exhibit.caption}" if exhibit.origin else exhibit.caption
 
 
 def cells(texts: Iterable[object]) -> list[Cell]:

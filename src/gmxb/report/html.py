@@ -1,29 +1,50 @@
-"""The report as one HTML page that needs no network."""
+"""The article as one HTML page that needs no network."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
+from markupsafe import Markup, escape
 
-from gmxb.report.document import Block
+from gmxb.report.document import Block, Node, full_caption
 
-_ENVIRONMENT = jinja2.Environment(
-    autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
-)
+_EMPTY_TAGS = ("br", "hr")
 
 
+def _element(node: Node) -> Markup:
+    inside = escape(node.text) + Markup().join(map(_element, node.children))
+    if node.tag == "text":
+        return inside
+    if node.tag == "equation":
+        label, number = node.attributes.get("id"), node.attributes.get("number", "")
+        parts = [Node("div", children=node.children, attributes={"class": "scroll"}), Node("span", number)]
+        return _element(
+            Node("div", children=parts, attributes={"class": "equation"} | ({"id": label} if label else {}))
+        )
+    attributes = Markup().join(Markup(' {}="{}"').format(*pair) for pair in node.attributes.items())
+    opening = Markup("<{}{}>").format(node.tag, attributes)
+    return opening if node.tag in _EMPTY_TAGS else opening + inside + Markup("</{}>").format(node.tag)
+
+
+@cache
 def _macros() -> Any:
-    return _ENVIRONMENT.from_string(Path(__file__).with_suffix(".jinja").read_text(encoding="utf-8")).module
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters |= {"html": lambda nodes: Markup().join(map(_element, nodes)), "caption": full_caption}
+    return environment.from_string(Path(__file__).with_suffix(".jinja").read_text(encoding="utf-8")).module
 
 
-def html_page(title: str, subtitle: str, blocks: list[Block]) -> str:
-    return str(_macros().page(title, subtitle, blocks))
+def html_page(title: str, byline: list[str], blocks: list[Block]) -> str:
+    return str(_macros().page(title, byline, blocks))
 
 
-def html_table(block: Block) -> str:
-    return str(_macros().table(block, False))
+def html_blocks(blocks: list[Block]) -> str:
+    """To stand within another page, and so without links to files."""
+    return str(_macros().body(blocks, False))
 
 
 def html_around(title: str, trusted_body: str) -> str:
-    """The report's frame around HTML that is already escaped."""
+    """The article's frame around HTML that is already escaped."""
     return str(_macros().around(title, trusted_body))

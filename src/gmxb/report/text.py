@@ -1,6 +1,6 @@
 """Tables as plain text, for the terminal."""
 
-from gmxb.report.document import Cell, Grid
+from gmxb.report.document import Cell, Grid, full_caption
 
 _GAP = "  "
 
@@ -23,4 +23,4 @@ def text_table(grid: Grid) -> str:
         ).rstrip()
         for row in rows
     ]
-    return "\n".join([grid.caption, *lines, grid.note])
+    return "\n".join([full_caption(grid), *lines, grid.note])

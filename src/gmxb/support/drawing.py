@@ -1,14 +1,19 @@
 """The look of all figures. Lines differ in dash as well as colour, and bands are two errors wide on each side."""
 
 import io
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import matplotlib
 import numpy as np
 import pandas as pd
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from gmxb.support.fonts import fonts_for
 
 # Okabe and Ito's palette, which survives colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#444444")
@@ -27,6 +32,7 @@ STYLE: Any = {
     "legend.frameon": False,
     "hatch.linewidth": 0.4,
     "text.parse_math": False,
+    "svg.hashsalt": "gmxb",  # or each file would have other ids
 }
 matplotlib.rcdefaults()  # undoes the user's matplotlibrc
 matplotlib.rcParams.update(STYLE)
@@ -79,7 +85,32 @@ def legend_below(figure: Figure, axes: Iterable[Axes], columns: int = 5, title: 
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns, title=title)
 
 
-def png(figure: Figure) -> bytes:
+def _give_fonts(figure: Figure, name: str) -> None:
+    texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
+    fonts = fonts_for("".join(text.get_text() for text in texts), name)
+    if len(fonts) > 1:
+        for font in fonts[1:]:
+            font_manager.fontManager.addfont(font)
+        for text in texts:
+            text.set_fontfamily([font_manager.get_font(font).family_name for font in fonts])
+
+
+def _saved(figure: Figure, **options: Any) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=170, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # said once already
+        figure.savefig(buffer, **options)
     return buffer.getvalue()
+
+
+def png(figure: Figure, name: str = "the plot") -> bytes:
+    _give_fonts(figure, name)
+    return _saved(figure, format="png", dpi=170, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+
+
+def png_and_svg(figure: Figure, stem: str) -> dict[str, bytes]:
+    """By their files' names."""
+    bitmap = png(figure, stem)
+    figure.set_layout_engine("none")  # the layout stands, and takes longer than the drawing
+    vectors = _saved(figure, format="svg", metadata={"Date": None, "Creator": None})
+    return {f"{stem}.png": bitmap, f"{stem}.svg": vectors}

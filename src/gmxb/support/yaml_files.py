@@ -14,6 +14,9 @@ MAX_YAML_ITEMS = 50_000
 
 # The values of these keys are the user's own words. All other text is read in lower case.
 _VERBATIM = {
+    "byline",
+    "cited_as",
+    "entry",
     "file",
     "folder",
     "sheet",

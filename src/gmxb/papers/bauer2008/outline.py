@@ -1,4 +1,4 @@
-"""What the workflow computes for this paper, and what the report says of it."""
+"""What the workflow computes for this paper, and how it is shown."""
 
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.bauer2008.settings import BaseCase, Settings
@@ -7,12 +7,11 @@ from gmxb.papers.outline import (
     Choice,
     Evidence,
     Figure,
-    Finding,
     Outline,
     Stage,
     Table,
     mortality_choices,
-    start_year_finding,
+    with_conclusions,
 )
 
 
@@ -51,6 +50,7 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
             rational | {"annuity_ratio": min(s.annuity_ratios)},
             makes=("claims", "optimal_withdrawals"),
         ),
+        Stage("richer_models", "richer_models.fees", case | {"richer": s.richer_models}, makes=("richer_models",)),
         Stage(
             "rational_check",
             "rational_check.check",
@@ -66,19 +66,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
     return Outline(
         authors="Bauer, Kling and Ruß (2008)",
         title="A Universal Pricing Framework for Guaranteed Minimum Benefits in Variable Annuities",
-        model=(
-            f"A single premium of {s.contract.premium:,.0f} is invested for {s.contract.term} years in a Black-Scholes"
-            f" fund with volatility {s.market.volatility:.0%}, at an interest rate of {s.market.rate:.0%}, for a life"
-            f" aged {s.insured.age}. The contract may guarantee a benefit on death (GMDB), at maturity (GMAB), as an"
-            " annuity (GMIB) or as yearly withdrawals (GMWB), on the premium, its highest anniversary value or the"
-            f" premium rolled up at {s.roll_up_rate:.0%}. The fair fee is the continuous charge on the account that"
-            f" makes the contract worth its premium; surrender costs {s.contract.surrender_fee:.0%}. Without a GMWB,"
-            " strategy 1 never surrenders and strategy 2 does so at fixed yearly rates; those fees come from backward"
-            " induction and are repeated by Monte Carlo. With a GMWB, strategy 1 withdraws every year and strategy 2"
-            " only while the account is below the guaranteed total; those come from Monte Carlo. Rational"
-            " policyholders choose the amounts that maximise the contract's value."
-        ),
-        stages=_stages(s, mortality, seed),
+        stages=with_conclusions(_stages(s, mortality, seed)),
         tables=[
             Table("table1", "Fair fee for a death benefit", ("strategy",), ("base",), 3),
             Table("table2", "Fair fee for an accumulation benefit", ("strategy",), ("base", "death_benefit"), 3),
@@ -122,6 +110,12 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
                 3,
             ),
             Evidence(
+                "richer_models",
+                "Fair fee (% a year) of the accumulation benefit in richer models, without surrender",
+                {"fee": "Fee"},
+                3,
+            ),
+            Evidence(
                 "mesh_bias",
                 "Rational GMWB fee (% a year) by the paper's method, by nodes per axis and largest account (in"
                 " premiums)",
@@ -145,35 +139,16 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
                 "optimal_withdrawals",
             ),
         ],
-        findings=[
-            start_year_finding(s.insured.start_year),
-            Finding(
-                "The ratchet at maturity",
-                "As printed, a ratchet base also rises at maturity. That only matters for annuity ratios above one, and"
-                " there Table 3 is met without the last ratchet and missed with it. The option is final_ratchet.",
-                ("final_ratchet",),
-            ),
-            Finding(
-                "Surrenders in the last year",
-                "The paper's strategies run to maturity, so strategy 2 is read as surrendering in the last year too,"
-                " in all cells alike. The option is in_final_year.",
-                ("final_lapses",),
-            ),
-            Finding(
-                "The withdrawal strategies",
-                "The policyholder is read as withdrawing the initial yearly amount even after a step-up, until the"
-                " guaranteed total is used up, and as surrendering together with the last withdrawal. The text says"
-                " for 14 years, which after a step-up would leave part of the total behind; Table 4 is not met so."
-                " No surrender fee is taken at maturity. The options are amount and then.",
-                ("step_up_amount", "last_withdrawal"),
-            ),
-            Finding(
-                "Misprints",
-                "Blank cells in Tables 2 and 3 mean that no fair fee exists. The column heads of Table 3 are garbled;"
-                " they alternate without and with the death benefit. Equation (12) needs the normal density where it"
-                " prints the distribution function, and its first integration bound is minus infinity.",
-            ),
-        ],
+        conclusions={
+            "death_benefit_overpriced": "Market fee against fair fee (% a year)",
+            "income_benefit_underpriced": "Fair fee against highest market fee (% a year)",
+            "rational_holders_cost_more": "Rational fair fee against passive one (% a year)",
+            "rational_fee_more_than_doubles": "Rational fair fee against twice the passive one (% a year)",
+            "fat_tails_raise_fees": "Fair fee with jumps against without (% a year)",
+            "random_rates_raise_fees": "Fair fee at a random against a constant rate (% a year)",
+            "charges_raise_fees": "Fair fee with against without further charges (% a year)",
+        },
+        parameters={"volatility": s.market.volatility, "rate": s.market.initial_rate, "age": s.insured.age},
         choices=[
             *mortality_choices(s.insured.start_year),
             Choice("fourteen_years", "Withdrawals last", "until the total is used up", "For 14 years, as in the text"),
@@ -187,8 +162,8 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             "roll_up": "roll-up",
             "step_up": "with step-ups",
             "plain": "without step-ups",
-            "without": "without DB",
-            "with": "with DB",
+            "without": "no death benefit",
+            "with": "with death benefit",
             "volatility": "volatility (%)",
             "rate": "rate (%)",
             "withdrawal_rate": "withdrawal rate (%)",

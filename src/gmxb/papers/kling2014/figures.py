@@ -2,12 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from gmxb.support.drawing import curves, legend_below, panels
 
-BEHAVIOURS = {"optimal": "optimal", "ov": "OV", "itm": "ITM", "ns": "NS", "ds": "DS"}
+BEHAVIOURS = {"optimal": "optimal", "ov": "option value", "itm": "moneyness", "ns": "none", "ds": "fixed rates"}
 PRODUCTS = {"I": "I: no ratchet", "II": "II: lookback", "III": "III: remaining base"}
 
 
@@ -17,7 +16,7 @@ def fair_rates(data: pd.DataFrame) -> Figure:
         curves(axes, data[data["product"] == design], "volatility", "computed", "behaviour", BEHAVIOURS, marked=True)
         axes.set(title=title, xlabel="Volatility (%)")
     all_axes[0].set_ylabel("Fair withdrawal rate (%)")
-    legend_below(figure, all_axes)
+    legend_below(figure, all_axes, title="Surrender")
     return figure
 
 
@@ -28,13 +27,15 @@ def mispricing(data: pd.DataFrame) -> Figure:
     for axes, (market, design) in zip(all_axes, cases, strict=True):
         own = data[(data["market"] == market) & (data["product"] == design)]
         grid = own.pivot(index="pricing", columns="actual", values="computed").loc[names, names].to_numpy()
-        axes.imshow(grid, cmap=colormaps["RdBu"].resampled(256), vmin=-limit, vmax=limit, aspect="auto")
+        places = range(len(names))
+        axes.pcolormesh(places, places, grid, cmap="RdBu", vmin=-limit, vmax=limit, edgecolors="face")
+        axes.set_ylim(len(names) - 0.5, -0.5)
         for (row, column), gain in np.ndenumerate(grid):
             colour = "white" if abs(gain) > 0.6 * limit else "black"
             axes.text(column, row, f"{gain:z.1f}", ha="center", va="center", fontsize=7.5, color=colour)
-        axes.set(title=f"{design}, {market.replace('_', ' ')}", xlabel="Actual behaviour", ylabel="Priced for")
-        axes.set_xticks(range(len(names)), BEHAVIOURS.values())
-        axes.set_yticks(range(len(names)), BEHAVIOURS.values())
+        axes.set(title=f"{design}, {market.replace('_', ' ')}", xlabel="Actual surrender", ylabel="Priced for")
+        axes.set_xticks(places, BEHAVIOURS.values(), rotation=35, ha="right", rotation_mode="anchor")
+        axes.set_yticks(places, BEHAVIOURS.values())
         axes.grid(visible=False)
         axes.label_outer()
     return figure
@@ -55,10 +56,10 @@ def profits(data: pd.DataFrame) -> Figure:
         own = data[(data["pricing"] == pricing) & (data["product"] == design)]
         curves(axes, own, "profit", "probability", "actual", BEHAVIOURS)
         axes.set(
-            title=f"{design}, priced for {BEHAVIOURS[pricing]}",
+            title=f"{design}, priced for: {BEHAVIOURS[pricing]}",
             xlabel="Final profit (% of premium)",
             ylabel="Probability",
         )
         axes.label_outer()
-    legend_below(figure, all_axes, title="Actual behaviour")
+    legend_below(figure, all_axes, title="Actual surrender")
     return figure

@@ -1,9 +1,10 @@
-"""What the workflow computes for this paper, and what the report says of it."""
+"""What the workflow computes for this paper, and how it is shown."""
 
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling
+from gmxb.papers.kling2014.inputs import inputs
 from gmxb.papers.kling2014.settings import RATCHETS, Pool, Settings
-from gmxb.papers.outline import Evidence, Figure, Finding, Outline, Stage, Table, mortality_choices, start_year_finding
+from gmxb.papers.outline import Evidence, Figure, Outline, Stage, Table, mortality_choices, with_conclusions
 from gmxb.support.results import Coordinate
 
 
@@ -79,7 +80,7 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
 
 
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
-    contract, bs, pairs = s.contract, s.black_scholes.market, ("pricing", "actual")
+    bs, pairs = s.black_scholes.market, ("pricing", "actual")
     designs, by_market, by_measure = ("product", "surrender_fee"), ("market", "product"), ("product", "measure")
     noises = {f"noise{index}": f"With noise, bump {bump:.1%}" for index, bump in enumerate(s.hedging.bumps, 1)}
     printed = {"published": "Printed", "computed": "Exact deltas"}
@@ -88,20 +89,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
         authors="Kling, Ruez and Ruß (2014)",
         title="The Impact of Policyholder Behavior on Pricing, Hedging, and Hedge Efficiency of Withdrawal Benefit"
         " Guarantees in Variable Annuities",
-        model=(
-            f"A life aged {s.insured.age} withdraws a fixed share of the premium each year until death, and the"
-            f" insurer pays once the account is empty. Charges are {contract.acquisition_fee:.0%} up front,"
-            f" {contract.admin_fee:.1%} a year for administration and {contract.guarantee_fee:.1%} a year for the"
-            " guarantee. Product I has no ratchet, II ratchets to the highest account, and III whenever the account"
-            " exceeds a base that withdrawals reduce. Policyholders never surrender (NS), do so at fixed rates (DS),"
-            " at rates that follow the guarantee's moneyness (ITM) or value (OV), or optimally. The fair withdrawal"
-            " rate makes the guarantee worth nothing; the fund follows Black-Scholes or Heston. Rates and values come"
-            f" from backward induction. For hedge efficiency the insurer prices and trades {s.hedging.trades_per_year}"
-            f" times a year under Black-Scholes, with deltas read from value surfaces, on {s.hedging.paths:,}"
-            f" real-world paths. The CTEs are mean losses in the worst {1 - s.hedging.level:.0%} of them, at the worst"
-            " anniversary (running) and at the end (final)."
-        ),
-        stages=_stages(s, mortality, seed),
+        stages=with_conclusions(_stages(s, mortality, seed)),
         tables=[
             Table(
                 "table3", "Fair withdrawal rate under Black-Scholes", ("volatility", "rate", "behaviour"), designs, 3
@@ -153,7 +141,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             ),
             Evidence(
                 "noisy_deltas",
-                "Running CTE (% of premium) of Table 9 when the insurer assumes optimal behaviour",
+                "Running CTE (% of premium) of the paper's Table 9 when the insurer assumes optimal behaviour",
                 printed | noises,
                 2,
                 "table9",
@@ -161,7 +149,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             ),
             Evidence(
                 "noisy_deltas_heston",
-                "Running CTE (% of premium) of Table 10 when the insurer assumes optimal behaviour",
+                "Running CTE (% of premium) of the paper's Table 10 when the insurer assumes optimal behaviour",
                 printed | noises,
                 2,
                 "table10",
@@ -169,7 +157,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             ),
             Evidence(
                 "tail_of_losses",
-                "Final CTE (% of premium) of Table 9 when policyholders surrender at fixed rates",
+                "Final CTE (% of premium) of the paper's Table 9 when policyholders surrender at fixed rates",
                 tails,
                 2,
                 "table9",
@@ -177,7 +165,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             ),
             Evidence(
                 "tail_of_losses_heston",
-                "Final CTE (% of premium) of Table 10 when policyholders surrender at fixed rates",
+                "Final CTE (% of premium) of the paper's Table 10 when policyholders surrender at fixed rates",
                 tails,
                 2,
                 "table10",
@@ -195,11 +183,11 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             ),
             Figure(
                 "mispricing",
-                "Table 7 as heat maps: the insurer's gain in percent of the premium, by product and actual market.",
+                "The paper's Table 7 as heat maps: the insurer's gain (% of premium), by product and actual market.",
                 "mispricing",
                 "table7",
             ),
-            Figure("mispricing_heston", "Table 8 as heat maps.", "mispricing", "table8"),
+            Figure("mispricing_heston", "The paper's Table 8 as heat maps.", "mispricing", "table8"),
             Figure(
                 "surrender_boundaries",
                 "The lowest account at which surrender is optimal, under Black-Scholes at the fair rate, if no"
@@ -214,33 +202,32 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
                 "profits",
             ),
         ],
-        findings=[
-            start_year_finding(s.insured.start_year),
-            Finding(
-                "Charges, surrender fees and moneyness",
-                "The guarantee's share of a year's fall in the account is its share of the two fees, collected from"
-                " all who began the year. The surrender fee is taken on the account beyond the guaranteed withdrawal,"
-                " and that amount also enters the OV and optimal rules, whose printed formulas take it on the whole"
-                " account. Moneyness sets the surrender value against an annuity due, relative to its value at"
-                " inception against an annuity in arrears. The OV thresholds are shares of the premium. Tables 9 and"
-                " 10 use the surrender fee of Table 7. The paper leaves the other points open; its tables are met"
-                " with them.",
-            ),
-            Finding(
-                "Simulation against backward induction",
-                "Every fair rate is repeated by simulation, with Andersen's QE scheme for Heston. Optimal and OV"
-                " behaviour then use a least-squares rule on splines, trained on separate paths. What that"
-                " rule leaves on the table is the gap between the two methods' values of the right to surrender.",
-                ("simulation_check", "regression_summary"),
-            ),
-        ],
+        conclusions={
+            "mispricing_is_significant": "Largest loss from wrong behaviour against 1% of the premium",
+            "richest_ratchet_misprices_least": "Largest loss from wrong behaviour against that of product III (% of"
+            " premium)",
+            "no_ratchet_most_sensitive_to_behaviour": "Range over all pairs of behaviours, for product I against"
+            " another (% of premium)",
+            "no_ratchet_least_sensitive_to_volatility": "Loss from higher volatility against that of product I (% of"
+            " premium)",
+            "no_ratchet_easiest_to_hedge": "Running CTE against that of product I, in the closest behaviour (% of"
+            " premium)",
+            "random_volatility_matters_more_for_hedging": "Smallest change of the running CTE against largest of the"
+            " fair rate (%)",
+        },
+        parameters={"volatility": bs.volatility, "rate": bs.initial_rate, "age": s.insured.age},
+        inputs=inputs(s),
         choices=mortality_choices(s.insured.start_year),
         weak_cells={"are zero by construction": r"table[78]/pricing=(\w+)/actual=\1/market=as_priced/"},
         labels={
-            "ov": "OV",
-            "itm": "ITM",
-            "ns": "NS",
-            "ds": "DS",
+            "I": "I (no ratchet)",
+            "II": "II (lookback)",
+            "III": "III (remaining base)",
+            "ov": "option value",
+            "itm": "moneyness",
+            "ns": "no surrender",
+            "ds": "fixed rates",
+            "pricing": "priced for",
             "expected_profit": "mean",
             "cte_running": "running CTE",
             "cte_final": "final CTE",

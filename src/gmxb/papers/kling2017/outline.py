@@ -1,19 +1,19 @@
-"""What the workflow computes for this paper, and what the report says of it."""
+"""What the workflow computes for this paper, and how it is shown."""
 
 from gmxb.markets.cir import Cir
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling
+from gmxb.papers.kling2017.inputs import inputs
 from gmxb.papers.kling2017.settings import Pool, Settings
 from gmxb.papers.outline import (
     Choice,
     Evidence,
     Figure,
-    Finding,
     Outline,
     Stage,
     Table,
     mortality_choices,
-    start_year_finding,
+    with_conclusions,
 )
 
 
@@ -54,7 +54,7 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
 
 
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
-    trigger, contract = s.behaviour.trigger, s.contract
+    trigger = s.behaviour.trigger
     capital = "Loss from lower and higher lapses, and capital for market risk,"
     low, high = f"with rates at {s.low_rate:.1%}.", f"at a volatility of {s.high_volatility:.1%}."
     shown = [
@@ -77,21 +77,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
     return Outline(
         authors="Kling, Ruez and Ruß (2017)",
         title="Guaranteed Minimum Surrender Benefits in Variable Annuities",
-        model=(
-            f"Single or yearly premiums are guaranteed back after {contract.term} years to a life aged"
-            f" {s.insured.age}. The fund has a volatility of {s.market.volatility:.0%}, and the short rate follows CIR"
-            f" around {s.market.rates.usual(1):.0%}. A guaranteed minimum surrender benefit (GMSB) lifts the surrender"
-            " value to the guarantee discounted at the market rate or a technical rate, or to the contract's"
-            " market-consistent value. Lapses double while the guarantee is out of the money, and are stressed up and"
-            f" down by {s.lapse_stress:.0%}. Apart from the fair charges, the guarantee costs"
-            f" {s.guarantee_fees.single:.1%} a year for a single premium and {s.guarantee_fees.regular:.1%} for"
-            f" regular ones. The insurer hedges delta and rho {s.hedging.trades_per_year} times a year; its capital"
-            f" for market risk is the {s.hedging.level:.0%} quantile of the loss over the whole term, less the"
-            f" guarantee's value. In a secondary market {s.secondary_market:.0%} of those leaving sell to investors"
-            " who surrender optimally. The paper's results are figures, so the numbers in its prose are all that can"
-            " be compared."
-        ),
-        stages=_stages(s, mortality, seed),
+        stages=with_conclusions(_stages(s, mortality, seed)),
         tables=[Table("claims", "Numbers stated in the prose", ("claim",), digits=3)],
         evidence=[
             Evidence(
@@ -117,28 +103,22 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             Figure(f"figure{number}", caption, "pair", series, {"trigger": trigger, **where})
             for number, (caption, series, where) in enumerate(shown, 1)
         ],
-        findings=[
-            start_year_finding(s.insured.start_year),
-            Finding(
-                "The lapse trigger",
-                "The text doubles lapses when the surrender benefit exceeds the discounted guarantee. The printed"
-                " charges and values follow if it is compared with the undiscounted guarantee accrued so far, and not"
-                f" otherwise. The option is trigger; the figures use the {trigger} guarantee.",
-                ("triggers",),
-            ),
-            Finding(
-                "Premiums and charges",
-                "Dates are yearly, and the first premium is counted once although the account's formula would count it"
-                " twice. The guarantee's share of a year's charges is collected from all who began the year. The"
-                " market-consistent GMSB counts the coming year's charge, which the printed sum leaves out.",
-            ),
-            Finding(
-                "Investors' continuation values",
-                "The figures use backward induction. A least-squares rule like the paper's is run beside it. It can"
-                " only fall short, and does so most where surrender and continuation are worth nearly the same.",
-                ("secondary_check",),
-            ),
-        ],
+        conclusions={
+            "market_risk_changes_little": "Rise of the guarantee's value against change of the capital for market"
+            " risk (% of premiums)",
+            "charges_rise_in_order": "Fair charge with a richer against the next poorer benefit (% a year)",
+            "twice_and_three_times": "Half a unit against the distance of the charge's rise from 2 or 3 market-rate"
+            " rises",
+            "losses_rise_in_order": "Guarantee's value with a richer against the next poorer benefit (% of premiums)",
+            "lapse_sensitivity_falls": "Sensitivity to lapses without against with a benefit (% of premiums)",
+            "market_rate_least_sensitive": "Sensitivity to lapses against that of the market-rate benefit (% of"
+            " premiums)",
+            "secondary_market_hurts": "With against without a secondary market, and no benefit (% of premiums)",
+            "secondary_market_lowers_lapse_risk": "Loss from wrong lapses without against with a secondary market (%"
+            " of premiums)",
+        },
+        parameters={"volatility": s.market.volatility, "age": s.insured.age},
+        inputs=inputs(s),
         choices=[
             *mortality_choices(s.insured.start_year),
             Choice("trigger", "Lapses double above the", "undiscounted guarantee", "Discounted, as in the text"),

@@ -1,9 +1,9 @@
-"""What the workflow computes for this paper, and what the report says of it."""
+"""What the workflow computes for this paper, and how it is shown."""
 
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Sampling
 from gmxb.papers.milevsky2004.settings import Settings
-from gmxb.papers.outline import Evidence, Figure, Finding, Outline, Stage, Table
+from gmxb.papers.outline import Evidence, Figure, Outline, Stage, Table, with_conclusions
 
 
 def _stages(s: Settings, seed: int) -> list[Stage]:
@@ -52,19 +52,19 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
     return Outline(
         authors="Milevsky and Salisbury (2004)",
         title="Static and Dynamic Valuation of Guaranteed Minimum Withdrawal Benefits",
-        model=(
-            f"The holder may withdraw {s.contract.withdrawal_rate:.0%} of the premium a year, continuously, until the"
-            f" premium is returned, whatever becomes of the Black-Scholes fund; interest is {s.market.rate:.0%} and"
-            " nobody dies. A static holder withdraws just that, which makes the contract an annuity certain plus a"
-            " Quanto Asian Put. A dynamic holder may wait, or withdraw more at a charge of"
-            f" {s.contract.surrender_fee:.0%} and a reset of the guarantee to the account, and does what costs the"
-            " insurer most. The fair fee is the continuous charge on the account that makes the contract worth its"
-            " premium. Table 1 is a market survey, with nothing to compute. The paper's arithmetic is reproduced; its"
-            " fees do not follow from its model, as the findings show."
-        ),
-        stages=_stages(s, seed),
+        stages=with_conclusions(_stages(s, seed)),
         tables=[
-            Table("table2", "The example account at the end of each quarter, until ruin", ("time",)),
+            Table(
+                "table2",
+                "An example account by quarter, and what it pays without and with the guarantee",
+                ("time",),
+                whole={
+                    "return": "Fund's return (%)",
+                    "computed": "Balance",
+                    "withdrawal_plan": "Paid without the guarantee",
+                    "guaranteed": "Paid with it",
+                },
+            ),
             Table("table3", "Probability of ruin before the premium is returned", ("volatility",), ("drift",)),
             Table("table4", "Static fair fee", ("withdrawal_rate",), ("volatility",), 1),
             Table("table5", "Static and dynamic fair fee", ("volatility",), ("behaviour",), 1),
@@ -92,7 +92,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             ),
             Evidence(
                 "coarse_fees_by_volatility",
-                "The same for the static fees of Table 5",
+                "The same for the static fees of the paper's Table 5",
                 {
                     "published": "Printed",
                     "computed": "Converged",
@@ -143,21 +143,19 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
                 "hedge_ratio",
             ),
         ],
-        findings=[
-            Finding(
-                "The split into annuity and put, and mortality",
-                "At the fair fee the put is the premium less the annuity, whatever that fee is. So the printed option"
-                " value and expected final account are reproduced, but say nothing about the printed fee. Section 3.1"
-                " gives no numbers for mortality; the table illustrates it, and confirms that it lowers the fee.",
-                ("mortality",),
-            ),
-            Finding(
-                "Misprints",
-                "Two returns in Table 2 lack their minus signs, as the balances show. The prose and Table 3 give"
-                " different values for the same probability of ruin. The inner exponent of equation (17) has the"
-                " wrong sign.",
-            ),
-        ],
+        conclusions={
+            "annuity_plus_put": "Rounding of the printed fees against the gap between the PDE and annuity plus put"
+            " (bp)",
+            "underpriced": "Fair fee against highest market fee (bp a year)",
+            "rationality_costs": "Fair fee of a more against a less rational holder (bp a year)",
+            "volatility_costs": "Fair fee at a higher against the next lower volatility (bp a year)",
+            "mortality_lowers_the_fee": "Fair fee without against with mortality (bp a year)",
+        },
+        parameters={
+            "volatility": s.market.volatility,
+            "rate": s.market.initial_rate,
+            "withdrawal_rate": s.contract.withdrawal_rate,
+        },
         labels={
             "volatility": "volatility (%)",
             "drift": "drift (%)",

@@ -42,11 +42,18 @@ def _example_path(ruined_at: Array, final_accounts: Array, window: tuple[float, 
     return int(nearest[final_accounts[nearest].argmin()])
 
 
+def _table2(results: Results, contract: ContinuousGmwb, returns: list[float]) -> None:
+    """A systematic withdrawal plan pays while the account lasts, and the guarantee until the premium is returned."""
+    quarterly = contract.premium * contract.withdrawal_rate / 4
+    for quarter, balance in enumerate(balances(contract, 1 + np.array(returns))):
+        guaranteed = min(quarterly, max(contract.premium - quarter * quarterly, balance))
+        row = {"computed": Estimate(balance), "withdrawal_plan": min(quarterly, balance), "guaranteed": guaranteed}
+        results.add("table2", {"time": (quarter + 1) / 4}, **{"return": 100 * returns[quarter]}, **row)
+
+
 def examples(contract: ContinuousGmwb, returns: list[float], ruin: Ruin, seed: int) -> Results:
     results = Results()
-    printed = balances(contract, 1 + np.array(returns))
-    results.add_curve("table2", {}, "time", np.arange(1, printed.size + 1) / 4, computed=map(Estimate, printed))
-
+    _table2(results, contract, returns)
     times, volatility = np.arange(1, int(4 / contract.withdrawal_rate) + 1) / 4, ruin.example_volatilities[-1]
     shocks = np.random.default_rng(seed).standard_normal((times.size, EXAMPLE_PATHS))
     accounts = balances(

@@ -1,4 +1,4 @@
-"""What the workflow computes for this paper, and what the report says of it."""
+"""What the workflow computes for this paper, and how it is shown."""
 
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling
@@ -6,13 +6,13 @@ from gmxb.papers.outline import (
     Choice,
     Evidence,
     Figure,
-    Finding,
     Outline,
     Stage,
     Table,
     mortality_choices,
-    start_year_finding,
+    with_conclusions,
 )
+from gmxb.papers.ruez2016.inputs import inputs
 from gmxb.papers.ruez2016.settings import Pool, Settings, profit_tables
 
 
@@ -58,7 +58,7 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
 
 
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
-    contract, projection = s.contract, s.projection
+    projection = s.projection
     change, distribution = "Discounted one-year change of the liability", "Distribution function of the one-year profit"
     varied, hedged = (
         f"{change} in the four variations, against the",
@@ -94,18 +94,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
         authors="Ruez (2016)",
         title="Variable Annuities with Guaranteed Lifetime Withdrawal Benefits: An Analysis of Risk-Based"
         " Capital Requirements",
-        model=(
-            f"A life aged {s.insured.age} withdraws {contract.withdrawal_rate:.2%} of a base each year until death,"
-            f" for a guarantee charge of {contract.guarantee_fee:.0%} a year; nobody surrenders. The base ratchets to"
-            " the account plus all past withdrawals. The fund follows Heston and the short rate CIR, in a base market"
-            " and with lower and higher rates and volatility. One year is projected in the real world. The insurer"
-            f" matches the liability's vega with puts of {12 * projection.put_term:g} months, its delta with the fund"
-            f" and its rho with {projection.bond_term:g}-year bonds, weekly, monthly or not at all. Capital is the"
-            " value at risk (VaR) or conditional value at risk (CVaR) of the year's discounted profit. Where the"
-            f" paper nests simulations, the liability here is read from a surface, on {projection.hedged_paths:,}"
-            f" hedged and {projection.unhedged_paths:,} unhedged paths."
-        ),
-        stages=_stages(s, mortality, seed),
+        stages=with_conclusions(_stages(s, mortality, seed)),
         tables=[
             Table("table3", "The one-year profit in the base market", ("measure",), ("hedge",)),
             Table("table5", "The liability at inception", ("variation",), ("component",)),
@@ -160,25 +149,16 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             ),
         ],
         figures=[Figure(f"figure{number}", *figure) for number, figure in enumerate(shown, 1)],
-        findings=[
-            start_year_finding(s.insured.start_year),
-            Finding(
-                "The liability surface against nested simulation",
-                "The surface comes from backward induction and is fitted to no scenarios, so every check is out of"
-                " sample. In each market, outer scenarios at mid-year and year end, the most extreme of a batch among"
-                f" them, are valued on {s.paths:,} inner paths each, at their own account and at a lower and a higher"
-                " one.",
-                ("surface_check", "simulated_liability"),
-            ),
-            Finding(
-                "Readings",
-                "The unhedged profit includes the first year's guarantee charges, although the text calls the"
-                " portfolio's change zero: the printed means are not met without them."
-                " The cash weight prices the put at the bond's term; the put's own is meant."
-                " The put is priced with the stochastic short rate, where the paper holds rates fixed over its short"
-                " life.",
-            ),
-        ],
+        conclusions={
+            "hedging_saves_tenfold": "Unhedged over weekly hedged capital against 10",
+            "two_stresses_at_once": "Stressed against base market (% of investment)",
+            "volatility_matters_more_than_rates": "Fall of the hedge's effectiveness at higher volatility against its"
+            " change with rates (points)",
+            "capital_may_fall_as_the_liability_rises": "Base against higher volatility for capital, and the reverse"
+            " for the liability (% of investment)",
+        },
+        parameters={"withdrawal_rate": s.contract.withdrawal_rate, "age": s.insured.age},
+        inputs=inputs(s),
         choices=[
             *mortality_choices(s.insured.start_year),
             Choice("charges", "The unhedged profit", "includes the year's charges", "Leaves them out, as in the text"),

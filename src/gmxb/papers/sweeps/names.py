@@ -16,7 +16,7 @@ _TAKEN_KEYS = {
     *("stages", "logs", "jobs", "compiled"),
 }
 # Files beside a paper's tables, and the wildcard of a workflow without figures.
-_TAKEN_TABLES = {"comparison", "regression", "failed_cells", "none"}
+_TAKEN_TABLES = {"comparison", "regression", "failed_cells", "conclusions", "none"}
 # Columns beside the coordinates, in the published files and in the baseline.
 _TAKEN_COORDINATES = {
     *("relation", "published", "tolerance", "unit", "note"),

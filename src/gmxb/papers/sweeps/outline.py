@@ -70,4 +70,4 @@ def outline(settings: Settings, seed: int, source: str) -> Outline:
         stages += _stages(name, table, points)
         tables.append(_table(name, table, points))
     title = settings.title.removesuffix(".")
-    return Outline(settings.authors, title, settings.description, stages, tables, [], [], [], _headings(settings))
+    return Outline(settings.authors, title, stages, tables, settings.description, labels=_headings(settings))

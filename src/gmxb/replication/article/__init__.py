@@ -1,0 +1,1 @@
+"""The article: its Markdown files, filled with the run's numbers and exhibits."""

@@ -1,0 +1,160 @@
+"""Fills the article's Markdown files, which are Jinja templates, and checks their claims."""
+
+import re
+import sys
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from types import FrameType
+from typing import Any, cast
+
+import jinja2
+from jinja2.ext import Extension
+from jinja2.nodes import CallBlock
+from jinja2.parser import Parser
+from jinja2.sandbox import SandboxedEnvironment
+from markupsafe import Markup
+
+from gmxb.errors import InputError
+from gmxb.replication.article.numbers import FILTERS, MISSING, SUMMARIES, Number
+from gmxb.replication.article.sources import ARTICLE
+from gmxb.report.markdown import escaped
+from gmxb.support.files import read_text
+
+WITHDRAWN = "[A statement stood here that this run does not bear out.]"
+_NOT_PROSE = r"\A---.*?\n---|<!--.*?-->|\{\{.*?\}\}|\{%.*?%\}|\$\$.*?\$\$|\$[^$]*\$|`[^`]*`|\{#.*?\}|\]\(.*?\)"
+_NAMES = (
+    r"(?:Tables?|Figures?|Sections?|[Ee]quations?|[Ss]trateg(?:y|ies))\s(?:\(?\d[\d.]*\)?(?:,?\s|–)?(?:and\s|to\s)?)+"
+)
+_YEARS = r"\b(?:19|20)\d\d\b"
+_TYPED_NUMBER = re.compile(
+    rf"{_NOT_PROSE}|{_NAMES}|{_YEARS}|^\d+\.\s|(?<!\w)(\d[\d,.]*\d|\d)", re.DOTALL | re.MULTILINE
+)
+
+
+@dataclass(frozen=True)
+class Problem:
+    file: str
+    line: int
+    words: str
+
+    def __str__(self) -> str:
+        return f"{ARTICLE / self.file}, line {self.line}: {self.words}"
+
+
+def _line_of(found: re.Match[str]) -> int:
+    return found.string.count("\n", 0, found.start()) + 1
+
+
+def typed_numbers(name: str, source: str) -> Iterator[Problem]:
+    """Digits in the prose itself, other than years and the papers' own numbering."""
+    for found in _TYPED_NUMBER.finditer(source):
+        if found[1]:
+            yield Problem(name, _line_of(found), f"{found[1]} is typed, so it will not follow the results")
+
+
+class _Claims(Extension):
+    """{% claim CHECK %} ... {% endclaim %}"""
+
+    tags = {"claim"}  # noqa: RUF012
+    judge: Callable[[object, str], Markup]
+
+    def parse(self, parser: Parser) -> CallBlock:
+        line = next(parser.stream).lineno
+        check = self.call_method("_judged", [parser.parse_expression()], lineno=line)
+        return CallBlock(check, [], [], parser.parse_statements(("name:endclaim",), drop_needle=True), lineno=line)
+
+    def _judged(self, holds: object, caller: Callable[[], str]) -> Markup:
+        return self.judge(holds, caller())
+
+
+def absent_paper(key: str) -> jinja2.Undefined:
+    """It is false, and any other use says why."""
+    return jinja2.Undefined(f"{key} is not in this run; put this within {{% if {key} %}}")
+
+
+def _as_markdown(value: object) -> Markup:
+    if callable(value) and not isinstance(value, jinja2.Undefined):
+        raise InputError("this names a function; call it with ()")
+    if isinstance(value, float):
+        value = f"{value:.10g}".replace("-", "−")
+    return value if isinstance(value, Markup) else Markup(escaped(str(value)))
+
+
+def _place_in(frames: list[tuple[FrameType, int]]) -> tuple[str, int]:
+    """The innermost line of a template. Jinja rewrites those of a traceback, and leaves the running ones compiled."""
+    for frame, line in frames:
+        if template := frame.f_globals.get("__jinja_template__"):
+            return template.name, template.get_corresponding_lineno(line)
+        if "__jinja_exception__" in frame.f_globals:
+            return frame.f_code.co_filename, line
+    return "article.md", 1
+
+
+class Prose:
+    """`problems` are the claims that fail and the numbers that are missing."""
+
+    def __init__(self, files: Mapping[str, Path]) -> None:
+        self.files = files
+        self._sources: dict[str, str] = {}
+        self.problems: list[Problem] = []
+        self.warnings: list[Problem] = []
+        self._environment = SandboxedEnvironment(
+            loader=jinja2.FunctionLoader(self._source),
+            extensions=[_Claims, "jinja2.ext.do"],
+            undefined=jinja2.StrictUndefined,
+            autoescape=True,
+            finalize=_as_markdown,
+            comment_start_string="<!--",
+            comment_end_string="-->",
+            keep_trailing_newline=True,
+        )
+        self._environment.filters |= FILTERS | {name: self._of_some(summary) for name, summary in SUMMARIES.items()}
+        cast(_Claims, self._environment.extensions[_Claims.identifier]).judge = self._judge
+
+    def _source(self, name: str) -> tuple[str, str, None] | None:
+        if name not in self.files:
+            return None
+        source = self._sources[name] = read_text(self.files[name])
+        self.warnings += typed_numbers(name, source)
+        return source, name, None
+
+    def place_of(self, message: str) -> str:
+        """Of the label, formula or quoted text that a message starts from, if a file has that as it stands."""
+        found = re.search(r"(#[\w:-]+)|\$(.+?)\$|'(.+?)'|^(\S+)", message)
+        quoted = next(filter(None, found.groups())) if found else message
+        for name, source in self._sources.items():
+            if at := re.search(rf"{re.escape(quoted)}(?![\w:-])" if quoted[0] == "#" else re.escape(quoted), source):
+                return f"{ARTICLE / name}, line {_line_of(at)}"
+        return f"{ARTICLE}/"
+
+    def note(self, words: str) -> None:
+        self.problems.append(Problem(*_place_in(list(traceback.walk_stack(sys._getframe()))), words))
+
+    def _of_some(self, summary: Callable[[list[Number]], Number]) -> Callable[[Iterable[Number]], Number]:
+        def checked(numbers: Iterable[Number]) -> Number:
+            if own := list(numbers):
+                return summary(own)
+            self.note("no number of this run matches")
+            return MISSING
+
+        return checked
+
+    def _judge(self, holds: object, text: str) -> Markup:
+        if holds:
+            return Markup(text)
+        self.note(f"'{' '.join(text.split())[:70]}'")
+        return Markup(f"*{escaped(WITHDRAWN)}*")
+
+    def filled(self, name: str, names: Mapping[str, Any]) -> str:
+        self._environment.globals |= names
+        try:
+            return self._environment.get_template(name).render()
+        except jinja2.TemplateSyntaxError as error:
+            raise InputError(str(Problem(error.name or name, error.lineno, error.message or ""))) from None
+        except jinja2.TemplateNotFound as error:
+            raise InputError(f"{ARTICLE}/{error.name}: is included, but missing; restore it") from None
+        except Exception as error:  # an author's expression can raise anything
+            place = _place_in(list(traceback.walk_tb(error.__traceback__))[::-1])
+            raise InputError(str(Problem(*place, str(error)))) from None

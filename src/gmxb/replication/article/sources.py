@@ -1,0 +1,19 @@
+"""Where the article's files are. One that the working folder lacks comes from the package."""
+
+from pathlib import Path
+
+from gmxb.scaffold import SHIPPED
+
+ARTICLE = Path("article")
+_KINDS = (".md", ".yaml", ".png", ".svg", ".jpg", ".jpeg")
+
+
+def _files_in(folder: Path) -> dict[str, Path]:
+    paths = (path for path in sorted(folder.rglob("[!.]*")) if path.suffix.lower() in _KINDS and path.is_file())
+    return {path.relative_to(folder).as_posix(): path for path in paths}
+
+
+def article_files() -> tuple[dict[str, Path], dict[str, Path]]:
+    """The working folder's and the package's, by their names within article/."""
+    own = _files_in(ARTICLE)
+    return own, {name: path for name, path in _files_in(SHIPPED / ARTICLE).items() if name not in own}

@@ -1,0 +1,142 @@
+"""Puts the report together: the article's text, the exhibits that it places, and the files that it links to."""
+
+import json
+import re
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from gmxb.errors import InputError
+from gmxb.replication.article.overview import Overview
+from gmxb.replication.article.papers import Paper
+from gmxb.replication.article.prose import Prose, absent_paper
+from gmxb.replication.article.sources import ARTICLE, article_files
+from gmxb.replication.config import PAPERS
+from gmxb.replication.contents import Chapter, read_chapter
+from gmxb.replication.gate import FALSE_CLAIMS, LISTED, Score, run_label, scores
+from gmxb.report.document import Block, Exhibit, Grid, Node, Picture
+from gmxb.report.folder import replace_report
+from gmxb.report.html import html_page
+from gmxb.report.markdown import blocks_of
+from gmxb.report.numbering import arranged
+from gmxb.report.pdf import pdf_document
+from gmxb.support.files import read_bytes
+from gmxb.support.schema import FormatVersion, Parameters
+from gmxb.support.slips import validate
+from gmxb.support.yaml_files import read_yaml
+
+_LIST_OF_REFERENCES = "#references"
+_NOTEBOOK_FILES = ("notebook.html", "notebook.ipynb", "chapter.json", "comparison.csv")
+
+
+class Work(Parameters):
+    cited_as: str
+    entry: str
+
+
+class Front(Parameters):
+    """article/article.yaml"""
+
+    format: FormatVersion = 1
+    title: str
+    byline: tuple[str, ...] = ()
+    references: dict[str, Work]
+
+
+def _names(
+    papers: list[Paper], studies: dict[str, Chapter], found: list[Score], made_by: dict[str, str]
+) -> dict[str, Any]:
+    """What the text can use. A built-in paper that is not in this run is false."""
+    by_key = {paper.key: paper for paper in papers}
+    run = {
+        "count": lambda **wanted: sum(paper.count(**wanted) for paper in papers),
+        "conclusions": Counter(own.verdict for paper in papers for own in paper.conclusions.values()),
+        "against_the_text": sum(paper.chapter.readings_against_the_text for paper in papers),
+        "numbers": sum(score.numbers for score in found),
+        "moved": sum(score.moved for score in found),
+        "label": run_label(found),
+        "made_by": made_by,
+    }
+    built_in = [paper for paper in papers if paper.key in PAPERS]
+    absent = {key: absent_paper(key) for key in PAPERS}
+    named: dict[str, Any] = absent | by_key
+    return named | {"papers": papers, "built_in": built_in, "studies": studies, "run": run}
+
+
+def _with_references(blocks: list[Block], works: dict[str, Work]) -> list[Block]:
+    entries: list[Block] = []
+    for key, work in sorted(works.items(), key=lambda item: item[1].entry):
+        words = [child for block in blocks_of(work.entry) if isinstance(block, Node) for child in block.children]
+        entries.append(Node("p", children=words, attributes={"id": key, "class": "reference"}))
+    places = [at for at, own in enumerate(blocks) if isinstance(own, Picture) and own.files == [_LIST_OF_REFERENCES]]
+    place = places[0] if places else len(blocks)
+    return [*blocks[:place], *entries, *blocks[place + 1 :]]
+
+
+def _with_own_pictures(blocks: list[Block], sources: dict[str, Path], files: dict[str, bytes]) -> list[Block]:
+    """An author's pictures are copied to a folder of their own."""
+    found = []
+    for block in blocks:
+        if isinstance(block, Picture) and not block.files[0].startswith("#"):
+            name = block.files[0].removeprefix("./")
+            if name not in sources or name.endswith((".md", ".yaml")):
+                raise InputError(f"{name} is no picture in {ARTICLE}/; put it there as PNG, JPEG or SVG")
+            files[f"article/{name}"] = read_bytes(sources[name])
+            block = replace(block, files=[f"article/{name}"])
+        found.append(block)
+    return found
+
+
+def _linked_files(blocks: list[Block], papers: list[Paper]) -> list[str]:
+    """Each notebook comes with what it needs to run again."""
+    names = [f"{paper.key}/{name}" for paper in papers if paper.chapter.has_notebook for name in _NOTEBOOK_FILES]
+    for block in blocks:
+        if isinstance(block, Picture):
+            names += filter(None, [*block.files, block.data])
+        elif isinstance(block, Grid) and block.file:
+            names += [f"{block.file}.csv", f"{block.file}.tex"]
+    return names
+
+
+def _report_on(prose: Prose, own_files: set[str]) -> list[str]:
+    """Gives the problems for the gate. The package's text is not the user's to correct."""
+    for lead, problems in (("Warning", prose.warnings), ("Not borne out by this run", prose.problems)):
+        for problem in problems[:LISTED]:
+            print(f"{lead}: {problem}")
+    return list(dict.fromkeys(str(problem) for problem in prose.problems if problem.file in own_files))
+
+
+def write_report(
+    results: Path, papers: list[str], studies: list[str], provenance: dict[str, str], shipped: dict[str, str]
+) -> dict[str, bytes]:
+    """The folder holds copies of all that it links to, so that it can be published by itself.
+
+    `shipped` has the checksums of the package's files, so that the job reruns with them.
+    """
+    own_files, shipped_files = article_files()
+    sources = shipped_files | own_files
+    front = validate(Front, read_yaml(sources["article.yaml"]), str(sources["article.yaml"]))
+    prose, overview, found = Prose(sources), Overview(provenance), scores(results, papers)
+    views = [Paper(results, paper, prose.note) for paper in papers]
+    chapters = {view.key: view.chapter for view in views}
+    of_studies = {f"study_{study}": read_chapter(results / "studies" / study) for study in studies}
+    if papers:
+        overview.add_papers(results, chapters, found)
+    exhibits: dict[str, Exhibit] = dict(overview.exhibits)
+    for key, chapter in (chapters | of_studies).items():
+        exhibits |= {f"{key}_{name}": exhibit for name, exhibit in chapter.exhibits.items()}
+
+    text = prose.filled("article.md", _names(views, of_studies, found, provenance) | {"exhibits": list(exhibits)})
+    cited = {key: work for key, work in front.references.items() if re.search(rf"\]\(#{re.escape(key)}\)", text)}
+    files = overview.files
+    try:
+        blocks = _with_own_pictures(_with_references(blocks_of(text), cited), sources, files)
+        blocks = arranged(blocks, exhibits, {key: work.cited_as for key, work in front.references.items()})
+    except InputError as error:
+        raise InputError(f"{prose.place_of(str(error))}: {error}") from None
+    files |= {name: (results / name).read_bytes() for name in _linked_files(blocks, views) if name not in files}
+    byline = [*front.byline, f"Made by gmxb {provenance['gmxb']}. Mortality: {provenance['Mortality']}."]
+    files["report.pdf"] = pdf_document(front.title, byline, blocks, files)
+    files["index.html"] = html_page(front.title, byline, blocks).encode()
+    return replace_report(results, files) | {FALSE_CLAIMS: json.dumps(_report_on(prose, set(own_files))).encode()}
