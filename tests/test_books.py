@@ -276,3 +276,9 @@ def test_a_stress_of_a_whole_section_replaces_the_rows_amounts_and_says_so():
     book = value_book(CASE, pd.DataFrame([state | {"account": 900}]), stresses=stresses)
     assert book.stresses["whole"] == book.stresses["half"]
     assert "the stress whole replaces the rows' own in_force.account" in "".join(book.warnings)
+
+
+def test_a_typed_percentage_does_not_turn_thousands_into_decimals(tmp_path):
+    (tmp_path / "book.csv").write_text("id;premium;guarantee_fee\n1;80.000;1.2%\n")
+    with pytest.raises(InputError, match=r"80\.000 may be in thousands"):
+        value_book(ROOT / "examples/book.yaml", tmp_path / "book.csv")

@@ -121,3 +121,11 @@ def test_a_book_refuses_a_stress_with_another_number_of_scenarios(tmp_path):
     (tmp_path / "book.csv").write_text("id,premium\na,2")
     with pytest.raises(InputError, match="share their scenarios"):
         value_book(case(GMAB, market=many, age=None), tmp_path / "book.csv", stresses={"other": {"market": few}})
+
+
+def test_a_row_of_means_is_not_taken_for_a_scenario(tmp_path):
+    (tmp_path / "fund.csv").write_text("id,1,2\na,1.1,1.2\nb,0.9,0.8\nMean,1.0,1.0\n")
+    (tmp_path / "discount.csv").write_text("0.97,0.94\n")
+    market = {"model": "scenarios", "fund": tmp_path / "fund.csv", "discount": tmp_path / "discount.csv"}
+    with pytest.raises(InputError, match="line 4: looks like a summary"):
+        case(GMAB, market=market, age=None)

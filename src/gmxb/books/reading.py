@@ -101,23 +101,26 @@ class BookFile:
                 raise InputError(f"{place} {row.line}: looks like a policy above the header; move it or remove it")
 
     @cached_property
-    def _decimal_marks(self) -> set[str]:
-        """All that the file shows. It is only read for them if a number is in doubt."""
+    def _decimal_marks(self) -> set[tuple[str, bool]]:
+        """All that the file shows, and whether in a number without a unit. It is only read if a number is in doubt."""
         if not self._is_text:  # a workbook's own numbers say nothing of how its text was typed
             return set()
         places = [place for place, key in zip(self._places, self.columns.keys, strict=True) if key != "id"]
         cells = (_spelled(row.cell(place)) for row in self._rows() if row.line > self.header.line for place in places)
-        marks = (_decimal_mark(cell) for cell in cells if not cell.isdigit() and _NUMBER.fullmatch(cell))
-        return {mark for mark in marks if mark}
+        numbers = (cell for cell in cells if not cell.isdigit() and _NUMBER.fullmatch(cell))
+        return {(mark, number[-1].isdigit()) for number in numbers if (mark := _decimal_mark(number))}
 
     def _number(self, text: str) -> str:
         """With a decimal point and no groups. Raises ValueError if that takes a guess."""
         mark = _decimal_mark(text)
         if _IN_DOUBT.fullmatch(text):
-            if len(self._decimal_marks) != 1:
+            marks = {own for own, _ in self._decimal_marks}
+            # A percentage may have been typed as text, so it does not show that 80.000 is eighty.
+            rests_on_a_percentage = text[-4] in marks and (text[-4], True) not in self._decimal_marks
+            if len(marks) != 1 or rests_on_a_percentage:
                 whole = re.sub("[.,]", "", text)
                 raise ValueError(f"{text} may be in thousands or have decimals; write {whole} or {text}0")
-            (mark,) = self._decimal_marks
+            (mark,) = marks
         if (grouped := _IN_GROUPS.fullmatch(text)) and grouped["mark"] != mark:
             text = text.replace(grouped["mark"], "")
         return re.sub(r"^[1-9]\d{0,2}\.\d{3}$", r"\g<0>0", text.replace(",", ".") if text.count(",") == 1 else text)

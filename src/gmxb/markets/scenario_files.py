@@ -12,6 +12,7 @@ from gmxb.support.arrays import Array
 from gmxb.support.sheets import Row, column_numbers, stream_rows
 
 MAX_BYTES = 500_000_000
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|mittelwert|median|min|max|std|stdev):?", re.I)
 _LABELS = re.compile(
     r"(scenario|szenario|trial|sim(ulation)?|path|id|no|nr|#)([ _.]?(id|no|nr|number))?", re.IGNORECASE
 )
@@ -81,6 +82,8 @@ def _read(path: Path, _stamp: str) -> Table:
             continue
         if rows and len(row.cells) != rows[0].size + 1:
             raise InputError(f"{path}: line {row.line}: has {len(row.cells)} cells, not {rows[0].size + 1}; correct it")
+        if _SUMMARY.fullmatch(row.cells[0]):
+            raise InputError(f"{path}: line {row.line}: looks like a summary, not a scenario; remove it")
         labels.append(Row(row.line, row.cells[:1]))
         rows.append(_numbers(path, row, 1))
     if not rows:
