@@ -81,7 +81,7 @@ def test_the_table_of_combinations_is_the_codes():
 
 def test_links_in_the_docs_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+        for link in re.findall(r"\]\((?!https?:)([^)#]+)", re.sub("`.*?`", "", page.read_text())):
             assert (page.parent / link).exists(), (page, link)
 
 

@@ -9,7 +9,7 @@ from support import ROOT
 from gmxb import Estimate, GmxbError
 from gmxb.replication.baseline import accept_baseline, check_baseline, read_baseline, tolerance
 from gmxb.replication.config import PAPERS
-from gmxb.replication.gate import gate, gather
+from gmxb.replication.gate import FALSE_CLAIMS, gate, gather
 from gmxb.replication.published import Discrepancy, PublishedCell, read_discrepancies, read_published
 from gmxb.replication.verdicts import COLUMNS, judge
 from gmxb.support.files import csv_text
@@ -86,6 +86,7 @@ def run(tmp_path):
             (tmp_path / name).write_text(text)
         for name, text in gather(tmp_path, ["paper"]).items():
             (tmp_path / name).write_text(text)
+        (tmp_path / FALSE_CLAIMS).write_text("[]")
         return gate(tmp_path, ["paper"], skip)["gate.txt"]
 
     return through_the_gate

@@ -34,7 +34,8 @@ def project(tmp_path_factory):
     folder = tmp_path_factory.mktemp("workflow") / "Prüfung de l'été"
     write_workflow(folder)
     shutil.copytree(ROOT / "src", folder / "src", ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copytree(ROOT / "workflow", folder / "src/gmxb_workflow/workflow")  # as in an installed package
+    for part in ("workflow", "article"):  # as in an installed package
+        shutil.copytree(ROOT / part, folder / "src/gmxb_workflow" / part)
     shutil.copy(ROOT / "Snakefile", folder / "src/gmxb_workflow")
     config = folder / "config/config.yaml"
     config.write_text(re.sub(r"papers: .*", "papers: [bauer2008]", config.read_text()))
@@ -129,7 +130,7 @@ def test_snakemakes_own_report(project):
 def test_an_older_model_file_reruns_exactly_the_stages_that_use_it(project):
     with project.edited("src/gmxb/engines/compiled.py"):
         stages = {job.split()[-1] for job in project.planned() if job.startswith("stage")}
-    assert stages == {"death", "accumulation", "income", "sensitivities", "values", "withdrawals"}
+    assert stages == {"death", "accumulation", "income", "sensitivities", "values", "withdrawals", "conclusions"}
     assert project.planned() == []
 
 
@@ -145,7 +146,7 @@ def test_edits_reach_only_what_depends_on_them(project):
 
     assert {
         name for name in changed("config/papers/kling2017.yaml", "low_rate: 1.5%", "low_rate: 1%") if "stage_" in name
-    } == {f"stage_kling2017_{name}" for name in ("values_low_rate", "hedging_low_rate", "claims")}
+    } == {f"stage_kling2017_{name}" for name in ("values_low_rate", "hedging_low_rate", "claims", "conclusions")}
     assert changed("config/papers/ruez2016.yaml", "3.25%", "325bp") == set()
     assert changed("notebooks/ruez2016.py") == {"notebook_ruez2016"}
     assert changed("src/gmxb/report/pdf.typ") == changed("article/parts/results.md") == set()
