@@ -11,7 +11,7 @@ import nbformat
 import pytest
 
 from gmxb.replication.notebook import execute_notebook
-from gmxb.support.jit import kernel
+from gmxb.support.jit import compiled
 from gmxb.support.rules import larger
 from gmxb.support.sources import PACKAGE
 
@@ -112,9 +112,9 @@ def test_notebooks_ignore_the_users_jupyter_and_matplotlib_settings(tmp_path, mo
 
 def call_afresh():
     """Whether a kernel that is new to this process came from the cache."""
-    compiled = kernel(larger)
-    assert compiled(2.0, 3.0) == 3.0
-    return bool(compiled.stats.cache_hits)
+    kernel = compiled(larger)
+    assert kernel(2.0, 3.0) == 3.0
+    return bool(kernel.stats.cache_hits)
 
 
 DAMAGE = {
@@ -138,9 +138,9 @@ def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path, monkeypatch, dam
 def test_each_signature_has_its_own_cached_kernel(tmp_path, monkeypatch):
     monkeypatch.setenv("GMXB_CACHE", str(tmp_path))
     for hits in (0, 2):
-        compiled = kernel(larger)
-        assert [repr(compiled(2, 3)), repr(compiled(2.0, 3.5))] == ["3", "3.5"]
-        assert sum(compiled.stats.cache_hits.values()) == hits
+        kernel = compiled(larger)
+        assert [repr(kernel(2, 3)), repr(kernel(2.0, 3.5))] == ["3", "3.5"]
+        assert sum(kernel.stats.cache_hits.values()) == hits
 
 
 def test_kernels_run_for_a_user_without_a_home(monkeypatch):
@@ -155,7 +155,7 @@ def test_kernels_run_for_a_user_without_a_home(monkeypatch):
 
 CALLEE = "from gmxb.support.jit import rule\n@rule\ndef inner():\n    return {}\n"
 CALLER = (
-    "from gmxb.callee import inner\nfrom gmxb.support.jit import kernel\n@kernel\ndef outer():\n    return inner()\n"
+    "from gmxb.callee import inner\nfrom gmxb.support.jit import compiled\n@kernel\ndef outer():\n    return inner()\n"
 )
 CALLS = """
 import os

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.case import Case
-from gmxb.continuous_gmwb.free_boundary import GmwbFreeBoundary
-from gmxb.continuous_gmwb.pde import GmwbPde
-from gmxb.continuous_gmwb.second_methods.engines import GmwbAsian, GmwbDates, GmwbDatesLimit
 from gmxb.contracts.contract import DatedContract
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.contracts.space import Space
@@ -115,13 +113,23 @@ _ON_DATES: dict[str, Condition] = {
 _CONTINUOUS: dict[str, Condition] = {
     "continuous withdrawals": lambda case: not dict(case.contract)["withdrawals_per_year"]
 }
-CONTINUOUS_GMWB = (
-    Offer("pde", GmwbPde, _CONTINUOUS | _STATIC),
-    Offer("pde", GmwbFreeBoundary, _CONTINUOUS | _OPTIMAL),
-    Offer("grid", GmwbDatesLimit, _CONTINUOUS),
-    Offer("grid", GmwbDates, _ON_DATES),
-    Offer("monte_carlo", GmwbAsian, _CONTINUOUS | _STATIC | {"no term": lambda case: not dict(case.contract)["term"]}),
-)
+
+
+@cache
+def _continuous_gmwb_offers() -> tuple[Offer, ...]:
+    """Its solvers need parts of SciPy that are slow to import."""
+    from gmxb.continuous_gmwb.free_boundary import GmwbFreeBoundary
+    from gmxb.continuous_gmwb.pde import GmwbPde
+    from gmxb.continuous_gmwb.second_methods.engines import GmwbAsian, GmwbDates, GmwbDatesLimit
+
+    without_a_term: dict[str, Condition] = {"no term": lambda case: not dict(case.contract)["term"]}
+    return (
+        Offer("pde", GmwbPde, _CONTINUOUS | _STATIC),
+        Offer("pde", GmwbFreeBoundary, _CONTINUOUS | _OPTIMAL),
+        Offer("grid", GmwbDatesLimit, _CONTINUOUS),
+        Offer("grid", GmwbDates, _ON_DATES),
+        Offer("monte_carlo", GmwbAsian, _CONTINUOUS | _STATIC | without_a_term),
+    )
 
 
 def _check_continuous_gmwb(case: Case, contract: ContinuousGmwb) -> None:
@@ -163,7 +171,7 @@ def choose_offer(case: Case) -> Offer:
     offers: tuple[Offer, ...] = DATED
     if isinstance(case.contract, ContinuousGmwb):
         _check_continuous_gmwb(case, case.contract)
-        offers = CONTINUOUS_GMWB
+        offers = _continuous_gmwb_offers()
     able = [offer for offer in offers if not offer.lacks(case)]
     if not able:
         needs = "; ".join(f"{offer.name} needs {offer.lacks(case)}" for offer in offers)
@@ -193,6 +201,6 @@ def build_engine(offer: Offer, case: Case, q: Array) -> Engine[Any]:
 def combinations_table() -> str:
     """The catalogue as a Markdown table."""
     lines = ["| Contracts | Engine | Needs |", "|---|---|---|"]
-    for contracts, offers in (("All but the next", DATED), ("`continuous_gmwb`", CONTINUOUS_GMWB)):
+    for contracts, offers in (("All but the next", DATED), ("`continuous_gmwb`", _continuous_gmwb_offers())):
         lines += [f"| {contracts} | `{offer.name}` | {'; '.join(offer.needs)} |" for offer in offers]
     return "\n".join(lines)

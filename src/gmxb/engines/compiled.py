@@ -13,7 +13,7 @@ from gmxb.engines.policy import Policy
 from gmxb.engines.trial import is_a_users
 from gmxb.markets.scenarios import Batch
 from gmxb.support.arrays import Array
-from gmxb.support.jit import kernel
+from gmxb.support.jit import compiled
 
 # The kernel's market arguments.
 _BLOCKS: WeakKeyDictionary[Batch, tuple[Array, ...]] = WeakKeyDictionary()
@@ -76,7 +76,7 @@ def _project(
 
 @cache
 def _kernel_for(*classes: type) -> Callable[..., Array]:
-    return kernel(_project, also=tuple(own.__module__ for own in classes))
+    return compiled(_project, also=tuple(own.__module__ for own in classes))
 
 
 def in_blocks(rows: Array, padding: float = 1.0) -> Array:

@@ -12,7 +12,7 @@ from gmxb.engines.compiled import in_blocks
 from gmxb.engines.inlining import BLOCK, load, one_date, store
 from gmxb.markets.scenarios import Batch
 from gmxb.support.arrays import Array
-from gmxb.support.jit import kernel, rule
+from gmxb.support.jit import compiled, rule
 
 Integers = NDArray[np.int64]
 _PARTS = 3  # payments, charges and surrender fees
@@ -152,7 +152,7 @@ def _project_many(
 
 @cache
 def _kernel_for(*classes: type) -> Callable[..., Array]:
-    return kernel(_project_many, also=tuple(own.__module__ for own in classes))
+    return compiled(_project_many, also=tuple(own.__module__ for own in classes))
 
 
 def _in_one_row(arrays: list[Array]) -> tuple[Array, list[int]]:

@@ -7,7 +7,6 @@ from typing import Self
 import numpy as np
 
 from gmxb.contracts.contract import DatedContract
-from gmxb.engines.compiled import compiled_projection
 from gmxb.engines.engine import SamplingEngine
 from gmxb.engines.ledger import Pool, entries
 from gmxb.engines.policy import Policy, policy_of, setting_of
@@ -37,6 +36,8 @@ def _uncompiled(policy: Policy, batch: Batch) -> Array:
 
 def projection_of(policy: Policy) -> Callable[[Batch], Array]:
     """Maps a batch to its mean discounted guarantee payments, charges and surrender fees."""
+    from gmxb.engines.compiled import compiled_projection  # loads numba
+
     compiled = compiled_projection(policy)
     if compiled is None:
         return partial(_uncompiled, policy)

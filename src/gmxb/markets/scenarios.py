@@ -8,7 +8,6 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from gmxb.errors import InputError
 from gmxb.markets.market import Market
@@ -71,7 +70,8 @@ def _period_normals(random: np.random.Generator, widths: list[int], periods: int
     """Standard normals [period, path] per factor. The best Sobol coordinates steer the paths' broadest features."""
     if periods > MAX_SOBOL_PERIODS:
         return [standard_normals(random, periods, width) for width in widths]
-    from scipy.stats import qmc  # slow to import
+    from scipy.special import ndtri  # both are slow to import
+    from scipy.stats import qmc
 
     count = np.arange(periods) + 0.5
     components = np.cos(np.pi * np.outer(count, count) / (periods + 0.5)) * math.sqrt(2 / (periods + 0.5))

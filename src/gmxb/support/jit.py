@@ -1,12 +1,12 @@
-"""Compilation: kernels that are cached safely, and rules that run both compiled and on NumPy arrays."""
+"""Compilation: kernels that are cached safely, and rules that run both compiled and on NumPy arrays.
 
+numba takes longer to load than most grids take to solve, so it is loaded only when the first kernel is called.
+"""
+
+import threading
 from collections.abc import Callable
+from functools import update_wrapper
 from typing import Any, TypeVar, cast
-
-import numba
-from numba.extending import register_jitable
-
-from gmxb.support.kernel_cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -15,13 +15,72 @@ _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", 
 INLINED = {"forceinline": True, **_OPTIONS}
 
 
-def kernel(function: Function, also: tuple[str, ...] = ()) -> Function:
-    """Compile a loop on its first call, or load it from the cache. It may `also` inline rules of these modules."""
+# What numba has not been told yet.
+_waiting: list[Callable[[], object]] = []
+_one_at_a_time = threading.RLock()
+
+
+def tell_numba() -> None:
+    """Of all rules so far. A kernel can only inline those."""
+    with _one_at_a_time:
+        while _waiting:
+            _waiting.pop(0)()
+
+
+def compiled(function: Function, also: tuple[str, ...] = ()) -> Function:
+    """Compiled on its first call, or loaded from the cache. It may `also` inline rules of these modules."""
+    import numba
+
+    from gmxb.support.kernel_cache import cache_for
+
+    tell_numba()
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     dispatcher._cache = cache_for(function, also)  # numba has no public way to replace its cache
     return cast(Function, dispatcher)
 
 
+class _Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self._function, self._dispatcher = function, None
+
+    def _loaded(self) -> Any:
+        with _one_at_a_time:
+            self._dispatcher = self._dispatcher or cast(Any, compiled(self._function))
+        return self._dispatcher
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self._dispatcher or self._loaded())(*arguments)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """So that another kernel can call it."""
+        return self._loaded()._numba_type_
+
+
+def kernel(function: Function) -> Function:
+    """A loop that is `compiled` when it is first needed."""
+    return cast(Function, _Kernel(function))
+
+
 def rule(function: Function) -> Function:
     """Leave a function as plain NumPy code, and let kernels inline it for single numbers."""
-    return cast(Function, register_jitable(**INLINED)(function))
+
+    def register() -> None:
+        from numba.extending import register_jitable
+
+        register_jitable(**INLINED)(function)
+
+    _waiting.append(register)
+    return function
+
+
+def compile_as(function: Callable[..., Any], for_single_numbers: Callable[..., Any]) -> None:
+    """Let kernels inline another function in its place."""
+
+    def register() -> None:
+        from numba.extending import overload
+
+        overload(function, jit_options=INLINED, strict=False)(lambda *types: for_single_numbers)
+
+    _waiting.append(register)

@@ -1,17 +1,14 @@
 """Arithmetic for rules, which run on NumPy arrays over grid nodes or paths, and compiled on single numbers."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
 
 import numpy as np
-from numba.extending import overload
-from scipy.special import ndtr
 
 from gmxb.support.arrays import Amount, Array
-from gmxb.support.jit import INLINED, rule
+from gmxb.support.jit import compile_as, rule
 
 _on_a_grid: ContextVar[bool] = ContextVar("on_a_grid", default=False)
 
@@ -42,6 +39,8 @@ def smaller(first: Amount, second: Amount) -> Amount:
 
 
 def normal_cdf(score: Amount) -> Amount:
+    from scipy.special import ndtr  # slow to import
+
     return ndtr(score)
 
 
@@ -79,12 +78,8 @@ def above(signal: Amount, threshold: float) -> Amount:
     return staircase(signal, (threshold,), (1.0,))
 
 
-def _compile_as(function: Callable[..., Any], compiled: Callable[..., Any]) -> None:
-    overload(function, jit_options=INLINED, strict=False)(lambda *types: compiled)
-
-
-_compile_as(choose, lambda condition, if_true, if_false: if_true if condition else if_false)
-_compile_as(larger, lambda first, second: first if first > second else second)
-_compile_as(smaller, lambda first, second: first if first < second else second)
-_compile_as(normal_cdf, lambda score: math.erfc(-score / math.sqrt(2)) / 2)
-_compile_as(staircase, _compiled_staircase)
+compile_as(choose, lambda condition, if_true, if_false: if_true if condition else if_false)
+compile_as(larger, lambda first, second: first if first > second else second)
+compile_as(smaller, lambda first, second: first if first < second else second)
+compile_as(normal_cdf, lambda score: math.erfc(-score / math.sqrt(2)) / 2)
+compile_as(staircase, _compiled_staircase)
