@@ -20,6 +20,10 @@ rule all:
         outputs_of(pipeline.everything),
 
 
+onstart:
+    start_warm_process()
+
+
 onsuccess:
     print(closing.words(failed=False))
 

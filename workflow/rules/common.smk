@@ -14,6 +14,8 @@ with without_traceback():
     from gmxb.replication.closing import Closing
     from gmxb.replication.config import overrides_as_typed
     from gmxb.replication.pipeline import Pipeline
+    from gmxb.replication.warm import ADDRESS
+    from gmxb.replication.warm_server import start as start_warm_process
 
     typed = overrides_as_typed(workflow.overwrite_configfiles, workflow.config_settings.config_args)
     pipeline = Pipeline(config | typed)
@@ -33,9 +35,10 @@ os.environ.update(
     MALLOC_MMAP_THRESHOLD_="33554432",
     MALLOC_TRIM_THRESHOLD_="268435456",
 )
+os.environ.pop(ADDRESS, None)  # a job on a cluster does its own work
 
 # Every rule's one call. The order names a function and its arguments; the run shows the log at its end.
-CARRY_OUT = '"$GMXB_PYTHON" -m gmxb.replication.run >{log:q} 2>&1 <<<{params.order:q}'
+CARRY_OUT = '"$GMXB_PYTHON" -m gmxb.replication.warm >{log:q} 2>&1 <<<{params.order:q}'
 
 
 def any_of(names):

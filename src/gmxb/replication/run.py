@@ -71,12 +71,16 @@ def carry_out(order: dict[str, Any]) -> None:
     write_atomically(receipt_path(results, order["name"]), json.dumps(receipt, indent=1))
 
 
-def main(order_file: str | None = None) -> int:
-    order = json.loads(Path(order_file).read_bytes() if order_file else sys.stdin.buffer.read())
-    # One thread per job: results then do not depend on the number of cores. NumPy is not loaded yet.
+def prepare_process(order: dict[str, Any]) -> None:
+    """Before NumPy is loaded. With one thread per job, results do not depend on the number of cores."""
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
     os.environ.pop("MPLBACKEND", None)  # no job opens a window, and matplotlib stops at a backend that is not installed
     os.environ["GMXB_CACHE"] = str(Path(order["results"], "compiled").resolve())
+
+
+def run_order(text: bytes) -> int:
+    order = json.loads(text)
+    prepare_process(order)
     try:
         carry_out(order)
     except (GmxbError, OSError) as error:
@@ -86,4 +90,4 @@ def main(order_file: str | None = None) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    sys.exit(run_order(Path(sys.argv[1]).read_bytes() if sys.argv[1:] else sys.stdin.buffer.read()))

@@ -14,6 +14,7 @@ _IMPORT = re.compile(r"^ *(from gmxb[\w.]* import (?:\([^)]*\)|.*)|import gmxb.*
 EXTENSION_SOURCES: dict[str, dict[Path, bytes]] = {}
 
 
+@cache
 def source_file(module: str) -> Path:
     return PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
 
@@ -28,9 +29,9 @@ def _read(path: Path) -> bytes:
 
 
 @cache
-def _imports(module: str) -> frozenset[str]:
+def _imports_in(source: bytes) -> frozenset[str]:
     # Parsing only the import statements keeps a run with nothing to do quick.
-    statements = _IMPORT.findall(_read(source_file(module)).decode())
+    statements = _IMPORT.findall(source.decode())
     names: set[str] = set()
     for node in ast.parse("\n".join(statements)).body:
         if isinstance(node, ast.Import):
@@ -55,7 +56,7 @@ def files_behind(*modules: str) -> list[Path]:
         module = waiting.pop()
         if module not in found:
             found.add(module)
-            waiting.extend(_imports(module))
+            waiting.extend(_imports_in(_read(source_file(module))))
     return sorted(path for module in found for path in _with_data(module))
 
 
@@ -68,3 +69,9 @@ def source_hash(*modules: str) -> str:
     for module in modules:
         digest.update(module.encode() + b"".join(EXTENSION_SOURCES.get(module, {}).values()))
     return digest.hexdigest()[:20]
+
+
+def forget_sources() -> None:
+    """So that the next hash is of the files as they are now."""
+    for remembered in (_read, _with_data, source_hash):
+        remembered.cache_clear()

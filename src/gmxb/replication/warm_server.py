@@ -1,0 +1,115 @@
+"""The process that forks for each job of a local run: see warm.py."""
+
+import gc
+import importlib
+import json
+import os
+import secrets
+import select
+import signal
+import socket
+import struct
+import subprocess
+import sys
+import threading
+import traceback
+from contextlib import suppress
+from typing import Any, NoReturn
+
+from gmxb.replication.run import prepare_process, run_order
+from gmxb.replication.warm import ADDRESS, is_ours
+from gmxb.support.sources import forget_sources, source_hash
+
+# What jobs that have loaded a module go on to import once they compute.
+_NEEDED_LATER = {
+    "gmxb.engines.engine": ("gmxb.engines.compiled", "gmxb.support.kernel_cache", "scipy.stats", "scipy.linalg"),
+    "gmxb.support.drawing": ("matplotlib.backends.backend_agg", "matplotlib.backends.backend_svg"),
+}
+_running: list[subprocess.Popen[bytes]] = []
+
+
+def start() -> None:
+    """For Snakemake to call. The process lives as long as Snakemake holds its standard input open."""
+    if sys.platform != "linux" or os.environ.get("GMXB_FRESH_JOBS"):
+        return
+    address = f"gmxb-{secrets.token_hex(16)}"
+    with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
+        listener.bind(f"\0{address}")  # a name without a file, which would have to be cleaned up
+        listener.listen()
+        command = [sys.executable, "-m", __name__, str(listener.fileno())]
+        quiet, kept = subprocess.DEVNULL, [listener.fileno()]
+        _running.append(subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, pass_fds=kept))
+        os.environ[ADDRESS] = address
+
+
+def _import_for(order: dict[str, Any]) -> None:
+    """Only the code that the job was planned with, and never a user's. The job reports whatever goes wrong here."""
+    modules = order["modules"]
+    if order["extensions"] or all(module in sys.modules for module in modules):
+        return
+    forget_sources()
+    with suppress(Exception):
+        if source_hash(*modules) == order["code"]:
+            for module in modules:
+                importlib.import_module(module)
+            for module in [own for first, later in _NEEDED_LATER.items() if first in sys.modules for own in later]:
+                importlib.import_module(module)
+            if "numba" in sys.modules:
+                importlib.import_module("numba.core.registry").cpu_target.target_context.refresh()
+    gc.freeze()  # or each job's collections would copy all these pages
+
+
+def _end_with(connection: socket.socket) -> None:
+    with suppress(OSError):
+        connection.recv(1)
+    os._exit(1)
+
+
+def _work(connection: socket.socket, outputs: list[int], order: bytes) -> NoReturn:
+    code = 1
+    try:
+        for source, target in zip((os.open(os.devnull, os.O_RDONLY), *outputs), range(3), strict=True):
+            os.dup2(source, target)
+        connection.sendall(b"!")
+        threading.Thread(target=_end_with, args=[connection], daemon=True).start()
+        forget_sources()
+        code = run_order(order)
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        with suppress(OSError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            connection.sendall(bytes([code]))
+        os._exit(code)
+
+
+def _take_on(connection: socket.socket, listener: socket.socket) -> None:
+    length, outputs, *_ = socket.recv_fds(connection, struct.calcsize("Q"), 2)
+    try:
+        with connection.makefile("rb") as stream:
+            order = stream.read(struct.unpack("Q", length)[0])
+        prepare_process(json.loads(order))
+        _import_for(json.loads(order))
+        if os.fork() == 0:
+            listener.close()
+            _work(connection, outputs, order)
+    finally:
+        for output in outputs:
+            os.close(output)
+
+
+def serve(listener: socket.socket) -> NoReturn:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
+        with suppress(OSError, ValueError, struct.error), listener.accept()[0] as connection:
+            if is_ours(connection):
+                _take_on(connection, listener)
+        with suppress(ChildProcessError):
+            while os.waitpid(-1, os.WNOHANG)[0]:  # the jobs that have ended
+                pass
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    serve(socket.socket(fileno=int(sys.argv[1])))
