@@ -21,6 +21,7 @@ from gmxb.support.arrays import Amount, Array
 PIECES = 16
 TRAINING_PATHS = 32_768
 _OUTER_PATHS, _INNER_PATHS = 128, 128
+_INNER_PERIODS_KEPT = 80
 _EMPTY_ACCOUNTS_KEPT = 64  # one in so many
 
 SomePaths = NDArray[np.bool_] | NDArray[np.intp] | slice
@@ -76,10 +77,11 @@ def fit_rule(policy: Policy, space: Space, batch: Batch, *, with_exercise: bool,
             surprise = (batch.growth[t + 1] * batch.discount[t + 1] / batch.discount[t])[paths] - 1
             unit = size * weight[paths]
             regression = Regression(variables, pieces)
-            target = less_the_funds_share(regression, variables, later[paths] / unit, surprise, pieces // 4 + 1)
-            rule.fitted[t], later[paths] = regression.fit(target), target * unit
+            target = less_the_funds_share(regression, later[paths] / unit, surprise, pieces // 4 + 1)
+            fitted = rule.fitted[t] = regression.fit(target)
+            later[paths] = target * unit
             if with_exercise:
-                gains = entry.exit[paths] > size * regression.explained(target)
+                gains = entry.exit[paths] > size * regression.values_of(fitted.coefficients)
                 leaving = paths[gains & entry.may_exit[paths]]
                 later[leaving] = entry.exit[leaving] * weight[leaving]
         later += entry.staying
@@ -109,6 +111,7 @@ class LeastSquares(Paths):
     def __init__(self, market: Market, behaviour: Behaviour, q: Array, paths: int, seed: int) -> None:
         super().__init__(market, behaviour, q, paths, seed)
         self._training_paths: dict[tuple[int, int], Batch] = {}
+        self._inner_periods: dict[tuple[int, int], list[Batch]] = {}
         self._trained: tuple[DatedContract, Rule] | None = None
 
     def train(self, contract: DatedContract, paths: int, pieces: int) -> Rule:
@@ -148,6 +151,16 @@ class LeastSquares(Paths):
         fine, coarse = (np.mean([self._parts(policy, rule, batch) for batch in batches], axis=0) for rule in rules)
         return float(abs((fine - coarse) @ [1, -1, -1]))
 
+    def _after_each_date(self, outer: Batch, lengths: Array) -> Iterator[Batch]:
+        """One period of inner paths, from each outer one."""
+        random = generator(self.seed, BOUND_STREAM)
+        for t in range(lengths.size):
+            market = self.market.seen_from(lengths[:t].sum())
+            before = outer.period(t - 1).each(_for_inner_paths) if t else None
+            yield simulate(market, lengths[t : t + 1], random, paths=_OUTER_PATHS * _INNER_PATHS, after=before).period(
+                0
+            )
+
     def duality_gap(self, contract: DatedContract) -> float:
         """How much more than the rule any surrender strategy can be worth: Rogers (2002), Haugh and Kogan (2004).
 
@@ -156,14 +169,14 @@ class LeastSquares(Paths):
         """
         policy, rule, scenarios = self.policy(contract), self.rule(contract), self.scenarios(contract)
         outer = scenarios.batch(0).of_paths(slice(None, None, BATCH_PATHS // _OUTER_PATHS))
-        random, state, size = generator(self.seed, BOUND_STREAM), policy.start, _OUTER_PATHS * _INNER_PATHS
+        state, dates = policy.start, (contract.dates_a_year, contract.dates_gone)
+        inner_periods = self._inner_periods.get(dates) or self._after_each_date(outer, scenarios.lengths)
+        if policy.q.size <= _INNER_PERIODS_KEPT:  # other contracts on the same dates can use them again
+            inner_periods = self._inner_periods[dates] = list(inner_periods)
         # Flows so far less the martingale; the most that leaving has offered; and what the rule took.
         banked, foreseen, taken = np.zeros(_OUTER_PATHS), np.full(_OUTER_PATHS, -np.inf), np.full(_OUTER_PATHS, np.nan)
-        for t, entry in enumerate(entries(policy, outer)):
-            market = self.market.seen_from(scenarios.lengths[:t].sum())
-            before = outer.period(t - 1).each(_for_inner_paths) if t else None
-            inner = simulate(market, scenarios.lengths[t : t + 1], random, paths=size, after=before)
-            possible = enter(policy, t, type(state)(*map(_for_inner_paths, state)), inner.period(0))
+        for t, (entry, inner) in enumerate(zip(entries(policy, outer), inner_periods, strict=True)):
+            possible = enter(policy, t, type(state)(*map(_for_inner_paths, state)), inner)
             expected = (possible.staying + rule.best(t, possible)).reshape(2, _OUTER_PATHS, -1).mean(axis=(0, 2))
             banked = banked + expected - rule.best(t, entry)
             offered = np.where(entry.may_exit, banked + entry.weight * entry.exit, -np.inf)

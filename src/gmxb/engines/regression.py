@@ -1,15 +1,20 @@
 """A smooth function of a few state variables, fitted by least squares."""
 
+import copy
+from functools import cache
 from itertools import combinations_with_replacement
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from numpy.typing import NDArray
 
 from gmxb.support.arrays import Array
 from gmxb.support.jit import kernel, rule
 
 # Where paths are scarce, a penalty on the spline's bends keeps it straight. It weighs about as much as this many paths.
 _STIFFNESS, _STIFFNESS_OF_PRODUCTS = 0.1, 30.0
+_PATHS_IN_THE_CACHE = 256
+
+Indices = NDArray[np.intp]
 
 
 @rule
@@ -23,30 +28,78 @@ def _splines_at(position: float, pieces: int) -> tuple[int, tuple[float, float, 
 
 
 @kernel
-def _gram(positions: Array, products: Array, pieces: int) -> Array:
-    """The upper triangle of the normal equations, whose unknowns are ordered [spline, product]."""
-    count = len(products)
-    gram, row = np.zeros(((pieces + 3) * count, (pieces + 3) * count)), np.empty(4 * count)
+def _design(positions: Array, products: Array, pieces: int) -> tuple[Array, Indices, Indices]:
+    """The terms that are not 0, as [spline and product, path]; the order of the paths; and where each piece starts.
+
+    With the paths sorted by piece, all sums over them run along contiguous rows, which the processor does in vectors.
+    """
+    starts = np.zeros(pieces + 1, dtype=np.intp)
+    for position in positions:
+        starts[min(int(position), pieces - 1) + 1] += 1
+    for piece in range(pieces):
+        starts[piece + 1] += starts[piece]
+    order, filled = np.empty(positions.size, dtype=np.intp), starts.copy()
+    heights = np.empty((4, positions.size))
     for path in range(positions.size):
-        first, heights = _splines_at(positions[path], pieces)
+        piece, own = _splines_at(positions[path], pieces)
+        order[filled[piece]] = path
         for spline in range(4):
-            for product in range(count):
-                row[spline * count + product] = heights[spline] * products[product, path]
-        for i in range(4 * count):
-            for j in range(i, 4 * count):
-                gram[first * count + i, first * count + j] += row[i] * row[j]
+            heights[spline, filled[piece]] = own[spline]
+        filled[piece] += 1
+    terms, factors = np.empty((4 * len(products), positions.size)), np.empty(positions.size)
+    for product in range(len(products)):
+        for place in range(positions.size):
+            factors[place] = products[product, order[place]]
+        for spline in range(4):
+            row, height = terms[spline * len(products) + product], heights[spline]
+            for place in range(positions.size):
+                row[place] = height[place] * factors[place]
+    return terms, order, starts
+
+
+@rule
+def _dot(first: Array, second: Array) -> float:
+    total = 0.0
+    for index in range(first.size):
+        total += first[index] * second[index]
+    return total
+
+
+@kernel
+def _gram(terms: Array, starts: Indices) -> Array:
+    """The upper triangle of the normal equations, whose unknowns are ordered [spline, product]."""
+    count, pieces = len(terms) // 4, len(starts) - 1
+    gram = np.zeros(((pieces + 3) * count, (pieces + 3) * count))
+    for piece in range(pieces):
+        for first in range(starts[piece], starts[piece + 1], _PATHS_IN_THE_CACHE):
+            last = min(first + _PATHS_IN_THE_CACHE, starts[piece + 1])
+            for i in range(len(terms)):
+                for j in range(i, len(terms)):
+                    gram[piece * count + i, piece * count + j] += _dot(terms[i, first:last], terms[j, first:last])
     return gram
 
 
 @kernel
-def _moments(positions: Array, products: Array, pieces: int, target: Array) -> Array:
-    moments = np.zeros((pieces + 3, len(products)))
-    for path in range(positions.size):
-        first, heights = _splines_at(positions[path], pieces)
-        for spline in range(4):
-            for product in range(len(products)):
-                moments[first + spline, product] += heights[spline] * products[product, path] * target[path]
+def _moments(terms: Array, starts: Indices, sorted_target: Array) -> Array:
+    count, pieces = len(terms) // 4, len(starts) - 1
+    moments = np.zeros((pieces + 3) * count)
+    for piece in range(pieces):
+        first, last = starts[piece], starts[piece + 1]
+        for i in range(len(terms)):
+            moments[piece * count + i] += _dot(terms[i, first:last], sorted_target[first:last])
     return moments
+
+
+@kernel
+def _sorted_fit(terms: Array, starts: Indices, coefficients: Array) -> Array:
+    count, values = len(terms) // 4, np.zeros(terms.shape[1])
+    for piece in range(len(starts) - 1):
+        own = values[starts[piece] : starts[piece + 1]]
+        for i in range(len(terms)):
+            coefficient, row = coefficients[piece * count + i], terms[i, starts[piece] : starts[piece + 1]]
+            for place in range(own.size):
+                own[place] += coefficient * row[place]
+    return values
 
 
 @kernel
@@ -87,32 +140,56 @@ class Fitted:
         return _evaluate(*self.basis.at(state), self.coefficients)
 
 
+@cache
+def _penalty(pieces: int, products: int) -> Array:
+    bends = np.diff(np.eye(pieces + 3), 2, axis=0)
+    stiffness = np.diag([_STIFFNESS] + [_STIFFNESS_OF_PRODUCTS] * (products - 1))
+    # The ridge only keeps terms that never vary from making the equations singular.
+    return np.asarray(np.kron(bends.T @ bends + 1e-4 * np.eye(pieces + 3), stiffness))
+
+
 class Regression:
-    """Fits any number of targets on the same paths, whose `state` is [variable, path].
+    """Fits any number of targets on the same paths, whose `state` is [variable, path]."""
 
-    With `times`, it fits the coefficient of that variable as a function of the state.
-    """
-
-    def __init__(self, state: Array, pieces: int, times: Array | None = None) -> None:
+    def __init__(self, state: Array, pieces: int) -> None:
         self.basis = Basis(state, pieces)
-        positions, products = self.basis.at(state)
-        self._terms = positions, products = positions, products if times is None else products * times
-        bends = np.diff(np.eye(pieces + 3), 2, axis=0)
-        stiffness = np.diag([_STIFFNESS] + [_STIFFNESS_OF_PRODUCTS] * (len(products) - 1))
-        # The ridge only keeps terms that never vary from making the equations singular.
-        penalty = np.kron(bends.T @ bends + 1e-4 * np.eye(pieces + 3), stiffness)
-        self._factors = cho_factor(_gram(positions, products, pieces) + penalty, check_finite=False)
+        self._positions, self._products = self.basis.at(state)
+        self._prepare(pieces)
+
+    def _prepare(self, pieces: int) -> None:
+        from scipy.linalg import cho_factor  # slow to import
+
+        self._terms, self._order, self._starts = _design(self._positions, self._products, pieces)
+        equations = _gram(self._terms, self._starts) + _penalty(pieces, len(self._products))
+        self._factors = cho_factor(equations, check_finite=False)
+
+    def of_a_coefficient(self, variable: Array, pieces: int) -> "Regression":
+        """Explains targets as this variable times a function of the same state."""
+        other = copy.copy(self)
+        other._positions, other._products = self._positions * (pieces / self.basis.pieces), self._products * variable
+        other._prepare(pieces)
+        return other
+
+    def _coefficients(self, target: Array) -> Array:
+        from scipy.linalg import cho_solve
+
+        moments = _moments(self._terms, self._starts, target[self._order])
+        return np.asarray(cho_solve(self._factors, moments, check_finite=False))
 
     def fit(self, target: Array) -> Fitted:
-        moments = _moments(*self._terms, self.basis.pieces, target)
-        coefficients = cho_solve(self._factors, moments.ravel(), check_finite=False)
-        return Fitted(self.basis, coefficients.reshape(moments.shape))
+        return Fitted(self.basis, self._coefficients(target).reshape(-1, len(self._products)))
+
+    def values_of(self, coefficients: Array) -> Array:
+        """On its own paths."""
+        values = np.empty(self._order.size)
+        values[self._order] = _sorted_fit(self._terms, self._starts, coefficients.ravel())
+        return values
 
     def explained(self, target: Array) -> Array:
-        return _evaluate(*self._terms, self.fit(target).coefficients)
+        return self.values_of(self._coefficients(target))
 
 
-def less_the_funds_share(regression: Regression, state: Array, target: Array, surprise: Array, pieces: int) -> Array:
+def less_the_funds_share(regression: Regression, target: Array, surprise: Array, pieces: int) -> Array:
     """Takes out what the `surprise` in the fund's next return explains, as a delta hedge would. That has mean 0."""
-    hedge = Regression(state, pieces, times=surprise / (surprise.std() + 1e-6))
+    hedge = regression.of_a_coefficient(surprise / (surprise.std() + 1e-6), pieces)
     return target - hedge.explained(target - regression.explained(target))

@@ -86,7 +86,7 @@ class RegressedMarks:
                 surprise = batch.growth[t + 1] * interest - 1
                 size, variables = self._variables(t + 1, entry.after, entry.market.variance**0.5, entry.market.rate)
                 regression = Regression(variables, _PIECES)
-                target = less_the_funds_share(regression, variables, later * interest / size, surprise, _PIECES // 2)
+                target = less_the_funds_share(regression, later * interest / size, surprise, _PIECES // 2)
                 self._fitted[t + 1], later = regression.fit(target), target * size
                 if t + 1 < dates:
                     self._starts[t + 1] = self._kept(entry.after, entry.market)
@@ -118,7 +118,7 @@ class RegressedMarks:
         size, variables = self._variables(t, state, market.variance**0.5, market.rate)
         target = self._began(t, entry, later) * entry.market.discount / size
         regression, surprise = Regression(variables, _PIECES), entry.market.growth * entry.market.discount - 1
-        return regression.fit(less_the_funds_share(regression, variables, target, surprise, _PIECES // 2))
+        return regression.fit(less_the_funds_share(regression, target, surprise, _PIECES // 2))
 
     def value(self, t: int, state: State, volatility: Amount = 0.0, rate: Amount = 0.0) -> Array:
         """Just after a date, but not today's."""
