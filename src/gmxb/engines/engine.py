@@ -58,6 +58,10 @@ class Engine(ABC, Generic[C]):
         """A cheap value for the early steps of a search."""
         return float(self.samples(contract, rough=True)[:, 0].mean())
 
+    def less_rough(self, contract: C, rough: float) -> float:
+        """A better value than the `rough` one, if there is one for a fraction of the whole work."""
+        return rough
+
     def bias(self, contract: C) -> float:
         """An estimate of what all samples miss alike, and their scatter therefore cannot show."""
         return 0.0
@@ -88,6 +92,10 @@ class GridEngine(Engine[C]):
     def samples(self, contract: C, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
         levels = progress.counted(LEVELS[: 1 if rough else None])
         return np.array([self.solve(contract, level, shock, split) for level in levels])
+
+    def less_rough(self, contract: C, rough: float) -> float:
+        medium = float(self.solve(contract, LEVELS[1], 0.0, split=False)[0])
+        return medium + (medium - rough) / (2.0**self.order - 1)
 
     def combine(self, samples: Array) -> Estimate:
         return extrapolate(list(samples), self.order)

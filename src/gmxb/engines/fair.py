@@ -7,8 +7,6 @@ from functools import cache
 from itertools import pairwise
 from typing import Literal
 
-from scipy.optimize import brentq
-
 from gmxb.engines.engine import C, Engine
 from gmxb.errors import ConvergenceError
 from gmxb.estimate import Estimate
@@ -19,7 +17,9 @@ _NEGLIGIBLE = 1e-12
 _VANISHING = 1e-6
 _CLEARLY = 1e-3
 _RESOLUTION = 1e-7
-_MAX_STEPS = 12
+_ROUGH_RESOLUTION = 3e-5
+_SLOPE_STEP, _NEARBY = 2e-4, 0.015
+_MAX_STEPS, _MAX_ROUGH_STEPS, _STEPS_FROM_NEARBY = 12, 60, 5
 _DOUBT_IN_SLOPE = 0.05
 
 
@@ -48,13 +48,46 @@ def price_by_level(engine: Engine[C], contract: C, unknown: str, fair: FairPrice
     return [price - value / fair.slope for value in engine.samples(contract.replace(**{unknown: price}))[:, 0]]
 
 
+def _root_between(rough: Callable[[float], float], older: float, newer: float) -> float:
+    """Anderson and Björck's regula falsi. SciPy's root finders take longer to import than a search takes."""
+    at_older = rough(older)
+    for _ in range(_MAX_ROUGH_STEPS):
+        if rough(newer) == 0:
+            break
+        price = newer - rough(newer) * (newer - older) / (rough(newer) - at_older)
+        if abs(price - newer) < _ROUGH_RESOLUTION and abs(rough(newer)) < _CLEARLY:
+            break
+        if rough(price) * rough(newer) < 0:
+            older, at_older = newer, rough(newer)
+        else:  # the same end stays again, so it counts for less
+            progress = 1 - rough(price) / rough(newer)
+            at_older *= progress if progress > 0.1 else 0.5
+        newer = price
+    return newer
+
+
 def _rough_root(rough: Callable[[float], float], ladder: tuple[float, ...]) -> float | None:
     """The root nearest to 0 along the ladder, or None if the value keeps its sign to the end."""
     for near, far in pairwise(ladder):
         if not math.isfinite(rough(far)):
             raise ConvergenceError(f"the guarantee's value is not finite at {far:.0%}")
         if rough(near) * rough(far) <= 0:
-            return float(brentq(rough, near, far, xtol=100 * _RESOLUTION))
+            return _root_between(rough, near, far)
+    return None
+
+
+def _root_near(rough: Callable[[float], float], price: float) -> tuple[float, float] | None:
+    """The root and the slope there by secant steps, or None unless they converge at once."""
+    older, newer = price + _SLOPE_STEP, price
+    for _ in range(_STEPS_FROM_NEARBY):
+        slope = (rough(newer) - rough(older)) / (newer - older)
+        if not abs(rough(newer)) < abs(slope) * _NEARBY:
+            return None
+        if abs(rough(newer) / slope) < _ROUGH_RESOLUTION and abs(newer - older) < 10 * _SLOPE_STEP:
+            return newer, slope
+        older, newer = newer, newer - rough(newer) / slope
+        if not 0 < newer < 1 or newer == older:
+            return None
     return None
 
 
@@ -74,8 +107,10 @@ def _polish(accurate: Callable[[float], Estimate], price: float, slope: float) -
     raise ConvergenceError(f"the search for a fair price stalls near {price:.4%}; solve for the value at given prices")
 
 
-def fair_price(engine: Engine[C], contract: C, unknown: Literal["guarantee_fee", "withdrawal_rate"]) -> FairPrice:
-    """Brackets the root on cheap values and finishes on accurate ones.
+def fair_price(
+    engine: Engine[C], contract: C, unknown: Literal["guarantee_fee", "withdrawal_rate"], near: float | None = None
+) -> FairPrice:
+    """Brackets the root on cheap values and finishes on accurate ones. A neighbour's price `near` it saves the bracket.
 
     Fees from -50% to 100% are searched, and withdrawal rates up to 100%. "None" is only
     said if the accurate value at the end of that range confirms it; all else is a ConvergenceError.
@@ -88,6 +123,13 @@ def fair_price(engine: Engine[C], contract: C, unknown: Literal["guarantee_fee",
     def accurate(price: float) -> Estimate:
         return engine.value(contract.replace(**{unknown: price}))
 
+    def finished(root: float, slope: float) -> FairPrice:
+        # After this step, one accurate value mostly suffices.
+        nearer = root - engine.less_rough(contract.replace(**{unknown: root}), rough(root)) / slope
+        return _polish(accurate, nearer, slope)
+
+    if near is not None and near > _NEARBY and (found := _root_near(rough, near)):
+        return finished(*found)
     ladder = _DOWN if unknown == "guarantee_fee" and rough(0.0) < -_NEGLIGIBLE else _UP[unknown]
     side = math.copysign(1, rough(0.0))
     root = 0.0 if abs(rough(0.0)) <= _NEGLIGIBLE else _rough_root(rough, ladder)
@@ -102,7 +144,7 @@ def fair_price(engine: Engine[C], contract: C, unknown: Literal["guarantee_fee",
         raise ConvergenceError(
             f"cannot tell whether a fair price exists: the value at {ladder[-1]:.0%} is too uncertain"
         )
-    slope = (rough(root + 2e-4) - rough(root)) / 2e-4
+    slope = (rough(root + _SLOPE_STEP) - rough(root)) / _SLOPE_STEP
     if abs(slope) < 1e-9:
         raise ConvergenceError(f"the value does not depend on the {unknown} near {root:.4%}; solve for the value")
-    return _polish(accurate, root, slope)
+    return finished(root, slope)

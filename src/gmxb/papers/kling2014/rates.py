@@ -21,14 +21,16 @@ def fair_rates(
 ) -> Results:
     """Simulation values the contract at the grid's fair rate; one Newton step makes that a rate of its own."""
     results, q = Results(), pool.life.q()
+    last_rates: dict[str, float] = {}
     for name, behaviour in pool.behaviours.items():
         grid = Grid(market, behaviour, q)
         simulator = LeastSquares if name in ("optimal", "ov") else Paths
         simulation = simulator(market, behaviour, q, sampling.paths, sampling.seed)
         for design, fee in product(RATCHETS, surrender_fees):
             contract = pool.product(design).replace(surrender_fee=fee)
-            fair = fair_price(grid, contract, "withdrawal_rate")
+            fair = fair_price(grid, contract, "withdrawal_rate", near=last_rates.get(design))
             rate = fair.found()
+            last_rates[design] = rate.value
             contract = contract.replace(withdrawal_rate=rate.value)
             values, bias = simulation.samples(contract)[:, 0], Estimate(0, simulation.bias(contract))
             cell: dict[str, Coordinate] = {**at, "behaviour": name, "product": design, "surrender_fee": 100 * fee}
