@@ -2,9 +2,10 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -15,16 +16,18 @@ from gmxb.contracts.space import Space
 from gmxb.engines.engine import LEVELS, GridEngine
 from gmxb.engines.lattice import Lattice
 from gmxb.engines.policy import policy_of, setting_of, share_leaving
-from gmxb.engines.propagator import Expectation, Propagator
+from gmxb.engines.propagator import Propagator
 from gmxb.errors import InputError
 from gmxb.estimate import Estimate
 from gmxb.markets.market import Market
 from gmxb.support.arrays import Amount, Array
+from gmxb.support.cores import side_by_side
 from gmxb.support.rules import above, on_a_grid
 
 MAX_WEIGHTS = 300_000_000
 _TIE = 1e-13
 _ROOM_BELOW = 4.0
+_VALUES_WORTH_THREADS = 200_000
 
 # Where a choice leads, as a matrix that reads the later values, with the insurer's payment and the fee on it.
 _Move = tuple[sparse.csr_array, Amount, Amount]
@@ -39,15 +42,24 @@ class Layout:
     moves: dict[Hashable, _Move] = field(default_factory=dict)
 
 
+class _Solution(NamedTuple):
+    contract: DatedContract
+    first_date: Array
+    today: Array
+
+
 @dataclass(frozen=True)
 class _Channels:
-    """What is carried back side by side: the holders' value with any parts, then the value that they consult."""
+    """What is carried back side by side: the holders' value with any parts, then the value that they consult.
+
+    The parts are the charges and the fees. The payments follow from those.
+    """
 
     own: int
     consulted: int
 
     def of(self, payments: Amount, charges: Amount, fees: Amount) -> Amount:
-        flows = [payments - charges - fees, payments, charges, fees]
+        flows = [payments - charges - fees, charges, fees]
         if self.own + self.consulted == 1:
             return flows[0]
         stacked = np.broadcast_arrays(*flows[: self.own], *flows[: self.consulted], np.empty((1, 1, 1, 1)))
@@ -85,7 +97,7 @@ class _Induction:
         self.policy = policy_of(contract, grid.market, grid.behaviour, grid.q)
         self.coordinates = [nodes[..., None, None] for nodes in self.layout.lattice.coordinates()]
         self.premium = self.space.premium_at(self.coordinates)
-        own, consulted = 4 if split else 1, self.behaviour.consults
+        own, consulted = 3 if split else 1, self.behaviour.consults
         others = 0 if consulted in (None, self.behaviour) else own if self.behaviour.sellers else 1
         self.channels = _Channels(own, others)
         self.consulted_leave = bool(consulted and consulted.is_optimal)
@@ -107,6 +119,14 @@ class _Induction:
         outcome: Array = (moves[key][0] @ later.reshape(self.layout.lattice.size, -1)).reshape(self.shape)
         outcome += self._flows[key]
         return outcome
+
+    def _best_choice(self, date: _Date, t: int, choices: int, later: Array | None) -> Array:
+        in_turn = side_by_side if choices > 1 and math.prod(self.shape) > _VALUES_WORTH_THREADS else map
+        outcomes = in_turn(lambda choice: self._outcome(date, t, choice, later), range(choices))
+        best = next(outcomes)
+        for outcome in outcomes:
+            np.copyto(best, outcome, where=outcome[:, :, :1] > best[:, :, :1] + _TIE)
+        return best
 
     def _move(self, date: _Date, t: int, choice: int) -> _Move:
         after, payment, fee = date.withdraw(choice)
@@ -139,7 +159,6 @@ class _Induction:
     def backwards(self) -> Iterator[tuple[Array, Array]]:
         policy, propagator = self.policy, self.layout.propagator
         dates: dict[object, _Date] = {}
-        expectations: dict[object, Expectation] = {}
         start, choices = None, 0
         for t in reversed(range(policy.q.size)):
             terms, q, short_rates = policy.terms[t], policy.q[t], propagator.rates_at((t + 1) * self.length)
@@ -149,19 +168,13 @@ class _Induction:
                     dates = dict(list(dates.items())[-1:]) | {key: _Date(self, terms, t, short_rates)}
                 date = dates[key]
                 choices = choices or len(date.choices)
-                end = self._outcome(date, t, 0, start)
-                for choice in range(1, choices):
-                    outcome = self._outcome(date, t, choice, start)
-                    np.copyto(end, outcome, where=outcome[:, :, :1] > end[:, :, :1] + _TIE)
+                end = self._best_choice(date, t, choices, start)
                 self._surrender(date, policy.conduct[t], short_rates, end)
             end *= 1 - q
             if date.on_death is not None:
                 end += q * date.on_death
             end += date.charged
-            period = propagator.period(t * self.length, self.length, terms.drain)
-            if (period, terms.drain) not in expectations:
-                expectations = {(period, terms.drain): period.expectation(terms.drain)}
-            start = expectations[period, terms.drain](end)
+            start = propagator.period(t * self.length, self.length, terms.drain).repeated(terms.drain)(end)
             yield end[:, :, : self.channels.own], start[:, :, : self.channels.own]
 
 
@@ -171,7 +184,7 @@ class Grid(GridEngine[DatedContract]):
     def __init__(self, market: Market, behaviour: Behaviour, q: Array) -> None:
         super().__init__(market, behaviour, q)
         self._layouts: dict[Hashable, Layout] = {}
-        self._today: dict[int, tuple[DatedContract, Array]] = {}
+        self._solved: dict[int, _Solution] = {}
         self._is_coarse = False
 
     def space(self, contract: DatedContract) -> Space:
@@ -203,7 +216,7 @@ class Grid(GridEngine[DatedContract]):
     def backwards(self, contract: DatedContract, level: int, split: bool = False) -> Iterator[tuple[Array, Array]]:
         """For each period from the last: the value at its end and at its start, per contract that began it.
 
-        Both are [account, other coordinates, (value and, with `split`, its parts), market node].
+        Both are [account, other coordinates, (value and, with `split`, charges and fees), market node].
         """
         return _Induction(self, contract, level, split).backwards()
 
@@ -221,14 +234,54 @@ class Grid(GridEngine[DatedContract]):
         estimate = super().combine(samples)
         return Estimate(estimate.value, max(estimate.error, float(np.ptp(samples)))) if self._is_coarse else estimate
 
-    def solve(self, contract: DatedContract, level: int, shock: float, split: bool) -> Array:
-        solved, today = self._today.get(level, (None, np.empty(0)))
-        if solved != contract or (split and today.shape[2] == 1):  # one induction serves every shock
-            ((_, today),) = deque(self.backwards(contract, level, split), maxlen=1)
-            self._today[level] = contract, today
+    def _solution(self, contract: DatedContract, level: int, split: bool) -> _Solution:
+        """One induction serves every shock."""
+        known = self._solved.get(level)
+        if known is None or known.contract != contract or (split and known.today.shape[2] == 1):
+            known = self._solved[level] = _Solution(
+                contract, *deque(self.backwards(contract, level, split), maxlen=1)[0]
+            )
+        return known
+
+    def _read(self, contract: DatedContract, level: int, today: Array, shock: float) -> Array:
         start = contract.state_today
         coordinates, scale = self.space(contract).coordinates(start._replace(account=start.account * (1 + shock)), 0)
-        return np.asarray(self.layout(contract, level).lattice.read(today, coordinates, scale)[0, : 4 if split else 1])
+        return np.asarray(self.layout(contract, level).lattice.read(today, coordinates, scale)[0])
+
+    def solve(self, contract: DatedContract, level: int, shock: float, split: bool) -> Array:
+        value, *parts = self._read(contract, level, self._solution(contract, level, split).today, shock)
+        return np.array([value, value + sum(parts), *parts] if split else [value])
+
+    def _differs_only_today(self, contract: DatedContract, other: Market) -> bool:
+        """Whether only the state of a random variance or rate is another, and no rule takes notice of that."""
+        own = self.market
+        state = {
+            "volatility": own.volatility if own.variance_process else None,
+            "rate": own.initial_rate if own.rates.is_random else None,
+        }
+        if other.starting_at(**state) != own.starting_at(**state):
+            return False
+        first, second = (policy_of(contract, market, self.behaviour, self.q) for market in (own, other))
+        return (first.start, first.terms, first.conduct) == (second.start, second.terms, second.conduct)
+
+    def _from_another_state(self, contract: DatedContract, level: int, market: Market, shock: float) -> float:
+        """Only the first period is solved again."""
+        drain, length = policy_of(contract, market, self.behaviour, self.q).terms[0].drain, 1 / contract.dates_a_year
+        expect = self.layout(contract, level).propagator.over(market.during(0, length), length, drain)
+        today = expect(self._solution(contract, level, split=False).first_date[:, :, :1])
+        return float(self._read(contract, level, today, shock)[0])
+
+    def varied(self, contract: DatedContract, changes: Sequence[tuple[Market, float]]) -> list[Array]:
+        self.samples(contract, split=True)  # with the parts, which the same solution then serves too
+
+        def of_change(market: Market, shock: float) -> Array:
+            if market is self.market:
+                return self.samples(contract, shock)[:, 0]
+            if self._differs_only_today(contract, market):
+                return np.array([self._from_another_state(contract, level, market, shock) for level in LEVELS])
+            return self.in_market(market).samples(contract, shock)[:, 0]
+
+        return [of_change(*change) for change in changes]
 
     def optimal_strategy(self, contract: DatedContract) -> Callable[[float, State], Array]:
         """The best withdrawal by year and state on arrival, in a market without random variance or rate."""

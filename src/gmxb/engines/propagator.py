@@ -6,18 +6,20 @@ from the market's closed-form transform. In the variance and the short rate, val
 in exp(-u z), whose expectation the same transform gives exactly.
 """
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
+from numpy import fft
 
 from gmxb.engines.lattice import AccountAxis
 from gmxb.markets.market import Market
 from gmxb.markets.short_rate import Reach
 from gmxb.markets.square_root import reach_of
 from gmxb.support.arrays import Amount, Array, ComplexArray
+from gmxb.support.cores import side_by_side
 
 # A blur of a quarter step makes four aliases enough, even without any volatility.
 _BLUR = 1 / 16
@@ -28,6 +30,10 @@ _RATE_NODES = (3, 4)
 _WIDEST_INFLUENCE = 1.5
 _STEEP_DRAIN = 0.15
 _PERIODS_KEPT = 80
+LARGEST_MATRIX = 600  # rows
+_VALUES_THAT_A_CALL_COSTS = 2000
+# Large lattices are taken in strips, which stay in the processor's cache through all steps.
+_VALUES_IN_THE_CACHE, _FEWEST_COLUMNS, _STRIPS_WORTH_THREADS = 200_000, 48, 3
 
 Expectation = Callable[[Array], Array]
 
@@ -68,6 +74,38 @@ class _Factor:
         )
 
 
+def _fast_length(least: int) -> int:
+    """For an FFT: with no prime factor above 5."""
+    return next(length for length in itertools.count(least) if 30**20 % length == 0)
+
+
+def as_a_matrix(expect: Expectation, accounts: int, nodes: int) -> Expectation:
+    """The same by one product. Making the matrix costs as much as taking that many values through `expect`."""
+    units = np.eye(accounts * nodes).reshape(accounts, nodes, -1).swapaxes(1, 2)
+    matrix = np.ascontiguousarray(expect(units).swapaxes(1, 2).reshape(-1, accounts * nodes))
+
+    def by_matrix(values: Array) -> Array:
+        flat = values.reshape(accounts, -1, nodes).swapaxes(1, 2).reshape(accounts * nodes, -1)
+        result = (matrix @ flat).reshape(accounts, -1, flat.shape[1]).swapaxes(1, 2)
+        return np.ascontiguousarray(result).reshape(*values.shape[:-1], -1)
+
+    return by_matrix
+
+
+class _Repeated:
+    """On a small lattice a matrix is quicker than the FFT. It takes over once the FFT has done as much as it costs."""
+
+    def __init__(self, expect: Expectation, accounts: int, nodes: int) -> None:
+        self.expect, self.shape = expect, (accounts, nodes)
+        self.values_to_go = (accounts * nodes) ** 2 if accounts * nodes <= LARGEST_MATRIX else math.inf
+
+    def __call__(self, values: Array) -> Array:
+        self.values_to_go -= values.size + _VALUES_THAT_A_CALL_COSTS
+        if self.values_to_go < 0:
+            self.expect, self.values_to_go = as_a_matrix(self.expect, *self.shape), math.inf
+        return self.expect(values)
+
+
 def _pair(equity: ComplexArray, rates: ComplexArray) -> ComplexArray:
     """Weights over (variance, rate) pairs from those of the two independent factors."""
     joint = equity[..., :, None, :, None] * rates[..., None, :, None, :]
@@ -106,6 +144,13 @@ class Period:
         self.interest = interest((8 * np.sin(angle) - np.sin(2 * angle)) / (6 * step))
         self.bond = _pair(equity(0.0), interest(0.0)).real
         self.fund = _pair(equity(-1j), interest(-1j)).real
+        self._last: tuple[float, Expectation] | None = None
+
+    def repeated(self, drain: float) -> Expectation:
+        """The `expectation` for an induction, and for the next one if that has the same charges."""
+        if self._last is None or self._last[0] != drain:
+            self._last = drain, _Repeated(self.expectation(drain), self.nodes.size, self.bond.shape[0])
+        return self._last[1]
 
     def expectation(self, drain: float) -> Expectation:
         """Maps values [account, ..., market node] at the end to [account, ..., starting state].
@@ -115,28 +160,35 @@ class Period:
         shift = self.drift - drain
         symbol = _pair((self.equity * np.exp(1j * self.omega * shift)).sum(axis=0), self.interest)
         fund, accounts = self.fund * math.exp(shift), self.nodes[:, None, None]
-        count = accounts.size - 1
+        count, length, bond = accounts.size - 1, self.length, self.bond
         above = (self.length - count) // 2
         below = (
             accounts[1] * (accounts[1] / accounts[2]) ** np.arange(self.length - count - above, 0, -1)[:, None, None]
         )
         rise = accounts[1:] - accounts[-1]
 
-        def expect(values: Array) -> Array:
-            flat = values.reshape(accounts.size, -1, values.shape[-1])
+        def expect_into(result: Array, flat: Array) -> None:
             # The growing part is taken exactly, so that the wrap-around of the FFT only meets bounded values.
             slope = (flat[-1] - flat[-2]) / (accounts[-1] - accounts[-2])
-            padded = np.empty((self.length, *slope.shape))
+            padded = np.empty((length, *slope.shape))
             np.subtract(flat[1:], slope * rise, out=padded[:count])
             empty = flat[0] + slope * accounts[-1]
             padded[count : count + above] = flat[-1]
             padded[count + above :] = empty + (padded[0] - empty) * (below / accounts[1])
             spectrum = fft.rfft(padded, axis=0)
             mixed = spectrum * symbol if symbol.shape[1] == 1 else spectrum @ symbol
-            result = np.empty((accounts.size, flat.shape[1], symbol.shape[2]))
-            result[0] = flat[0] @ self.bond
-            np.multiply(accounts[1:], slope @ fund, out=result[1:])
-            result[1:] += fft.irfft(mixed, self.length, axis=0)[:count] - accounts[-1] * slope @ self.bond
+            bounded = fft.irfft(mixed, length, axis=0)[:count]
+            bounded += accounts[1:] * (slope @ fund)
+            result[0] = flat[0] @ bond
+            np.subtract(bounded, accounts[-1] * slope @ bond, out=result[1:])
+
+        def expect(values: Array) -> Array:
+            flat = values.reshape(accounts.size, -1, values.shape[-1])
+            result = np.empty((*flat.shape[:2], symbol.shape[2]))
+            width = max(_VALUES_IN_THE_CACHE // (length * max(symbol.shape[1:])), _FEWEST_COLUMNS)
+            strips = [slice(first, first + width) for first in range(0, flat.shape[1], width)]
+            in_turn = side_by_side if len(strips) > _STRIPS_WORTH_THREADS else map
+            list(in_turn(lambda strip: expect_into(result[:, strip], flat[:, strip]), strips))
             return result.reshape(*values.shape[:-1], -1)
 
         return expect
@@ -164,7 +216,7 @@ class Propagator:
         variance = (variances.max() + 2 * market.long_term_variance) / 3
         padding = (1.4 if abs(drain) > _STEEP_DRAIN else 0.4) + 6 * math.sqrt(variance * time) + market.widest_jump
         length = self.accounts.nodes.size + 2 * math.ceil(padding / self.accounts.step)
-        return Period(self, market, fft.next_fast_len(length, real=True), time, variances, rates)
+        return Period(self, market, _fast_length(length), time, variances, rates)
 
     def rates_at(self, time: float) -> Array:
         """The short rate at each market node."""

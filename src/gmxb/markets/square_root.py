@@ -12,6 +12,7 @@ from gmxb.support.schema import number
 
 MeanReversion = Annotated[float, number(0.01, 50)]
 
+_NEGLIGIBLE_EXPONENT = -60.0
 _SWITCH = 1.5  # Andersen's psi_c
 _LARGEST_STATE = 25.0  # only a variance that explodes gets here, and then its path is so rich that it no longer matters
 
@@ -53,7 +54,12 @@ def affine_transform(
     small = np.abs(bend) < 1e-5
     log_ratio = np.where(small, 1 - bend / 2 + bend**2 / 3, np.log(1 + bend) / np.where(small, 1, bend))
     constant = process.speed * process.level * (limit * time + gap * elapsed * log_ratio)
-    return np.asarray(np.exp(constant + (limit + gap * np.exp(-root * time) / (1 + bend)) * start))
+    exponent = np.asarray(constant + (limit + gap * np.exp(-root * time) / (1 + bend)) * start, dtype=complex)
+    if np.ndim(load) < 2:
+        return np.asarray(np.exp(exponent))
+    # Most of a grid's frequencies are damped to nothing, and a complex exponential is dear.
+    matters = ~(exponent.real < _NEGLIGIBLE_EXPONENT)
+    return np.asarray(np.exp(exponent, out=np.zeros_like(exponent), where=matters))
 
 
 @kernel

@@ -67,14 +67,15 @@ def _greeks_on(grid: Grid, contract: Glwb, level: int) -> Array:
     today = layout.propagator.over(grid.market, 1.0, drain, volatilities**2, rates)(year_end)
     shocked = (start._replace(account=start.account * (1 + SHOCKS) * (1 + FUND_BUMP * step)) for step in steps)
     down, value, up = (
-        layout.lattice.read(today, *space.coordinates(state, 0)).reshape(-1, 4, 3, 3)[:, :3] for state in shocked
+        layout.lattice.read(today, *space.coordinates(state, 0)).reshape(-1, 3, 3, 3) for state in shocked
     )
     delta = (up - down)[..., 1, 1] / (2 * FUND_BUMP)
     rho, vega = (
         (value[..., 1, 2] - value[..., 1, 0]) / (2 * RATE_BUMP),
         (value[..., 2, 1] - value[..., 0, 1]) / (2 * VOLATILITY_BUMP),
     )
-    return np.asarray(np.array([value[..., 1, 1], delta, rho, vega]) * [100, 100, -100])
+    total, charges, fees = np.moveaxis(100 * np.array([value[..., 1, 1], delta, rho, vega]), -1, 0)
+    return np.stack([total, total + charges + fees, -charges], axis=-1)
 
 
 def _trigger_time(batches: Scenarios, policy: Policy) -> Estimate:
