@@ -76,10 +76,10 @@ class _MovingFrame:
 
     def expectation(self, payoff: Array, flows: Callable[[float], Amount], account: float = 1.0) -> Array:
         """Of payoffs [node, column] at the end plus flows on the way, from an initial account."""
-        values = payoff
+        values, per_variance = payoff, _generator(self.nodes, 0.0, np.ones(self.nodes.size))
         for time in np.arange(self.years - self.step / 2, 0, -self.step).tolist():
             variance = (self.volatility * np.maximum(self.nodes + self._to_come(time), 0)) ** 2
-            values = _theta_step(_generator(self.nodes, 0.0, variance), values, self.step, source=flows(time))
+            values = _theta_step(per_variance * variance, values, self.step, source=flows(time))
         return np.asarray(CubicSpline(self.nodes, values)(account - self._to_come(0)))
 
 
@@ -165,7 +165,7 @@ class GmwbPde(GridEngine[ContinuousGmwb]):
         def flows(time: float) -> Array:
             before, after = alive(time + frame.step * np.array([-0.5, 0.5]))
             per_account = [(before - after) / frame.step, fee * (before + after) / 2]
-            return np.outer(math.exp(-rate * time) * frame.account(time), per_account)
+            return np.asarray(frame.account(time)[:, None] * (math.exp(-rate * time) * np.array(per_account)))
 
         benefits, charges = frame.expectation(payoff, flows, 1 + shock)
         value = self._annuity(contract) + benefits - 1 - shock

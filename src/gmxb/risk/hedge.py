@@ -79,12 +79,15 @@ class Hedge:
         """From trading in one period, per contract of each kind of holder."""
         if not programme.trades:
             return [0.0]
-        traded = state._replace(account=state.account * period.fund[:-1] / period.fund[0])
+        traded = state._replace(account=period.fund[:-1] * (state.account / period.fund[0]))
         passed = [trade / programme.trades for trade in range(programme.trades)]
         where = (np.sqrt(period.variance[:-1]), period.rate[:-1], passed)
         errors = noise(t, traded, period) if noise else 0.0
         greeks = (self._marks_under(holder).read(t, traded, *where, programme.greeks) for holder in self._holders)
-        return [self._instruments(programme).gain(own + errors, t * self.marks.length, period) for own in greeks]
+        return [
+            self._instruments(programme).gain(own + errors if noise else own, t * self.marks.length, period)
+            for own in greeks
+        ]
 
     def _value_after(self, t: int, entry: Entry, behaviour: Behaviour) -> Array:
         return self._marks_under(behaviour).value(t + 1, entry.after, np.sqrt(entry.market.variance), entry.market.rate)
@@ -97,7 +100,7 @@ class Hedge:
         state, paths = policy.start._replace(account=np.full(size, policy.start.account)), np.arange(size)
         portfolio, lowest = outcome.portfolio.copy(), outcome.lowest_profit.copy()
         for t in range(self.horizon):
-            period = dates.select(slice(t * steps, (t + 1) * steps + 1), paths if paths.size < size else slice(None))
+            period = dates.select(slice(t * steps, (t + 1) * steps + 1), paths if paths.size < size else None)
             gains = self._gains(programme, t, state, period, noise)
             market = Batch(period.fund[-1] / period.fund[0], period.discount[-1], period.variance[-1], period.rate[-1])
             entry = enter(policy, t, state, market)
@@ -115,12 +118,13 @@ class Hedge:
             state, running = entry.after, np.flatnonzero(entry.after.account > 0)
             settles = period.rate.shape[1] == 1 and running.size < paths.size and self._empty_is_final
             if settles or t + 1 == self.horizon:
+                ended = slice(None) if t + 1 == self.horizon else np.flatnonzero(~(entry.after.account > 0))
                 for whole, part in zip(outcome, (portfolio, liability, lowest), strict=True):
-                    whole[:, paths] = part
+                    whole[:, paths[ended]] = part[:, ended]
             if settles:
                 if not running.size:
                     break
-                paths, portfolio, lowest = paths[running], portfolio[:, running], lowest[:, running]
+                paths, portfolio, lowest = paths[running], portfolio.take(running, 1), lowest.take(running, 1)
                 state = type(state)(*(_of_paths(field, running) for field in state))
                 for pool in pools:
                     pool.holders, pool.investors = _of_paths(pool.holders, running), _of_paths(pool.investors, running)

@@ -13,10 +13,11 @@ from gmxb.support.jit import kernel, rule
 
 
 @rule
-def _cell(position: float, count: int) -> tuple[int, int, float]:
+def _cell(position: float, count: int) -> tuple[np.uintp, np.uintp, float]:
+    """The nodes are unsigned, which saves the test for an index that counts from the end."""
     inside = min(max(position, 0.0), count - 1.0)
     below = int(inside)
-    return below, min(below + 1, count - 1), inside - below
+    return np.uintp(below), np.uintp(min(below + 1, count - 1)), inside - below
 
 
 @kernel
@@ -38,6 +39,20 @@ def _read(tables: NDArray[np.float32], first: Array, second: Array, third: Array
                     far += y * ((1 - x) * table[i, next_j, next_k, n] + x * table[next_i, next_j, next_k, n])
                     near += z * (far - near)
                 result[n, date, path] = near
+    return result
+
+
+@kernel
+def _read_by_account(tables: NDArray[np.float32], first: Array) -> Array:
+    """The same where nothing else varies."""
+    dates, size, quantities = tables.shape
+    result = np.empty((quantities, dates, first.shape[1]))
+    for n in range(quantities):
+        for date in range(dates):
+            table, positions, values = tables[date, :, n], first[date], result[n, date]
+            for path in range(positions.size):
+                i, next_i, x = _cell(positions[path], size)
+                values[path] = (1 - x) * table[i] + x * table[next_i]
     return result
 
 
@@ -87,23 +102,29 @@ class Surface:
             for index, table in enumerate(quantities):
                 self.tables[date, ..., index] = table.reshape(shape)
 
+    def _between(self, first: Array, positions: list[Array]) -> Array:
+        """The kernel interpolates along three axes. Those that are folded into its third are done here."""
+        if len(positions) <= 2:
+            return _read(self.tables, first, positions[0], positions[1] if positions[1:] else 0 * positions[0][:1])
+        second, *folded, last = positions
+        corners: list[tuple[Amount, Array]] = [(1.0, last)]
+        for place, position in enumerate(folded, 1):
+            stride = math.prod(self.axes.others[index].size for index in self.used[place + 1 :])
+            below, beyond = np.floor(position), np.ceil(position)
+            sides = ((1 - (position - below), below), (position - below, beyond))
+            corners = [(weight * share, third + stride * node) for weight, third in corners for share, node in sides]
+        return np.asarray(sum(weight * _read(self.tables, first, second, third) for weight, third in corners))
+
     def __call__(self, account: Array, *others: Amount) -> Array:
         """[quantity, date, path] from accounts [date, path]; the other variables may be the same on all dates."""
         axes, account = self.axes, np.atleast_2d(account)
         nodes, paths = axes.accounts.nodes, account.shape[1]
-        relative = account / nodes[1]
-        first = np.log(np.maximum(relative, 1)) / axes.accounts.step + np.minimum(relative, 1)
+        relative = account * (1 / nodes[1])
+        first = np.log(np.maximum(relative, 1))
+        first *= 1 / axes.accounts.step
+        first += np.minimum(relative, 1, out=relative)
         positions = [_position(axes.others[index], others[index], paths) for index in self.used]
-        second, *folded, last = positions + [np.zeros((1, paths))] * (2 - len(positions))
-        corners: list[tuple[Amount, Array]] = [(1.0, last)]
-        for position, place in zip(folded, range(1, len(self.used) - 1), strict=True):
-            stride = math.prod(axes.others[index].size for index in self.used[place + 1 :])
-            below, beyond = np.floor(position), np.ceil(position)
-            sides = ((1 - (position - below), below), (position - below, beyond))
-            corners = [(weight * share, third + stride * node) for weight, third in corners for share, node in sides]
-        values = (
-            _read(self.tables, first, second, last)
-            if not folded
-            else sum(weight * _read(self.tables, first, second, third) for weight, third in corners)
-        )
-        return np.asarray(values * np.maximum(account / nodes[-1], 1))
+        values = self._between(first, positions) if positions else _read_by_account(self.tables[:, :, 0, 0], first)
+        if account.max() > nodes[-1]:
+            values *= np.maximum(account * (1 / nodes[-1]), 1)
+        return np.asarray(values)

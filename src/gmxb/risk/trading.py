@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import REAL_WORLD_STREAM, Batch, Scenarios
@@ -22,14 +24,20 @@ class TradingDates:
     @classmethod
     def along(cls, market: Market, batch: Batch) -> "TradingDates":
         """The market at time 0 and after each of the batch's periods."""
+        fund = batch.growth.copy()
+        for before, after in pairwise(fund):  # several times as fast as cumprod along this axis
+            after *= before
         starts = (1.0, 1.0, market.variance, market.initial_rate)
-        later = (np.cumprod(batch.growth, axis=0), batch.discount, batch.variance, batch.rate)
+        later = (fund, batch.discount, batch.variance, batch.rate)
         return cls(
             *(np.vstack([np.full_like(rows[:1], first), rows]) for first, rows in zip(starts, later, strict=True))
         )
 
-    def select(self, dates: Amount, paths: Amount = slice(None)) -> "TradingDates":
-        return TradingDates(*(a[dates][:, paths] if a.shape[1] > 1 else a[dates] for a in vars(self).values()))
+    def select(self, dates: Amount, paths: NDArray[np.intp] | None = None) -> "TradingDates":
+        def of_paths(rows: Array) -> Array:
+            return rows if rows.shape[1] == 1 or paths is None else rows.take(paths, axis=1)
+
+        return TradingDates(*(of_paths(rows[dates]) for rows in vars(self).values()))
 
     @property
     def fund_growth(self) -> Array:

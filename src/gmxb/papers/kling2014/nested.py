@@ -1,5 +1,7 @@
 """The paper's nested simulation on a small scale: to check the surfaces, and to measure the noise of its deltas."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
@@ -24,6 +26,8 @@ NOISE_YEARS = np.array([0, 4, 9, 15, 23, 33])
 NOISE_ACCOUNTS = np.array([0.1, 0.4, 0.65, 0.9, 1.15, 1.5, 2.5])
 NOISE_PATHS = 1024
 
+_inner_scenarios = lru_cache(len(CHECKED))(inner_scenarios)  # all behaviours are checked on the same ones
+
 
 def check_surfaces(
     results: Results, at: dict[str, str], hedge: Hedge, behaviour: Behaviour, sampling: Sampling
@@ -34,7 +38,7 @@ def check_surfaces(
     nested = Nested(contract, hedge.market, behaviour, q, sampling.seed)
     for t, account, base in (state for state in CHECKED if state[0] < q.size):
         base = base if contract.ratchet == "remaining_base" else 1.0
-        paths = inner_scenarios(hedge.market, t, q.size, sampling.paths, sampling.seed)
+        paths = _inner_scenarios(hedge.market, t, q.size, sampling.paths, sampling.seed)
         down, up = (
             nested.by_batch(t, GlwbState(account * (1 + bump), base, 1.0), paths) for bump in (-CHECK_BUMP, CHECK_BUMP)
         )

@@ -135,10 +135,15 @@ def _best_on_mesh(
             a, da = _cell(ends[m] - taken, account)
             for j in range(total.size):
                 w, dw = _cell(min(total[j] - taken, (1 - share) * total[j]), total)
+                # Whole rows let the compiler work in vectors.
+                near, more_total, more_account = shrunk[a, w], shrunk[a, w + 1], shrunk[a + 1, w]
+                more_of_both, own, left = shrunk[a + 1, w + 1], best[m, j], total[j]
                 for e in range(yearly.size):
-                    excess = taken - min(total[j], yearly[e])
-                    value = taken - charge * excess + _between(shrunk, a, da, w, dw, e)
-                    best[m, j, e] = max(best[m, j, e], value if excess > 0 else 0.0)
+                    lower = (1 - dw) * near[e] + dw * more_total[e]
+                    upper = (1 - dw) * more_account[e] + dw * more_of_both[e]
+                    excess = taken - min(left, yearly[e])
+                    value = taken - charge * excess + (1 - da) * lower + da * upper
+                    own[e] = max(own[e], value if excess > 0 else 0.0)
 
 
 def paper_mesh_fee(
