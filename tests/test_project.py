@@ -76,13 +76,19 @@ def test_every_planted_fault_still_has_its_place():
 
 
 def test_the_table_of_combinations_is_the_codes():
-    assert combinations_table() in (ROOT / "docs/reference.md").read_text(), combinations_table()
+    assert combinations_table() in (ROOT / "docs/cases.md").read_text(), combinations_table()
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
 def test_links_in_the_docs_lead_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for link in re.findall(r"\]\((?!https?:)([^)#]+)", re.sub("`.*?`", "", page.read_text())):
-            assert (page.parent / link).exists(), (page, link)
+    for page in [ROOT / "README.md", ROOT / "config/README.md", *(ROOT / "docs").glob("*.md")]:
+        for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", re.sub("`.*?`", "", page.read_text())):
+            target = page.parent / file if file else page
+            assert target.exists() and (not anchor or anchor in anchors_of(target)), (page, file, anchor)
 
 
 def test_the_tutorial_runs_and_prints_what_it_says(tmp_path):

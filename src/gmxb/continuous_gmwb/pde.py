@@ -11,7 +11,7 @@ from scipy.special import exprel
 
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.engine import LEVELS, GridEngine
-from gmxb.estimate import Estimate, extrapolate
+from gmxb.estimate import Estimate
 from gmxb.mortality.cohort import survival_curve
 from gmxb.support.arrays import Amount, Array
 
@@ -125,10 +125,6 @@ def ruin_by_level(
     if scheme == "second_order":
         return [_ruin_on_grid(withdrawal_rate, drift, volatility, level) for level in LEVELS]
     return [appendix_scheme(withdrawal_rate, drift, volatility, 1 / level, is_ruined) for level in LEVELS]
-
-
-def ruin_probability(withdrawal_rate: float, drift: float, volatility: float) -> Estimate:
-    return extrapolate(ruin_by_level(withdrawal_rate, drift, volatility))
 
 
 class GmwbPde(GridEngine[ContinuousGmwb]):

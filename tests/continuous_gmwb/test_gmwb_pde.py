@@ -3,9 +3,9 @@ import pytest
 from support import answer, assert_agree, case
 
 from gmxb.catalogue import build_engine, choose_offer
-from gmxb.continuous_gmwb.pde import ruin_by_level, ruin_probability
+from gmxb.continuous_gmwb.pde import ruin_by_level
 from gmxb.continuous_gmwb.second_methods.asian import AsianPaths
-from gmxb.estimate import mean_of
+from gmxb.estimate import extrapolate, mean_of
 
 MARKET = {"model": "black_scholes", "rate": 0.05, "volatility": 0.2}
 GMWB = {"kind": "continuous_gmwb", "withdrawal_rate": 0.1, "guarantee_fee": 0.01}
@@ -27,7 +27,7 @@ def test_the_ruin_scheme_is_of_second_order_and_the_appendix_of_first():
 
 def test_ruin_by_pde_and_by_simulation():
     simulated = AsianPaths(0.1, 0.25, seed=1, batches=4).ruin(0.03).mean()
-    assert ruin_probability(0.1, 0.03, 0.25).value == pytest.approx(simulated, abs=3e-4)
+    assert extrapolate(ruin_by_level(0.1, 0.03, 0.25, "second_order")).value == pytest.approx(simulated, abs=3e-4)
 
 
 @pytest.mark.parametrize("age", [None, 80])
