@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import fft
 
+from gmxb.engines.expectations import Expectation, Repeated
 from gmxb.engines.lattice import AccountAxis
 from gmxb.markets.market import Market
 from gmxb.markets.short_rate import Reach
@@ -30,12 +31,8 @@ _RATE_NODES = (3, 4)
 _WIDEST_INFLUENCE = 1.5
 _STEEP_DRAIN = 0.15
 _PERIODS_KEPT = 80
-LARGEST_MATRIX = 600  # rows
-_VALUES_THAT_A_CALL_COSTS = 2000
 # Large lattices are taken in strips, which stay in the processor's cache through all steps.
 _VALUES_IN_THE_CACHE, _FEWEST_COLUMNS, _STRIPS_WORTH_THREADS = 200_000, 48, 3
-
-Expectation = Callable[[Array], Array]
 
 
 def resolves(market: Market, years: float) -> bool:
@@ -77,33 +74,6 @@ class _Factor:
 def _fast_length(least: int) -> int:
     """For an FFT: with no prime factor above 5."""
     return next(length for length in itertools.count(least) if 30**20 % length == 0)
-
-
-def as_a_matrix(expect: Expectation, accounts: int, nodes: int) -> Expectation:
-    """The same by one product. Making the matrix costs as much as taking that many values through `expect`."""
-    units = np.eye(accounts * nodes).reshape(accounts, nodes, -1).swapaxes(1, 2)
-    matrix = np.ascontiguousarray(expect(units).swapaxes(1, 2).reshape(-1, accounts * nodes))
-
-    def by_matrix(values: Array) -> Array:
-        flat = values.reshape(accounts, -1, nodes).swapaxes(1, 2).reshape(accounts * nodes, -1)
-        result = (matrix @ flat).reshape(accounts, -1, flat.shape[1]).swapaxes(1, 2)
-        return np.ascontiguousarray(result).reshape(*values.shape[:-1], -1)
-
-    return by_matrix
-
-
-class _Repeated:
-    """On a small lattice a matrix is quicker than the FFT. It takes over once the FFT has done as much as it costs."""
-
-    def __init__(self, expect: Expectation, accounts: int, nodes: int) -> None:
-        self.expect, self.shape = expect, (accounts, nodes)
-        self.values_to_go = (accounts * nodes) ** 2 if accounts * nodes <= LARGEST_MATRIX else math.inf
-
-    def __call__(self, values: Array) -> Array:
-        self.values_to_go -= values.size + _VALUES_THAT_A_CALL_COSTS
-        if self.values_to_go < 0:
-            self.expect, self.values_to_go = as_a_matrix(self.expect, *self.shape), math.inf
-        return self.expect(values)
 
 
 def _pair(equity: ComplexArray, rates: ComplexArray) -> ComplexArray:
@@ -149,7 +119,7 @@ class Period:
     def repeated(self, drain: float) -> Expectation:
         """The `expectation` for an induction, and for the next one if that has the same charges."""
         if self._last is None or self._last[0] != drain:
-            self._last = drain, _Repeated(self.expectation(drain), self.nodes.size, self.bond.shape[0])
+            self._last = drain, Repeated(self.expectation(drain), self.nodes.size, self.bond.shape[0])
         return self._last[1]
 
     def expectation(self, drain: float) -> Expectation:

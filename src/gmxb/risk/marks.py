@@ -9,9 +9,10 @@ import numpy as np
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.contracts.space import Space
+from gmxb.engines.expectations import LARGEST_MATRIX, Expectation, as_a_matrix
 from gmxb.engines.grid import Grid
 from gmxb.engines.policy import policy_of
-from gmxb.engines.propagator import LARGEST_MATRIX, Expectation, Propagator, as_a_matrix
+from gmxb.engines.propagator import Propagator
 from gmxb.markets.market import Market
 from gmxb.risk.surface import Axes, Surface
 from gmxb.support.arrays import Amount, Array
@@ -98,10 +99,8 @@ class Marks:
     def _expect(self, market: Market, time_left: float, drain: float) -> Expectation:
         rates = self.rates if market.rates.is_random else None
         variances = self.volatilities**2 if market.variance_process else None
-        expect, (accounts, others) = (
-            self.propagator.over(market, time_left, drain, variances, rates),
-            self.lattice.shape,
-        )
+        expect = self.propagator.over(market, time_left, drain, variances, rates)
+        accounts, others = self.lattice.shape
         serves_many_dates = market.has_constant_rate and not market.factors and len(self._ends) * others > accounts
         return as_a_matrix(expect, accounts, 1) if serves_many_dates and accounts <= LARGEST_MATRIX else expect
 

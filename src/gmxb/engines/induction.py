@@ -1,0 +1,166 @@
+"""One backward induction on one lattice: Bauer, Kling and Ruß (2008), Section 4.2."""
+
+import math
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from gmxb.behaviour.behaviour import Behaviour, Conduct
+from gmxb.contracts.contract import State, Terms
+from gmxb.contracts.space import Space
+from gmxb.engines.lattice import Lattice
+from gmxb.engines.policy import Policy, share_leaving
+from gmxb.engines.propagator import Propagator
+from gmxb.support.arrays import Amount, Array
+from gmxb.support.cores import side_by_side
+from gmxb.support.rules import above, on_a_grid
+
+_TIE = 1e-13
+_VALUES_WORTH_THREADS = 200_000
+
+# Where a choice leads, as a matrix that reads the later values, with the insurer's payment and the fee on it.
+_Move = tuple[sparse.csr_array, Amount, Amount]
+
+
+@dataclass
+class Layout:
+    """A lattice with the market's nodes. A search for a price reuses it, and the moves that its last step made."""
+
+    lattice: Lattice
+    propagator: Propagator
+    level: int
+    moves: dict[Hashable, _Move] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Channels:
+    """What is carried back side by side: the holders' value with any parts, then the value that they consult.
+
+    The parts are the charges and the fees. The payments follow from those.
+    """
+
+    own: int
+    consulted: int
+
+    def of(self, payments: Amount, charges: Amount, fees: Amount) -> Amount:
+        flows = [payments - charges - fees, charges, fees]
+        if self.own + self.consulted == 1:
+            return flows[0]
+        stacked = np.broadcast_arrays(*flows[: self.own], *flows[: self.consulted], np.empty((1, 1, 1, 1)))
+        return np.concatenate(stacked[:-1], axis=2)
+
+
+class _Date:
+    """What a date's terms do at the nodes. Arrays are [account, other coordinates, channel, market node]."""
+
+    def __init__(self, induction: "Induction", terms: Terms, t: int, short_rates: Array) -> None:
+        self.induction, self.terms = induction, terms
+        state = induction.space.state_at(induction.coordinates, t)
+        self.arrival = arrival = terms.arrive(state, short_rates)
+        self.charged = induction.channels.of(0.0, arrival.charges, 0.0)
+        self.on_death = induction.channels.of(arrival.on_death, 0.0, 0.0) if np.any(arrival.on_death) else None
+
+    @cached_property
+    def on_exit(self) -> Amount:
+        return self.induction.channels.of(self.arrival.on_surrender, 0.0, self.arrival.surrender_fee)
+
+    @cached_property
+    def choices(self) -> list[Amount]:
+        return self.induction.space.choices(self.arrival.state, self.arrival.allowance, self.induction.level)
+
+    def withdraw(self, choice: int) -> tuple[State, Amount, Amount]:
+        return self.terms.withdraw(self.arrival.state, self.choices[choice])
+
+
+class Induction:
+    """One contract on one lattice."""
+
+    def __init__(
+        self, policy: Policy, behaviour: Behaviour, space: Space, layout: Layout, length: float, split: bool
+    ) -> None:
+        self.policy, self.behaviour, self.space, self.layout = policy, behaviour, space, layout
+        self.level, self.length = layout.level, length
+        self.coordinates = [nodes[..., None, None] for nodes in self.layout.lattice.coordinates()]
+        self.premium = self.space.premium_at(self.coordinates)
+        own, consulted = 3 if split else 1, self.behaviour.consults
+        others = 0 if consulted in (None, self.behaviour) else own if self.behaviour.sellers else 1
+        self.channels = _Channels(own, others)
+        self.consulted_leave = bool(consulted and consulted.is_optimal)
+        self.shape = (*self.layout.lattice.shape, own + others, self.layout.propagator.rates.size)
+        self._earlier_moves, self.layout.moves = self.layout.moves, {}
+        self._flows: dict[Hashable, Amount] = {}
+
+    def _outcome(self, date: _Date, t: int, choice: int, later: Array | None) -> Array:
+        """The value of a choice to a survivor who stays."""
+        if later is None:
+            after, payment, fee = date.withdraw(choice)
+            return np.asarray(
+                np.zeros(self.shape) + self.channels.of(payment + date.terms.at_maturity(after), 0.0, fee)
+            )
+        key, moves = (choice, self.space.move_key(t, date.terms, choice)), self.layout.moves
+        if key not in moves:
+            moves[key] = self._earlier_moves.pop(key) if key in self._earlier_moves else self._move(date, t, choice)
+            self._flows[key] = self.channels.of(moves[key][1], 0.0, moves[key][2])
+        outcome: Array = (moves[key][0] @ later.reshape(self.layout.lattice.size, -1)).reshape(self.shape)
+        outcome += self._flows[key]
+        return outcome
+
+    def _best_choice(self, date: _Date, t: int, choices: int, later: Array | None) -> Array:
+        in_turn = side_by_side if choices > 1 and math.prod(self.shape) > _VALUES_WORTH_THREADS else map
+        outcomes = in_turn(lambda choice: self._outcome(date, t, choice, later), range(choices))
+        best = next(outcomes)
+        for outcome in outcomes:
+            np.copyto(best, outcome, where=outcome[:, :, :1] > best[:, :, :1] + _TIE)
+        return best
+
+    def _move(self, date: _Date, t: int, choice: int) -> _Move:
+        after, payment, fee = date.withdraw(choice)
+        coordinates, scale = self.space.coordinates(after, t + 1)
+        if np.ndim(self.premium):  # it is no part of the state, so it follows the scale
+            coordinates[-1] = coordinates[-1] * self.premium
+        return self.layout.lattice.interpolation(coordinates, scale + 0 * self.coordinates[0]), payment, fee
+
+    def _surrender(self, date: _Date, conduct: Conduct, short_rates: Array, staying: Array) -> None:
+        """Turns the value of staying into that of a survivor, in place."""
+        own, sellers, arrival = self.channels.own, self.behaviour.sellers, date.arrival
+        gain: Amount = 0.0
+        if self.behaviour.consults:
+            gains = date.on_exit - staying
+            gain = gains[:, :, own : own + 1] if self.channels.consulted else gains[:, :, :1]
+        in_premiums = gain / np.maximum(self.premium, 1e-6) if np.ndim(self.premium) else gain
+        leaving = share_leaving(conduct, arrival, short_rates, in_premiums)
+        if not self.behaviour.consults:
+            if np.ndim(leaving) == 0 and leaving == 0:
+                return
+            gains = date.on_exit - staying
+        if self.channels.consulted:
+            investors_leaving = above(gain, 0.0) if self.consulted_leave else 0.0
+            if sellers:  # who sells gets the investor's value in place of the surrender value
+                gains[:, :, :own] -= sellers * (1 - investors_leaving) * gains[:, :, own:]
+            gains[:, :, own:] *= investors_leaving * arrival.may_surrender
+        gains[:, :, :own] *= leaving * arrival.may_surrender
+        staying += gains
+
+    def backwards(self) -> Iterator[tuple[Array, Array]]:
+        policy, propagator = self.policy, self.layout.propagator
+        dates: dict[object, _Date] = {}
+        start, choices = None, 0
+        for t in reversed(range(policy.q.size)):
+            terms, q, short_rates = policy.terms[t], policy.q[t], propagator.rates_at((t + 1) * self.length)
+            with on_a_grid():
+                key = (terms, self.space.state_key(t), short_rates[0])
+                if key not in dates:  # two are kept: an anniversary, and a date between
+                    dates = dict(list(dates.items())[-1:]) | {key: _Date(self, terms, t, short_rates)}
+                date = dates[key]
+                choices = choices or len(date.choices)
+                end = self._best_choice(date, t, choices, start)
+                self._surrender(date, policy.conduct[t], short_rates, end)
+            end *= 1 - q
+            if date.on_death is not None:
+                end += q * date.on_death
+            end += date.charged
+            start = propagator.period(t * self.length, self.length, terms.drain).repeated(terms.drain)(end)
+            yield end[:, :, : self.channels.own], start[:, :, : self.channels.own]
