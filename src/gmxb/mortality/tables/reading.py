@@ -36,11 +36,8 @@ class Column:
         if not filled:
             raise InputError(f"{source}: the column {brief(series.name)} has no data rows; add them below the header")
         pairs = pairs[filled[0] : filled[-1] + 1]
-        self.rows, self.first_age, self.ends_open = (
-            [row for _, row in pairs],
-            pairs[0][0].years,
-            pairs[-1][0].width == 0,
-        )
+        self.rows = [row for _, row in pairs]
+        self.first_age, self.ends_open = pairs[0][0].years, pairs[-1][0].width == 0
         for at, (age, row) in enumerate(pairs):
             if at and age.years == pairs[at - 1][0].years:
                 raise self.refusal(row, f"age {age.years} appears twice; keep one row")

@@ -165,7 +165,9 @@ class _Table:
             if not wanted.isdigit() or int(wanted) not in years:
                 raise InputError(f"{self.source}: has no year {wanted}; use one from {years[0]} to {years[-1]}")
             q = self._checked(self._q(_column(part, int(wanted))))
-            return LifeTable(self.source, about | {"year": f"{'born ' * is_birth}{wanted}", "unit": self.unit}, q)
+            return LifeTable(
+                self.source, about | {"year": f"born {wanted}" if is_birth else str(wanted), "unit": self.unit}, q
+            )
         is_birth = wanted == "birth" if wanted else is_birth
         by_year = {year: self._q(_column(part, year)) for year in years}
         about |= {

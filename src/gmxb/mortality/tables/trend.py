@@ -1,0 +1,74 @@
+"""The column of improvement rates beside a life table."""
+
+import re
+
+import numpy as np
+
+from gmxb.errors import InputError
+from gmxb.mortality.tables.candidates import Candidate
+from gmxb.mortality.tables.choice import Choice, has_the_name, names_of
+from gmxb.mortality.tables.reading import Column
+from gmxb.mortality.tables.table import ByAge, Scale
+from gmxb.support.schema import brief
+
+_FASTEST_USUAL_TREND = 0.06
+_EXPONENTIAL = re.compile(r"exp\s*[({\[]|\be\s*\^")
+
+
+def _trend(choice: Choice, chosen: Candidate) -> Candidate | None:
+    wanted = choice.basis.improvement
+    if wanted == "none" or isinstance(wanted, int):
+        return None
+    on_the_sheet = [own for own in choice.all if own.series.sheet == chosen.series.sheet]
+    trends = [own for own in choice.all if (has_the_name(str(wanted), own) if wanted else own.content == "improvement")]
+    if wanted and not trends:
+        raise choice.doubt(
+            f"has no column {brief(wanted)} for the improvement; use one of {names_of(on_the_sheet)}", on_the_sheet
+        )
+    if not trends:
+        return None
+    sex = chosen.sex if chosen.sex in ("male", "female") else choice.insured_sex
+    own = [own for own in trends if own.sex == sex] or [own for own in trends if own.sex not in ("male", "female")]
+    own = [each for each in own if each.place == chosen.place] or (own if wanted else [])
+    if len(own) != 1:
+        raise choice.doubt(
+            f"has improvement rates, but no one column of them beside {brief(chosen.series.name)} for this life;"
+            f" set mortality.improvement to none or to one of {names_of(trends)}, or choose another mortality.column",
+            trends,
+        )
+    return own[0]
+
+
+def scale_beside(choice: Choice, chosen: Candidate) -> Scale | None:
+    if (trend := _trend(choice, chosen)) is None:
+        return None
+    column = Column(trend.series, choice.source)
+    numbers = min(column.by_mark.values(), key=lambda own: np.abs(own).max())
+    # A title's percent may be meant for qx alone.
+    is_in_percent = trend.unit_elsewhere == 100 and np.median(np.abs(numbers)) > _FASTEST_USUAL_TREND
+    rates = column.scaled(numbers, trend.unit or (100 if is_in_percent else 1))
+    column.require(np.abs(rates) <= 0.2, "is over 20% of improvement a year; write 1.5% or 0.015")
+    sign = choice.basis.improvement_sign
+    if sign is None and rates.sum() < 0:
+        raise InputError(
+            f"{choice.source}: by {brief(trend.series.name)} mortality would rise; set mortality.improvement_sign"
+            " to the sign that means falling mortality, negative or positive"
+        )
+    rates, name = -rates if sign == "negative" else rates, f"the column {brief(trend.series.name)}"
+    if any(map(_EXPONENTIAL.search, (*trend.series.labels, *trend.series.titles, *trend.series.context))):
+        rates, name = -np.expm1(-rates), f"{name}, with 1 - rate as exp(-trend)"
+    return Scale(name, ByAge(column.first_age, rates))
+
+
+def unused_beside(choice: Choice, chosen: Candidate, scale: Scale | None) -> list[Candidate]:
+    beside = (own for own in choice.all if own.place == chosen.place and own.content is None and own is not chosen)
+    return [own for own in beside if not scale or brief(own.series.name) not in scale.name]
+
+
+def may_be_a_trend(choice: Choice, candidate: Candidate) -> bool:
+    """Small rates that do not rise with age as mortality does."""
+    try:
+        rates = np.abs(next(iter(Column(candidate.series, choice.source).by_mark.values())))
+    except InputError:
+        return False
+    return bool(0 < rates.max() <= _FASTEST_USUAL_TREND and rates[-1] <= 2 * np.median(rates))
