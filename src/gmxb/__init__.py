@@ -34,16 +34,11 @@ __all__ = [
     "value",
     "value_book",
 ]
-_MODULES: tuple[str, ...] = (
-    "errors",
-    "estimate",
-    "case",
-    "valuation",
-    "workings.cash_flows",
-    "workings.trace",
-    "workings.boundary",
+# In the order in which they are searched: the quickest to load first.
+_MODULES = (
+    *("errors", "estimate", "case", "valuation"),
+    *("workings.cash_flows", "workings.trace", "workings.boundary", "capital.loss", "books.run"),
 )
-_MODULES += ("capital.loss", "books.run")
 
 
 def __getattr__(name: str) -> Any:

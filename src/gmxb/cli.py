@@ -11,8 +11,10 @@ from typing import Any
 from gmxb.errors import GmxbError, InputError
 from gmxb.support.cores import keep_freed_memory
 
-_TABLE_OPTIONS: tuple[str, ...] = ("sheet", "column", "age-column", "sex", "year", "part", "values")
-_TABLE_OPTIONS += ("improvement", "improvement-sign", "base-year")
+_TABLE_OPTIONS = (
+    *("sheet", "column", "age-column", "sex", "year", "part", "values"),
+    *("improvement", "improvement-sign", "base-year"),
+)
 
 
 def _run_command(arguments: argparse.Namespace) -> None:

@@ -83,11 +83,9 @@ def value_book(
     import pandas as pd
 
     if isinstance(case, Case | dict):
-        written, source, folder = (
-            case if isinstance(case, dict) else case.model_dump(exclude_unset=True),
-            "case",
-            Path(),
-        )
+        written = case if isinstance(case, dict) else case.model_dump(exclude_unset=True)
+        source = "case"
+        folder = Path()
     else:
         written, source, folder = read_yaml(Path(case)), str(case), Path(case).parent
     plan = Plan(asking_for(written, stresses or {}, greeks=greeks, cash_flows=cash_flows, cte=cte), source, folder)

@@ -139,10 +139,8 @@ class Valuer:
                 )
         columns: list[list[object]] = [[policy.id(self.columns) for policy in piece]]
         for name, quantity in found.items():
-            totals.by_batch[name], totals.doubts[name] = (
-                self._whole(quantity.samples),
-                int(self._whole(quantity.doubts)),
-            )
+            totals.by_batch[name] = self._whole(quantity.samples)
+            totals.doubts[name] = int(self._whole(quantity.doubts))
             totals.incomplete |= {name} if np.isnan(quantity.samples).any() else set()
             columns += [
                 own.tolist() for own in ((quantity.values,) if name in PARTS else (quantity.values, quantity.errors))

@@ -71,10 +71,8 @@ class GmxbSpace(Space):
         # Each further dimension is paid for with a coarser grid; the error estimate shows what that costs.
         self.shares = max(len(self.groups) - 1, 0)
         self.size = _SIZES[min(self.shares + bool(self.shares and self.withdraws), len(_SIZES) - 1)]
-        self.is_large, self.is_coarse = (
-            self.withdraws or bool(terms.dollar) or (self.shares > 0 and terms.period < 1),
-            self.size is _SIZES[-1],
-        )
+        self.is_large = self.withdraws or bool(terms.dollar) or (self.shares > 0 and terms.period < 1)
+        self.is_coarse = self.size is _SIZES[-1]
         self.is_slow = self.withdraws and self.shares > 0
         self.is_very_slow = self.withdraws and start.ratchet_base > 0
 

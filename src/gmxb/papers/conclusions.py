@@ -33,10 +33,8 @@ def conclude(earlier: Results, *conclusions: Callable[[Results], Iterable[Compar
         except (GmxbError, KeyError, ZeroDivisionError):
             comparisons = []
         for case, larger, smaller in comparisons:
-            at, outcome = (
-                {"conclusion": conclusion.__name__, "case": case},
-                exceeds(larger, smaller) - exceeds(smaller, larger),
-            )
+            at = {"conclusion": conclusion.__name__, "case": case}
+            outcome = exceeds(larger, smaller) - exceeds(smaller, larger)
             results.add("conclusions", at, larger=larger, smaller=smaller, outcome=outcome)
         if not comparisons:
             results.add("conclusions", {"conclusion": conclusion.__name__, "case": "not computed"}, outcome=0)

@@ -47,10 +47,8 @@ class BookJobs:
         if not policies.is_file():
             raise InputError(f"{path}: book.policies: there is no file {policies}; check the path")
         count = settings.shards or min(1 + math.ceil(policies.stat().st_size / _BYTES_PER_SHARD), _MOST_SHARDS)
-        shared, files = (
-            {"written": written, "source": str(path), "folder": folder},
-            tuple(_files_in(written, path.parent)),
-        )
+        shared = {"written": written, "source": str(path), "folder": folder}
+        files = tuple(_files_in(written, path.parent))
 
         def job(rule: str, shard: tuple[str, ...], more: dict[str, Any], outputs: list[str], needs: list[Job]) -> Job:
             made = tuple(f"{folder}/{output}" for output in outputs)

@@ -131,7 +131,7 @@ class Layout:
 
     def _basis(self, table: Table | None = None) -> str:
         bases = "; ".join(dict.fromkeys(table.bases.values())) if table and table.bases else self.mortality
-        return f" Mortality: {bases}." * (bases != "none")
+        return "" if bases == "none" else f" Mortality: {bases}."
 
     def crossed(self, table: Table, entries: Mapping[Place, Cell], caption: str, note: str) -> Grid:
         """Any entries in the paper's layout."""

@@ -47,8 +47,12 @@ def _plot(labels: list[dict[str, str]], shown: list[Estimate], quantity: str, ti
     names = {line: textwrap.shorten(line, 60) for line in data["line"]}
     curves(axes, data.sort_values("x", kind="stable") if numbers else data, "x", "y", "line", names, marked=True)
     missing = int(data["y"].isna().sum())
-    note = f"\n{missing} of {len(data)} cases have no answer; the table says why" * (missing > 0)
-    axes.set(xlabel=along + " (%)" * in_percent, ylabel=quantity, title=textwrap.fill(title, 90, max_lines=2) + note)
+    note = f"\n{missing} of {len(data)} cases have no answer; the table says why" if missing else ""
+    axes.set(
+        xlabel=f"{along} (%)" if in_percent else along,
+        ylabel=quantity,
+        title=textwrap.fill(title, 90, max_lines=2) + note,
+    )
     if 1 < len(names) <= MOST_LINES_NAMED:
         legend_below(figure, [axes], 4 if max(map(len, names.values())) < 25 else 2, "; ".join(others.columns))
     return figure

@@ -56,7 +56,8 @@ class RegressedMarks:
         """The contract's size, and what explains its value per unit of that: [variable, path]."""
         (_, *others), scale = self.space.coordinates(state, t)
         size = state.account + scale + 1e-12
-        factors = [volatility] * bool(self.market.variance_process) + [rate] * self.market.rates.is_random
+        are_random = ((volatility, self.market.variance_process), (rate, self.market.rates.is_random))
+        factors = [factor for factor, is_random in are_random if is_random]
         return size, np.array(np.broadcast_arrays(state.account / size, *others, *factors))
 
     def _began(self, t: int, entry: Entry, later: Amount) -> Array:

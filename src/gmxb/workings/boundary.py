@@ -72,7 +72,10 @@ def _stretches(accounts: Array, gains: Array) -> Iterator[tuple[float, float]]:
     changes = np.flatnonzero(np.diff(beyond > 0))
     share = beyond[changes] / (beyond[changes] - beyond[changes + 1])
     edges = (accounts[changes] + share * np.diff(accounts)[changes]).tolist()
-    edges = [0.0] * bool(beyond[0] > 0) + edges + [math.inf] * bool(beyond[-1] > 0)
+    if beyond[0] > 0:
+        edges.insert(0, 0.0)
+    if beyond[-1] > 0:
+        edges.append(math.inf)
     return zip(edges[::2], edges[1::2], strict=True)
 
 

@@ -45,7 +45,7 @@ def periods_of(
     else:
         dates = math.floor(contract.term * dates_per_year + ROUNDING) + in_advance
         stub = contract.term - (dates - in_advance) / dates_per_year
-    lengths = np.array([1 / dates_per_year] * dates + [stub] * (stub > ROUNDING))
+    lengths = np.array([1 / dates_per_year] * dates + ([stub] if stub > ROUNDING else []))
     if in_advance:
         lengths[0] = 0
     times = np.append(0.0, np.cumsum(lengths))

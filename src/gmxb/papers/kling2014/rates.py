@@ -43,10 +43,8 @@ def fair_rates(
             if name == "optimal":
                 # Both methods value the right to surrender, so that most sampling noise cancels.
                 staying = Paths(market, NoSurrender(), q, sampling.paths, sampling.seed).samples(contract)[:, 0]
-                exact, regressed = (
-                    Grid(market, NoSurrender(), q).value(contract) * -100,
-                    mean_of(values - staying) * 100,
-                )
+                exact = Grid(market, NoSurrender(), q).value(contract) * -100
+                regressed = mean_of(values - staying) * 100
                 where: dict[str, Coordinate] = {
                     "table": table,
                     "market": " ".join(f"{key} {x:g}" for key, x in at.items()),

@@ -43,10 +43,8 @@ def _of_values(earlier: Results, trigger: str) -> dict[str, Estimate]:
         claims[f"secondary_loss_{SHORT[benefit]}_single"] = value("single", benefit, "secondary") - value(
             "single", benefit
         )
-    mcv, bars = (
-        partial(charge, "single", "market_consistent"),
-        partial(earlier.every, "values", "value", trigger=trigger),
-    )
+    mcv = partial(charge, "single", "market_consistent")
+    bars = partial(earlier.every, "values", "value", trigger=trigger)
     lapse_risks = partial(earlier.every, "capital", "capital", trigger=trigger, scenario="low_rate", benefit="none")
     rises = (high - base for high, base in zip(bars(scenario="high_volatility"), bars(scenario="base"), strict=True))
     return claims | {

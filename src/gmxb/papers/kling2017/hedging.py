@@ -21,10 +21,8 @@ def market_risk(pool: Pool, scenario: str, market: AnyMarket, hedging: Hedging, 
     hedges = [Hedge(contract, market, pool.behaviour, q, level=LEVELS[-1]) for _, contract in contracts]
     programme = Programme(trades, bond_term="to_maturity")
     batches = real_world(market, np.full(q.size * trades, 1 / trades), hedging.paths, seed, hedging.equity_premium)
-    profits = np.array([[hedge.run(programme, dates).portfolio[0] for hedge in hedges] for dates in batches]).swapaxes(
-        0, 1
-    )
-    for (at, contract), own in zip(contracts, profits, strict=True):
+    by_batch = np.array([[hedge.run(programme, dates).portfolio[0] for hedge in hedges] for dates in batches])
+    for (at, contract), own in zip(contracts, by_batch.swapaxes(0, 1), strict=True):
         capital = statistic(partial(value_at_risk, level=hedging.level), own) - grid.value(contract)
         where = {"trigger": pool.behaviour.trigger, "scenario": scenario, **at, "risk": "market"}
         results.add("capital", where, capital=capital * 100)

@@ -77,10 +77,8 @@ def split_and_mortality(
     for age in (None, *ages):
         q = IMMORTAL if age is None else Life(insured=Insured(age=age), mortality=law).q(int(years) + 1)
         engine = GmwbPde(market, NoSurrender(), q)
-        fee, second = (
-            _fee(engine, contract),
-            _fee(GmwbAsian(market, NoSurrender(), q, sampling.paths, sampling.seed), contract),
-        )
+        fee = _fee(engine, contract)
+        second = _fee(GmwbAsian(market, NoSurrender(), q, sampling.paths, sampling.seed), contract)
         parts = engine.parts(contract.replace(guarantee_fee=fee.value))
         put = parts["asian_put"] * 100
         at = {"age": "no mortality" if age is None else str(age)}

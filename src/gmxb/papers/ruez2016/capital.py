@@ -73,11 +73,8 @@ def _without_charges(results: Results, year: Hedge, sampling: Sampling, projecti
 
 
 def first_year(pool: Pool, sampling: Sampling, projection: Projection, earlier: Results) -> Results:
-    results, market, year = (
-        Results(),
-        pool.market,
-        Hedge(pool.contract, pool.market, NoSurrender(), pool.life.q(), horizon=1),
-    )
+    results, market = Results(), pool.market
+    year = Hedge(pool.contract, market, NoSurrender(), pool.life.q(), horizon=1)
     liability = earlier.one("table5", "computed", variation=pool.variation, component="total")
     noise, bias = InnerNoise(year, projection, sampling.seed), _surface_bias(year, sampling.seed)
     results.add("inner_noise", {"variation": pool.variation}, opening_value=100 * noise.of_opening_value)

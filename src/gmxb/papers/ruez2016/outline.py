@@ -60,10 +60,8 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
     projection = s.projection
     change, distribution = "Discounted one-year change of the liability", "Distribution function of the one-year profit"
-    varied, hedged = (
-        f"{change} in the four variations, against the",
-        "Change of the hedge portfolio, and net profit, with",
-    )
+    varied = f"{change} in the four variations, against the"
+    hedged = "Change of the hedge portfolio, and net profit, with"
     shown: list[tuple[str, str, str, dict[str, str | float]]] = [
         ("Expected year in which the account runs out, under the pricing measure.", "trigger_time", "trigger_time", {}),
         (

@@ -59,10 +59,8 @@ def _greeks_on(grid: Grid, contract: Glwb, level: int) -> Array:
     layout, space, start = grid.layout(contract, level), grid.space(contract), contract.start()
     ((year_end, _),) = deque(grid.backwards(contract, level, split=True), maxlen=1)
     steps = np.array([-1, 0, 1])
-    volatilities, rates = (
-        grid.market.volatility + VOLATILITY_BUMP * steps,
-        grid.market.initial_rate + RATE_BUMP * steps,
-    )
+    volatilities = grid.market.volatility + VOLATILITY_BUMP * steps
+    rates = grid.market.initial_rate + RATE_BUMP * steps
     drain = contract.admin_fee + contract.guarantee_fee
     today = layout.propagator.over(grid.market, 1.0, drain, volatilities**2, rates)(year_end)
     shocked = (start._replace(account=start.account * (1 + SHOCKS) * (1 + FUND_BUMP * step)) for step in steps)
@@ -70,10 +68,8 @@ def _greeks_on(grid: Grid, contract: Glwb, level: int) -> Array:
         layout.lattice.read(today, *space.coordinates(state, 0)).reshape(-1, 3, 3, 3) for state in shocked
     )
     delta = (up - down)[..., 1, 1] / (2 * FUND_BUMP)
-    rho, vega = (
-        (value[..., 1, 2] - value[..., 1, 0]) / (2 * RATE_BUMP),
-        (value[..., 2, 1] - value[..., 0, 1]) / (2 * VOLATILITY_BUMP),
-    )
+    rho = (value[..., 1, 2] - value[..., 1, 0]) / (2 * RATE_BUMP)
+    vega = (value[..., 2, 1] - value[..., 0, 1]) / (2 * VOLATILITY_BUMP)
     total, charges, fees = np.moveaxis(100 * np.array([value[..., 1, 1], delta, rho, vega]), -1, 0)
     return np.stack([total, total + charges + fees, -charges], axis=-1)
 
