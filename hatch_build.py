@@ -36,7 +36,7 @@ ARCHIVE_FILES = (
     *("pyproject.toml", "hatch_build.py", "README.md", "Snakefile", "workflow/**/*", "docs/**/*"),
     *(f"src/gmxb/**/*.{kind}" for kind in ("py", "typed", "json", "jinja", "typ")),
     *(f"profiles/{name}/*" for name in ("default", "generic", "slurm")),
-    *("config/config.yaml", "config/discrepancies.yaml", "config/studies/README.md", f"config/papers/{_PAPER}.yaml"),
+    *("config/config.yaml", "config/discrepancies.yaml", "config/**/README.md", f"config/papers/{_PAPER}.yaml"),
     *(f"config/published/{_PAPER}/*", f"config/baseline/{_PAPER}/*", f"notebooks/{_PAPER}.py"),
     *("article/article.*", "article/parts/*.md", f"article/papers/{_PAPER}.md"),
     *(f"examples/{name}" for name in _EXAMPLES),

@@ -3,7 +3,7 @@ format: 1
 papers: [bauer2008, milevsky2004, kling2014, kling2017, ruez2016]
 seed: 1
 
-# The embedded law fitted to DAV 2004 R. For the table itself (docs/reference.md says where to get it):
+# The embedded law fitted to DAV 2004 R. For the table itself (docs/cases.md says where to get it):
 #   mortality: {kind: dav2004r, folder: path/to/the/files}
 mortality: dav2004r
 

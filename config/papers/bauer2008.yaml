@@ -1,4 +1,4 @@
-# Bauer, Kling and Ruß (2008), Section 5. The vocabulary is that of case files: docs/reference.md.
+# Bauer, Kling and Ruß (2008), Section 5. The vocabulary is that of case files: docs/cases.md.
 format: 1
 insured: {age: 40, sex: male, start_year: 2006}  # the start year was chosen to fit
 market: {model: black_scholes, rate: 4%, volatility: 15%}

@@ -1,4 +1,4 @@
-# Kling, Ruez and Ruß (2014), Sections 3 and 4. The vocabulary is that of case files: docs/reference.md.
+# Kling, Ruez and Ruß (2014), Sections 3 and 4. The vocabulary is that of case files: docs/cases.md.
 format: 1
 insured: {age: 65, sex: male, start_year: 2007}  # the start year was chosen to fit
 contract:  # Table 1; the ratchet is set per product

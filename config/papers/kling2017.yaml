@@ -1,4 +1,4 @@
-# Kling, Ruez and Ruß (2017), Sections 3 and 4. The vocabulary is that of case files: docs/reference.md.
+# Kling, Ruez and Ruß (2017), Sections 3 and 4. The vocabulary is that of case files: docs/cases.md.
 format: 1
 insured: {age: 60, sex: male, start_year: 2012}  # the start year was chosen to fit
 market:

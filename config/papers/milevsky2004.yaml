@@ -1,4 +1,4 @@
-# Milevsky and Salisbury (2004). The vocabulary is that of case files: docs/reference.md.
+# Milevsky and Salisbury (2004). The vocabulary is that of case files: docs/cases.md.
 format: 1
 market: {model: black_scholes, rate: 5%, volatility: 20%}
 contract: {kind: continuous_gmwb, premium: 100, withdrawal_rate: 7%, surrender_fee: 1%, reset: true}

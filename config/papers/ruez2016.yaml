@@ -1,4 +1,4 @@
-# Ruez (2016), Section 3. The vocabulary is that of case files: docs/reference.md.
+# Ruez (2016), Section 3. The vocabulary is that of case files: docs/cases.md.
 format: 1
 insured: {age: 65, sex: male, start_year: 2012}  # the start year was chosen to fit
 contract: {kind: glwb, ratchet: remaining_base, withdrawal_rate: 3.25%, admin_fee: 1.5%, guarantee_fee: 1%}

@@ -88,7 +88,7 @@ def test_what_cannot_be_honoured_is_refused(basis, message):
 
 def test_the_references_examples_work_for_a_glwb():
     examples = re.findall(
-        r"`(\{kind: soa.*?\})`", (ROOT / "docs/life-tables.md").read_text() + (ROOT / "docs/reference.md").read_text()
+        r"`(\{kind: soa.*?\})`", (ROOT / "docs/life-tables.md").read_text() + (ROOT / "docs/cases.md").read_text()
     )
     terms = {"kind": "glwb", "ratchet": "none", "withdrawal_rate": 0.05, "guarantee_fee": 0.01}
     assert len(examples) > 2
