@@ -43,7 +43,8 @@ def fair_rates(
             if name == "optimal":
                 # Both methods value the right to surrender, so that most sampling noise cancels.
                 staying = Paths(market, NoSurrender(), q, sampling.paths, sampling.seed).samples(contract)[:, 0]
-                exact = Grid(market, NoSurrender(), q).value(contract) * -100
+                with_the_right = Estimate(0, abs(fair.slope) * rate.error)  # 0, as far as the rate is fair
+                exact = (with_the_right - Grid(market, NoSurrender(), q).value(contract)) * 100
                 regressed = mean_of(values - staying) * 100
                 where: dict[str, Coordinate] = {
                     "table": table,
