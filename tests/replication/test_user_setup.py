@@ -154,16 +154,20 @@ def test_kernels_run_for_a_user_without_a_home(monkeypatch):
 
 
 CALLEE = "from gmxb.support.jit import rule\n@rule\ndef inner():\n    return {}\n"
-CALLER = (
-    "from gmxb.callee import inner\nfrom gmxb.support.jit import compiled\n@kernel\ndef outer():\n    return inner()\n"
-)
+CALLER = """
+from gmxb.callee import inner
+from gmxb.support.jit import kernel
+@kernel
+def outer():
+    return inner()
+"""
 CALLS = """
 import os
-from gmxb import with_cache
-os.environ["GMXB_CACHE"] = os.environ["HOME"]
-from gmxb import without_cache
+from gmxb import with_cache, without_cache
 from gmxb.read_only import nowhere_to_write
-print(with_cache.outer(), without_cache.outer(), nowhere_to_write.outer())
+print(with_cache.outer())
+os.environ["GMXB_CACHE"] = os.environ["HOME"]
+print(without_cache.outer(), nowhere_to_write.outer())
 """
 
 
@@ -177,3 +181,13 @@ def test_kernels_follow_edits_to_a_callee_whatever_is_writable(tmp_path):
     for answer in ("1", "22"):
         write(package / "callee.py", CALLEE.format(answer))
         assert python(CALLS, tmp_path, **folders).split() == [answer] * 3
+
+
+def test_a_session_that_outlives_an_edit_leaves_no_old_kernel_behind(tmp_path):
+    package = shutil.copytree(PACKAGE, tmp_path / "gmxb", ignore=shutil.ignore_patterns("__pycache__"))
+    write(package / "caller.py", CALLER)
+    write(package / "callee.py", CALLEE.format(1))
+    folders = {"GMXB_CACHE": tmp_path / "cache", "PYTHONPATH": tmp_path}
+    edit = f"import pathlib; pathlib.Path('gmxb/callee.py').write_text({CALLEE.format(22)!r})"
+    assert python(f"from gmxb import caller; {edit}; print(caller.outer())", tmp_path, **folders) == "1"
+    assert python("from gmxb import caller; print(caller.outer())", tmp_path, **folders) == "22"

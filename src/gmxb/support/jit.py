@@ -4,6 +4,7 @@ numba takes longer to load than most grids take to solve, so it is loaded only w
 """
 
 import threading
+import time
 from collections.abc import Callable
 from functools import update_wrapper
 from typing import Any, TypeVar, cast
@@ -14,14 +15,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz", "nnan"}}
 INLINED = {"forceinline": True, **_OPTIONS}
 
-
+_LOADED_AT = time.time()  # before any rule
 # What numba has not been told yet.
 _waiting: list[Callable[[], object]] = []
 _one_at_a_time = threading.RLock()
 
 
-def tell_numba() -> None:
-    """Of all rules so far. A kernel can only inline those."""
+def _tell_numba() -> None:
+    """Registers the rules that are defined so far, because a kernel can inline no others."""
     with _one_at_a_time:
         while _waiting:
             _waiting.pop(0)()
@@ -33,9 +34,9 @@ def compiled(function: Function, also: tuple[str, ...] = ()) -> Function:
 
     from gmxb.support.kernel_cache import cache_for
 
-    tell_numba()
+    _tell_numba()
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    dispatcher._cache = cache_for(function, also)  # numba has no public way to replace its cache
+    dispatcher._cache = cache_for(function, also, _LOADED_AT)  # numba has no public way to replace its cache
     return cast(Function, dispatcher)
 
 

@@ -20,7 +20,7 @@ from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
 from gmxb.support.files import write_atomically
-from gmxb.support.sources import is_followed, source_hash
+from gmxb.support.sources import changed_since, is_followed, source_hash
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
@@ -67,9 +67,12 @@ class _KernelCache(NullCache):  # type: ignore[misc]
             write_atomically(self._file(signature, compiled.codegen), hashlib.sha256(payload).digest() + payload)
 
 
-def cache_for(function: Callable[..., Any], also: tuple[str, ...]) -> Any:
+def cache_for(function: Callable[..., Any], also: tuple[str, ...], loaded_at: float) -> Any:
     root, modules = _cache_root(), (function.__module__, *also)
     # A closure's values are compiled in, and the sources do not show them; nor do they show a notebook's rules.
     if root is None or function.__closure__ or not all(map(is_followed, modules)):
+        return NullCache()
+    # A session that outlives an edit would file its old code under the new sources' hash.
+    if changed_since(loaded_at, *modules):
         return NullCache()
     return _KernelCache(root / source_hash(*modules), f"{function.__module__}.{function.__qualname__}")

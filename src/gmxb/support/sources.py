@@ -60,11 +60,22 @@ def files_behind(*modules: str) -> list[Path]:
     return sorted(path for module in found for path in _with_data(module))
 
 
+def _package_files(modules: tuple[str, ...]) -> list[Path]:
+    """An extension counts with all of the interface that it may use."""
+    return files_behind(*("gmxb.extend" if module in EXTENSION_SOURCES else module for module in modules))
+
+
+def changed_since(moment: float, *modules: str) -> bool:
+    try:
+        return any(path.stat().st_ctime > moment for path in _package_files(modules))
+    except OSError:  # one is gone
+        return True
+
+
 @cache
 def source_hash(*modules: str) -> str:
-    """An extension counts with all of the interface that it may use."""
     digest = hashlib.sha256()
-    for path in files_behind(*("gmxb.extend" if module in EXTENSION_SOURCES else module for module in modules)):
+    for path in _package_files(modules):
         digest.update(path.relative_to(PACKAGE).as_posix().encode() + _read(path))
     for module in modules:
         digest.update(module.encode() + b"".join(EXTENSION_SOURCES.get(module, {}).values()))
