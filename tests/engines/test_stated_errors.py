@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import pytest
 from random_cases import MOST_ERRORS_APART, errors_apart, random_case
+from scipy.optimize import brentq
 from scipy.stats import norm
 from support import BLACK_SCHOLES, HESTON, answer, case
 
@@ -94,6 +95,20 @@ def test_the_greeks_meet_the_closed_form_within_their_errors(terms, engine):
     for name, truth in closed_form(*terms).items():
         assert greeks[name].error < 0.005 * max(abs(truth), 1)
         assert_covers(greeks[name], truth)
+
+
+@pytest.mark.parametrize("volatility", [0.005, 0.01, 0.02, 0.05])
+def test_a_fair_fee_covers_the_closed_form_where_the_value_bends_sharply(volatility):
+    strike, spread = 1.029**10 * math.exp(-0.3), volatility * math.sqrt(10)
+
+    def worth(fee):
+        fund = math.exp(-10 * fee)
+        d1 = math.log(fund / strike) / spread + spread / 2
+        return strike * norm.cdf(spread - d1) - fund * norm.cdf(-d1) - (1 - fund)
+
+    contract = {"kind": "gmxb", "term": 10, "accumulation": {"base": "roll_up", "rate": 0.029}}
+    fair = answer(contract, market=market(0.03, volatility), age=None, solve="guarantee_fee")
+    assert abs(fair.result - brentq(worth, 0, 0.1)) <= 2 * fair.error
 
 
 @pytest.mark.parametrize(

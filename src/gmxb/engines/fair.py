@@ -11,15 +11,25 @@ from gmxb.engines.engine import C, Engine
 from gmxb.errors import ConvergenceError
 from gmxb.estimate import Estimate
 
+# The prices that are tried in turn for a change of sign.
 _UP = {"guarantee_fee": (0.0, 0.01, 0.04, 0.12, 0.4, 1.0), "withdrawal_rate": (0.0, 0.03, 0.06, 0.12, 0.4, 1.0)}
 _DOWN = (0.0, -0.01, -0.04, -0.16, -0.5)
-_NEGLIGIBLE = 1e-12
+
+# Values, per unit of premium.
+_ROUNDING = 1e-12
 _VANISHING = 1e-6
-_CLEARLY = 1e-3
+_CLEARLY_NOT_ZERO = 1e-3
+
+# Prices, per year.
 _RESOLUTION = 1e-7
 _ROUGH_RESOLUTION = 3e-5
-_SLOPE_STEP, _NEARBY = 2e-4, 0.015
-_MAX_STEPS, _MAX_ROUGH_STEPS, _STEPS_FROM_NEARBY = 12, 60, 5
+_SLOPE_STEP = 2e-4  # over which the value counts as straight
+_FARTHEST_NEIGHBOUR = 0.015
+_LOWEST_NEIGHBOUR = 0.015  # nearer to 0, a root may be noise, which only the whole ladder shows
+
+_MAX_STEPS = 12
+_MAX_ROUGH_STEPS = 60
+_MAX_STEPS_FROM_A_NEIGHBOUR = 5
 _DOUBT_IN_SLOPE = 0.05
 
 
@@ -55,7 +65,7 @@ def _root_between(rough: Callable[[float], float], older: float, newer: float) -
         if rough(newer) == 0:
             break
         price = newer - rough(newer) * (newer - older) / (rough(newer) - at_older)
-        if abs(price - newer) < _ROUGH_RESOLUTION and abs(rough(newer)) < _CLEARLY:
+        if abs(price - newer) < _ROUGH_RESOLUTION and abs(rough(newer)) < _CLEARLY_NOT_ZERO:
             break
         if rough(price) * rough(newer) < 0:
             older, at_older = newer, rough(newer)
@@ -79,9 +89,9 @@ def _rough_root(rough: Callable[[float], float], ladder: tuple[float, ...]) -> f
 def _root_near(rough: Callable[[float], float], price: float) -> tuple[float, float] | None:
     """The root and the slope there by secant steps, or None unless they converge at once."""
     older, newer = price + _SLOPE_STEP, price
-    for _ in range(_STEPS_FROM_NEARBY):
+    for _ in range(_MAX_STEPS_FROM_A_NEIGHBOUR):
         slope = (rough(newer) - rough(older)) / (newer - older)
-        if not abs(rough(newer)) < abs(slope) * _NEARBY:
+        if not abs(rough(newer)) < abs(slope) * _FARTHEST_NEIGHBOUR:
             return None
         if abs(rough(newer) / slope) < _ROUGH_RESOLUTION and abs(newer - older) < 10 * _SLOPE_STEP:
             return newer, slope
@@ -97,7 +107,7 @@ def _polish(accurate: Callable[[float], Estimate], price: float, slope: float) -
     for _ in range(_MAX_STEPS):
         step, error = -value.value / slope, value.error / abs(slope)
         doubt = _DOUBT_IN_SLOPE * abs(step)
-        if doubt <= max(_RESOLUTION, error / 2):
+        if doubt <= max(_RESOLUTION, error / 2) and abs(step) <= max(_SLOPE_STEP, error):
             return FairPrice(Estimate(price + step, error + doubt), slope)
         previous, price = value, price + step
         value = accurate(price)
@@ -110,8 +120,9 @@ def _polish(accurate: Callable[[float], Estimate], price: float, slope: float) -
 def fair_price(
     engine: Engine[C], contract: C, unknown: Literal["guarantee_fee", "withdrawal_rate"], near: float | None = None
 ) -> FairPrice:
-    """Brackets the root on cheap values and finishes on accurate ones. A neighbour's price `near` it saves the bracket.
+    """Brackets the root on cheap values and finishes on accurate ones.
 
+    `near` is the fair price of a similar contract, from which the search can do without a bracket.
     Fees from -50% to 100% are searched, and withdrawal rates up to 100%. "None" is only
     said if the accurate value at the end of that range confirms it; all else is a ConvergenceError.
     """
@@ -128,18 +139,18 @@ def fair_price(
         nearer = root - engine.less_rough(contract.replace(**{unknown: root}), rough(root)) / slope
         return _polish(accurate, nearer, slope)
 
-    if near is not None and near > _NEARBY and (found := _root_near(rough, near)):
+    if near is not None and near > _LOWEST_NEIGHBOUR and (found := _root_near(rough, near)):
         return finished(*found)
-    ladder = _DOWN if unknown == "guarantee_fee" and rough(0.0) < -_NEGLIGIBLE else _UP[unknown]
+    ladder = _DOWN if unknown == "guarantee_fee" and rough(0.0) < -_ROUNDING else _UP[unknown]
     side = math.copysign(1, rough(0.0))
-    root = 0.0 if abs(rough(0.0)) <= _NEGLIGIBLE else _rough_root(rough, ladder)
+    root = 0.0 if abs(rough(0.0)) <= _ROUNDING else _rough_root(rough, ladder)
     # A value that only tends to 0, as a money-back guarantee's does without interest, has roots in its own noise.
-    if root and not any(side * rough(price) < -_CLEARLY for price in ladder if abs(price) >= abs(root)):
+    if root and not any(side * rough(price) < -_CLEARLY_NOT_ZERO for price in ladder if abs(price) >= abs(root)):
         beyond = accurate(min(ladder, key=lambda price: side * rough(price)))
         root = root if side * beyond.value < -4 * beyond.error - _VANISHING else None
     if root is None:
         end = accurate(ladder[-1])
-        if side * end.value > 3 * end.error or abs(end.value) + end.error < _CLEARLY:
+        if side * end.value > 3 * end.error or abs(end.value) + end.error < _CLEARLY_NOT_ZERO:
             return FairPrice(None)
         raise ConvergenceError(
             f"cannot tell whether a fair price exists: the value at {ladder[-1]:.0%} is too uncertain"
