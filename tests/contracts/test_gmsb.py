@@ -1,4 +1,5 @@
 import math
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from gmxb.contracts.gmsb import Gmsb, GmsbState
 from gmxb.engines.ledger import Entry, Pool
 from gmxb.markets.black_scholes import BlackScholes
 from gmxb.markets.scenarios import Batch
+from gmxb.support.rules import above, on_a_grid
 
 CIR_MARKET = MARKETS["black_scholes_cir"]
 LAPSES = {"kind": "out_of_the_money", "surrender_rates": [0.1, 0.05]}
@@ -85,3 +87,16 @@ def test_with_no_sellers_the_secondary_market_model_is_the_plain_one():
     assert answer(
         contract, LAPSES | {"secondary_market": 0}, CIR_MARKET, engine="least_squares"
     ).result == pytest.approx(plain.result)
+
+
+@pytest.mark.parametrize("market", ["black_scholes", "black_scholes_cir"])
+def test_a_benefit_that_equals_the_guarantee_does_not_exceed_it(market):
+    contract = {"kind": "gmsb", "term": 10, "guarantee_fee": 0.01, "surrender_benefit": "market_rate"}
+    engines = ("grid", "monte_carlo")
+    assert_agree(*(answer(contract, LAPSES, MARKETS[market], age=None, engine=engine) for engine in engines))
+
+
+@pytest.mark.parametrize("where", [on_a_grid, nullcontext])
+def test_a_signal_that_stays_at_its_threshold_is_not_above_it_whatever_the_rounding(where):
+    with where():
+        assert not above(np.array([0.1 + 0.2, 0.3, 0.3, 0.1 + 0.2]), 0.3).any()

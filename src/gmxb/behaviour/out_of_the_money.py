@@ -9,7 +9,7 @@ from gmxb.behaviour.guarantee_prices import by_short_rate, on_todays_curve
 from gmxb.behaviour.optimal import Optimal
 from gmxb.contracts.contract import Arrival, DatedContract, Setting
 from gmxb.support.arrays import Amount
-from gmxb.support.rules import above, smaller
+from gmxb.support.rules import above, choose, smaller
 from gmxb.support.schema import Probability
 
 
@@ -22,7 +22,10 @@ class DoubledOutOfTheMoney(NamedTuple):
 
     def surrenders(self, arrival: Arrival, short_rate: Amount, gain: Amount) -> Amount:
         guarantee = arrival.guarantee * np.exp(self.constant - self.duration * short_rate)
-        return smaller(self.rate * (1 + above(surrender_value(arrival) - guarantee, 0.0)), 1.0)
+        excess = surrender_value(arrival) - guarantee
+        # Where the benefit is just the guarantee, the account tells a grid how far off the threshold is.
+        excess = choose(np.abs(excess) < 1e-9, smaller(arrival.state.account - guarantee, 0.0), excess)
+        return smaller(self.rate * (1 + above(excess, 0.0)), 1.0)
 
 
 class OutOfTheMoney(Lapses):

@@ -11,6 +11,7 @@ from gmxb.support.arrays import Amount, Array
 from gmxb.support.jit import compile_as, rule
 
 _on_a_grid: ContextVar[bool] = ContextVar("on_a_grid", default=False)
+_TIE = 1e-9  # a signal that stays at its threshold, but for rounding, is not above it
 
 
 @contextmanager
@@ -54,10 +55,10 @@ def _cells_per_unit(signal: Array) -> Array:
 def staircase(signal: Amount, thresholds: tuple[float, ...], rises: tuple[float, ...]) -> Amount:
     """The sum of the rises whose thresholds the signal is above."""
     if not (_on_a_grid.get() and np.ndim(signal) and len(signal) > 2):
-        return sum(rise * (signal > threshold) for threshold, rise in zip(thresholds, rises, strict=True))
+        return sum(rise * (signal > threshold + _TIE) for threshold, rise in zip(thresholds, rises, strict=True))
     sharpness, total = _cells_per_unit(signal), None
     for threshold, rise in zip(thresholds, rises, strict=True):
-        share = (signal - threshold) * sharpness
+        share = (signal - (threshold + _TIE)) * sharpness
         share += 0.5
         np.minimum(np.maximum(share, 0.0, out=share), 1.0, out=share)
         share *= rise
@@ -68,7 +69,7 @@ def staircase(signal: Amount, thresholds: tuple[float, ...], rises: tuple[float,
 def _compiled_staircase(signal: float, thresholds: tuple[float, ...], rises: tuple[float, ...]) -> float:
     total = 0.0
     for step in range(len(thresholds)):
-        total += rises[step] if signal > thresholds[step] else 0.0
+        total += rises[step] if signal > thresholds[step] + _TIE else 0.0
     return total
 
 
