@@ -36,8 +36,15 @@ __all__ = [
 ]
 # In the order in which they are searched: the quickest to load first.
 _MODULES = (
-    *("errors", "estimate", "case", "valuation"),
-    *("workings.cash_flows", "workings.trace", "workings.boundary", "capital.loss", "books.run"),
+    "errors",
+    "estimate",
+    "case",
+    "valuation",
+    "workings.cash_flows",
+    "workings.trace",
+    "workings.boundary",
+    "capital.loss",
+    "books.run",
 )
 
 

@@ -12,8 +12,16 @@ from gmxb.errors import GmxbError, InputError
 from gmxb.support.cores import keep_freed_memory
 
 _TABLE_OPTIONS = (
-    *("sheet", "column", "age-column", "sex", "year", "part", "values"),
-    *("improvement", "improvement-sign", "base-year"),
+    "sheet",
+    "column",
+    "age-column",
+    "sex",
+    "year",
+    "part",
+    "values",
+    "improvement",
+    "improvement-sign",
+    "base-year",
 )
 
 

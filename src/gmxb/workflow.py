@@ -13,7 +13,7 @@ SNAKEFILE = str(SHIPPED / "Snakefile")
 
 
 def paper_results(results: str, paper: str) -> "PaperResults":
-    """A paper's settings, numbers and exhibits in a results folder, for a notebook. See docs/notebooks.md."""
+    """A paper's settings, numbers and exhibits in a results folder, for a notebook. See docs/article.md."""
     from gmxb.replication.reader import PaperResults  # loads pandas and IPython, which a Snakefile does not need
 
     return PaperResults(results, paper)

@@ -28,6 +28,7 @@ class _Solution(NamedTuple):
     contract: DatedContract
     first_date: Array
     today: Array
+    has_parts: bool
 
 
 class Grid(GridEngine[DatedContract]):
@@ -37,7 +38,7 @@ class Grid(GridEngine[DatedContract]):
         super().__init__(market, behaviour, q)
         self._layouts: dict[Hashable, Layout] = {}
         self._solved: dict[int, _Solution] = {}
-        self._is_coarse = False
+        self._is_coarse = False  # of the contract whose samples were taken last, which are the ones to combine
 
     def space(self, contract: DatedContract) -> Space:
         setting = setting_of(contract, self.market, self.q)
@@ -91,10 +92,9 @@ class Grid(GridEngine[DatedContract]):
     def _solution(self, contract: DatedContract, level: int, split: bool) -> _Solution:
         """One induction serves every shock."""
         known = self._solved.get(level)
-        if known is None or known.contract != contract or (split and known.today.shape[2] == 1):
-            known = self._solved[level] = _Solution(
-                contract, *deque(self.backwards(contract, level, split), maxlen=1)[0]
-            )
+        if known is None or known.contract != contract or (split and not known.has_parts):
+            first_date, today = deque(self.backwards(contract, level, split), maxlen=1).pop()  # it comes last
+            known = self._solved[level] = _Solution(contract, first_date, today, split)
         return known
 
     def _read(self, contract: DatedContract, level: int, today: Array, shock: float) -> Array:
@@ -152,7 +152,8 @@ class Grid(GridEngine[DatedContract]):
 
         def best(year: float, state: State) -> Array:
             date = round(year * contract.dates_a_year) - contract.dates_gone
-            allowance = all_terms[date - 1].arrive(state, self.market.initial_rate).allowance + 0 * state.account
+            arrival = all_terms[date - 1].arrive(state, self.market.initial_rate)
+            allowance = arrival.allowance + np.zeros_like(state.account)
             amounts = space.choices(state, allowance, level)
             amounts.insert(1, np.maximum(state.account, allowance))
             # Rounding lets the earlier, plainer choice win a tie.

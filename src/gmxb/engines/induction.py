@@ -19,6 +19,7 @@ from gmxb.support.cores import side_by_side
 from gmxb.support.rules import above, on_a_grid
 
 _TIE = 1e-13
+_DATES_KEPT = 2  # an anniversary, and a date between
 _VALUES_WORTH_THREADS = 200_000
 
 # Where a choice leads, as a matrix that reads the later values, with the insurer's payment and the fee on it.
@@ -49,8 +50,9 @@ class _Channels:
         flows = [payments - charges - fees, charges, fees]
         if self.own + self.consulted == 1:
             return flows[0]
-        stacked = np.broadcast_arrays(*flows[: self.own], *flows[: self.consulted], np.empty((1, 1, 1, 1)))
-        return np.concatenate(stacked[:-1], axis=2)
+        carried = flows[: self.own] + flows[: self.consulted]
+        shape = np.broadcast_shapes((1, 1, 1, 1), *map(np.shape, carried))
+        return np.concatenate([np.broadcast_to(flow, shape) for flow in carried], axis=2)
 
 
 class _Date:
@@ -86,7 +88,12 @@ class Induction:
         self.coordinates = [nodes[..., None, None] for nodes in self.layout.lattice.coordinates()]
         self.premium = self.space.premium_at(self.coordinates)
         own, consulted = 3 if split else 1, self.behaviour.consults
-        others = 0 if consulted in (None, self.behaviour) else own if self.behaviour.sellers else 1
+        if consulted in (None, self.behaviour):
+            others = 0
+        elif self.behaviour.sellers:  # a seller's parts are the investor's, so they are carried too
+            others = own
+        else:
+            others = 1
         self.channels = _Channels(own, others)
         self.consulted_leave = bool(consulted and consulted.is_optimal)
         self.shape = (*self.layout.lattice.shape, own + others, self.layout.propagator.rates.size)
@@ -121,23 +128,25 @@ class Induction:
         coordinates, scale = self.space.coordinates(after, t + 1)
         if np.ndim(self.premium):  # it is no part of the state, so it follows the scale
             coordinates[-1] = coordinates[-1] * self.premium
-        return self.layout.lattice.interpolation(coordinates, scale + 0 * self.coordinates[0]), payment, fee
+        scale_by_node = scale + np.zeros_like(self.coordinates[0])
+        return self.layout.lattice.interpolation(coordinates, scale_by_node), payment, fee
 
     def _surrender(self, date: _Date, conduct: Conduct, short_rates: Array, staying: Array) -> None:
         """Turns the value of staying into that of a survivor, in place."""
         own, sellers, arrival = self.channels.own, self.behaviour.sellers, date.arrival
-        gain: Amount = 0.0
-        if self.behaviour.consults:
-            gains = date.on_exit - staying
-            gain = gains[:, :, own : own + 1] if self.channels.consulted else gains[:, :, :1]
-        in_premiums = gain / np.maximum(self.premium, 1e-6) if np.ndim(self.premium) else gain
+        consulted_gain: Amount = 0.0
+        # What leaving adds in each channel. Holders who consult no value may turn out not to need it.
+        gains = date.on_exit - staying if self.behaviour.consults else None
+        if gains is not None:
+            consulted_gain = gains[:, :, own : own + 1] if self.channels.consulted else gains[:, :, :1]
+        in_premiums = consulted_gain / np.maximum(self.premium, 1e-6) if np.ndim(self.premium) else consulted_gain
         leaving = share_leaving(conduct, arrival, short_rates, in_premiums)
-        if not self.behaviour.consults:
+        if gains is None:
             if np.ndim(leaving) == 0 and leaving == 0:
                 return
             gains = date.on_exit - staying
         if self.channels.consulted:
-            investors_leaving = above(gain, 0.0) if self.consulted_leave else 0.0
+            investors_leaving = above(consulted_gain, 0.0) if self.consulted_leave else 0.0
             if sellers:  # who sells gets the investor's value in place of the surrender value
                 gains[:, :, :own] -= sellers * (1 - investors_leaving) * gains[:, :, own:]
             gains[:, :, own:] *= investors_leaving * arrival.may_surrender
@@ -152,8 +161,10 @@ class Induction:
             terms, q, short_rates = policy.terms[t], policy.q[t], propagator.rates_at((t + 1) * self.length)
             with on_a_grid():
                 key = (terms, self.space.state_key(t), short_rates[0])
-                if key not in dates:  # two are kept: an anniversary, and a date between
-                    dates = dict(list(dates.items())[-1:]) | {key: _Date(self, terms, t, short_rates)}
+                if key not in dates:
+                    if len(dates) == _DATES_KEPT:
+                        del dates[next(iter(dates))]  # the oldest
+                    dates[key] = _Date(self, terms, t, short_rates)
                 date = dates[key]
                 choices = choices or len(date.choices)
                 end = self._best_choice(date, t, choices, start)
@@ -162,5 +173,6 @@ class Induction:
             if date.on_death is not None:
                 end += q * date.on_death
             end += date.charged
-            start = propagator.period(t * self.length, self.length, terms.drain).repeated(terms.drain)(end)
+            expect = propagator.period(t * self.length, self.length, terms.drain).repeated(terms.drain)
+            start = expect(end)
             yield end[:, :, : self.channels.own], start[:, :, : self.channels.own]

@@ -157,9 +157,8 @@ class LeastSquares(Paths):
         for t in range(lengths.size):
             market = self.market.seen_from(lengths[:t].sum())
             before = outer.period(t - 1).each(_for_inner_paths) if t else None
-            yield simulate(market, lengths[t : t + 1], random, paths=_OUTER_PATHS * _INNER_PATHS, after=before).period(
-                0
-            )
+            inner = simulate(market, lengths[t : t + 1], random, paths=_OUTER_PATHS * _INNER_PATHS, after=before)
+            yield inner.period(0)
 
     def duality_gap(self, contract: DatedContract) -> float:
         """How much more than the rule any surrender strategy can be worth: Rogers (2002), Haugh and Kogan (2004).

@@ -73,7 +73,8 @@ class _Factor:
 
 def _fast_length(least: int) -> int:
     """For an FFT: with no prime factor above 5."""
-    return next(length for length in itertools.count(least) if 30**20 % length == 0)
+    multiple_of_all_such = (2 * 3 * 5) ** 20
+    return next(length for length in itertools.count(least) if multiple_of_all_such % length == 0)
 
 
 def _pair(equity: ComplexArray, rates: ComplexArray) -> ComplexArray:

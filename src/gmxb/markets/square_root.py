@@ -55,7 +55,8 @@ def affine_transform(
     log_ratio = np.where(small, 1 - bend / 2 + bend**2 / 3, np.log(1 + bend) / np.where(small, 1, bend))
     constant = process.speed * process.level * (limit * time + gap * elapsed * log_ratio)
     exponent = np.asarray(constant + (limit + gap * np.exp(-root * time) / (1 + bend)) * start, dtype=complex)
-    if np.ndim(load) < 2:
+    is_for_a_grid = np.ndim(load) >= 2
+    if not is_for_a_grid:
         return np.asarray(np.exp(exponent))
     # Most of a grid's frequencies are damped to nothing, and a complex exponential is dear.
     matters = ~(exponent.real < _NEGLIGIBLE_EXPONENT)

@@ -25,6 +25,7 @@ _NEEDED_LATER = {
     "gmxb.engines.engine": ("gmxb.engines.compiled", "gmxb.support.kernel_cache", "scipy.stats", "scipy.linalg"),
     "gmxb.support.drawing": ("matplotlib.backends.backend_agg", "matplotlib.backends.backend_svg"),
 }
+_TAKEN_ON = b"!"  # any byte; the next one is the exit code
 _running: list[subprocess.Popen[bytes]] = []
 
 
@@ -52,8 +53,9 @@ def _import_for(order: dict[str, Any]) -> None:
         if source_hash(*modules) == order["code"]:
             for module in modules:
                 importlib.import_module(module)
-            for module in [own for first, later in _NEEDED_LATER.items() if first in sys.modules for own in later]:
-                importlib.import_module(module)
+            for loaded in _NEEDED_LATER.keys() & sys.modules.keys():
+                for module in _NEEDED_LATER[loaded]:
+                    importlib.import_module(module)
             if "numba" in sys.modules:
                 importlib.import_module("numba.core.registry").cpu_target.target_context.refresh()
     gc.freeze()  # or each job's collections would copy all these pages
@@ -70,7 +72,7 @@ def _work(connection: socket.socket, outputs: list[int], order: bytes) -> NoRetu
     try:
         for source, target in zip((os.open(os.devnull, os.O_RDONLY), *outputs), range(3), strict=True):
             os.dup2(source, target)
-        connection.sendall(b"!")
+        connection.sendall(_TAKEN_ON)
         threading.Thread(target=_end_with, args=[connection], daemon=True).start()
         forget_sources()
         code = run_order(order)

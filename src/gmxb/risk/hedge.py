@@ -82,12 +82,11 @@ class Hedge:
         traded = state._replace(account=period.fund[:-1] * (state.account / period.fund[0]))
         passed = [trade / programme.trades for trade in range(programme.trades)]
         where = (np.sqrt(period.variance[:-1]), period.rate[:-1], passed)
-        errors = noise(t, traded, period) if noise else 0.0
         greeks = (self._marks_under(holder).read(t, traded, *where, programme.greeks) for holder in self._holders)
-        return [
-            self._instruments(programme).gain(own + errors if noise else own, t * self.marks.length, period)
-            for own in greeks
-        ]
+        if noise:
+            errors = noise(t, traded, period)
+            greeks = (own + errors for own in greeks)
+        return [self._instruments(programme).gain(own, t * self.marks.length, period) for own in greeks]
 
     def _value_after(self, t: int, entry: Entry, behaviour: Behaviour) -> Array:
         return self._marks_under(behaviour).value(t + 1, entry.after, np.sqrt(entry.market.variance), entry.market.rate)
