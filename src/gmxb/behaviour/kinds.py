@@ -50,6 +50,15 @@ class Probabilistic(Behaviour):
 
 
 BUILT_IN = (
-    *(NoSurrender, Deterministic, Dynamic, Moneyness, OptionValue, OutOfTheMoney, Optimal),
-    *(Schedule, GuaranteedWithdrawals, StateDependent, Probabilistic),
+    NoSurrender,
+    Deterministic,
+    Dynamic,
+    Moneyness,
+    OptionValue,
+    OutOfTheMoney,
+    Optimal,
+    Schedule,
+    GuaranteedWithdrawals,
+    StateDependent,
+    Probabilistic,
 )

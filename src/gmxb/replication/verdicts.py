@@ -11,8 +11,22 @@ from gmxb.support.results import Results, estimate_in
 
 VERDICTS = ("reproduced", "explained", "failed")
 COLUMNS = (
-    *("id", "computed", "error", "verdict", "reason", "relation", "published", "tolerance", "unit"),
-    *("deviation_over_tolerance", "second_method", "second_error", "problem", "mortality", "cause", "rebuilt"),
+    "id",
+    "computed",
+    "error",
+    "verdict",
+    "reason",
+    "relation",
+    "published",
+    "tolerance",
+    "unit",
+    "deviation_over_tolerance",
+    "second_method",
+    "second_error",
+    "problem",
+    "mortality",
+    "cause",
+    "rebuilt",
 )
 _ROUNDING = 1e-9
 
@@ -34,20 +48,24 @@ class Verdict:
         cell, computed, numbers = self.cell, self.computed, self.numbers
         miss = cell.miss(computed.value)
         deviation = miss / cell.tolerance if cell.tolerance else miss and math.copysign(math.inf, miss)
-        shown = ["none" if value == math.inf else value for value in (computed.value, numbers.get("second", ""))]
+        ours, second = ("none" if own == math.inf else own for own in (computed.value, numbers.get("second", "")))
         return [
-            *(
-                cell.id,
-                shown[0],
-                computed.error,
-                self.verdict,
-                self.reason,
-                cell.relation,
-                cell.printed,
-                cell.tolerance,
-            ),
-            *(cell.unit, deviation, shown[1], numbers.get("second_error", ""), self.problem, mortality),
-            *(self.cause, numbers.get("rebuilt", "")),
+            cell.id,
+            ours,
+            computed.error,
+            self.verdict,
+            self.reason,
+            cell.relation,
+            cell.printed,
+            cell.tolerance,
+            cell.unit,
+            deviation,
+            second,
+            numbers.get("second_error", ""),
+            self.problem,
+            mortality,
+            self.cause,
+            numbers.get("rebuilt", ""),
         ]
 
 

@@ -95,9 +95,18 @@ def latex_table(grid: Grid) -> str:
             r"% Needs \usepackage{booktabs,longtable}",
             rf"{{\footnotesize\setlength{{\tabcolsep}}{{4pt}}\begin{{longtable}}{{{columns}}}",
             rf"\caption*{{{escape(f'{full_caption(grid)} {grid.note}'.strip())}}} \\",
-            *(r"\toprule", *header, r"\midrule", r"\endfirsthead"),
-            *(r"\toprule", *header, r"\midrule", r"\endhead"),
-            *(*body, r"\bottomrule", r"\end{longtable}}", ""),
+            r"\toprule",
+            *header,
+            r"\midrule",
+            r"\endfirsthead",
+            r"\toprule",
+            *header,
+            r"\midrule",
+            r"\endhead",
+            *body,
+            r"\bottomrule",
+            r"\end{longtable}}",
+            "",
         ]
     )
 

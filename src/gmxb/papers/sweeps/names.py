@@ -9,18 +9,25 @@ from gmxb.support.schema import brief
 LONGEST = 40
 _WITH_UNIT = re.compile(r"([+-]?[\d.]+)\s*(%|bps?|‰)")
 # Rules and targets, the first words of those that have several, and the folders in the results.
-_TAKEN_KEYS = {
-    *("all", "default", "stage", "table", "figure", "chapter", "notebook", "regression", "gather", "gate"),
-    *("accept", "cases", "summary", "comparison", "report", "studies"),
-    *("study", "what", "write"),
-    *("stages", "logs", "jobs", "compiled"),
-}
+_TAKEN_KEYS = (
+    {"stage", "table", "figure", "chapter", "notebook", "regression", "gather", "gate", "accept", "cases", "summary"}
+    | {"all", "default", "comparison", "report", "studies"}
+    | {"study", "what", "write"}
+    | {"stages", "logs", "jobs", "compiled"}
+)
 # Files beside a paper's tables, and the wildcard of a workflow without figures.
 _TAKEN_TABLES = {"comparison", "regression", "failed_cells", "conclusions", "none"}
 # Columns beside the coordinates, in the published files and in the baseline.
 _TAKEN_COORDINATES = {
-    *("relation", "published", "tolerance", "unit", "note"),
-    *("computed", "computed_error", "second", "second_error"),
+    "relation",
+    "published",
+    "tolerance",
+    "unit",
+    "note",
+    "computed",
+    "computed_error",
+    "second",
+    "second_error",
 }
 
 
