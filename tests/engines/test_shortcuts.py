@@ -6,8 +6,10 @@ from scipy.interpolate import BSpline
 
 from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.behaviour.moneyness import Moneyness
+from gmxb.behaviour.optimal import Optimal
 from gmxb.contracts.glwb import Glwb
-from gmxb.engines import propagator
+from gmxb.contracts.gmxb import Gmxb
+from gmxb.engines import induction, propagator
 from gmxb.engines.engine import Engine
 from gmxb.engines.expectations import as_a_matrix
 from gmxb.engines.fair import fair_price
@@ -36,6 +38,20 @@ def test_the_matrix_and_the_strips_give_the_ffts_expectation(monkeypatch, start)
     monkeypatch.setattr(propagator, "_FEWEST_COLUMNS", 2)
     with using(2):
         np.testing.assert_allclose(expect(values), whole, atol=1e-11)
+
+
+def test_choices_compared_in_strips_are_those_on_the_whole_lattice(monkeypatch):
+    contract = Gmxb(term=6, withdrawal={"rate": 0.2}, guarantee_fee=0.02, surrender_fee=0.05)
+
+    def solved(values_in_a_strip):
+        monkeypatch.setattr(induction, "_VALUES_IN_A_STRIP", values_in_a_strip)
+        grid = Grid(BlackScholes(rate=0.04, volatility=0.2), Optimal(), Q[:6])
+        return len(grid.layout(contract, 2).strips), grid.solve(contract, 2, 0.0, split=True)
+
+    with using(2):
+        (one, whole), (many, in_strips) = solved(10**9), solved(80)
+    assert one == 1 and many > 16
+    np.testing.assert_array_equal(in_strips, whole)
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,9 @@
 """One backward induction on one lattice: Bauer, Kling and Ruß (2008), Section 4.2."""
 
-import math
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -20,10 +20,16 @@ from gmxb.support.rules import above, on_a_grid
 
 _TIE = 1e-13
 _DATES_KEPT = 2  # an anniversary, and a date between
-_VALUES_WORTH_THREADS = 200_000
+_VALUES_IN_A_STRIP = 30_000  # of each channel; so many stay in the processor's cache while the choices are compared
+_STRIPS_WORTH_THREADS = 16
 
-# Where a choice leads, as a matrix that reads the later values, with the insurer's payment and the fee on it.
-_Move = tuple[sparse.csr_array, Amount, Amount]
+
+class _Move(NamedTuple):
+    """Where a choice leads, as a matrix for each strip that reads the later values; the insurer's payment; the fee."""
+
+    matrices: list[sparse.csr_array]
+    payment: Amount
+    fee: Amount
 
 
 @dataclass
@@ -34,6 +40,25 @@ class Layout:
     propagator: Propagator
     level: int
     moves: dict[Hashable, _Move] = field(default_factory=dict)
+
+    @cached_property
+    def strips(self) -> list[slice]:
+        """Of the account axis."""
+        accounts, others = self.lattice.shape
+        width = max(_VALUES_IN_A_STRIP // (others * self.propagator.rates.size), 1)
+        return [slice(first, first + width) for first in range(0, accounts, width)]
+
+    def by_strip(self, matrix: sparse.csr_array) -> list[sparse.csr_array]:
+        if len(self.strips) == 1:
+            return [matrix]
+        others = self.lattice.shape[1]
+        return [matrix[strip.start * others : strip.stop * others] for strip in self.strips]
+
+
+def _better(best: Array, outcome: Array) -> Array:
+    """The first channel decides for all, and the earlier choice wins a tie."""
+    wins = outcome[:, :, :1] > best[:, :, :1] + _TIE
+    return np.where(wins, outcome, best) if wins.any() else best
 
 
 @dataclass(frozen=True)
@@ -98,29 +123,43 @@ class Induction:
         self.consulted_leave = bool(consulted and consulted.is_optimal)
         self.shape = (*self.layout.lattice.shape, own + others, self.layout.propagator.rates.size)
         self._earlier_moves, self.layout.moves = self.layout.moves, {}
-        self._flows: dict[Hashable, Amount] = {}
+        self._flows: dict[Hashable, Array] = {}
 
-    def _outcome(self, date: _Date, t: int, choice: int, later: Array | None) -> Array:
-        """The value of a choice to a survivor who stays."""
-        if later is None:
+    def _best_at_maturity(self, date: _Date, choices: int) -> Array:
+        def outcome(choice: int) -> Array:
             after, payment, fee = date.withdraw(choice)
-            return np.asarray(
-                np.zeros(self.shape) + self.channels.of(payment + date.terms.at_maturity(after), 0.0, fee)
-            )
+            flows = self.channels.of(payment + date.terms.at_maturity(after), 0.0, fee)
+            return np.asarray(flows + np.zeros((1, 1, 1, 1)))
+
+        return np.zeros(self.shape) + reduce(_better, map(outcome, range(choices)))
+
+    def _move_and_flows(self, date: _Date, t: int, choice: int) -> tuple[_Move, Array]:
         key, moves = (choice, self.space.move_key(t, date.terms, choice)), self.layout.moves
         if key not in moves:
-            moves[key] = self._earlier_moves.pop(key) if key in self._earlier_moves else self._move(date, t, choice)
-            self._flows[key] = self.channels.of(moves[key][1], 0.0, moves[key][2])
-        outcome: Array = (moves[key][0] @ later.reshape(self.layout.lattice.size, -1)).reshape(self.shape)
-        outcome += self._flows[key]
-        return outcome
+            move = moves[key] = self._earlier_moves.pop(key, None) or self._move(date, t, choice)
+            self._flows[key] = np.broadcast_to(self.channels.of(move.payment, 0.0, move.fee), self.shape)
+        return moves[key], self._flows[key]
 
-    def _best_choice(self, date: _Date, t: int, choices: int, later: Array | None) -> Array:
-        in_turn = side_by_side if choices > 1 and math.prod(self.shape) > _VALUES_WORTH_THREADS else map
-        outcomes = in_turn(lambda choice: self._outcome(date, t, choice, later), range(choices))
-        best = next(outcomes)
-        for outcome in outcomes:
-            np.copyto(best, outcome, where=outcome[:, :, :1] > best[:, :, :1] + _TIE)
+    def _best_choice(self, date: _Date, t: int, choices: int, later: Array) -> Array:
+        """The value to a survivor who stays."""
+        strips, by_node = self.layout.strips, later.reshape(self.layout.lattice.size, -1)
+        in_turn = side_by_side if len(strips) > _STRIPS_WORTH_THREADS else map
+        options = list(in_turn(lambda choice: self._move_and_flows(date, t, choice), range(choices)))
+
+        def outcomes(index: int) -> Iterator[Array]:
+            for move, flows in options:
+                outcome = (move.matrices[index] @ by_node).reshape(-1, *self.shape[1:])
+                outcome += flows[strips[index]]
+                yield outcome
+
+        if len(strips) == 1:
+            return reduce(_better, outcomes(0))
+        best = np.empty(self.shape)
+
+        def fill(index: int) -> None:
+            best[strips[index]] = reduce(_better, outcomes(index))
+
+        list(in_turn(fill, range(len(strips))))
         return best
 
     def _move(self, date: _Date, t: int, choice: int) -> _Move:
@@ -129,7 +168,8 @@ class Induction:
         if np.ndim(self.premium):  # it is no part of the state, so it follows the scale
             coordinates[-1] = coordinates[-1] * self.premium
         scale_by_node = scale + np.zeros_like(self.coordinates[0])
-        return self.layout.lattice.interpolation(coordinates, scale_by_node), payment, fee
+        matrix = self.layout.lattice.interpolation(coordinates, scale_by_node)
+        return _Move(self.layout.by_strip(matrix), payment, fee)
 
     def _surrender(self, date: _Date, conduct: Conduct, short_rates: Array, staying: Array) -> None:
         """Turns the value of staying into that of a survivor, in place."""
@@ -167,7 +207,11 @@ class Induction:
                     dates[key] = _Date(self, terms, t, short_rates)
                 date = dates[key]
                 choices = choices or len(date.choices)
-                end = self._best_choice(date, t, choices, start)
+                end = (
+                    self._best_at_maturity(date, choices)
+                    if start is None
+                    else self._best_choice(date, t, choices, start)
+                )
                 self._surrender(date, policy.conduct[t], short_rates, end)
             end *= 1 - q
             if date.on_death is not None:
