@@ -14,6 +14,7 @@ from gmxb.contracts.space import Space
 from gmxb.engines.lattice import Lattice
 from gmxb.engines.policy import Policy, share_leaving
 from gmxb.engines.propagator import Propagator
+from gmxb.engines.trial import is_a_users
 from gmxb.support.arrays import Amount, Array
 from gmxb.support.cores import side_by_side
 from gmxb.support.rules import above, on_a_grid
@@ -86,6 +87,8 @@ class _Date:
     def __init__(self, induction: "Induction", terms: Terms, t: int, short_rates: Array) -> None:
         self.induction, self.terms = induction, terms
         state = induction.space.state_at(induction.coordinates, t)
+        # A user's state may move with the short rate, and on a yield curve that differs from date to date.
+        self.rate_key = short_rates[0] if is_a_users(terms) else None
         self.arrival = arrival = terms.arrive(state, short_rates)
         self.charged = induction.channels.of(0.0, arrival.charges, 0.0)
         self.on_death = induction.channels.of(arrival.on_death, 0.0, 0.0) if np.any(arrival.on_death) else None
@@ -134,9 +137,10 @@ class Induction:
         return np.zeros(self.shape) + reduce(_better, map(outcome, range(choices)))
 
     def _move_and_flows(self, date: _Date, t: int, choice: int) -> tuple[_Move, Array]:
-        key, moves = (choice, self.space.move_key(t, date.terms, choice)), self.layout.moves
+        key, moves = (choice, self.space.move_key(t, date.terms, choice), date.rate_key), self.layout.moves
         if key not in moves:
-            move = moves[key] = self._earlier_moves.pop(key, None) or self._move(date, t, choice)
+            move = self._earlier_moves.pop(key) if key in self._earlier_moves else self._move(date, t, choice)
+            moves[key] = move
             self._flows[key] = np.broadcast_to(self.channels.of(move.payment, 0.0, move.fee), self.shape)
         return moves[key], self._flows[key]
 
