@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Callable
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.linalg.lapack import dgtsv
 from scipy.special import exprel
 
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.engine import LEVELS, GridEngine
+from gmxb.engines.lattice import Axis
 from gmxb.estimate import Estimate
 from gmxb.mortality.cohort import survival_curve
 from gmxb.support.arrays import Amount, Array
 
 RuinScheme = Literal["second_order", "appendix"]
+_Solution = Callable[[float, bool], Array]  # a row of samples, by the opening account and whether to split it
 
 
 def annuity_certain(rate: float, years: Amount) -> Amount:
@@ -74,18 +76,24 @@ class _MovingFrame:
         before, after = (np.minimum(self.nodes + self._to_come(time + half * self.step), 0) for half in (-0.5, 0.5))
         return np.asarray(math.exp(self.drift * time) * (before - after) / self.step)
 
-    def expectation(self, payoff: Array, flows: Callable[[float], Amount], account: float = 1.0) -> Array:
-        """Of payoffs [node, column] at the end plus flows on the way, from an initial account."""
+    def expectation(self, payoff: Array, flows: Callable[[float], Amount]) -> Callable[[float], Array]:
+        """Of payoffs [node, column] at the end plus flows on the way, by the initial account."""
         values, per_variance = payoff, _generator(self.nodes, 0.0, np.ones(self.nodes.size))
         for time in np.arange(self.years - self.step / 2, 0, -self.step).tolist():
             variance = (self.volatility * np.maximum(self.nodes + self._to_come(time), 0)) ** 2
             values = _theta_step(per_variance * variance, values, self.step, source=flows(time))
-        return np.asarray(CubicSpline(self.nodes, values)(account - self._to_come(0)))
+
+        def from_account(account: float) -> Array:
+            (nodes,), (weights,) = Axis(self.nodes, 6).stencil(np.array([account - self._to_come(0)]))
+            return np.asarray(weights @ values[nodes])
+
+        return from_account
 
 
 def _ruin_on_grid(withdrawal_rate: float, drift: float, volatility: float, level: int) -> float:
     frame = _MovingFrame(withdrawal_rate, drift, volatility, 1 / withdrawal_rate, level)
-    return float(frame.expectation((frame.nodes < 0).astype(np.float64)[:, None], lambda _: 0.0)[0])
+    ruined = (frame.nodes < 0).astype(np.float64)
+    return float(frame.expectation(ruined[:, None], lambda _: 0.0)(1.0)[0])
 
 
 def appendix_scheme(
@@ -132,6 +140,11 @@ class GmwbPde(GridEngine[ContinuousGmwb]):
 
     method = "finite differences"
 
+    @cached_property
+    def _solved(self) -> dict[int, tuple[ContinuousGmwb, _Solution]]:
+        """The latest on each level."""
+        return {}
+
     def _annuity(self, contract: ContinuousGmwb) -> float:
         """Equation (16)."""
         times = np.linspace(0, min(contract.term or math.inf, 1 / contract.withdrawal_rate), 20_001)
@@ -146,6 +159,12 @@ class GmwbPde(GridEngine[ContinuousGmwb]):
         return parts
 
     def solve(self, contract: ContinuousGmwb, level: int, shock: float, split: bool) -> Array:
+        """One solution serves every shock."""
+        if level not in self._solved or self._solved[level][0] != contract:
+            self._solved[level] = contract, self._solution(contract, level)
+        return self._solved[level][1](1 + shock, split)
+
+    def _solution(self, contract: ContinuousGmwb, level: int) -> _Solution:
         rate, fee, withdrawal = self.market.initial_rate, contract.guarantee_fee, contract.withdrawal_rate
         alive, term = survival_curve(self.q), contract.term or 1 / withdrawal
         years = min(term, 1 / withdrawal)
@@ -163,15 +182,20 @@ class GmwbPde(GridEngine[ContinuousGmwb]):
             per_account = [(before - after) / frame.step, fee * (before + after) / 2]
             return np.asarray(frame.account(time)[:, None] * (math.exp(-rate * time) * np.array(per_account)))
 
-        benefits, charges = frame.expectation(payoff, flows, 1 + shock)
-        value = self._annuity(contract) + benefits - 1 - shock
-        if not split:
-            return np.array([value])
-
         def shortfalls(time: float) -> Array:
             return np.asarray(math.exp(-rate * time) * alive(np.array(time)) * frame.shortfall(time)[:, None])
 
         top_up = math.exp(-rate * years) * alive(idle[0]) * np.maximum(floor - account, 0)
-        (payments,) = frame.expectation(top_up[:, None], shortfalls, 1 + shock)
-        # The surrender fee only lowers the floor at the term: nothing is ever taken from a static holder's account.
-        return np.array([value, payments, charges, 0.0])
+        annuity, from_the_account = self._annuity(contract), frame.expectation(payoff, flows)
+        from_the_insurer = cache(lambda: frame.expectation(top_up[:, None], shortfalls))
+
+        def solution(opening_account: float, split: bool) -> Array:
+            benefits, charges = from_the_account(opening_account)
+            value = annuity + benefits - opening_account
+            if not split:
+                return np.array([value])
+            (payments,) = from_the_insurer()(opening_account)
+            # The surrender fee only lowers the floor at the term: nothing is ever taken from a static holder's account.
+            return np.array([value, payments, charges, 0.0])
+
+        return solution

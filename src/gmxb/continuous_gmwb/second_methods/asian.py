@@ -7,7 +7,6 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.special import exprel, ndtr, ndtri
 
 from gmxb.errors import ConvergenceError
@@ -66,6 +65,8 @@ class AsianPaths:
         self, rate: float, fee: float, survival: Callable[[Array], Array], start: float = 1.0
     ) -> Array:
         """The whole contract when death pays the account: the life annuity (16) plus the account at death or 1 / g."""
+        from scipy.interpolate import CubicSpline  # slow to import
+
         half_steps = self._half_step_weights(rate - fee)
         account = np.full((len(self._units), len(self._times)), start)
         for batch, units in enumerate(self._units):

@@ -10,7 +10,6 @@ from functools import cache
 from typing import Literal
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from gmxb.continuous_gmwb.second_methods.dates_grid import (
     Fund,
@@ -66,6 +65,8 @@ def contract_value(
 
 
 def _value_at(account: float, accounts: Array, values: Array) -> float:
+    from scipy.interpolate import CubicSpline  # slow to import
+
     return float(CubicSpline(accounts, values)(account))
 
 
