@@ -1,5 +1,6 @@
 # What all rules share. Parsing writes nothing, so a dry run or a listing never disturbs a running workflow.
 
+import gc
 import os
 import re
 import sys
@@ -9,6 +10,8 @@ import snakemake.benchmark
 from gmxb.replication.terminal import keep_messages_short, without_traceback
 
 keep_messages_short(logger)
+# The libraries' many objects are no garbage. Searching them again and again would take a sixth of an idle run.
+gc.freeze()
 
 with without_traceback():
     from gmxb.replication.closing import Closing
@@ -23,6 +26,7 @@ with without_traceback():
     # A job on a cluster parses all this again, and must not fail over another paper's half-written config.
     papers = pipeline.checked_papers(skip_faulty=not workflow.is_main_process)
 
+gc.freeze()
 RESULTS = pipeline.results
 
 # Measuring each job's memory twice a second would take a tenth of the run's processor time.
