@@ -28,6 +28,7 @@ def unpacked(commit: str, folder: Path) -> Path:
 
 def run(folder: Path, module: str, *arguments: object, may_fail: bool = False) -> float:
     environment = os.environ | {"PYTHONPATH": str(folder / "src"), "GMXB_CACHE": str(folder / "kernels")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # a warm run finds Python's bytecode
     command, start = [sys.executable, "-m", module, *map(str, arguments)], time.perf_counter()
     subprocess.run(command, cwd=folder, env=environment, check=not may_fail, capture_output=True)
     return time.perf_counter() - start
