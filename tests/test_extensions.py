@@ -151,11 +151,12 @@ def test_the_grid_is_withheld_from_rules_that_it_would_misread(folder):
     assert [found["engine"] for found in answers(folder, cases)] == ["monte_carlo", "monte_carlo", "grid"]
 
 
-def test_the_grid_follows_a_state_that_moves_with_a_yield_curve(folder):
+def test_the_grid_follows_a_state_that_moves_with_a_yield_curve_and_with_its_bumps(folder):
     edit(folder / EXAMPLES / "barrier_fee.py", "charge = self.fee", "charge = 30 * short_rate * self.fee")
     steep = BLACK_SCHOLES | {"rate": {"model": "curve", "zero_rates": {1: 0.01, 5: 0.05}}}
-    grid, paths = answers(folder, [written(BARRIER, steep, engine=engine) for engine in ("grid", "monte_carlo")])
-    assert abs(grid["result"] - paths["result"]) < 4 * (grid["error"] + paths["error"]) < 0.05 * abs(paths["result"])
+    for market in (steep, BLACK_SCHOLES):
+        cases = [written(BARRIER, market, engine=engine) for engine in ("grid", "monte_carlo")]
+        assert_close(*answers(folder, cases, greeks=True))
 
 
 def test_rules_that_do_not_compile_give_the_same_numbers(folder):

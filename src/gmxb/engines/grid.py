@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -37,8 +37,14 @@ class Grid(GridEngine[DatedContract]):
     def __init__(self, market: Market, behaviour: Behaviour, q: Array) -> None:
         super().__init__(market, behaviour, q)
         self._layouts: dict[Hashable, Layout] = {}
+        self._layouts_in_another_market: dict[Hashable, Layout] = {}
         self._solved: dict[int, _Solution] = {}
         self._is_coarse = False  # of the contract whose samples were taken last, which are the ones to combine
+
+    def in_market(self, market: Market) -> Self:
+        other = super().in_market(market)
+        other._layouts_in_another_market = self._layouts
+        return other
 
     def space(self, contract: DatedContract) -> Space:
         setting = setting_of(contract, self.market, self.q)
@@ -63,7 +69,11 @@ class Grid(GridEngine[DatedContract]):
                     "contract: its guarantees need more dimensions than a grid can hold; use fewer different bases,"
                     " a fixed behaviour, or behaviour.surrender_only with the engine least_squares"
                 )
-            self._layouts[key] = Layout(lattice, Propagator(self.market, lattice.accounts, level, space.years), level)
+            layout = Layout(lattice, Propagator(self.market, lattice.accounts, level, space.years), level)
+            known = self._layouts_in_another_market.get(key)
+            if known and known.strips == layout.strips:  # a move's key holds all that it depends on
+                layout.moves = dict(known.moves)
+            self._layouts[key] = layout
         return self._layouts[key]
 
     def backwards(self, contract: DatedContract, level: int, split: bool = False) -> Iterator[tuple[Array, Array]]:

@@ -58,6 +58,8 @@ class Layout:
 
 def _better(best: Array, outcome: Array) -> Array:
     """The first channel decides for all, and the earlier choice wins a tie."""
+    if best.shape[2] == 1:
+        return np.maximum(best, outcome)
     wins = outcome[:, :, :1] > best[:, :, :1] + _TIE
     return np.where(wins, outcome, best) if wins.any() else best
 
