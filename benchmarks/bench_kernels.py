@@ -42,7 +42,7 @@ def numpy_gmxb(batch: Batch) -> float:
     return sum(entry.staying.mean() for entry in entries(GMXB_POLICY, batch))
 
 
-def compare(name: str, engine: Paths, contract: DatedContract, in_numpy: Callable[[Batch], float]) -> None:
+def compare(name: str, engine: Paths, contract: DatedContract, in_numpy: Callable[[Batch], float], most: float) -> None:
     batches = list(engine.scenarios(contract))
     np.testing.assert_allclose(np.mean(list(map(in_numpy, batches))), engine.value(contract).value, rtol=1e-9)
     kernel, vectorised, reading = best_times(
@@ -60,9 +60,9 @@ def compare(name: str, engine: Paths, contract: DatedContract, in_numpy: Callabl
         f"{name} kernel, time over reading the scenarios",
         kernel / reading,
         f"reading takes {1e3 * reading:.1f} ms",
-        at_most=2,
+        at_most=most,
     )
 
 
-compare("GLWB", Paths(BLACK_SCHOLES, NoSurrender(), LIFELONG, PATHS, 1), GLWB, numpy_glwb)
-compare("GMxB", Paths(BLACK_SCHOLES, NoSurrender(), LIFELONG[:25], PATHS, 1), GMXB, numpy_gmxb)
+compare("GLWB", Paths(BLACK_SCHOLES, NoSurrender(), LIFELONG, PATHS, 1), GLWB, numpy_glwb, most=1.5)
+compare("GMxB", Paths(BLACK_SCHOLES, NoSurrender(), LIFELONG[:25], PATHS, 1), GMXB, numpy_gmxb, most=2.5)

@@ -1,16 +1,29 @@
 """The whole workflow from cold on 2 cores and on 1, whose results must be identical, and with nothing to do."""
 
+import ctypes
+import os
 import resource
 import subprocess
 import tempfile
 import time
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 from timing import report
 
 from gmxb.scaffold import write_workflow
+
+_PR_SET_CHILD_SUBREAPER = 36
+
+
+def largest_job() -> float:
+    """In MB. Jobs are forked from a process that outlives Snakemake, and count only once it has been waited for."""
+    with suppress(ChildProcessError):
+        while os.wait():
+            pass
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
 
 
 def run(folder: Path, cores: int) -> float:
@@ -24,6 +37,7 @@ def stages(folder: Path) -> dict[str, bytes]:
     return {str(path.relative_to(folder)): path.read_bytes() for path in folder.glob("results/stages/*/*")}
 
 
+ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1)
 with tempfile.TemporaryDirectory() as scratch:
     on_two, on_one = Path(scratch, "two"), Path(scratch, "one")
     two, idle, one = run(on_two, 2), run(on_two, 2), run(on_one, 1)
@@ -34,8 +48,7 @@ with tempfile.TemporaryDirectory() as scratch:
         f"{two:.0f} s against {one:.0f} s; identical results",
         at_least=1.7,
     )
-    largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-    print(f"Nothing to do: {idle:.1f} s. Largest job: {largest:.0f} MB. Seconds of work on 2 cores:")
+    print(f"Nothing to do: {idle:.1f} s. Largest job: {largest_job():.0f} MB. Seconds of work on 2 cores:")
     profile: Counter[str] = Counter()
     logs = on_two / "results/logs"
     for path in logs.rglob("*.tsv"):
