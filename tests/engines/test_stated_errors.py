@@ -150,5 +150,5 @@ def test_two_engines_agree_on_random_cases():
     for kind, names in (("values and Greeks", ("value", "delta", "rho", "vega")), ("parts", PARTS)):
         own = [abs(gap) for name, gap in gaps if name in names]
         beyond = sum(gap > MOST_ERRORS_APART for gap in own)
-        print(f"{beyond} of {len(own)} {kind} lie over {MOST_ERRORS_APART} errors apart")
+        print(f"{beyond} of {len(own)} {kind} lie over {MOST_ERRORS_APART} errors apart; at most {max(own):.1f}")
         assert len(own) > 2 * count and beyond <= 0.01 * len(own)
