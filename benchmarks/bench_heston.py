@@ -8,7 +8,7 @@ from timing import HESTON, best_times, report
 from gmxb.markets.scenarios import Scenarios
 
 PATHS, YEARS, STEPS = 16_384, 20, 24  # gmxb takes 24 steps a year in this market
-V0, THETA, KAPPA, XI = HESTON.process
+V0, THETA, KAPPA, XI = HESTON.variance_process
 
 
 def with_gmxb() -> float:
