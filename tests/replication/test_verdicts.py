@@ -191,3 +191,10 @@ def test_what_was_just_accepted_passes_also_where_only_an_error_shrank(run, tmp_
     sharper = results(2.010009, 0.0001, curve=7.0)
     accept_baseline(sharper, "paper", {"seed": 1}, str(tmp_path / "config"))
     assert run(sharper) == "passed\n"
+
+
+def test_accepting_leaves_no_number_at_the_edge_of_its_tolerance(run, tmp_path):
+    """Or rounding on the next processor would carry it over."""
+    allowed = tolerance({"computed": 2.01, "computed_error": 0.001}, "computed")
+    accept_baseline(results(2.01 + 0.9 * allowed, 0.001, curve=7.0), "paper", {"seed": 1}, str(tmp_path / "config"))
+    assert run(results(2.01 + 1.6 * allowed, 0.001, curve=7.0)) == "passed\n"

@@ -24,6 +24,8 @@ COLUMNS = ("id", "baseline", "computed", "change", "tolerance", "direction")
 _WEIGHT_OF_A_PATH = 1 / 32_768
 # A single scenario's outcomes have no error. They are in percent, from surfaces that are kept in single precision.
 _READ_FROM_SURFACES, _ROUNDING_OF_A_SURFACE = ("liability_change", "hedge_change", "profit"), 2e-5
+# Accepting rewrites a number that has used more of its tolerance than this. The rest is left for other processors.
+_DRIFT_KEPT = 0.25
 
 
 def tolerance(row: Mapping[str, float], column: str) -> float:
@@ -38,10 +40,10 @@ def tolerance(row: Mapping[str, float], column: str) -> float:
     return 1e-6 * (1 + abs(row[column])) + max(0.01 * row.get(column + ERROR, 0.0), one_path)
 
 
-def _holds(old: Mapping[str, float], new: Mapping[str, float], column: str) -> bool:
+def _holds(old: Mapping[str, float], new: Mapping[str, float], column: str, share: float = 1.0) -> bool:
     if column not in old or column not in new:
         return False
-    return old[column] == new[column] or abs(new[column] - old[column]) <= tolerance(old, column)
+    return old[column] == new[column] or abs(new[column] - old[column]) <= share * tolerance(old, column)
 
 
 def read_baseline(folder: Path) -> tuple[dict[str, Any], Results]:
@@ -126,7 +128,7 @@ def check_baseline(earlier: Results, paper: str, settings: dict[str, Any], confi
 
 
 def accept_baseline(earlier: Results, paper: str, settings: dict[str, Any], config: str) -> dict[str, str]:
-    """Numbers that still hold keep their digits, so that the diff shows what moved and nothing else."""
+    """Numbers that barely differ keep their digits, so that the diff shows what moved and nothing else."""
     folder = Path(config) / "baseline" / paper
     _, baseline = read_baseline(folder)
     for name, series in earlier.items():
@@ -135,7 +137,7 @@ def accept_baseline(earlier: Results, paper: str, settings: dict[str, Any], conf
         for at, new in series.rows.items():
             old = old_rows.get(at, {})
             # A number's tolerance depends on its error, so the two are kept or replaced together.
-            moved = {column.removesuffix(ERROR) for column in new if not _holds(old, new, column)}
+            moved = {column.removesuffix(ERROR) for column in new if not _holds(old, new, column, _DRIFT_KEPT)}
             kept = {column: (new if column.removesuffix(ERROR) in moved else old)[column] for column in new}
             lines.append([*at, *(f"{kept[c]:.{3 if c.endswith(ERROR) else 8}g}" if c in kept else "" for c in columns)])
         write_atomically(folder / f"{name}.csv", csv_text(lines, verbatim=True))
