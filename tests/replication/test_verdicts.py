@@ -141,6 +141,7 @@ def test_a_distribution_function_may_move_by_one_path_and_not_by_two():
 
 def test_a_single_scenario_may_move_by_its_surfaces_rounding_and_a_closed_form_may_not():
     assert 4e-6 < tolerance({"liability_change": 2.1}, "liability_change") < 3e-5
+    assert 4e-6 < tolerance({"computed": 0.12, "second": 0.118, "second_error": 0.012}, "computed") < 3e-5
     assert tolerance({"computed": 2.1, "computed_error": 0.0}, "computed") < 4e-6
 
 

@@ -23,7 +23,8 @@ COLUMNS = ("id", "baseline", "computed", "change", "tolerance", "direction")
 # In the papers' distribution functions. One path that crosses a point moves it by more than a hundredth of its error.
 _WEIGHT_OF_A_PATH = 1 / 32_768
 # A single scenario's outcomes have no error. They are in percent, from surfaces that are kept in single precision.
-_READ_FROM_SURFACES, _ROUNDING_OF_A_SURFACE = ("liability_change", "hedge_change", "profit"), 2e-5
+# `computed` lacks an error only in the nested checks, where it is such a reading.
+_READ_FROM_SURFACES, _ROUNDING_OF_A_SURFACE = ("liability_change", "hedge_change", "profit", "computed"), 2e-5
 # Accepting rewrites a number that has used more of its tolerance than this. The rest is left for other processors.
 _DRIFT_KEPT = 0.25
 
