@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 import yaml
 from scipy.stats import norm
-from support import BLACK_SCHOLES, ROOT
+from support import BLACK_SCHOLES, CIR, HESTON, ROOT
 
 BIN = Path(os.environ.get("GMXB_BIN", Path(sys.executable).parent))
 EXAMPLES = "examples/extensions"
@@ -149,6 +149,17 @@ def test_the_grid_is_withheld_from_rules_that_it_would_misread(folder):
     edit(folder / "rate_driven.py", "above(short_rate, self.trigger)", "above(arrival.state.account, 1.2)")
     edit(folder / EXAMPLES / "barrier_fee.py", "charge = self.fee", "charge = (1 + short_rate) * self.fee")
     assert [found["engine"] for found in answers(folder, cases)] == ["monte_carlo", "monte_carlo", "grid"]
+
+
+def test_the_grid_takes_a_rule_that_reads_the_rate_where_all_its_nodes_move_alike(folder):
+    rule = folder / EXAMPLES / "barrier_fee.py"
+    edit(rule, "charge = self.fee", "charge = 30 * short_rate * self.fee")
+    assert_close(*answers(folder, [written(BARRIER, HESTON, engine=engine) for engine in ("grid", "monte_carlo")]))
+    # Only a narrow band of rates changes this fee, which a trial of the rule does not see.
+    edit(rule, "30 * short_rate", "(1 + (short_rate > 0.04) * (short_rate < 0.06))")
+    (folder / "case.yaml").write_text(yaml.safe_dump(written(BARRIER, BLACK_SCHOLES | {"rate": CIR}, engine="grid")))
+    refusal = run(folder, "gmxb", "value", "case.yaml", "--extension", rule, fails=True).stderr
+    assert "moves with a random short rate; set engine: monte_carlo" in refusal
 
 
 def test_the_grid_follows_a_state_that_moves_with_a_yield_curve_and_with_its_bumps(folder):

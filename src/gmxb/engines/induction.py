@@ -15,6 +15,7 @@ from gmxb.engines.lattice import Lattice
 from gmxb.engines.policy import Policy, share_leaving
 from gmxb.engines.propagator import Propagator
 from gmxb.engines.trial import is_a_users
+from gmxb.errors import InputError
 from gmxb.support.arrays import Amount, Array
 from gmxb.support.cores import side_by_side
 from gmxb.support.rules import above, on_a_grid
@@ -62,6 +63,15 @@ def _better(best: Array, outcome: Array) -> Array:
         return np.maximum(best, outcome)
     wins = outcome[:, :, :1] > best[:, :, :1] + _TIE
     return np.where(wins, outcome, best) if wins.any() else best
+
+
+def _alike_at_market_nodes(amount: Amount) -> Amount:
+    """One matrix moves the state at all nodes. A user's rule that reads the short rate gives a copy for each."""
+    if not isinstance(amount, np.ndarray) or amount.shape[-1:] <= (1,):
+        return amount
+    if np.any(amount != amount[..., :1]):
+        raise InputError("the grid cannot follow a state that moves with a random short rate; set engine: monte_carlo")
+    return amount[..., :1]
 
 
 @dataclass(frozen=True)
@@ -170,7 +180,7 @@ class Induction:
 
     def _move(self, date: _Date, t: int, choice: int) -> _Move:
         after, payment, fee = date.withdraw(choice)
-        coordinates, scale = self.space.coordinates(after, t + 1)
+        coordinates, scale = self.space.coordinates(type(after)(*map(_alike_at_market_nodes, after)), t + 1)
         if np.ndim(self.premium):  # it is no part of the state, so it follows the scale
             coordinates[-1] = coordinates[-1] * self.premium
         scale_by_node = scale + np.zeros_like(self.coordinates[0])
