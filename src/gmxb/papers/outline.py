@@ -3,20 +3,19 @@
 Stages never import an outline, so editing a caption simulates nothing.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from gmxb.support.results import Coordinate, label
+from gmxb.support.results import Coordinate, Scope
 
 
 @dataclass(frozen=True)
 class Stage:
     """A call of `module.function` in the paper's package. It reruns when its arguments or the code behind it change.
 
-    It `makes` rows of these series alone, and only `at` these coordinates, which tells the workflow the tables and
-    figures that need it. In the `role` of a second method it only serves verdicts, and as evidence only the
-    article. A stage that `needs` others gets their results as the argument `earlier`.
+    Its `role` is to compute results, which are the numbers in the paper's tables and figures, or evidence about them:
+    second methods, other readings and tests of the conclusions. `makes` and `at` say which numbers it fills (see
+    `Scope`). A stage that `needs` others gets their numbers as the argument `earlier`.
     """
 
     name: str
@@ -25,11 +24,15 @@ class Stage:
     makes: tuple[str, ...]
     at: dict[str, Coordinate] = field(default_factory=dict)
     needs: tuple[str, ...] = ()
-    role: Literal["results", "second_method", "evidence"] = "results"
+    role: Literal["results", "evidence"] = "results"
 
-    def feeds(self, series: str, where: Mapping[str, Coordinate]) -> bool:
-        elsewhere = any(label(self.at[key]) != label(where[key]) for key in self.at.keys() & where.keys())
-        return series in self.makes and not elsewhere
+    @property
+    def scope(self) -> Scope:
+        return Scope(self.makes, self.at)
+
+
+def as_evidence(*stages: Stage) -> list[Stage]:
+    return [replace(stage, role="evidence") for stage in stages]
 
 
 @dataclass(frozen=True)
@@ -133,6 +136,6 @@ def mortality_choices(start_year: int | None) -> list[Choice]:
 
 
 def with_conclusions(stages: list[Stage]) -> list[Stage]:
-    """The paper's conclusions are tested last, on its results."""
-    needs = tuple(stage.name for stage in stages if stage.role == "results")
+    """The paper's conclusions are tested last, on all its numbers."""
+    needs = tuple(stage.name for stage in stages)
     return [*stages, Stage("conclusions", "conclusions.test", {}, makes=("conclusions",), needs=needs, role="evidence")]

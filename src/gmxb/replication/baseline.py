@@ -114,6 +114,7 @@ def _movements(paper: str, baseline: Results, current: Results, config: Path, st
 
 
 def check_baseline(earlier: Results, paper: str, settings: dict[str, Any], config: str) -> dict[str, str]:
+    earlier = earlier.without_intermediates()
     manifest, baseline = read_baseline(Path(config) / "baseline" / paper)
     earlier_methods = manifest.get("methods", METHODS) < METHODS
     moved = list(_movements(paper, baseline, earlier, Path(config), strict=not earlier_methods))
@@ -131,6 +132,7 @@ def check_baseline(earlier: Results, paper: str, settings: dict[str, Any], confi
 def accept_baseline(earlier: Results, paper: str, settings: dict[str, Any], config: str) -> dict[str, str]:
     """Numbers that barely differ keep their digits, so that the diff shows what moved and nothing else."""
     folder = Path(config) / "baseline" / paper
+    earlier = earlier.without_intermediates()
     _, baseline = read_baseline(folder)
     for name, series in earlier.items():
         columns, old_rows = series.columns, baseline[name].rows if name in baseline else {}

@@ -61,6 +61,7 @@ def write_chapter(
             f"{paper} has no baseline yet, so all its numbers count as moved. Once they are right, run"
             f" `snakemake --cores 2 accept_baseline --config papers={paper}`."
         )
+    earlier = earlier.without_intermediates()
     discrepancies = read_discrepancies(Path(config), paper)
     verdicts = [judge(cell, earlier, discrepancies) for cell in read_published(Path(config), paper)]
     rows = [verdict.as_row(_basis_of(verdict.cell, outline, mortality)) for verdict in verdicts]

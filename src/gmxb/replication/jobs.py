@@ -7,7 +7,7 @@ wrote. A job is current while its receipt holds; file times play no part.
 
 import hashlib
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -17,6 +17,7 @@ from pydantic_core import to_jsonable_python
 
 from gmxb.support.extensions import extensions_named_in
 from gmxb.support.files import digest, files_named_in
+from gmxb.support.results import Scope
 from gmxb.support.sources import source_hash
 
 RUNNER = "gmxb.replication.run"
@@ -63,7 +64,7 @@ class Job:
     needs: tuple["Job", ...] = ()
     files: tuple[Path, ...] = ()
     modules: tuple[str, ...] = ()
-    scope: dict[str, Any] = field(default_factory=dict)
+    scope: Scope | None = None
     minutes: int = 30
     always: bool = False
 
@@ -91,7 +92,7 @@ class Job:
             "modules": modules,
             "code": source_hash(*modules),
             "files": {str(file): digest(file) for file in self.sources},
-            "scope": self.scope,
+            "scope": to_jsonable_python(self.scope),
         }
 
     @cached_property

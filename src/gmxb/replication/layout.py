@@ -40,7 +40,7 @@ def with_units(caption: str, published: Iterable[PublishedCell]) -> str:
 
 
 def _legend(verdicts: list[Verdict]) -> str:
-    meanings = {"explained": "outside the tolerance and explained", "failed": "failed"}
+    meanings = {"explained": "outside the tolerance, and in the register of discrepancies", "failed": "failed"}
     return "".join(
         f" {MARKS[kind]} {text}." for kind, text in meanings.items() if any(v.verdict == kind for v in verdicts)
     )

@@ -11,7 +11,7 @@ from gmxb.mortality.basis import describe
 from gmxb.papers.outline import Figure, Inputs, Stage, Table
 from gmxb.replication.config import CONFIG, Config, Paper
 from gmxb.replication.jobs import Job, checksum
-from gmxb.replication.published import published_files, read_discrepancies, register_path
+from gmxb.replication.published import published_files, register_path
 from gmxb.support.files import files_named_in
 from gmxb.support.results import Coordinate
 
@@ -31,7 +31,7 @@ class PaperJobs:
             stage.arguments,
             (f"stages/{self.name}/{stage.name}.json",),
             tuple(needs),
-            scope={"makes": stage.makes, "at": stage.at},
+            scope=stage.scope,
         )
 
     @cached_property
@@ -41,9 +41,13 @@ class PaperJobs:
             jobs[stage.name] = self.stage_job(stage, (jobs[need] for need in stage.needs))
         return jobs
 
-    def feeding(self, series: str, where: Mapping[str, Coordinate], role: str = "results") -> tuple[Job, ...]:
-        own = (stage for stage in self.outline.stages if stage.role == role and stage.feeds(series, where))
-        return tuple(self.stages[stage.name] for stage in own)
+    @property
+    def results_stages(self) -> list[Stage]:
+        return [stage for stage in self.outline.stages if stage.role == "results"]
+
+    def feeding(self, series: str, where: Mapping[str, Coordinate]) -> tuple[Job, ...]:
+        """The results stages that fill any of a series at these coordinates."""
+        return tuple(self.stages[stage.name] for stage in self.results_stages if stage.scope.reaches(series, where))
 
     @property
     def _verdict_arguments(self) -> dict[str, Any]:
@@ -51,17 +55,13 @@ class PaperJobs:
 
     def _table(self, table: Table) -> Job:
         own = f"{self.name}/{table.name}"
-        stages = self.feeding(table.name, {}) + self.feeding(table.name, {}, "second_method")
-        for entry in read_discrepancies(CONFIG, self.name).values():
-            if entry.driver and any(cell.startswith(f"{own}/") for cell in entry.cells):
-                stages += self.feeding(entry.driver, {})
         return Job(
             "table",
             (self.name, table.name),
             f"{HERE}.tables:write_table",
             self._verdict_arguments | {"table": table, "labels": self.outline.labels},
             (f"{own}.csv", f"{own}.tex"),
-            tuple(dict.fromkeys(stages)),
+            self.feeding(table.name, {}),
             (register_path(CONFIG), *published_files(CONFIG, self.name, table.name)),
         )
 

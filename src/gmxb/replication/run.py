@@ -17,7 +17,7 @@ from gmxb.errors import GmxbError
 from gmxb.replication.jobs import checksum, receipt_holds, receipt_path
 from gmxb.support.extensions import faults_of_extensions, load_extension
 from gmxb.support.files import digest, write_atomically
-from gmxb.support.results import Results, label
+from gmxb.support.results import Results, Scope
 from gmxb.support.sources import source_hash
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -38,13 +38,17 @@ def _call(order: dict[str, Any], results: Path) -> Any:
     return function(**arguments)
 
 
-def _check_scope(stage: str, made: Results, makes: list[str], at: dict[str, str | float]) -> None:
-    """A table is made from the stages that say they feed it, so rows from any other would be missed."""
+def _check_scope(stage: str, made: Results, scope: Scope) -> None:
+    """Tables and the check go by what the stages say that they fill, so they would miss any other number."""
     for name, series in made.items():
-        fixed = {key: value for key, value in at.items() if key in series.keys}
-        if name not in makes or len(series.where(fixed).rows) < len(series.rows):
-            place = "".join(f" beyond {key}={label(value)}" for key, value in fixed.items())
-            raise GmxbError(f"{stage} fills {name}{place}, which its outline does not say; correct `makes` or `at`")
+        for at, row in series.rows.items():
+            where = dict(zip(series.keys, at, strict=True))
+            if outside := [column for column in row if not scope.includes(name, where, column)]:
+                place = ", ".join(map("=".join, where.items()))
+                raise GmxbError(
+                    f"{stage} fills {name}.{outside[0]} at {place}, which its outline does not say;"
+                    " correct `makes` or `at`"
+                )
 
 
 def carry_out(order: dict[str, Any]) -> None:
@@ -62,7 +66,7 @@ def carry_out(order: dict[str, Any]) -> None:
         if not Path(file).is_file() or digest(Path(file)) != expected:
             raise GmxbError(f"{file} {_AGAIN}")
     if isinstance(made, Results):
-        _check_scope(order["name"], made, **order["scope"])
+        _check_scope(order["name"], made, Scope(**order["scope"]))
         made = {order["outputs"][0]: made.to_json()}
     files = {name: content.encode() if isinstance(content, str) else content for name, content in made.items()}
     for name, content in files.items():

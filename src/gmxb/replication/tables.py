@@ -22,7 +22,8 @@ def write_table(
     earlier: Results, paper: str, table: Table, labels: dict[str, str], mortality: str, config: str
 ) -> dict[str, str]:
     discrepancies = read_discrepancies(Path(config), paper)
-    verdicts = [judge(cell, earlier, discrepancies) for cell in read_published(Path(config), paper, table.name)]
+    published = read_published(Path(config), paper, table.name)
+    verdicts = [judge(cell, earlier, discrepancies, with_evidence=False) for cell in published]
     if failed := [verdict for verdict in verdicts if verdict.verdict == "failed"]:
         print(f"{paper}_{table.name}: {len(failed)} of {len(verdicts)} cells failed; the first: {failed[0].problem}")
     grid = Layout(paper, labels, mortality).published(table, verdicts, earlier)

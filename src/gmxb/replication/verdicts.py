@@ -85,7 +85,13 @@ def _unconfirmed(entry: Discrepancy, own: Mapping[str, float], results: Results)
     return ""
 
 
-def judge(cell: PublishedCell, results: Results, discrepancies: Mapping[str, Discrepancy]) -> Verdict:
+def judge(
+    cell: PublishedCell, results: Results, discrepancies: Mapping[str, Discrepancy], *, with_evidence: bool = True
+) -> Verdict:
+    """Hold one computed number against the published one.
+
+    Without evidence, a miss counts as explained if the register names it. That only serves to mark a table.
+    """
     series = results.get(cell.table)
     numbers = series.rows.get(cell.at(series.keys), {}) if series else {}
     if math.isnan(numbers.get("computed", math.nan)):
@@ -110,7 +116,7 @@ def judge(cell: PublishedCell, results: Results, discrepancies: Mapping[str, Dis
     problem += f": off by {miss:+.4g}, with a tolerance of {cell.tolerance:g}"
     for key, entry in discrepancies.items():
         if cell.id in entry.cells:
-            if doubt := _unconfirmed(entry, numbers, results):
+            if with_evidence and (doubt := _unconfirmed(entry, numbers, results)):
                 return Verdict(cell, numbers, "failed", problem=f"{problem}; {doubt}")
             shown = entry.rebuild and abs(cell.miss(numbers.get("rebuilt", math.nan))) <= cell.tolerance + _ROUNDING
             return Verdict(cell, numbers, "explained", key, problem, "shown" if shown else "unknown")

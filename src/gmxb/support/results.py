@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -52,12 +53,42 @@ class Series:
         return frame
 
 
+@dataclass(frozen=True)
+class Scope:
+    """The numbers that a stage may fill.
+
+    `makes` names whole series, like "table1", or columns, like "table1.second" and "table9.noise*". A row must
+    agree with those coordinates of `at` that its series has.
+    """
+
+    makes: tuple[str, ...]
+    at: dict[str, Coordinate]
+
+    def reaches(self, series: str, where: Mapping[str, Coordinate]) -> bool:
+        """Whether it includes any number of the series at these coordinates."""
+        if not any(name.partition(".")[0] == series for name in self.makes):
+            return False
+        return all(label(self.at[key]) == label(where[key]) for key in self.at.keys() & where.keys())
+
+    def includes(self, series: str, where: Mapping[str, Coordinate], column: str) -> bool:
+        """Whether it includes this number. An error goes with its value."""
+        full_name = f"{series}.{column.removesuffix(ERROR)}"
+        is_named = any(name == series or fnmatchcase(full_name, name) for name in self.makes)
+        return is_named and self.reaches(series, where)
+
+
 def estimate_in(row: Mapping[str, float], column: str) -> Estimate:
     return Estimate(row[column], row.get(column + ERROR, 0.0))
 
 
 class Results(dict[str, Series]):
-    """In a series named like a published file, `computed` is held against the paper; `second` checks it."""
+    """In a series named like a published file, `computed` is held against the paper; `second` checks it.
+
+    A series whose name starts with an underscore only hands values on to later stages.
+    """
+
+    def without_intermediates(self) -> "Results":
+        return Results({name: series for name, series in self.items() if not name.startswith("_")})
 
     def add(self, series: str, at: Mapping[str, Coordinate], /, **numbers: Estimate | float) -> None:
         own = self.setdefault(series, Series(list(at)))

@@ -1,4 +1,7 @@
-"""Tables 1, 2, 3 and 6: death, accumulation and income benefits under fixed strategies."""
+"""Tables 1, 2, 3 and 6: death, accumulation and income benefits under fixed strategies.
+
+Each function fills `computed` by backward induction or, if it is given `sampling`, `second` by simulation.
+"""
 
 from itertools import product
 
@@ -13,46 +16,50 @@ from gmxb.papers.common import Sampling, in_percent
 from gmxb.support.results import Coordinate, Results
 
 
-def _both_methods(
-    case: BaseCase, sampling: Sampling, lapses: Deterministic | None, contract: Gmxb
+def _fee(
+    case: BaseCase, sampling: Sampling | None, lapses: Deterministic | None, contract: Gmxb
 ) -> dict[str, Estimate]:
     inputs = (case.market, lapses or NoSurrender(), case.life.q(contract.term))
-    engines = {"computed": Grid(*inputs), "second": Paths(*inputs, sampling.paths, sampling.seed)}
-    return {column: in_percent(fair_price(engine, contract, "guarantee_fee")) for column, engine in engines.items()}
+    engine = Paths(*inputs, sampling.paths, sampling.seed) if sampling else Grid(*inputs)
+    return {"second" if sampling else "computed": in_percent(fair_price(engine, contract, "guarantee_fee"))}
 
 
 def _strategies(lapses: Deterministic) -> list[tuple[int, Deterministic | None]]:
     return [(1, None), (2, lapses)]
 
 
-def death_benefits(case: BaseCase, sampling: Sampling, lapses: Deterministic) -> Results:
+def death_benefits(case: BaseCase, lapses: Deterministic, sampling: Sampling | None = None) -> Results:
     results = Results()
     for (strategy, behaviour), base in product(_strategies(lapses), BASES):
-        fees = _both_methods(case, sampling, behaviour, case.contract.replace(death=case.guarantee(base)))
+        fees = _fee(case, sampling, behaviour, case.contract.replace(death=case.guarantee(base)))
         results.add("table1", {"strategy": strategy, "base": base}, **fees)
     return results
 
 
-def accumulation_benefits(case: BaseCase, sampling: Sampling, lapses: Deterministic) -> Results:
+def accumulation_benefits(case: BaseCase, lapses: Deterministic, sampling: Sampling | None = None) -> Results:
     results = Results()
     for (strategy, behaviour), base, (name, death) in product(_strategies(lapses), BASES, case.death_riders()):
         contract = case.contract.replace(death=death, accumulation=case.guarantee(base))
         at: dict[str, Coordinate] = {"strategy": strategy, "base": base, "death_benefit": name}
-        results.add("table2", at, **_both_methods(case, sampling, behaviour, contract))
+        results.add("table2", at, **_fee(case, sampling, behaviour, contract))
     return results
 
 
-def income_benefits(case: BaseCase, sampling: Sampling, lapses: Deterministic, annuity_ratios: list[float]) -> Results:
+def income_benefits(
+    case: BaseCase, lapses: Deterministic, annuity_ratios: list[float], sampling: Sampling | None = None
+) -> Results:
     results = Results()
     cells = product(_strategies(lapses), BASES, case.death_riders(), annuity_ratios)
     for (strategy, behaviour), base, (name, death), ratio in cells:
         contract = case.contract.replace(death=death, income=case.income(base, ratio))
         at: dict[str, Coordinate] = {"strategy": strategy, "annuity_ratio": ratio, "base": base, "death_benefit": name}
-        results.add("table3", at, **_both_methods(case, sampling, behaviour, contract))
+        results.add("table3", at, **_fee(case, sampling, behaviour, contract))
     return results
 
 
-def sensitivities(case: BaseCase, sampling: Sampling, volatilities: list[float], rates: list[float]) -> Results:
+def sensitivities(
+    case: BaseCase, volatilities: list[float], rates: list[float], sampling: Sampling | None = None
+) -> Results:
     results = Results()
     contract = case.contract.replace(income=case.income("ratchet", 1.0))
     for volatility, rate in product(volatilities, rates):
@@ -60,6 +67,6 @@ def sensitivities(case: BaseCase, sampling: Sampling, volatilities: list[float],
         results.add(
             "table6",
             {"volatility": 100 * volatility, "rate": 100 * rate},
-            **_both_methods(other, sampling, None, contract),
+            **_fee(other, sampling, None, contract),
         )
     return results

@@ -10,6 +10,7 @@ from gmxb.papers.outline import (
     Outline,
     Stage,
     Table,
+    as_evidence,
     mortality_choices,
     with_conclusions,
 )
@@ -18,47 +19,58 @@ from gmxb.papers.outline import (
 def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
     life = Life(insured=s.insured, mortality=mortality)
     case = {"case": BaseCase(life=life, market=s.market, contract=s.contract, roll_up_rate=s.roll_up_rate)}
-    sampled = case | {"sampling": Sampling(paths=s.paths, seed=seed)}
-    fixed = {"lapses": s.lapses, "annuity_ratios": s.annuity_ratios}
-    gmwb = {"withdrawal": s.withdrawal, "behaviour": s.withdrawal_behaviour, "first_years": s.first_years}
+    sampling = {"sampling": Sampling(paths=s.paths, seed=seed)}
+    lapsing = case | {"lapses": s.lapses}
+    income = lapsing | {"annuity_ratios": s.annuity_ratios}
+    markets = case | {"volatilities": s.volatilities, "rates": s.rates}
+    gmwb: dict[str, object] = case | sampling | {"withdrawal": s.withdrawal, "behaviour": s.withdrawal_behaviour}
+    gmwb |= {"first_years": s.first_years, "withdrawal_rates": s.withdrawal_rates}
     rational = case | {"withdrawal_rate": s.withdrawal.rate}
-    return [
-        Stage("death", "fees.death_benefits", sampled | {"lapses": s.lapses}, makes=("table1",)),
-        Stage("accumulation", "fees.accumulation_benefits", sampled | {"lapses": s.lapses}, makes=("table2",)),
-        Stage("income", "fees.income_benefits", sampled | fixed, makes=("table3",)),
-        Stage(
-            "sensitivities",
-            "fees.sensitivities",
-            sampled | {"volatilities": s.volatilities, "rates": s.rates},
-            makes=("table6",),
-        ),
-        Stage(
-            "values",
-            "readings.values_and_readings",
-            sampled | fixed,
-            makes=("value_by_fee", "claims", "final_ratchet", "final_lapses", "start_year", "choices"),
-        ),
-        Stage(
-            "withdrawals",
-            "withdrawals.tables",
-            sampled | gmwb | {"withdrawal_rates": s.withdrawal_rates},
-            makes=("table4", "table5", "step_up_amount", "last_withdrawal", "choices"),
-        ),
+    fees = [
+        Stage("death", "fees.death_benefits", lapsing, makes=("table1",)),
+        Stage("accumulation", "fees.accumulation_benefits", lapsing, makes=("table2",)),
+        Stage("income", "fees.income_benefits", income, makes=("table3",)),
+        Stage("sensitivities", "fees.sensitivities", markets, makes=("table6",)),
+    ]
+    results = [
+        *fees,
+        Stage("values", "values.by_fee", lapsing, makes=("value_by_fee", "claims")),
+        Stage("withdrawals", "withdrawals.tables", gmwb, makes=("table4", "table5")),
         Stage(
             "rational",
             "rational.claims",
             rational | {"annuity_ratio": min(s.annuity_ratios)},
             makes=("claims", "optimal_withdrawals"),
         ),
+    ]
+    simulated_fees = [
+        Stage(f"{stage.name}_second", stage.function, stage.arguments | sampling, makes=(f"{stage.makes[0]}.second",))
+        for stage in fees
+    ]
+    return results + as_evidence(
+        *simulated_fees,
+        Stage("values_second", "values.at_full_fee", lapsing | sampling, makes=("claims.second",)),
+        Stage(
+            "income_readings",
+            "readings.of_income_benefits",
+            income,
+            makes=("final_ratchet", "final_lapses", "start_year", "choices"),
+        ),
+        Stage(
+            "withdrawal_readings",
+            "withdrawals.readings",
+            gmwb,
+            makes=("step_up_amount", "last_withdrawal", "choices"),
+            needs=("withdrawals",),
+        ),
         Stage("richer_models", "richer_models.fees", case | {"richer": s.richer_models}, makes=("richer_models",)),
         Stage(
             "rational_check",
             "rational_check.check",
             rational | {"meshes": s.meshes, "fitted_mesh": s.fitted_mesh},
-            makes=("claims", "mesh_bias"),
-            role="second_method",
+            makes=("claims.second", "claims.rebuilt", "mesh_bias"),
         ),
-    ]
+    )
 
 
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:

@@ -1,35 +1,19 @@
-"""Figure 1, the claims about it, and what the other readings of the paper would give."""
-
-import numpy as np
+"""What other readings of the paper would give for its income benefits."""
 
 from gmxb.behaviour.fixed_rates import Deterministic, NoSurrender
 from gmxb.contracts.gmxb import Gmxb
 from gmxb.engines.fair import fair_price
 from gmxb.engines.grid import Grid
-from gmxb.engines.paths import Paths
 from gmxb.estimate import Estimate
-from gmxb.papers.bauer2008.settings import BASES, BaseCase
-from gmxb.papers.common import Life, Sampling, add_choice, in_percent, vary_mortality, vary_start_year
+from gmxb.papers.bauer2008.settings import BaseCase
+from gmxb.papers.common import Life, add_choice, in_percent, vary_mortality, vary_start_year
 from gmxb.support.results import Results
 
 
-def values_and_readings(
-    case: BaseCase, sampling: Sampling, lapses: Deterministic, annuity_ratios: list[float]
-) -> Results:
-    results, q, premium = Results(), case.life.q(case.contract.term), case.contract.premium
-    staying, lapsing = Grid(case.market, NoSurrender(), q), Grid(case.market, lapses, q)
-    fees = np.linspace(0, 0.02, 21)
-    for base in BASES:
-        contract = case.contract.replace(accumulation=case.guarantee(base))
-        values = [(staying.value(contract.replace(guarantee_fee=fee)) + 1) * premium for fee in fees]
-        results.add_curve(
-            "value_by_fee", {"base": base}, "fee", 100 * fees, value=values, premium=[premium] * fees.size
-        )
-    contract = case.contract.replace(accumulation=case.guarantee("roll_up"), guarantee_fee=1.0)
-    for strategy, engine in enumerate((staying, lapsing), 1):
-        simulation = Paths(case.market, engine.behaviour, q, sampling.paths, sampling.seed)
-        value, second = ((method.value(contract) + 1) * premium for method in (engine, simulation))
-        results.claim(f"roll_up_gmab_value_at_full_fee_strategy{strategy}", value, second=second)
+def of_income_benefits(case: BaseCase, lapses: Deterministic, annuity_ratios: list[float]) -> Results:
+    """Price cells of Table 3 with and without a last ratchet and last surrenders, and on other mortality."""
+    results, q = Results(), case.life.q(case.contract.term)
+    staying = Grid(case.market, NoSurrender(), q)
 
     def fee(engine: Grid, contract: Gmxb) -> Estimate:
         return in_percent(fair_price(engine, contract, "guarantee_fee"))

@@ -1,6 +1,7 @@
 """Tables 4 and 5: the withdrawal benefit under the two strategies of Section 5.2.4."""
 
 import math
+from functools import partial
 
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.behaviour.withdrawals import GuaranteedWithdrawals, Schedule
@@ -21,6 +22,20 @@ def _as_in_the_text(rate: float, first_year: int, term: int) -> Schedule:
     return Schedule(amounts=tuple(amounts[:term]))
 
 
+def _fee_under(case: BaseCase, sampling: Sampling, behaviour: Behaviour, contract: Gmxb) -> Estimate:
+    engine = Paths(case.market, behaviour, case.life.q(contract.term), sampling.paths, sampling.seed)
+    return in_percent(fair_price(engine, contract, "guarantee_fee"))
+
+
+def _fee(
+    case: BaseCase, sampling: Sampling, behaviour: GuaranteedWithdrawals, contract: Gmxb, **changes: object
+) -> Estimate:
+    """The initial yearly amount is withdrawn, also after a step-up."""
+    assert contract.withdrawal
+    behaviour = behaviour.replace(amount=behaviour.amount or contract.withdrawal.rate)
+    return _fee_under(case, sampling, behaviour.replace(**changes), contract)
+
+
 def tables(
     case: BaseCase,
     sampling: Sampling,
@@ -29,18 +44,7 @@ def tables(
     first_years: list[int],
     withdrawal_rates: list[float],
 ) -> Results:
-    results, q = Results(), case.life.q(case.contract.term)
-
-    def fee_under(own: Behaviour, contract: Gmxb) -> Estimate:
-        engine = Paths(case.market, own, q, sampling.paths, sampling.seed)
-        return in_percent(fair_price(engine, contract, "guarantee_fee"))
-
-    def fee(contract: Gmxb, **changes: object) -> Estimate:
-        """The initial yearly amount is withdrawn, also after a step-up."""
-        assert contract.withdrawal
-        own = behaviour.replace(amount=behaviour.amount or contract.withdrawal.rate).replace(**changes)
-        return fee_under(own, contract)
-
+    results, fee = Results(), partial(_fee, case, sampling, behaviour)
     plain = case.contract.replace(withdrawal=withdrawal.replace(step_up=None))
     contracts = {
         "plain": plain,
@@ -51,21 +55,39 @@ def tables(
         for year in first_years if name == "step_up" else [1]:
             computed = fee(contract, first_year=year)
             results.add("table4", {"strategy": 1, "contract": name, "first_year": year}, computed=computed)
-            if name == "step_up":
-                stepped_up = fee(contract, first_year=year, amount=None)
-                results.add("step_up_amount", {"first_year": year}, initial=computed, stepped_up=stepped_up)
-                if year > 1:
-                    cell = f"table4/strategy=1/contract=step_up/first_year={year}"
-                    literal = fee_under(_as_in_the_text(withdrawal.rate, year, contract.term), contract)
-                    add_choice(results, "fourteen_years", cell, computed, literal)
-                    add_choice(results, "step_up_amount", cell, computed, stepped_up)
         computed = fee(contract, when="in_the_money")
         results.add("table4", {"strategy": 2, "contract": name, "first_year": 1}, computed=computed)
     for rate in withdrawal_rates:
-        contract, at = plain.replace(withdrawal=WithdrawalGuarantee(rate=rate)), {"withdrawal_rate": 100 * rate}
-        results.add("table5", at, computed=fee(contract))
+        contract = plain.replace(withdrawal=WithdrawalGuarantee(rate=rate))
+        results.add("table5", {"withdrawal_rate": 100 * rate}, computed=fee(contract))
+    return results
+
+
+def readings(
+    case: BaseCase,
+    sampling: Sampling,
+    withdrawal: WithdrawalGuarantee,
+    behaviour: GuaranteedWithdrawals,
+    first_years: list[int],
+    withdrawal_rates: list[float],
+    earlier: Results,
+) -> Results:
+    """Price cells of both tables with other amounts after a step-up, and other times of surrender."""
+    results, fee = Results(), partial(_fee, case, sampling, behaviour)
+    contract = case.contract.replace(withdrawal=withdrawal)
+    for year in first_years:
+        computed = earlier.one("table4", "computed", strategy=1, contract="step_up", first_year=year)
+        stepped_up = fee(contract, first_year=year, amount=None)
+        results.add("step_up_amount", {"first_year": year}, initial=computed, stepped_up=stepped_up)
+        if year > 1:
+            cell = f"table4/strategy=1/contract=step_up/first_year={year}"
+            literal = _fee_under(case, sampling, _as_in_the_text(withdrawal.rate, year, contract.term), contract)
+            add_choice(results, "fourteen_years", cell, computed, literal)
+            add_choice(results, "step_up_amount", cell, computed, stepped_up)
+    for rate in withdrawal_rates:
+        contract = case.contract.replace(withdrawal=WithdrawalGuarantee(rate=rate))
         by_time = {then: fee(contract, then=then) for then in ("surrender", "surrender_next_year")}
-        results.add("last_withdrawal", at, **by_time)
+        results.add("last_withdrawal", {"withdrawal_rate": 100 * rate}, **by_time)
         if rate == max(withdrawal_rates):
             add_choice(results, "last_withdrawal", f"table5/withdrawal_rate={100 * rate:g}", *by_time.values())
     return results

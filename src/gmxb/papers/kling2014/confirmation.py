@@ -2,9 +2,10 @@
 
 from gmxb.markets.heston import Heston
 from gmxb.markets.kinds import AnyMarket
+from gmxb.papers.kling2014.pool import RATCHETS, Pool
 from gmxb.papers.kling2014.second_methods import fund
 from gmxb.papers.kling2014.second_methods.hedge import HedgeInputs, hedge_results
-from gmxb.papers.kling2014.settings import RATCHETS, Hedging, Pool
+from gmxb.papers.kling2014.settings import Hedging
 from gmxb.support.results import Results
 
 TABLES = {"black_scholes": "table9", "heston": "table10"}

@@ -1,6 +1,7 @@
 """Tables 9 and 10: the delta hedge for every pair of assumed and actual behaviour, and the surrender boundaries."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -12,19 +13,17 @@ from gmxb.engines.grid import Grid
 from gmxb.estimate import Estimate
 from gmxb.markets.heston import Heston
 from gmxb.markets.kinds import AnyMarket
-from gmxb.papers.common import Sampling
-from gmxb.papers.kling2014.nested import check_surfaces, delta_noise
-from gmxb.papers.kling2014.settings import Hedging, Pool
-from gmxb.risk.hedge import Hedge, Noise
+from gmxb.papers.kling2014.pool import Pool
+from gmxb.papers.kling2014.settings import Hedging
+from gmxb.risk.hedge import Hedge, Outcome
 from gmxb.risk.instruments import Programme
 from gmxb.risk.marks import Marks
 from gmxb.risk.measures import share_below, statistic, tail_expectation
-from gmxb.risk.trading import real_world
+from gmxb.risk.trading import TradingDates, real_world
 from gmxb.support.arrays import Array
 from gmxb.support.results import Results
 
 PROFIT_GRID = np.arange(-20, 20.1, 0.5)
-NOISY_BATCHES = 4
 
 
 def _mean_loss_in_tail(profits: Array, level: float) -> float:
@@ -33,19 +32,11 @@ def _mean_loss_in_tail(profits: Array, level: float) -> float:
     return float(losses.mean()) if losses.size else 0.0
 
 
-def _measures(final: Array, lowest: Array, level: float) -> dict[str, Estimate]:
-    cte = partial(tail_expectation, level=level)
-    return {
-        "expected_profit": statistic(np.mean, final),
-        "cte_running": statistic(cte, lowest),
-        "cte_final": statistic(cte, final),
-    }
-
-
-def _boundary(results: Results, design: str, contract: Glwb, optimal: Hedge) -> None:
+def _boundary(results: Results, design: str, optimal: Hedge) -> None:
     """The lowest account before the withdrawal at which surrender pays, if no ratchet has happened."""
+    contract = optimal.contract
+    assert isinstance(contract, Glwb) and isinstance(optimal.marks, Marks)
     terms, rate = optimal.policies[0].terms[0], contract.withdrawal_rate
-    assert isinstance(optimal.marks, Marks)
     accounts = np.linspace(rate, 3, 3000)
     for year in range(1, min(41, optimal.horizon)):
         mark = max(1 - rate * (year - 1), 0) if contract.ratchet == "remaining_base" else 1.0
@@ -58,42 +49,58 @@ def _boundary(results: Results, design: str, contract: Glwb, optimal: Hedge) -> 
             results.add("boundary", {"product": design, "year": year}, account=boundary)
 
 
-def tables(pool: Pool, sampling: Sampling, design: str, market: AnyMarket, heston: Heston, hedging: Hedging) -> Results:
-    """Contracts are priced, marked and hedged under Black-Scholes, also on the Heston paths."""
-    results, q, trades = Results(), pool.life.q(), hedging.trades_per_year
-    hedges: dict[tuple[str, str], tuple[Hedge, Noise | None]] = {}
-    for pricing, assumed in pool.behaviours.items():
-        rate = fair_price(Grid(market, assumed, q), pool.product(design), "withdrawal_rate").found()
-        contract = pool.product(design).replace(withdrawal_rate=rate.value)
-        hedge = Hedge(contract, market, assumed, q, actual=list(pool.behaviours.values()))
-        hedges[pricing, "computed"] = hedge, None
-        nested = check_surfaces(results, {"product": design, "behaviour": pricing}, hedge, assumed, sampling)
-        if pricing == "optimal":
-            _boundary(results, design, contract, hedge)
-            for column, noise in delta_noise(nested, contract, market, hedging, sampling.seed).items():
-                hedges[pricing, column] = hedge, noise
+def hedge_for(pool: Pool, design: str, market: AnyMarket, pricing: str, rate: float) -> Hedge:
+    """The hedge of an insurer who assumes the behaviour `pricing`, with a pool for each actual behaviour."""
+    contract = pool.product(design).replace(withdrawal_rate=rate)
+    return Hedge(contract, market, pool.behaviours[pricing], pool.life.q(), actual=list(pool.behaviours.values()))
 
-    fitted_noise = f"noise{hedging.all_bumps.index(hedging.fitted_bump) + 1}"
+
+def paths_in(world: AnyMarket, pool: Pool, hedging: Hedging, seed: int) -> Iterator[TradingDates]:
+    """Batches of real-world paths over the longest life."""
+    trades = hedging.trades_per_year
+    periods = np.full(pool.life.q().size * trades, 1 / trades)
+    return real_world(world, periods, hedging.paths, seed, hedging.drift - world.initial_rate)
+
+
+def final_and_lowest(outcomes: list[Outcome]) -> Array:
+    """The batches' profits in percent, as [pool, (final, lowest), batch, path]."""
+    profits = np.array([(outcome.profit, outcome.lowest_profit) for outcome in outcomes])
+    return np.asarray(100 * profits.transpose(2, 1, 0, 3))
+
+
+def add_measures(
+    results: Results, table: str, at: dict[str, str], column: str, final: Array, lowest: Array, level: float
+) -> None:
+    """Add the table's three measures, and the final CTE if scenarios that end in a profit are left out of its tail."""
+    cte = partial(tail_expectation, level=level)
+    numbers = {
+        ("expected_profit", column): statistic(np.mean, final),
+        ("cte_running", column): statistic(cte, lowest),
+        ("cte_final", column): statistic(cte, final),
+        ("cte_final", f"{column}_losses_only"): statistic(partial(_mean_loss_in_tail, level=level), final),
+    }
+    for (measure, name), estimate in numbers.items():
+        results.add(table, at | {"measure": measure}, **{name: estimate})
+
+
+def tables(pool: Pool, design: str, market: AnyMarket, heston: Heston, hedging: Hedging, seed: int) -> Results:
+    """Contracts are priced, marked and hedged under Black-Scholes, also on the Heston paths."""
+    results, hedges = Results(), {}
+    for pricing, assumed in pool.behaviours.items():
+        rate = fair_price(Grid(market, assumed, pool.life.q()), pool.product(design), "withdrawal_rate").found()
+        results.add("_hedged", {"product": design, "pricing": pricing}, rate=rate)
+        hedges[pricing] = hedge_for(pool, design, market, pricing, rate.value)
+    _boundary(results, design, hedges["optimal"])
+
     for table, world in (("table9", market), ("table10", heston)):
-        months, premium = np.full(q.size * trades, 1 / trades), hedging.drift - world.initial_rate
-        profits = defaultdict(list)
-        for index, dates in enumerate(real_world(world, months, hedging.paths, sampling.seed, premium)):
-            for run, (hedge, added) in hedges.items():
-                if added is None or index < NOISY_BATCHES:
-                    outcome = hedge.run(Programme(trades), dates, added)
-                    profits[run].append((outcome.profit, outcome.lowest_profit))
-        for (pricing, column), batches in profits.items():
-            by_pool = 100 * np.array(batches).transpose(2, 1, 0, 3)
-            for actual, (final, lowest) in zip(pool.behaviours, by_pool, strict=True):
+        outcomes = defaultdict(list)
+        for dates in paths_in(world, pool, hedging, seed):
+            for pricing, hedge in hedges.items():
+                outcomes[pricing].append(hedge.run(Programme(hedging.trades_per_year), dates))
+        for pricing, batches in outcomes.items():
+            for actual, (final, lowest) in zip(pool.behaviours, final_and_lowest(batches), strict=True):
                 at = {"pricing": pricing, "actual": actual, "product": design}
-                measures = _measures(final, lowest, hedging.level)
-                for measure, estimate in measures.items():
-                    results.add(table, at | {"measure": measure}, **{column: estimate})
-                losses_only = statistic(partial(_mean_loss_in_tail, level=hedging.level), final)
-                results.add(table, at | {"measure": "cte_final"}, **{f"{column}_losses_only": losses_only})
-                if column == (fitted_noise if pricing == "optimal" else "computed"):
-                    for measure, estimate in (measures | {"cte_final": losses_only}).items():
-                        results.add(table, at | {"measure": measure}, rebuilt=estimate)
-                if (table, column) == ("table9", "computed") and pricing in ("optimal", "ns", "ds"):
+                add_measures(results, table, at, "computed", final, lowest, hedging.level)
+                if table == "table9" and pricing in ("optimal", "ns", "ds"):
                     results.add_curve("profits", at, "profit", PROFIT_GRID, probability=share_below(final, PROFIT_GRID))
     return results

@@ -5,7 +5,7 @@ from itertools import product
 from gmxb.engines.fair import fair_price
 from gmxb.engines.grid import Grid
 from gmxb.markets.kinds import AnyMarket
-from gmxb.papers.kling2014.settings import Pool
+from gmxb.papers.kling2014.pool import Pool
 from gmxb.support.results import Results
 
 

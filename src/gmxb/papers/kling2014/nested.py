@@ -1,6 +1,7 @@
 """The paper's nested simulation on a small scale: to check the surfaces, and to measure the noise of its deltas."""
 
 from functools import lru_cache
+from itertools import islice, product
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -9,11 +10,15 @@ from gmxb.behaviour.behaviour import Behaviour
 from gmxb.contracts.glwb import Glwb
 from gmxb.contracts.glwb_rules import GlwbState
 from gmxb.estimate import mean_of
+from gmxb.markets.heston import Heston
 from gmxb.markets.kinds import AnyMarket
 from gmxb.markets.scenarios import NOISE_STREAM, generator, simulate
 from gmxb.papers.common import Sampling
+from gmxb.papers.kling2014.hedging import add_measures, final_and_lowest, hedge_for, paths_in
+from gmxb.papers.kling2014.pool import Pool
 from gmxb.papers.kling2014.settings import Hedging
-from gmxb.risk.hedge import Hedge, Noise
+from gmxb.risk.hedge import Hedge, Noise, Outcome
+from gmxb.risk.instruments import Programme
 from gmxb.risk.nested import Nested, inner_scenarios
 from gmxb.risk.trading import TradingDates
 from gmxb.support.arrays import Array
@@ -25,6 +30,7 @@ CHECKED = ((0, 0.9, 1.0), (8, 0.45, 0.7))
 NOISE_YEARS = np.array([0, 4, 9, 15, 23, 33])
 NOISE_ACCOUNTS = np.array([0.1, 0.4, 0.65, 0.9, 1.15, 1.5, 2.5])
 NOISE_PATHS = 1024
+NOISY_BATCHES = 4
 
 _inner_scenarios = lru_cache(len(CHECKED))(inner_scenarios)  # all behaviours are checked on the same ones
 
@@ -82,3 +88,39 @@ def delta_noise(nested: Nested, contract: Glwb, market: AnyMarket, hedging: Hedg
         return noise
 
     return {f"noise{index + 1}": noise_for(index) for index in range(len(hedging.all_bumps))}
+
+
+def _add_rebuilt(results: Results, source: Results, column: str, pool: Pool, design: str, pricing: str) -> None:
+    """Copy a column as the paper's own procedure, whose final CTE leaves profits out of the tail."""
+    columns = {"expected_profit": column, "cte_running": column, "cte_final": f"{column}_losses_only"}
+    for table, actual, measure in product(("table9", "table10"), pool.behaviours, columns):
+        at = {"pricing": pricing, "actual": actual, "product": design, "measure": measure}
+        results.add(table, at, rebuilt=source.one(table, columns[measure], **at))
+
+
+def nested_hedge(
+    pool: Pool, sampling: Sampling, design: str, market: AnyMarket, heston: Heston, hedging: Hedging, earlier: Results
+) -> Results:
+    """Check one product's surfaces, and repeat the hedge for optimal behaviour with the noise of nested deltas."""
+    results = Results()
+    for pricing, assumed in pool.behaviours.items():
+        rate = earlier.one("_hedged", "rate", pricing=pricing)
+        hedge = hedge_for(pool, design, market, pricing, rate.value)
+        nested = check_surfaces(results, {"product": design, "behaviour": pricing}, hedge, assumed, sampling)
+        if pricing != "optimal":
+            _add_rebuilt(results, earlier, "computed", pool, design, pricing)
+            continue
+        assert isinstance(hedge.contract, Glwb)
+        noises = delta_noise(nested, hedge.contract, market, hedging, sampling.seed)
+        for table, world in (("table9", market), ("table10", heston)):
+            outcomes: dict[str, list[Outcome]] = {column: [] for column in noises}
+            for dates in islice(paths_in(world, pool, hedging, sampling.seed), NOISY_BATCHES):
+                for column, noise in noises.items():
+                    outcomes[column].append(hedge.run(Programme(hedging.trades_per_year), dates, noise))
+            for column, batches in outcomes.items():
+                for actual, (final, lowest) in zip(pool.behaviours, final_and_lowest(batches), strict=True):
+                    at = {"pricing": pricing, "actual": actual, "product": design}
+                    add_measures(results, table, at, column, final, lowest, hedging.level)
+        fitted = f"noise{hedging.all_bumps.index(hedging.fitted_bump) + 1}"
+        _add_rebuilt(results, results, fitted, pool, design, pricing)
+    return results

@@ -3,8 +3,18 @@
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling
 from gmxb.papers.kling2014.inputs import inputs
-from gmxb.papers.kling2014.settings import RATCHETS, Pool, Settings
-from gmxb.papers.outline import Evidence, Figure, Outline, Stage, Table, mortality_choices, with_conclusions
+from gmxb.papers.kling2014.pool import RATCHETS, Pool
+from gmxb.papers.kling2014.settings import Settings
+from gmxb.papers.outline import (
+    Evidence,
+    Figure,
+    Outline,
+    Stage,
+    Table,
+    as_evidence,
+    mortality_choices,
+    with_conclusions,
+)
 from gmxb.support.results import Coordinate
 
 
@@ -13,13 +23,18 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
     pool = {"pool": Pool(life=life, contract=s.contract, surrender_rates=s.surrender_rates)}
     sampled = pool | {"sampling": Sampling(paths=s.paths, seed=seed)}
     bs, heston = s.black_scholes.market, s.heston.market
-    stages = []
+    results: list[Stage] = []
+    evidence: list[Stage] = []
 
     def rates(table: str, key: str, value: float, rate: float, market: object) -> None:
         name = f"{table}_{key}{value:g}_rate{100 * rate:g}".replace("-", "minus").replace(".", "p")
         at: dict[str, Coordinate] = {key: value, "rate": 100 * rate}
         cell = {"market": market, "surrender_fees": s.surrender_fees, "table": table, "at": at}
-        stages.append(Stage(name, "rates.fair_rates", sampled | cell, makes=(table, "regression_loss"), at=at))
+        results.append(Stage(name, "rates.fair_rates", pool | cell, makes=(table, "_fair"), at=at))
+        simulated = (f"{table}.second", "regression_loss")
+        evidence.append(
+            Stage(f"{name}_second", "rate_evidence.simulated_rates", sampled | cell, simulated, at, needs=(name,))
+        )
 
     markets = [(v, bs.initial_rate) for v in s.black_scholes.volatilities] + [
         (bs.volatility, r) for r in s.black_scholes.rates
@@ -30,22 +45,18 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
         [(p, heston.initial_rate) for p in s.heston.lambdas] + [(0.0, r) for r in s.heston.rates]
     ):
         rates("table6", "lambda", price, rate, heston.with_risk_premium(price).replace(rate=rate))
-    stages += [
+    evidence += [
         Stage(
             "summary",
             "summary.summarise",
             {"surrender_fees": s.surrender_fees},
             makes=("regression_summary", "simulation_check"),
-            needs=tuple(stage.name for stage in stages),
+            needs=tuple(stage.name for stage in results + evidence),
         ),
-        Stage(
-            "pricing_parameters",
-            "rates.pricing_parameters",
-            {"heston": heston, "lambdas": s.heston.table5_lambdas},
-            makes=("table5",),
-        ),
-        Stage("mortality", "rates.mortality_readings", pool | {"market": bs}, makes=("start_year", "choices")),
+        Stage("mortality", "rate_evidence.mortality_readings", pool | {"market": bs}, makes=("start_year", "choices")),
     ]
+    premiums = {"heston": heston, "lambdas": s.heston.table5_lambdas}
+    results.append(Stage("pricing_parameters", "risk_premium.pricing_parameters", premiums, makes=("table5",)))
 
     mispriced = {
         "table7": (
@@ -63,20 +74,26 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
         for table, actual in mispriced.items():
             named = dict(zip(("as_priced", "higher_volatility", "lower_rate"), actual, strict=True))
             cells = pool | {"name": table, "design": design, "markets": named}
-            stages.append(Stage(f"{table}_{design}", "mispricing.table", cells, makes=(table,)))
-        hedge = {"design": design, "market": bs, "heston": heston, "hedging": s.hedging}
-        hedged = ("table9", "table10", "profits", "boundary", "nested_check")
-        stages.append(Stage(f"hedging_{design}", "hedging.tables", sampled | hedge, makes=hedged))
-        stages.append(
+            results.append(Stage(f"{table}_{design}", "mispricing.table", cells, makes=(table,)))
+        hedge = pool | {"design": design, "market": bs, "heston": heston, "hedging": s.hedging}
+        hedged = ("table9", "table10", "profits", "boundary", "_hedged")
+        results.append(Stage(f"hedging_{design}", "hedging.tables", hedge | {"seed": seed}, makes=hedged))
+        evidence += [
+            Stage(
+                f"nested_hedge_{design}",
+                "nested.nested_hedge",
+                hedge | sampled,
+                makes=("table9.noise*", "table9.rebuilt", "table10.noise*", "table10.rebuilt", "nested_check"),
+                needs=(f"hedging_{design}",),
+            ),
             Stage(
                 f"second_hedge_{design}",
                 "confirmation.second_hedge",
-                pool | hedge | {"seed": seed},
-                makes=("table9", "table10"),
-                role="second_method",
-            )
-        )
-    return stages
+                hedge | {"seed": seed},
+                makes=("table9.second", "table10.second"),
+            ),
+        ]
+    return results + as_evidence(*evidence)
 
 
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:

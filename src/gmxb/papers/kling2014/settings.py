@@ -1,18 +1,13 @@
-"""The keys of config/papers/kling2014.yaml, and the products and behaviours that the tables run through."""
+"""The keys of config/papers/kling2014.yaml."""
 
 from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from gmxb.behaviour.behaviour import Behaviour
-from gmxb.behaviour.fixed_rates import Deterministic, NoSurrender
-from gmxb.behaviour.moneyness import Moneyness
-from gmxb.behaviour.optimal import Optimal
-from gmxb.behaviour.option_value import OptionValue
 from gmxb.contracts.glwb import Glwb
 from gmxb.markets.heston import Heston
 from gmxb.mortality.basis import Insured
-from gmxb.papers.common import LevyAtConstantRate, Life
+from gmxb.papers.common import LevyAtConstantRate
 from gmxb.support.schema import (
     Fee,
     FormatVersion,
@@ -26,7 +21,6 @@ from gmxb.support.schema import (
     whole,
 )
 
-RATCHETS = {"I": "none", "II": "lookback", "III": "remaining_base"}
 Bump = Annotated[float, number(0.0001, 0.2, percentage=True)]
 Lambda = Annotated[float, number(-50, 50)]
 
@@ -83,23 +77,3 @@ class Settings(Parameters):
     black_scholes: BlackScholesStudy
     heston: HestonStudy
     hedging: Hedging
-
-
-class Pool(Parameters):
-    life: Life
-    contract: Glwb
-    surrender_rates: Some[Probability]
-
-    def product(self, name: str) -> Glwb:
-        return self.contract.replace(ratchet=RATCHETS[name])
-
-    @property
-    def behaviours(self) -> dict[str, Behaviour]:
-        rates = self.surrender_rates
-        return {
-            "optimal": Optimal(),
-            "ov": OptionValue(surrender_rates=rates),
-            "itm": Moneyness(surrender_rates=rates),
-            "ns": NoSurrender(),
-            "ds": Deterministic(surrender_rates=rates),
-        }

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from gmxb.estimate import Estimate
-from gmxb.papers.kling2014.settings import RATCHETS
+from gmxb.papers.kling2014.pool import RATCHETS
 from gmxb.support.results import Results, estimate_in
 
 

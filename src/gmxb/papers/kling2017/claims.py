@@ -56,19 +56,22 @@ def _of_values(earlier: Results, trigger: str) -> dict[str, Estimate]:
     }
 
 
-def claims(earlier: Results, trigger: str) -> Results:
+def by_trigger(earlier: Results) -> Results:
+    """The claims that need no hedge, under both readings of the lapse trigger."""
     results = Results()
     for reading in TRIGGERS:
         for name, estimate in _of_values(earlier, reading).items():
-            results.add(
-                "claims",
-                {"claim": name},
-                **{reading: estimate},
-                **({"computed": estimate} if reading == trigger else {}),
-            )
+            results.add("claims", {"claim": name}, **{reading: estimate})
     for name in ("fair_charge_single", "fair_charge_regular", "value_single"):
         readings = (results.one("claims", reading, claim=name) for reading in TRIGGERS)
         add_choice(results, "trigger", f"claims/claim={name}", *readings)
+    return results
+
+
+def claims(earlier: Results, trigger: str) -> Results:
+    results = Results()
+    for name, estimate in _of_values(earlier, trigger).items():
+        results.claim(name, estimate)
     capital = partial(earlier.every, "capital", "capital", trigger=trigger, risk="market")
     single, regular = capital(scenario="base", premiums="single"), capital(scenario="base", premiums="regular")
     results.claim("market_scr_smallest_single", smallest(single))

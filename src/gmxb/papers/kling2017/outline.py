@@ -1,10 +1,12 @@
 """What the workflow computes for this paper, and how it is shown."""
 
+from dataclasses import replace
+
 from gmxb.markets.cir import Cir
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling
 from gmxb.papers.kling2017.inputs import inputs
-from gmxb.papers.kling2017.settings import Pool, Settings
+from gmxb.papers.kling2017.settings import TRIGGERS, Pool, Settings
 from gmxb.papers.outline import (
     Choice,
     Evidence,
@@ -12,9 +14,11 @@ from gmxb.papers.outline import (
     Outline,
     Stage,
     Table,
+    as_evidence,
     mortality_choices,
     with_conclusions,
 )
+from gmxb.support.results import Coordinate
 
 
 def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
@@ -33,24 +37,41 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
         "high_volatility": (pool, s.market.replace(volatility=s.high_volatility)),
         "secondary": (pool.replace(behaviour=s.behaviour.replace(secondary_market=s.secondary_market)), s.market),
     }
-    stages = [
-        Stage(
-            "charges", "values.charges", {"pool": pool, "market": s.market}, makes=("charges", "start_year", "choices")
-        )
-    ]
-    for name, (own_pool, market) in scenarios.items():
-        case = {"pool": own_pool, "scenario": name, "market": market}
+    chosen = s.behaviour.trigger
+    (other,) = (trigger for trigger in TRIGGERS if trigger != chosen)
+
+    def with_other_trigger(stage: Stage) -> Stage:
+        usual = stage.arguments["pool"]
+        arguments = stage.arguments | {"pool": usual.replace(behaviour=usual.behaviour.replace(trigger=other))}
+        return replace(stage, name=f"{stage.name}_{other}", arguments=arguments, at=stage.at | {"trigger": other})
+
+    base = {"pool": pool, "market": s.market}
+    on_grids = [Stage("charges", "values.charges", base, makes=("charges",))]
+    hedges, simulations = [], []
+    for name, (holders, market) in scenarios.items():
+        case = {"pool": holders, "scenario": name, "market": market}
         sampled = case | {"sampling": Sampling(paths=s.paths, seed=seed)}
         hedged = case | {"hedging": s.hedging, "seed": seed}
-        stages += [
-            Stage(f"values_{name}", "values.values", sampled, makes=("values", "capital"), at={"scenario": name}),
-            Stage(f"hedging_{name}", "hedging.market_risk", hedged, makes=("capital",), at={"scenario": name}),
-        ]
-    figures = tuple(stage.name for stage in stages)
-    claims = Stage(
-        "claims", "claims.claims", {"trigger": s.behaviour.trigger}, makes=("claims", "choices"), needs=figures
+        at: dict[str, Coordinate] = {"scenario": name}
+        on_grids.append(Stage(f"values_{name}", "values.values", case, ("values", "capital"), at))
+        hedges.append(Stage(f"hedging_{name}", "hedging.market_risk", hedged, ("capital",), at))
+        simulations.append(Stage(f"values_{name}_second", "evidence.simulated_values", sampled, ("values.second",), at))
+    figures = tuple(stage.name for stage in on_grids + hedges)
+    claims = Stage("claims", "claims.claims", {"trigger": chosen}, makes=("claims",), needs=figures)
+    other_reading = [with_other_trigger(stage) for stage in on_grids]
+    evidence = as_evidence(
+        *other_reading,
+        *simulations,
+        Stage("mortality", "evidence.mortality_readings", base, makes=("start_year", "choices")),
+        Stage(
+            "triggers",
+            "claims.by_trigger",
+            {},
+            makes=(*(f"claims.{trigger}" for trigger in TRIGGERS), "choices"),
+            needs=tuple(stage.name for stage in on_grids + other_reading),
+        ),
     )
-    return [*stages, claims]
+    return [*on_grids, *hedges, claims, *evidence]
 
 
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:

@@ -1,4 +1,4 @@
-"""Tables 4 and 5: static and dynamic fees, each by a PDE and by a method that shares no code with it."""
+"""Tables 4 and 5: the static and the dynamic fee, each by its PDE."""
 
 from itertools import product
 
@@ -8,84 +8,56 @@ from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.behaviour.optimal import Optimal
 from gmxb.continuous_gmwb.free_boundary import EXCESS, GmwbFreeBoundary
 from gmxb.continuous_gmwb.pde import GmwbPde, annuity_certain
-from gmxb.continuous_gmwb.second_methods.engines import GmwbAsian, GmwbDatesLimit
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.engine import LEVELS, Engine
 from gmxb.engines.fair import fair_price, price_by_level
 from gmxb.estimate import Estimate, extrapolate
 from gmxb.markets.black_scholes import BlackScholes
-from gmxb.mortality.basis import GompertzMakeham, Insured
-from gmxb.papers.common import Life, Sampling
 from gmxb.papers.milevsky2004.settings import Table4
 from gmxb.support.results import Results
 
 BP = 10_000
 IMMORTAL = np.zeros(1)
-Gmwb = Engine[ContinuousGmwb]
+# What the dynamic holder may do.
+PROBLEMS = {"any_amount": Optimal(), "surrender_only": Optimal(surrender_only=True)}
 
 
-def _fee(engine: Gmwb, contract: ContinuousGmwb) -> Estimate:
+def fair_fee(engine: Engine[ContinuousGmwb], contract: ContinuousGmwb) -> Estimate:
     return fair_price(engine, contract, "guarantee_fee").found()
 
 
-def _cell(first: Gmwb, second: Gmwb, contract: ContinuousGmwb) -> dict[str, Estimate | float]:
-    fair = fair_price(first, contract, "guarantee_fee")
-    coarse, medium, fine = (BP * fee for fee in price_by_level(first, contract, "guarantee_fee", fair))
-    return {
-        "computed": fair.found() * BP,
-        "second": _fee(second, contract) * BP,
-        "coarse": coarse,
-        "medium": medium,
-        "fine": fine,
-    }
+def _cell(engine: Engine[ContinuousGmwb], contract: ContinuousGmwb) -> dict[str, Estimate | float]:
+    fair = fair_price(engine, contract, "guarantee_fee")
+    coarse, medium, fine = (BP * fee for fee in price_by_level(engine, contract, "guarantee_fee", fair))
+    return {"computed": fair.found() * BP, "coarse": coarse, "medium": medium, "fine": fine}
 
 
-def _static_cell(market: BlackScholes, contract: ContinuousGmwb, sampling: Sampling) -> dict[str, Estimate | float]:
-    inputs = (market, NoSurrender(), IMMORTAL)
-    return _cell(GmwbPde(*inputs), GmwbAsian(*inputs, sampling.paths, sampling.seed), contract)
-
-
-def static_by_rate(market: BlackScholes, contract: ContinuousGmwb, sampling: Sampling, table4: Table4) -> Results:
+def static_by_rate(market: BlackScholes, contract: ContinuousGmwb, table4: Table4) -> Results:
     results = Results()
     for rate, volatility in product(table4.withdrawal_rates, table4.volatilities):
-        cell = _static_cell(market.replace(volatility=volatility), contract.replace(withdrawal_rate=rate), sampling)
+        engine = GmwbPde(market.replace(volatility=volatility), NoSurrender(), IMMORTAL)
+        cell = _cell(engine, contract.replace(withdrawal_rate=rate))
         results.add("table4", {"withdrawal_rate": 100 * rate, "volatility": 100 * volatility}, **cell)
     return results
 
 
-def static_by_volatility(
-    market: BlackScholes, contract: ContinuousGmwb, sampling: Sampling, volatilities: list[float]
-) -> Results:
+def static_by_volatility(market: BlackScholes, contract: ContinuousGmwb, volatilities: list[float]) -> Results:
     results = Results()
     for volatility in volatilities:
-        cell = _static_cell(market.replace(volatility=volatility), contract, sampling)
-        results.add("table5", {"volatility": 100 * volatility, "behaviour": "static"}, **cell)
+        engine = GmwbPde(market.replace(volatility=volatility), NoSurrender(), IMMORTAL)
+        results.add("table5", {"volatility": 100 * volatility, "behaviour": "static"}, **_cell(engine, contract))
     return results
 
 
-def split_and_mortality(
-    market: BlackScholes,
-    contract: ContinuousGmwb,
-    sampling: Sampling,
-    annuity_rates: list[float],
-    ages: list[int],
-    law: GompertzMakeham,
-) -> Results:
+def split(market: BlackScholes, contract: ContinuousGmwb, annuity_rates: list[float]) -> Results:
+    """The claims on the contract's two parts, the annuity and the put."""
     results, years = Results(), 1 / contract.withdrawal_rate
     for rate in annuity_rates:
         results.claim(f"annuity_rate{100 * rate:g}", Estimate(100 * annuity_certain(rate, years) / years))
-    for age in (None, *ages):
-        q = IMMORTAL if age is None else Life(insured=Insured(age=age), mortality=law).q(int(years) + 1)
-        engine = GmwbPde(market, NoSurrender(), q)
-        fee = _fee(engine, contract)
-        second = _fee(GmwbAsian(market, NoSurrender(), q, sampling.paths, sampling.seed), contract)
-        parts = engine.parts(contract.replace(guarantee_fee=fee.value))
-        put = parts["asian_put"] * 100
-        at = {"age": "no mortality" if age is None else str(age)}
-        results.add("mortality", at, fee=fee * BP, second=second * BP, annuity=parts["annuity"] * 100, put=put)
-        if age is None:
-            results.claim("option_value", put)
-            results.claim("expected_final_account", put * np.exp(market.initial_rate * years))
+    engine = GmwbPde(market, NoSurrender(), IMMORTAL)
+    put = engine.parts(contract.replace(guarantee_fee=fair_fee(engine, contract).value))["asian_put"] * 100
+    results.claim("option_value", put)
+    results.claim("expected_final_account", put * np.exp(market.initial_rate * years))
     return results
 
 
@@ -106,13 +78,10 @@ def _describe_solution(results: Results, engine: GmwbFreeBoundary, contract: Con
 
 def dynamic(market: BlackScholes, contract: ContinuousGmwb, behaviour: Optimal, volatilities: list[float]) -> Results:
     results = Results()
-    problems = {"any_amount": Optimal(), "surrender_only": Optimal(surrender_only=True)}
     for volatility in volatilities:
-        own = market.replace(volatility=volatility)
-        cell = _cell(GmwbFreeBoundary(own, behaviour, IMMORTAL), GmwbDatesLimit(own, behaviour, IMMORTAL), contract)
-        cell |= {name: _fee(GmwbFreeBoundary(own, how, IMMORTAL), contract) * BP for name, how in problems.items()}
-        results.add("table5", {"volatility": 100 * volatility, "behaviour": "dynamic"}, **cell)
-    for name, problem in problems.items():
+        engine = GmwbFreeBoundary(market.replace(volatility=volatility), behaviour, IMMORTAL)
+        results.add("table5", {"volatility": 100 * volatility, "behaviour": "dynamic"}, **_cell(engine, contract))
+    for name, problem in PROBLEMS.items():
         engine = GmwbFreeBoundary(market, problem, IMMORTAL)
-        _describe_solution(results, engine, contract.replace(guarantee_fee=_fee(engine, contract).value), name)
+        _describe_solution(results, engine, contract.replace(guarantee_fee=fair_fee(engine, contract).value), name)
     return results

@@ -3,47 +3,63 @@
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Sampling
 from gmxb.papers.milevsky2004.settings import Settings
-from gmxb.papers.outline import Evidence, Figure, Outline, Stage, Table, with_conclusions
+from gmxb.papers.outline import Evidence, Figure, Outline, Stage, Table, as_evidence, with_conclusions
 
 
 def _stages(s: Settings, seed: int) -> list[Stage]:
-    sampling, case = {"sampling": Sampling(paths=s.paths, seed=seed)}, {"market": s.market, "contract": s.contract}
-    table5 = {"volatilities": s.table5_volatilities}
-    return [
+    sampling = {"sampling": Sampling(paths=s.paths, seed=seed)}
+    case = {"market": s.market, "contract": s.contract}
+    table4, table5 = {"table4": s.table4}, {"volatilities": s.table5_volatilities}
+    ruin = {"withdrawal_rate": s.contract.withdrawal_rate, "ruin": s.ruin}
+    dynamic = case | table5 | {"behaviour": s.dynamic_behaviour}
+    results = [
         Stage(
             "examples",
             "ruin.examples",
             {"contract": s.contract, "returns": s.example_returns, "ruin": s.ruin, "seed": seed},
             makes=("table2", "examples"),
         ),
+        Stage("ruin", "ruin.probabilities", ruin, makes=("table3", "claims")),
+        Stage("static_by_rate", "fees.static_by_rate", case | table4, makes=("table4",)),
+        Stage("static_by_volatility", "fees.static_by_volatility", case | table5, makes=("table5",)),
+        Stage("split", "fees.split", case | {"annuity_rates": s.annuity_rates}, makes=("claims",)),
+        Stage("dynamic", "fees.dynamic", dynamic, makes=("table5", "boundary", "hedge_ratio")),
+    ]
+    coarse_fees = [
+        f"{table}.{column}" for table in ("table4", "table5") for column in ("upwind_*", "yearly", "quarterly")
+    ]
+    return results + as_evidence(
         Stage(
-            "ruin",
-            "ruin.probabilities",
-            sampling | {"withdrawal_rate": s.contract.withdrawal_rate, "ruin": s.ruin},
-            makes=("table3", "claims"),
+            "ruin_second",
+            "ruin_evidence.probabilities",
+            ruin | sampling,
+            makes=("table3.second", "table3.rebuilt", "table3.upwind_*", "claims.second", "claims.rebuilt"),
         ),
-        Stage("static_by_rate", "fees.static_by_rate", case | sampling | {"table4": s.table4}, makes=("table4",)),
-        Stage("static_by_volatility", "fees.static_by_volatility", case | sampling | table5, makes=("table5",)),
         Stage(
-            "split",
-            "fees.split_and_mortality",
-            case | sampling | {"annuity_rates": s.annuity_rates, "ages": s.ages, "law": s.law},
-            makes=("claims", "mortality"),
+            "static_second",
+            "fee_evidence.static",
+            case | sampling | table4 | table5,
+            makes=("table4.second", "table5.second"),
         ),
         Stage(
-            "dynamic",
-            "fees.dynamic",
-            case | table5 | {"behaviour": s.dynamic_behaviour},
-            makes=("table5", "boundary", "hedge_ratio"),
+            "dynamic_second",
+            "fee_evidence.dynamic",
+            dynamic,
+            makes=("table5.second", "table5.any_amount", "table5.surrender_only"),
+        ),
+        Stage(
+            "mortality",
+            "fee_evidence.with_mortality",
+            case | sampling | {"ages": s.ages, "law": s.law},
+            makes=("mortality",),
         ),
         Stage(
             "discretisation",
             "discretisation.experiment",
-            table5 | {"rate": s.market.rate, "table4": s.table4, "withdrawal_rate": s.contract.withdrawal_rate},
-            makes=("table4", "table5"),
-            role="evidence",
+            table4 | table5 | {"rate": s.market.rate, "withdrawal_rate": s.contract.withdrawal_rate},
+            makes=tuple(coarse_fees),
         ),
-    ]
+    )
 
 
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:

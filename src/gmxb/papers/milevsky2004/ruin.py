@@ -1,19 +1,17 @@
 """Tables 2 and 3 and Figures 1 to 3: example accounts, and the real-world probability of ruin."""
 
 import math
+from collections.abc import Iterator
 from itertools import product
-from typing import get_args
 
 import numpy as np
 
-from gmxb.continuous_gmwb.pde import RuinScheme, appendix_scheme, is_ruined, ruin_by_level
-from gmxb.continuous_gmwb.second_methods.asian import AsianPaths
+from gmxb.continuous_gmwb.pde import ruin_by_level
 from gmxb.contracts.gmwb import ContinuousGmwb
-from gmxb.estimate import Estimate, extrapolate, mean_of
-from gmxb.papers.common import Sampling
+from gmxb.estimate import Estimate, extrapolate
 from gmxb.papers.milevsky2004.settings import Ruin
 from gmxb.support.arrays import Array
-from gmxb.support.results import Results
+from gmxb.support.results import Coordinate, Results
 
 EXAMPLE_PATHS = 20_000
 NEVER = 2.0  # stands for the time of ruin, as a share of the term, on a path that has none
@@ -69,32 +67,21 @@ def examples(contract: ContinuousGmwb, returns: list[float], ruin: Ruin, seed: i
     return results
 
 
-def probabilities(withdrawal_rate: float, ruin: Ruin, sampling: Sampling) -> Results:
+def cells(ruin: Ruin) -> Iterator[tuple[float, float, str, dict[str, Coordinate]]]:
+    """The volatility and drift of each printed probability, with its series and its place there."""
+    for volatility, drift in product(ruin.volatilities, ruin.drifts):
+        yield volatility, drift, "table3", {"volatility": 100 * volatility, "drift": 100 * drift}
+    for volatility in ruin.example_volatilities:
+        claim = f"ruin_drift{100 * ruin.example_drift:g}_volatility{100 * volatility:g}"
+        yield volatility, ruin.example_drift, "claims", {"claim": claim}
+
+
+def probabilities(withdrawal_rate: float, ruin: Ruin) -> Results:
     results = Results()
-    cells = list(product(ruin.volatilities, ruin.drifts)) + [(v, ruin.example_drift) for v in ruin.example_volatilities]
-    for volatility in dict.fromkeys(v for v, _ in cells):
-        paths = AsianPaths(withdrawal_rate, volatility, sampling.seed, sampling.paths // 4096)
-        for drift in (drift for v, drift in cells if v == volatility):
-            inputs = (withdrawal_rate, drift - ruin.fee, volatility)
-            schemes = {name: 100 * np.array(ruin_by_level(*inputs, name)) for name in get_args(RuinScheme)}
-            coarse, medium, fine = chosen = schemes[ruin.scheme]
-            # The appendix's scheme is shown as it stands, with its last refinement as the error.
-            computed = (
-                extrapolate(list(chosen)) if ruin.scheme == "second_order" else Estimate(fine, abs(fine - medium))
-            )
-            row = {
-                "second": mean_of(paths.ruin(drift - ruin.fee)) * 100,
-                "coarse": coarse,
-                "medium": medium,
-                "fine": fine,
-                # The paper's own procedure, with a step and a node that are fitted to its table.
-                "rebuilt": 100 * appendix_scheme(*inputs, ruin.rebuilt_step, is_ruined, at_next_node=True),
-            }
-            if drift == ruin.example_drift and volatility in ruin.example_volatilities:
-                results.claim(f"ruin_drift{100 * drift:g}_volatility{100 * volatility:g}", computed, **row)
-            if drift in ruin.drifts and volatility in ruin.volatilities:
-                upwind = dict(zip(("upwind_1", "upwind_2", "upwind_4"), schemes["appendix"], strict=True))
-                results.add(
-                    "table3", {"volatility": 100 * volatility, "drift": 100 * drift}, computed=computed, **row, **upwind
-                )
+    for volatility, drift, series, at in cells(ruin):
+        levels = [100 * level for level in ruin_by_level(withdrawal_rate, drift - ruin.fee, volatility, ruin.scheme)]
+        coarse, medium, fine = levels
+        # The appendix's scheme is shown as it stands, with its last refinement as the error.
+        computed = extrapolate(levels) if ruin.scheme == "second_order" else Estimate(fine, abs(fine - medium))
+        results.add(series, at, computed=computed, coarse=coarse, medium=medium, fine=fine)
     return results

@@ -1,14 +1,12 @@
 """Tables 3, 6 and 7 and Figures 4 to 12: the one-year profit with no, monthly and weekly hedging."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
 from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.estimate import Estimate, mean_of
-from gmxb.papers.common import Sampling, add_choice
-from gmxb.papers.ruez2016.nested import InnerNoise, check_surface
 from gmxb.papers.ruez2016.settings import TRADES, Pool, Projection, profit_tables
 from gmxb.risk.hedge import Hedge, Noise
 from gmxb.risk.instruments import Programme
@@ -23,12 +21,11 @@ for _level in (99.5, 95, 90):
     MEASURES[f"cvar{_level:g}"] = partial(tail_expectation, level=_level / 100)
 PROFIT_GRID = np.arange(-10, 6.1, 0.2)
 SCATTERED = 1024
-NOISY_BATCHES = 4
 BIAS_PATHS = 262_144
 NO_HEDGE = Programme(trades=0)
 
 
-def _profit(year: Hedge, programme: Programme, dates: TradingDates, noise: Noise | None = None) -> Array:
+def profit(year: Hedge, programme: Programme, dates: TradingDates, noise: Noise | None = None) -> Array:
     """Pi_{0,1} of Section 3.3."""
     return np.asarray(year.marks.opening + year.run(programme, dates, noise).profit[0])
 
@@ -36,11 +33,11 @@ def _profit(year: Hedge, programme: Programme, dates: TradingDates, noise: Noise
 def _surface_bias(year: Hedge, seed: int) -> Estimate:
     """Under the pricing measure the profit has no mean, so what it does have comes from interpolating the surface."""
     paths = real_world(year.market, np.ones(1), BIAS_PATHS, seed, equity_premium=0.0)
-    drift = mean_of(100 * _profit(year, NO_HEDGE, dates).mean() for dates in paths)
+    drift = mean_of(100 * profit(year, NO_HEDGE, dates).mean() for dates in paths)
     return Estimate(0, abs(drift.value) + drift.error)
 
 
-def _record(
+def add_measures(
     results: Results, pool: Pool, hedge: str, column: str, profits: Array, liability: Estimate, bias: Estimate
 ) -> None:
     measures = {name: statistic(measure, profits) + bias for name, measure in MEASURES.items()}
@@ -63,47 +60,40 @@ def _scatter(results: Results, at: dict[str, str], dates: TradingDates, **outcom
     results.add_curve("scenarios", at, "path", range(SCATTERED), **columns)
 
 
-def _without_charges(results: Results, year: Hedge, sampling: Sampling, projection: Projection) -> None:
-    """The unhedged profit as the text has it: only the fall in the liability."""
-    paths = real_world(year.market, np.ones(1), projection.unhedged_paths, sampling.seed, projection.equity_premium)
-    profits = 100 * np.array([year.marks.opening - year.run(NO_HEDGE, dates).liability[0] for dates in paths])
-    for name in ("mean", "median", "var90"):
-        chosen = results.one("table3", "computed", measure=name, hedge="none")
-        add_choice(results, "charges", f"table3/measure={name}/hedge=none", chosen, statistic(MEASURES[name], profits))
+def hedged_year(pool: Pool) -> Hedge:
+    return Hedge(pool.contract, pool.market, NoSurrender(), pool.life.q(), horizon=1)
 
 
-def first_year(pool: Pool, sampling: Sampling, projection: Projection, earlier: Results) -> Results:
-    results, market = Results(), pool.market
-    year = Hedge(pool.contract, market, NoSurrender(), pool.life.q(), horizon=1)
+def programme_and_paths(
+    pool: Pool, projection: Projection, hedge: str, seed: int
+) -> tuple[Programme, Iterator[TradingDates]]:
+    """The trading programme called `hedge`, and batches of real-world paths on its dates."""
+    trades = TRADES.get(hedge, 1)
+    count = projection.hedged_paths if hedge in TRADES else projection.unhedged_paths
+    programme = Programme(trades, projection.bond_term, projection.put_term) if hedge in TRADES else NO_HEDGE
+    return programme, real_world(pool.market, np.full(trades, 1 / trades), count, seed, projection.equity_premium)
+
+
+def first_year(pool: Pool, projection: Projection, seed: int, earlier: Results) -> Results:
+    results, year = Results(), hedged_year(pool)
     liability = earlier.one("table5", "computed", variation=pool.variation, component="total")
-    noise, bias = InnerNoise(year, projection, sampling.seed), _surface_bias(year, sampling.seed)
-    results.add("inner_noise", {"variation": pool.variation}, opening_value=100 * noise.of_opening_value)
+    bias = _surface_bias(year, seed)
+    results.add("_surface", {"variation": pool.variation}, bias=bias)
 
-    for hedge, trades in (TRADES | {"none": 1}).items():
-        count = projection.hedged_paths if trades > 1 else projection.unhedged_paths
-        paths = real_world(market, np.full(trades, 1 / trades), count, sampling.seed, projection.equity_premium)
-        programme = Programme(trades, projection.bond_term, projection.put_term) if trades > 1 else NO_HEDGE
-        at, exact, noisy = {"variation": pool.variation, "hedge": hedge}, [], []
+    for hedge in (*TRADES, "none"):
+        programme, paths = programme_and_paths(pool, projection, hedge, seed)
+        at, batches = {"variation": pool.variation, "hedge": hedge}, []
         for index, dates in enumerate(paths):
-            exact.append(_profit(year, programme, dates))
-            if programme.trades and index < NOISY_BATCHES:
-                noisy.append(_profit(year, programme, dates, noise.in_greeks) + noise.in_closing_value(dates))
-            if index == 0:
-                outcome = year.run(programme, dates)
-                if not programme.trades:
-                    _scatter(results, at, dates, liability_change=outcome.liability[0] - year.marks.opening)
-                elif pool.variation == "base":
-                    _scatter(results, at, dates, hedge_change=outcome.portfolio[0], profit=exact[0])
-                if hedge == "monthly":
-                    check_surface(results, pool.variation, year, dates, sampling)
-        profits = 100 * np.array(exact)
-        _record(results, pool, hedge, "computed", profits, liability, bias)
-        if noisy:
-            _record(results, pool, hedge, "noisy", 100 * np.array(noisy), liability, bias)
+            batches.append(profit(year, programme, dates))
+            if index == 0 and hedge == "none":
+                change = year.run(programme, dates).liability[0] - year.marks.opening
+                _scatter(results, at, dates, liability_change=change)
+            elif index == 0 and pool.variation == "base":
+                _scatter(results, at, dates, hedge_change=year.run(programme, dates).portfolio[0], profit=batches[0])
+        profits = 100 * np.array(batches)
+        add_measures(results, pool, hedge, "computed", profits, liability, bias)
         results.add_curve("distribution", at, "profit", PROFIT_GRID, probability=share_below(profits, PROFIT_GRID))
 
-    if pool.variation == "base":
-        _without_charges(results, year, sampling, projection)
     tail = partial(results.one, "capital", "computed", measure="var99.5")
     for hedge in TRADES:
         results.claim(

@@ -9,6 +9,7 @@ from gmxb.papers.outline import (
     Outline,
     Stage,
     Table,
+    as_evidence,
     mortality_choices,
     with_conclusions,
 )
@@ -22,39 +23,43 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
         markets[f"{level}_rate"] = s.market.replace(rate=s.market.rate.replace(initial=rate, long_term=rate))
     for level, volatility in s.volatilities:
         markets[f"{level}_volatility"] = s.market.replace(variance=volatility**2, long_term_variance=volatility**2)
-    life, stages = Life(insured=s.insured, mortality=mortality), []
+    life = Life(insured=s.insured, mortality=mortality)
+    results, evidence = [], []
     for name, market in markets.items():
-        case = {
-            "pool": Pool(life=life, contract=s.contract, market=market, variation=name),
-            "sampling": Sampling(paths=s.paths, seed=seed),
-        }
-        evidence = ("capital", "inner_noise", "nested_check", "surface_check", "choices")
-        stages += [
-            Stage(f"value_{name}", "values.table5", case, makes=("table5", "stale_calendar")),
+        pool = {"pool": Pool(life=life, contract=s.contract, market=market, variation=name)}
+        sampled = pool | {"sampling": Sampling(paths=s.paths, seed=seed)}
+        projected = pool | {"projection": s.projection, "seed": seed}
+        tables = profit_tables(name)
+        results += [
+            Stage(f"value_{name}", "values.table5", pool, makes=("table5",)),
             Stage(
                 f"capital_{name}",
                 "capital.first_year",
-                case | {"projection": s.projection},
-                makes=(*profit_tables(name), "claims", "scenarios", "distribution", *evidence),
+                projected,
+                makes=(*tables, "capital", "claims", "scenarios", "distribution", "_surface"),
                 at={"variation": name},
                 needs=(f"value_{name}",),
             ),
         ]
+        noisy = [f"{series}.noisy" for series in (*tables, "capital")]
+        evidence += [
+            Stage(f"value_{name}_second", "evidence.simulated_liability", sampled, ("table5.second", "stale_calendar")),
+            Stage(
+                f"nested_{name}",
+                "evidence.nested_year",
+                sampled | {"projection": s.projection},
+                makes=(*noisy, "inner_noise", "nested_check", "surface_check", "choices"),
+                needs=(f"value_{name}", f"capital_{name}"),
+            ),
+        ]
         if name.startswith("lower"):  # where hedged cells miss the paper
-            hedged = {"pool": case["pool"], "projection": s.projection, "seed": seed}
-            stages.append(
-                Stage(
-                    f"second_hedge_{name}",
-                    "confirmation.second_hedge",
-                    hedged,
-                    makes=profit_tables(name),
-                    role="second_method",
-                )
-            )
+            repeated = tuple(f"{table}.second" for table in tables)
+            evidence.append(Stage(f"second_hedge_{name}", "confirmation.second_hedge", projected, makes=repeated))
         if name == "base":
-            profile = ("trigger_time", "greeks", "by_withdrawal_rate", "claims", "start_year", "choices")
-            stages.append(Stage("profile", "values.profile", case, makes=profile))
-    return stages
+            profile = ("trigger_time", "greeks", "by_withdrawal_rate", "claims")
+            results.append(Stage("profile", "values.profile", sampled, makes=profile))
+            evidence.append(Stage("mortality", "evidence.mortality_readings", sampled, makes=("start_year", "choices")))
+    return results + as_evidence(*evidence)
 
 
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:

@@ -13,7 +13,7 @@ from gmxb.engines.paths import Paths
 from gmxb.engines.policy import Policy
 from gmxb.estimate import Estimate, extrapolate, mean_of
 from gmxb.markets.scenarios import Scenarios
-from gmxb.papers.common import Life, Sampling, vary_mortality, vary_start_year
+from gmxb.papers.common import Sampling
 from gmxb.papers.ruez2016.settings import Pool
 from gmxb.risk.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
 from gmxb.support.arrays import Array
@@ -30,28 +30,14 @@ def _components(parts: dict[str, Estimate]) -> dict[str, Estimate]:
     return {"total": total, "payments": payments, "charges": charges * -1}
 
 
-def table5(pool: Pool, sampling: Sampling) -> Results:
+def table5(pool: Pool, sampling: Sampling | None = None) -> Results:
+    """Value the liability's parts: `computed` on a grid, or with `sampling`, `second` by simulation."""
     results, inputs = Results(), (pool.market, NoSurrender(), pool.life.q())
-    for column, engine in (
-        ("computed", Grid(*inputs)),
-        ("second", Paths(*inputs, sampling.paths, sampling.seed)),
-    ):
-        for component, value in _components(engine.parts(pool.contract)).items():
-            results.add("table5", {"variation": pool.variation, "component": component}, **{column: value})
-    results.add("stale_calendar", {"variation": pool.variation}, profit=_gain_from_stale_calendar(pool, sampling))
+    engine = Paths(*inputs, sampling.paths, sampling.seed) if sampling else Grid(*inputs)
+    for component, value in _components(engine.parts(pool.contract)).items():
+        at = {"variation": pool.variation, "component": component}
+        results.add("table5", at, **{"second" if sampling else "computed": value})
     return results
-
-
-def _gain_from_stale_calendar(pool: Pool, sampling: Sampling) -> Estimate:
-    """The mean profit that would appear if the year-end valuation aged the insured, but kept the calendar year."""
-    life, q = pool.life, pool.life.q()
-    older = life.replace(insured=life.insured.replace(age=life.insured.age + 1))
-    stale = np.append(q[0], older.q(q.size - 1)) if q.size > 1 else q
-    right, wrong = (
-        Paths(pool.market, NoSurrender(), own, sampling.paths, sampling.seed).samples(pool.contract)[:, 0]
-        for own in (q, stale)
-    )
-    return mean_of(right - wrong) * 100
 
 
 def _greeks_on(grid: Grid, contract: Glwb, level: int) -> Array:
@@ -101,10 +87,4 @@ def profile(pool: Pool, sampling: Sampling) -> Results:
                     {"design": design, "component": component, "withdrawal_rate": 100 * rate},
                     value=value,
                 )
-
-    def liability(life: Life) -> Estimate:
-        return Paths(pool.market, NoSurrender(), life.q(), sampling.paths, sampling.seed).value(pool.contract) * 100
-
-    vary_start_year(results, pool.life, liability)
-    vary_mortality(results, pool.life, "table5/variation=base/component=total", liability)
     return results

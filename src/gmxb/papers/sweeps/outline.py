@@ -24,7 +24,7 @@ def _stages(name: str, table: SweptTable, points: list[Point]) -> Iterator[Stage
         yield Stage(f"{name}_{number}", "cells.value_cells", computed, (name,))
         if table.second_engine:
             second = shared | {"column": "second", "cases": [point.second for point in own]}
-            yield Stage(f"{name}_{number}_second", "cells.value_cells", second, (name,), role="second_method")
+            yield Stage(f"{name}_{number}_second", "cells.value_cells", second, (f"{name}.second",), role="evidence")
 
 
 def _table(name: str, table: SweptTable, points: list[Point]) -> Table:
