@@ -13,8 +13,9 @@ from typing import Any
 from gmxb.errors import InputError
 from gmxb.replication.published import PublishedCell, read_published
 from gmxb.report.document import read_csv
-from gmxb.support.files import csv_text, read_text, write_atomically
+from gmxb.support.files import csv_text, write_atomically
 from gmxb.support.results import ERROR, Results, Series
+from gmxb.support.text_files import read_text
 
 FORMAT = 1
 # Raise it with any release that adds or moves numbers, so that users' baselines do not fail over the upgrade.

@@ -5,7 +5,6 @@ whatever it reads. This one has a folder for each state of the sources, and in i
 """
 
 import hashlib
-import os
 import pickle
 import sys
 from collections.abc import Callable
@@ -19,19 +18,10 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
-from gmxb.support.files import write_atomically
+from gmxb.support.files import cache_folder, write_atomically
 from gmxb.support.sources import changed_since, is_followed, source_hash
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-
-
-def _cache_root() -> Path | None:
-    if chosen := os.environ.get("GMXB_CACHE"):
-        return Path(chosen)
-    try:
-        return Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()) / "gmxb"
-    except RuntimeError:  # a user without a home, as in some containers
-        return None
 
 
 class _KernelCache(NullCache):  # type: ignore[misc]
@@ -68,7 +58,7 @@ class _KernelCache(NullCache):  # type: ignore[misc]
 
 
 def cache_for(function: Callable[..., Any], also: tuple[str, ...], loaded_at: float) -> Any:
-    root, modules = _cache_root(), (function.__module__, *also)
+    root, modules = cache_folder(), (function.__module__, *also)
     # A closure's values are compiled in, and the sources do not show them; nor do they show a notebook's rules.
     if root is None or function.__closure__ or not all(map(is_followed, modules)):
         return NullCache()
