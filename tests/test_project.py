@@ -1,6 +1,5 @@
 """The project's files agree with each other, and the docs with the code."""
 
-import ast
 import os
 import re
 import runpy
@@ -24,7 +23,7 @@ from gmxb.markets.market import Market
 from gmxb.scaffold import write_workflow
 from gmxb.support.files import csv_text
 from gmxb.support.kinds import kinds_of
-from gmxb.support.sources import PACKAGE, files_behind, source_file
+from gmxb.support.sources import PACKAGE, modules_behind
 
 LAYERS = ["support", "mortality", "markets", "contracts", "behaviour", "engines", "continuous_gmwb", "risk"]
 LAYERS += ["papers", "replication"]
@@ -48,7 +47,9 @@ def test_imports_point_one_way_and_no_model_can_see_the_published_numbers(layer)
     modules = [
         ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts) for path in (PACKAGE / layer).rglob("*.py")
     ]
-    used = {path.relative_to(PACKAGE).parts[0] for path in files_behind(*modules)}
+    used = {
+        module.file.relative_to(PACKAGE).parts[0] for module in modules_behind(*modules, readers=True, all_kinds=True)
+    }
     assert not used & {*LAYERS[LAYERS.index(layer) + 1 :], "report"}
 
 
@@ -57,8 +58,8 @@ def test_no_engine_and_no_hedge_knows_a_particular_contract_market_or_behaviour(
     kinds = [(Contract, "kind"), (Market, "model"), (Behaviour, "kind")]
     particular = {name: kind for base, tag in kinds for name, kind in kinds_of(base, tag).items()}
     assert {"gmxb", "glwb", "gmsb", "heston", "black_scholes", "moneyness"} <= set(particular)
-    used = files_behind(*(f"gmxb.{path.parent.name}.{path.stem}" for path in paths))
-    assert [name for name, kind in particular.items() if source_file(kind.__module__) in used] == []
+    used = {module.name for module in modules_behind(*(f"gmxb.{path.parent.name}.{path.stem}" for path in paths))}
+    assert [name for name, kind in particular.items() if kind.__module__ in used] == []
     for path in paths:
         assert not re.search("heston|black.?scholes|glwb|gmsb|gmwb", path.read_text(), re.IGNORECASE), path
 
@@ -113,11 +114,3 @@ def test_init_never_overwrites(tmp_path):
 
 def test_text_that_looks_like_a_formula_stays_text_in_csv():
     assert csv_text([["=1+1", "@x", "-1+cmd", "-1.5%", -2.0]]) == "'=1+1,'@x,'-1+cmd,-1.5%,-2.0\n"
-
-
-def test_the_cache_sees_every_import():
-    for path in PACKAGE.rglob("*.py"):
-        imported = {node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)}
-        files = {source_file(module) for module in imported if module.startswith("gmxb.")}
-        module = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
-        assert {file for file in files if file.exists()} <= set(files_behind(module)), path

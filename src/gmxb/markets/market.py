@@ -6,17 +6,19 @@ the product of `equity_transform` and `interest_transform`, which carries any co
 
 import math
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gmxb.markets.hull_white import HullWhite
 from gmxb.markets.rates import ShortRate
 from gmxb.markets.short_rate import ConstantRate, Rates
 from gmxb.markets.square_root import SquareRoot
 from gmxb.support.arrays import Amount, Array, ComplexArray
 from gmxb.support.schema import Parameters
+
+if TYPE_CHECKING:
+    from gmxb.markets.hull_white import HullWhite
 
 
 class Market(Parameters):
@@ -95,9 +97,10 @@ class Market(Parameters):
 
     def interest_transform(self, omega: Amount, time: Amount, rate: Amount, decay: Amount = 0.0) -> ComplexArray:
         transform = self.rates.transform(omega, time, rate, decay)
-        if isinstance(self.rate, HullWhite) and self.rate.correlation:
+        if self.rates.correlation:
             assert self.brownian_volatility is not None, "only a market with a joint transform is asked"
-            transform *= np.exp(1j * omega * self.brownian_volatility * self.rate.covariance(omega, time, decay))
+            covariance = cast("HullWhite", self.rate).covariance(omega, time, decay)  # no other rate is correlated
+            transform *= np.exp(1j * omega * self.brownian_volatility * covariance)
         return transform
 
     @abstractmethod

@@ -9,6 +9,8 @@ from gmxb.markets.curve import Curve
 from gmxb.markets.hull_white import HullWhite
 from gmxb.support.schema import InterestRate, Parameters
 
+BUILT_IN = (Curve, Cir, HullWhite)
+
 
 def _model_of(raw: Any) -> str:
     if isinstance(raw, Parameters):

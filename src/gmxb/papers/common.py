@@ -9,7 +9,6 @@ from pydantic import AfterValidator
 
 from gmxb.engines.fair import FairPrice
 from gmxb.estimate import Estimate
-from gmxb.markets.cir import Cir
 from gmxb.markets.kinds import AnyMarket
 from gmxb.markets.market import Market
 from gmxb.mortality.basis import Dav2004R, Insured, Mortality
@@ -22,7 +21,7 @@ from gmxb.support.schema import Parameters, Paths, Seed
 
 def _like_black_scholes(rate: str) -> AfterValidator:
     def check(market: Market) -> Market:
-        has_its_rate = isinstance(market.rate, Cir) if rate == "CIR" else market.has_constant_rate
+        has_its_rate = getattr(market.rate, "model", "") == "cir" if rate == "CIR" else market.has_constant_rate
         if market.variance_process or not market.has_transform or not has_its_rate:
             raise ValueError(f"this paper needs a {rate} rate, and a model with a transform and no random variance")
         return market

@@ -52,7 +52,17 @@ class BookJobs:
 
         def job(rule: str, shard: tuple[str, ...], more: dict[str, Any], outputs: list[str], needs: list[Job]) -> Job:
             made = tuple(f"{folder}/{output}" for output in outputs)
-            return Job(rule, (name, *shard), f"{_STEPS}:{rule}", shared | more, made, tuple(needs), files, minutes=120)
+            return Job(
+                rule,
+                (name, *shard),
+                f"{_STEPS}:{rule}",
+                shared | more,
+                made,
+                tuple(needs),
+                files,
+                any_case=True,
+                minutes=120,
+            )
 
         self.check = job("check_book", (), {"policies": policies, "shards": count}, ["checked.json"], [])
         self.shards = {
@@ -68,9 +78,9 @@ def risk_job(name: str) -> Job:
 
     path = file_called(name, "risk")
     written, folder = read_yaml(path), f"risk/{name}"
-    files = tuple(files_named_in(validate(Case, written, str(path), path.parent).replace(book=None)))
+    case = validate(Case, written, str(path), path.parent).replace(book=None)
     outputs = tuple(f"{folder}/{file}" for file in ("measures.csv", "summary.json", "losses.png"))
     arguments = {"written": written, "source": str(path), "folder": folder}
     return Job(
-        "assess_risk", (name,), "gmxb.replication.risk_step:assess", arguments, outputs, files=files, minutes=120
+        "assess_risk", (name,), "gmxb.replication.risk_step:assess", arguments, outputs, cases=(case,), minutes=120
     )

@@ -141,7 +141,8 @@ class PaperJobs:
             (f"{self.name}/notebook.ipynb", f"{self.name}/notebook.html"),
             (self.chapter, *self.tables.values(), *self.figures.values()),
             (source,),
-            modules=("gmxb.workflow", "gmxb.valuation"),
+            modules=(str(source), *(file.stem for file in self.config.extensions)),
+            any_case=True,
         )
 
     def _settings(self) -> dict[str, Any]:

@@ -58,7 +58,7 @@ def carry_out(order: dict[str, Any]) -> None:
             raise GmxbError(f"the results of {need} {_AGAIN}")
     for file in order["extensions"]:
         load_extension(Path(file))
-    if source_hash(*order["modules"]) != order["code"]:
+    if source_hash(*order["modules"], **order["follow"]) != order["code"]:
         raise GmxbError(f"the code of {order['name']} {_AGAIN}")
     with faults_of_extensions():
         made = _call(order, results)

@@ -8,7 +8,6 @@ from gmxb.errors import InputError
 from gmxb.replication.config import CONFIG
 from gmxb.replication.jobs import Job, checksum
 from gmxb.replication.names import plain_name
-from gmxb.support.files import files_named_in
 
 MOST_JOBS_PER_STUDY = 64
 
@@ -45,7 +44,6 @@ class StudyJobs:
         self.parts: dict[str, Job] = {}
         for first in range(0, len(study.points), size):
             cases = [point.written for point in study.points[first : first + size]]
-            tables = {file for case in study.cases[first : first + size] for file in files_named_in(case)}
             part = checksum(json.dumps(cases).encode())[:12]
             output = f"cases/{name}/{part}.json"
             self.parts[part] = Job(
@@ -54,7 +52,7 @@ class StudyJobs:
                 "gmxb.replication.study_cases:value_cases",
                 {"cases": cases, "source": str(path), "output": output},
                 (output,),
-                files=tuple(sorted(tables)),
+                cases=tuple(study.cases[first : first + size]),
                 minutes=10 + 5 * size,
             )
         content = {

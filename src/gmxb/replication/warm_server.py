@@ -37,7 +37,7 @@ def start() -> None:
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         listener.bind(f"\0{address}")  # a name without a file, which would have to be cleaned up
         listener.listen()
-        command = [sys.executable, "-m", __name__, str(listener.fileno())]
+        command = [sys.executable, "-P", "-m", __name__, str(listener.fileno())]
         quiet, kept = subprocess.DEVNULL, [listener.fileno()]
         _running.append(subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, pass_fds=kept))
         os.environ[ADDRESS] = address
@@ -45,12 +45,12 @@ def start() -> None:
 
 def _import_for(order: dict[str, Any]) -> None:
     """Only the code that the job was planned with, and never a user's. The job reports whatever goes wrong here."""
-    modules = order["modules"]
+    modules = [module for module in order["modules"] if module.startswith("gmxb.")]
     if order["extensions"] or all(module in sys.modules for module in modules):
         return
     forget_sources()
     with suppress(Exception):
-        if source_hash(*modules) == order["code"]:
+        if source_hash(*order["modules"], **order["follow"]) == order["code"]:
             for module in modules:
                 importlib.import_module(module)
             for loaded in _NEEDED_LATER.keys() & sys.modules.keys():

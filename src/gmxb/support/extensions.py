@@ -1,6 +1,5 @@
 """Loads a user's module, and tells which modules some parameters need. Only a config or an option leads here."""
 
-import ast
 import importlib.util
 import sys
 import traceback
@@ -12,41 +11,11 @@ from gmxb.errors import GmxbError, InputError
 from gmxb.support.files import read_bytes
 from gmxb.support.kinds import descendants
 from gmxb.support.schema import Parameters
-from gmxb.support.sources import EXTENSION_SOURCES
+from gmxb.support.sources import EXTENSIONS, as_named, forget_sources, modules_behind
 
 # The file that was loaded for each kind, such as ("model", "kou"), as the user named it.
 _FILE_OF: dict[tuple[str, str], Path] = {}
-
-
-def _neighbours_imported(source: bytes, file: Path, folder: Path) -> Iterator[Path]:
-    """A package in the folder counts as a whole."""
-    for node in ast.walk(ast.parse(source, str(file))):
-        names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-        if isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            names = [node.module]
-        for top in (name.partition(".")[0] for name in names):
-            yield from folder.glob(f"{top}.py")
-            yield from sorted(folder.glob(f"{top}/**/*.py"))
-
-
-def _sources_behind(file: Path) -> dict[Path, bytes]:
-    sources: dict[Path, bytes] = {}
-    waiting = [file]
-    while waiting:
-        if (path := waiting.pop()) not in sources:
-            sources[path] = read_bytes(path)
-            if b"\0" in sources[path]:
-                raise InputError(f"{_as_named(path)}: Python cannot read it, as it has null bytes; save it as UTF-8")
-            try:
-                waiting.extend(_neighbours_imported(sources[path], path, file.parent))
-            except (SyntaxError, ValueError) as error:
-                line = f", line {error.lineno}" if isinstance(error, SyntaxError) and error.lineno else ""
-                raise InputError(f"{_as_named(path)}{line}: {getattr(error, 'msg', error)}") from None
-    return sources
-
-
-def _as_named(path: Path) -> Path:
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+_USERS_FILES: set[str] = set()
 
 
 @contextmanager
@@ -57,14 +26,13 @@ def faults_of_extensions() -> Iterator[None]:
     except GmxbError:
         raise
     except Exception as error:
-        files = {str(file) for sources in EXTENSION_SOURCES.values() for file in sources}
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in files]
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in _USERS_FILES]
         if not frames:
             raise
         words = f"{type(error).__name__}: {error}"
         if "truth value of an array" in words:
             words = "a rule also runs on arrays; use choose, above, larger or smaller in place of if, max or min"
-        raise InputError(f"{_as_named(Path(frames[-1].filename))}, line {frames[-1].lineno}: {words}") from None
+        raise InputError(f"{as_named(Path(frames[-1].filename))}, line {frames[-1].lineno}: {words}") from None
 
 
 def _run(file: Path, source: bytes) -> None:
@@ -101,21 +69,22 @@ def load_extension(path: Path) -> None:
     file = path.absolute()
     if path.suffix != ".py" or not path.stem.isidentifier():
         raise InputError(f"{path}: an extension is a Python module; give a file with a name like my_model.py")
-    read_bytes(path)  # says, with the name as it was given, if the file cannot be read
+    source = read_bytes(path)  # says, with the name as it was given, if the file cannot be read
     if str(file.parent) not in sys.path:
         sys.path.append(str(file.parent))  # last, so that the user's files hide no library
     importlib.invalidate_caches()
     found = importlib.util.find_spec(file.stem)
     if found and not (found.origin and Path(found.origin).resolve() == file.resolve()):
         raise InputError(f"{path}: another module is already called {file.stem}; rename the file")
-    sources = _sources_behind(file)
-    modules = {".".join(own.relative_to(file.parent).with_suffix("").parts) for own in sources}
-    modules = {module.removesuffix(".__init__") for module in modules}
-    for module in modules:
-        EXTENSION_SOURCES.setdefault(module, sources)
     if file.stem not in sys.modules:
-        _run(file, sources[file])
-    if not (kinds := _kinds_in(modules, path)):
+        forget_sources()  # an earlier try may have failed, and the user has fixed the file since
+    modules = {module.name: module for module in modules_behind(str(file)) if module.is_the_users}
+    for name, module in modules.items():
+        EXTENSIONS.setdefault(name, module.root)
+        _USERS_FILES.add(str(module.file))
+    if file.stem not in sys.modules:
+        _run(file, source)
+    if not (kinds := _kinds_in(set(modules), path)):
         raise InputError(f"{path}: it defines no market, contract or behaviour with a name; see docs/extensions.md")
     for kind in kinds:
         _FILE_OF.setdefault(kind, path)

@@ -1,88 +1,222 @@
-"""Which source files a module depends on, and a hash of their content. Caches are keyed by it."""
+"""Finds every source file that some modules can run, with its checksum. Stamps and compiled kernels are keyed by these.
 
-import ast
+All imports are followed, within gmxb and within the user's folders, with two exceptions: the kinds that a registry
+lists in BUILT_IN, and the readers below. A job adds those that its settings call for, and a test traces that it runs
+no others.
+"""
+
 import hashlib
-import re
+import importlib.util
+import json
+import os
+import sys
+import sysconfig
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
+
+from gmxb.errors import InputError
+from gmxb.support.files import digest, read_bytes
+from gmxb.support.syntax import Syntax, syntax_of
 
 PACKAGE = Path(__file__).resolve().parents[1]
-_IMPORT = re.compile(r"^ *(from gmxb[\w.]* import (?:\([^)]*\)|.*)|import gmxb.*)", re.MULTILINE)
+
+# The readers that a model calls only for settings that name a file.
+READERS = {
+    "gmxb.case": ("gmxb.support.yaml_files",),
+    "gmxb.markets.curve": ("gmxb.markets.curve_file",),
+    "gmxb.mortality.cohort": ("gmxb.mortality.tables",),
+    "gmxb.mortality.dav2004r": ("gmxb.support.sheets",),
+}
+
+# The folder of each module that was loaded as an extension, or by one.
+EXTENSIONS: dict[str, Path] = {}
 
 
-# For each module of an extension, the user's files that came with it, as they were when they were loaded.
-EXTENSION_SOURCES: dict[str, dict[Path, bytes]] = {}
+class Module(NamedTuple):
+    """A source file, and the folder from which it is imported."""
+
+    root: Path
+    file: Path
+
+    @property
+    def name(self) -> str:
+        return ".".join(self.file.relative_to(self.root).with_suffix("").parts).removesuffix(".__init__")
+
+    @property
+    def is_the_users(self) -> bool:
+        return not self.file.is_relative_to(PACKAGE)
+
+
+def as_named(path: Path) -> Path:
+    """A path as the user would write it in the working folder."""
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
 
 @cache
-def source_file(module: str) -> Path:
-    return PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
-
-
-def is_followed(module: str) -> bool:
-    return module.startswith("gmxb.") or module in EXTENSION_SOURCES
-
-
-@cache
-def _read(path: Path) -> bytes:
-    return path.read_bytes()
-
-
-@cache
-def _imports_in(source: bytes) -> frozenset[str]:
-    # Parsing only the import statements keeps a run with nothing to do quick.
-    statements = _IMPORT.findall(source.decode())
-    names: set[str] = set()
-    for node in ast.parse("\n".join(statements)).body:
-        if isinstance(node, ast.Import):
-            names.update(alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            names.add(node.module)
-            names.update(f"{node.module}.{alias.name}" for alias in node.names)
-    return frozenset(name for name in names if name.startswith("gmxb.") and source_file(name).is_file())
+def _syntax(file: Path) -> Syntax:
+    source = read_bytes(file)
+    if b"\0" in source:
+        raise InputError(f"{as_named(file)}: Python cannot read it, as it has null bytes; save it as UTF-8")
+    try:
+        return syntax_of(source)
+    except (SyntaxError, ValueError) as error:
+        line = f", line {error.lineno}" if isinstance(error, SyntaxError) and error.lineno else ""
+        raise InputError(f"{as_named(file)}{line}: {getattr(error, 'msg', error)}") from None
 
 
 @cache
-def _with_data(module: str) -> list[Path]:
-    file = source_file(module)
-    return list(file.parent.glob(f"{file.stem}.*"))
+def _module_in(root: Path, name: str) -> Module | None:
+    path = os.path.join(root, *name.split("."))  # noqa: PTH118  (pathlib is slow for so many tries)
+    for file in (f"{path}{os.sep}__init__.py", f"{path}.py"):
+        if os.path.isfile(file):  # noqa: PTH113
+            return Module(root, Path(file))
+    return None
 
 
-def files_behind(*modules: str) -> list[Path]:
-    """The modules' files and all they import from gmxb, with data files named like a module (x.py, x.json)."""
-    found: set[str] = set()
-    waiting = list(modules)
+def _folder_outside_libraries(top: str) -> Path | None:
+    """Where Python finds a module of the user's on its path, as through PYTHONPATH or an editable install."""
+    try:
+        spec = importlib.util.find_spec(top)
+    except (ImportError, ValueError):
+        return None
+    place = next(iter(spec.submodule_search_locations or ()), spec.origin) if spec else None
+    if not place or {"site-packages", "dist-packages"} & set(Path(place).parts):
+        return None
+    return None if Path(place).is_relative_to(sysconfig.get_path("stdlib")) else Path(place).parent
+
+
+def _root_of(top: str, importer: Module | None) -> Path | None:
+    """The folder that holds a top-level module, or None for a library."""
+    if top == "gmxb":
+        return PACKAGE.parent
+    if top in sys.stdlib_module_names:
+        return None
+    by_a_user = importer is None or importer.is_the_users
+    beside = importer.root if importer and by_a_user else None
+    for root in filter(None, (EXTENSIONS.get(top), beside, Path.cwd())):
+        if _module_in(root, top) or (by_a_user and any((root / top).rglob("*.py"))):
+            return root
+    return _folder_outside_libraries(top) if by_a_user else None
+
+
+def _absolute(target: str, importer: Module) -> str:
+    name = target.lstrip(".")
+    package = importer.file.relative_to(importer.root).parent.parts
+    levels = len(target) - len(name)
+    return ".".join([*package[: len(package) + 1 - levels], name]) if levels else name
+
+
+def _modules_behind(name: str, importer: Module | None) -> Iterator[Module]:
+    """The modules that importing a dotted name runs: each package on the way, and what the last one loads on demand."""
+    parts = name.split(".")
+    root = _root_of(parts[0], importer)
+    if root is None:
+        return
+    owner = None
+    for length, part in enumerate(parts, 1):
+        if found := _module_in(root, ".".join(parts[:length])):
+            owner = found
+            yield found
+        elif owner:
+            for offered, target in _syntax(owner.file).on_demand.items():
+                if part in (offered, "*"):
+                    yield from _modules_behind(_absolute(target, owner), owner)
+            owner = None
+    if parts[-1] == "*" and parts[0] != "gmxb":  # a package's __all__ may name any of its modules
+        yield from (Module(root, file) for file in sorted(root.joinpath(*parts[:-1]).glob("*.py")))
+
+
+@cache
+def _imported_by(module: Module, readers: bool, all_kinds: bool) -> set[Module]:
+    syntax = _syntax(module.file)
+    names = [_absolute(target, module) for target in syntax.imports]
+    if all_kinds or module.is_the_users:
+        names += [_absolute(target, module) for target in syntax.kinds]
+    if not readers:
+        names = [name for name in names if not name.startswith(READERS.get(module.name, ()))]
+    found = {imported for name in names for imported in _modules_behind(name, module)}
+    if syntax.computes_imports and module.is_the_users:  # it could mean any file beside it
+        found |= {Module(module.root, file) for file in module.file.parent.glob("*.py")}
+    return found
+
+
+def _starting_points(name: str) -> list[Module]:
+    if name.endswith(".py"):
+        return [Module(Path(name).absolute().parent, Path(name).absolute())]
+    return list(_modules_behind(name, None))
+
+
+def modules_behind(*names: str, readers: bool = False, all_kinds: bool = False) -> set[Module]:
+    """The named modules or .py files, and all that they import, directly or not."""
+    found: set[Module] = set()
+    waiting = [module for name in names for module in _starting_points(name)]
     while waiting:
         module = waiting.pop()
         if module not in found:
             found.add(module)
-            waiting.extend(_imports_in(_read(source_file(module))))
-    return sorted(path for module in found for path in _with_data(module))
-
-
-def _package_files(modules: tuple[str, ...]) -> list[Path]:
-    """An extension counts with all of the interface that it may use."""
-    return files_behind(*("gmxb.extend" if module in EXTENSION_SOURCES else module for module in modules))
-
-
-def changed_since(moment: float, *modules: str) -> bool:
-    try:
-        return any(path.stat().st_ctime > moment for path in _package_files(modules))
-    except OSError:  # one is gone
-        return True
+            imported = _imported_by(module, readers, all_kinds)
+            if (
+                module.is_the_users
+                and not (readers and all_kinds)
+                and any(each.name == "gmxb.case" for each in imported)
+            ):
+                return modules_behind(*names, readers=True, all_kinds=True)  # its code can load any case
+            waiting.extend(imported)
+    return found
 
 
 @cache
-def source_hash(*modules: str) -> str:
-    digest = hashlib.sha256()
-    for path in _package_files(modules):
-        digest.update(path.relative_to(PACKAGE).as_posix().encode() + _read(path))
-    for module in modules:
-        digest.update(module.encode() + b"".join(EXTENSION_SOURCES.get(module, {}).values()))
-    return digest.hexdigest()[:20]
+def _files_of(module: Module) -> dict[str, Path]:
+    """A module's file, and the data files whose names stand in it: beside it, or for a user in the working folder."""
+    files = {module.file.relative_to(module.root).as_posix(): module.file}
+    folders = [module.file.parent, Path.cwd()] if module.is_the_users else [module.file.parent]
+    for text in _syntax(module.file).file_names:
+        name = module.file.stem + text if text.rfind(".") == 0 else text  # as in Path(__file__).with_suffix(".json")
+        for path in (folder / name for folder in folders):
+            if not name.endswith(".py") and os.path.isfile(path):  # noqa: PTH113  (never raises for an odd name)
+                shown = path.relative_to(module.root) if path.is_relative_to(module.root) else as_named(path)
+                files.setdefault(shown.as_posix(), path)
+    return files
+
+
+def files_behind(*names: str, readers: bool = False, all_kinds: bool = False) -> dict[str, Path]:
+    """The source and data files of `modules_behind`, by names that do not depend on where the package lies."""
+    modules = sorted(modules_behind(*names, readers=readers, all_kinds=all_kinds), key=lambda module: str(module.file))
+    return dict(sorted(item for module in modules for item in _files_of(module).items()))
+
+
+@cache
+def _checksum(file: Path) -> str:
+    return _syntax(file).checksum if file.suffix == ".py" else digest(file)
+
+
+@cache
+def checksums(*names: str, readers: bool = False, all_kinds: bool = False) -> dict[str, str]:
+    """The checksum of each of `files_behind`."""
+    return {name: _checksum(file) for name, file in files_behind(*names, readers=readers, all_kinds=all_kinds).items()}
+
+
+def source_hash(*names: str, readers: bool = False, all_kinds: bool = False) -> str:
+    """One checksum of all `files_behind`."""
+    every = checksums(*names, readers=readers, all_kinds=all_kinds)
+    return hashlib.sha256(json.dumps(every).encode()).hexdigest()[:20]
+
+
+def is_followed(module: str) -> bool:
+    """Whether the module was loaded from a file whose content is known."""
+    return module.startswith("gmxb.") or module in EXTENSIONS
+
+
+def changed_since(moment: float, *names: str) -> bool:
+    try:
+        return any(path.stat().st_ctime > moment for path in files_behind(*names).values())
+    except (OSError, InputError):  # one is gone, or half written
+        return True
 
 
 def forget_sources() -> None:
-    """So that the next hash is of the files as they are now."""
-    for remembered in (_read, _with_data, source_hash):
+    """Make the next checksums those of the files as they are now."""
+    for remembered in (_syntax, _module_in, _imported_by, _files_of, _checksum, checksums):
         remembered.cache_clear()
