@@ -13,8 +13,6 @@ rule check_book:
         order=order_for(pipeline.check_book),
     log:
         RESULTS / "logs/check_book/{book}.log",
-    benchmark:
-        RESULTS / "logs/check_book/{book}.tsv"
     message:
         "check_book {wildcards.book}"
     threads: 1
@@ -37,8 +35,6 @@ rule value_shard:
         order=order_for(pipeline.value_shard),
     log:
         RESULTS / "logs/value_shard/{book}/{shard}.log",
-    benchmark:
-        RESULTS / "logs/value_shard/{book}/{shard}.tsv"
     message:
         "value_shard {wildcards.book} {wildcards.shard}"
     threads: 1
@@ -62,8 +58,6 @@ rule sum_book:
         order=order_for(pipeline.sum_book),
     log:
         RESULTS / "logs/sum_book/{book}.log",
-    benchmark:
-        RESULTS / "logs/sum_book/{book}.tsv"
     message:
         "sum_book {wildcards.book}"
     threads: 1
@@ -88,8 +82,6 @@ rule assess_risk:
         order=order_for(pipeline.assess_risk),
     log:
         RESULTS / "logs/assess_risk/{case}.log",
-    benchmark:
-        RESULTS / "logs/assess_risk/{case}.tsv"
     message:
         "assess_risk {wildcards.case}"
     threads: 1

@@ -15,8 +15,6 @@ rule regression:
         order=order_for(pipeline.regression),
     log:
         RESULTS / "logs/regression/{paper}.log",
-    benchmark:
-        RESULTS / "logs/regression/{paper}.tsv"
     message:
         "regression {wildcards.paper}"
     shell:
@@ -35,8 +33,6 @@ rule gather:
         order=order_for(pipeline.gather),
     log:
         RESULTS / "logs/gather.log",
-    benchmark:
-        RESULTS / "logs/gather.tsv"
     message:
         "gather"
     shell:
@@ -54,8 +50,6 @@ rule gate:
         order=order_for(pipeline.gate),
     log:
         RESULTS / "logs/gate.log",
-    benchmark:
-        RESULTS / "logs/gate.tsv"
     message:
         "gate"
     shell:
@@ -75,8 +69,6 @@ rule accept:
         order=order_for(pipeline.accept),
     log:
         RESULTS / "logs/accept/{paper}.log",
-    benchmark:
-        RESULTS / "logs/accept/{paper}.tsv"
     message:
         "accept {wildcards.paper}"
     shell:

@@ -5,8 +5,6 @@ import os
 import re
 import sys
 
-import snakemake.benchmark
-
 from gmxb.replication.terminal import keep_messages_short, without_traceback
 
 keep_messages_short(logger)
@@ -28,9 +26,6 @@ with without_traceback():
 
 gc.freeze()
 RESULTS = pipeline.results
-
-# Measuring each job's memory twice a second would take a tenth of the run's processor time.
-snakemake.benchmark.BENCHMARK_INTERVAL_SHORT = 3
 
 os.environ.update(
     # Not a param, or `python3 -m snakemake` would rerun what `snakemake` made.

@@ -15,8 +15,6 @@ rule table:
         order=order_for(pipeline.table),
     log:
         RESULTS / "logs/table/{paper}/{table}.log",
-    benchmark:
-        RESULTS / "logs/table/{paper}/{table}.tsv"
     message:
         "table {wildcards.paper} {wildcards.table}"
     shell:
@@ -38,8 +36,6 @@ rule figure:
         order=order_for(pipeline.figure),
     log:
         RESULTS / "logs/figure/{paper}/{figure}.log",
-    benchmark:
-        RESULTS / "logs/figure/{paper}/{figure}.tsv"
     message:
         "figure {wildcards.paper} {wildcards.figure}"
     shell:

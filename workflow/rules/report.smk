@@ -15,8 +15,6 @@ rule chapter:
         order=order_for(pipeline.chapter),
     log:
         RESULTS / "logs/chapter/{paper}.log",
-    benchmark:
-        RESULTS / "logs/chapter/{paper}.tsv"
     message:
         "chapter {wildcards.paper}"
     shell:
@@ -37,8 +35,6 @@ rule notebook:
         order=order_for(pipeline.notebook),
     log:
         RESULTS / "logs/notebook/{paper}.log",
-    benchmark:
-        RESULTS / "logs/notebook/{paper}.tsv"
     message:
         "notebook {wildcards.paper}"
     shell:
@@ -57,8 +53,6 @@ rule write_report:
         order=order_for(pipeline.write_report),
     log:
         RESULTS / "logs/write_report.log",
-    benchmark:
-        RESULTS / "logs/write_report.tsv"
     message:
         "write_report"
     shell:

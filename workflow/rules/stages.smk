@@ -13,8 +13,6 @@ rule stage:
         order=order_for(pipeline.stage),
     log:
         RESULTS / "logs/stage/{paper}/{stage}.log",
-    benchmark:
-        RESULTS / "logs/stage/{paper}/{stage}.tsv"
     message:
         "stage {wildcards.paper} {wildcards.stage}"
     threads: 1

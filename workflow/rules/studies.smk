@@ -13,8 +13,6 @@ rule cases:
         order=order_for(pipeline.cases),
     log:
         RESULTS / "logs/cases/{study}/{part}.log",
-    benchmark:
-        RESULTS / "logs/cases/{study}/{part}.tsv"
     message:
         "cases {wildcards.study} {wildcards.part}"
     threads: 1
@@ -41,8 +39,6 @@ rule summary:
         order=order_for(pipeline.summary),
     log:
         RESULTS / "logs/summary/{study}.log",
-    benchmark:
-        RESULTS / "logs/summary/{study}.tsv"
     message:
         "summary {wildcards.study}"
     shell:

@@ -13,8 +13,6 @@ rule what_if_stage:
         order=order_for(pipeline.what_if_stage),
     log:
         RESULTS / "logs/what_if_stage/{change}/{paper}/{stage}.log",
-    benchmark:
-        RESULTS / "logs/what_if_stage/{change}/{paper}/{stage}.tsv"
     message:
         "what_if_stage {wildcards.paper} {wildcards.stage}"
     threads: 1
@@ -39,8 +37,6 @@ rule what_if_table:
         order=order_for(pipeline.what_if_table),
     log:
         RESULTS / "logs/what_if_table/{change}/{paper}/{table}.log",
-    benchmark:
-        RESULTS / "logs/what_if_table/{change}/{paper}/{table}.tsv"
     message:
         "what_if_table {wildcards.paper} {wildcards.table}"
     shell:
@@ -62,8 +58,6 @@ rule what_if_figure:
         order=order_for(pipeline.what_if_figure),
     log:
         RESULTS / "logs/what_if_figure/{change}/{paper}/{figure}.log",
-    benchmark:
-        RESULTS / "logs/what_if_figure/{change}/{paper}/{figure}.tsv"
     message:
         "what_if_figure {wildcards.paper} {wildcards.figure}"
     shell:

@@ -15,6 +15,7 @@ from pydantic import TypeAdapter
 
 from gmxb.errors import GmxbError
 from gmxb.replication.jobs import checksum, receipt_holds, receipt_path
+from gmxb.replication.usage import measured
 from gmxb.support.extensions import faults_of_extensions, load_extension
 from gmxb.support.files import digest, write_atomically
 from gmxb.support.results import Results, Scope
@@ -86,7 +87,8 @@ def run_order(text: bytes) -> int:
     order = json.loads(text)
     prepare_process(order)
     try:
-        carry_out(order)
+        with measured(Path(order["results"], order["log"]).with_suffix(".tsv")):
+            carry_out(order)
     except (GmxbError, OSError) as error:
         print(error, file=sys.stderr)
         return 1
