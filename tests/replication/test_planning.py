@@ -9,6 +9,7 @@ from project import Project
 from support import ROOT
 
 from gmxb import InputError
+from gmxb.replication import run
 from gmxb.replication.config import overrides_as_typed
 from gmxb.replication.pipeline import Pipeline
 from gmxb.report.folder import replace_report
@@ -104,9 +105,9 @@ def test_snakemake_passes_on_settings_as_they_were_typed(folder):
 
 def test_a_new_report_deletes_only_what_the_last_one_wrote(tmp_path):
     def publish(*names):
-        for name, content in replace_report(tmp_path, dict.fromkeys(names, b"")).items():
-            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / name).write_bytes(content)
+        order = {"name": "write_report", "stamp": "", "modules": [], "follow": {}, "files": {}}
+        files = replace_report(tmp_path, dict.fromkeys(names, b""))
+        run._write(order | {"arguments": {}, "libraries": {}}, tmp_path, files)
 
     (tmp_path / "report").mkdir()
     (tmp_path / "report/notes.txt").write_text("mine")

@@ -47,8 +47,9 @@ rule write_report:
     input:
         inputs_of(pipeline.write_report),
     output:
-        RESULTS / "report/index.html",
-        report(RESULTS / "report/report.pdf", category="report"),
+        # Without update(), Snakemake would delete the last report before it knows that this one succeeds.
+        update(str(RESULTS / "report/index.html")),
+        update(report(RESULTS / "report/report.pdf", category="report")),
     params:
         order=order_for(pipeline.write_report),
     log:

@@ -5,6 +5,7 @@ import json
 import os
 import signal
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, get_type_hints
 
@@ -14,10 +15,10 @@ if __name__ == "__main__":
 from pydantic import TypeAdapter
 
 from gmxb.errors import GmxbError
-from gmxb.replication.jobs import checksum, receipt_holds, receipt_path
+from gmxb.replication.jobs import checksum, inputs_of, receipt_holds, receipt_path
 from gmxb.replication.usage import measured
 from gmxb.support.extensions import faults_of_extensions, load_extension
-from gmxb.support.files import digest, write_atomically
+from gmxb.support.files import digest, write_all_or_none, write_atomically
 from gmxb.support.results import Results, Scope
 from gmxb.support.sources import source_hash
 
@@ -69,11 +70,20 @@ def carry_out(order: dict[str, Any]) -> None:
     if isinstance(made, Results):
         _check_scope(order["name"], made, Scope(**order["scope"]))
         made = {order["outputs"][0]: made.to_json()}
-    files = {name: content.encode() if isinstance(content, str) else content for name, content in made.items()}
-    for name, content in files.items():
-        write_atomically(results / name, content)
-    receipt = {"stamp": order["stamp"], "files": {name: checksum(content) for name, content in files.items()}}
-    write_atomically(receipt_path(results, order["name"]), json.dumps(receipt, indent=1))
+    _write(order, results, made)
+
+
+def _write(order: dict[str, Any], results: Path, made: dict[str, str | bytes | None]) -> None:
+    """Write a job's files and then its receipt. A file whose content is None is deleted."""
+    files = {name: text.encode() if isinstance(text, str) else text for name, text in made.items() if text is not None}
+    write_all_or_none({results / name: content for name, content in files.items()})
+    for name in made.keys() - files.keys():
+        (results / name).unlink(missing_ok=True)
+        with suppress(OSError):  # the folder still holds something
+            (results / name).parent.rmdir()
+    written = {name: checksum(content) for name, content in files.items()}
+    receipt = {"stamp": order["stamp"], "files": written, "inputs": inputs_of(order)}
+    write_atomically(receipt_path(results, order["name"]), json.dumps(receipt))
 
 
 def prepare_process(order: dict[str, Any]) -> None:

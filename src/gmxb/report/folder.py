@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
 from gmxb.errors import InputError
@@ -19,7 +18,7 @@ def _last_report(results: Path) -> set[str]:
 
 
 def check_not_the_users(results: Path, names: Iterable[str] = PAGES) -> None:
-    """Snakemake deletes a job's outputs before it starts, so for the pages this has to be asked while planning."""
+    """Refuse to replace a file that no report wrote. Snakemake may delete the pages, so planning asks for those."""
     ours, provenance = _last_report(results), results / "report/provenance.csv"
     if not ours and provenance.is_file() and b"\ngmxb," in provenance.read_bytes():
         return  # a report that has no list of its files
@@ -28,12 +27,9 @@ def check_not_the_users(results: Path, names: Iterable[str] = PAGES) -> None:
             raise InputError(f"{results / name}: was not written by gmxb; move it, or choose another results folder")
 
 
-def replace_report(results: Path, files: dict[str, bytes]) -> dict[str, bytes]:
-    """Deletes what only the last report had, and gives the files to write, relative to the results folder."""
+def replace_report(results: Path, files: dict[str, bytes]) -> dict[str, bytes | None]:
+    """The files to write, relative to the results folder, with None for those that only the last report had."""
     named = {f"report/{name}": content for name, content in files.items()}
     check_not_the_users(results, named)
-    for name in _last_report(results) - named.keys():
-        (results / name).unlink(missing_ok=True)
-        with suppress(OSError):  # the folder still holds something
-            (results / name).parent.rmdir()
-    return {_CONTENTS: json.dumps(sorted(named)).encode(), **named}
+    outdated = dict.fromkeys(_last_report(results))
+    return {**outdated, **named, _CONTENTS: json.dumps(sorted(named)).encode()}

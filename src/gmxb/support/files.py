@@ -1,13 +1,14 @@
 """Opens files with clear errors, and writes them atomically."""
 
 import csv
+import errno
 import hashlib
 import io
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO, cast
 
@@ -16,6 +17,7 @@ from pydantic import BaseModel
 from gmxb.errors import InputError
 
 MAX_FILE_BYTES = 10_000_000
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
 @contextmanager
@@ -72,6 +74,10 @@ def drafted(path: Path) -> Iterator[Path]:
     try:
         yield draft
         draft.replace(path)
+    except OSError as error:
+        if error.errno in DISK_FULL and not error.filename:  # a failed write does not say where
+            error.filename = str(path)
+        raise
     finally:
         draft.unlink(missing_ok=True)
 
@@ -79,6 +85,13 @@ def drafted(path: Path) -> Iterator[Path]:
 def write_atomically(path: Path, content: str | bytes) -> None:
     with drafted(path) as draft:
         draft.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def write_all_or_none(files: Mapping[Path, bytes]) -> None:
+    """Replace no file until all are written, so that a full disk leaves the old ones as a whole."""
+    with ExitStack() as drafts:
+        for path, content in files.items():
+            drafts.enter_context(drafted(path)).write_bytes(content)
 
 
 def inert(value: object) -> object:

@@ -109,7 +109,7 @@ def _report_on(prose: Prose, own_files: set[str]) -> list[str]:
 
 def write_report(
     results: Path, papers: list[str], studies: list[str], provenance: dict[str, str], shipped: dict[str, str]
-) -> dict[str, bytes]:
+) -> dict[str, bytes | None]:
     """The folder holds copies of all that it links to, so that it can be published by itself.
 
     `shipped` has the checksums of the package's files, so that the job reruns with them.
