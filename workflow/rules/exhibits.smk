@@ -1,4 +1,4 @@
-# A paper's tables and figures, each from its own stages alone.
+# A paper's tables and figures, each from its own results stages alone.
 
 
 rule table:
@@ -9,6 +9,8 @@ rule table:
     output:
         report(RESULTS / "{paper}/{table}.csv", category="{paper}"),
         RESULTS / "{paper}/{table}.tex",
+        RESULTS / "{paper}/{table}.long.csv",
+        RESULTS / "{paper}/{table}.txt",
     wildcard_constraints:
         **WILDCARDS,
     params:

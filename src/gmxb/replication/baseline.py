@@ -1,4 +1,4 @@
-"""The regression check: every computed number against its accepted value.
+"""Reads and writes the baseline: every computed number as it was last accepted, and how far each may move.
 
 config/baseline/<paper>/ holds a CSV file per series, and manifest.json with their coordinates and the
 settings that they were computed with.
@@ -6,12 +6,11 @@ settings that they were computed with.
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from gmxb.errors import InputError
-from gmxb.replication.published import PublishedCell, read_published
 from gmxb.report.document import read_csv
 from gmxb.support.files import csv_text, write_atomically
 from gmxb.support.results import ERROR, Results, Series
@@ -20,7 +19,6 @@ from gmxb.support.text_files import read_text
 FORMAT = 1
 # Raise it with any release that adds or moves numbers, so that users' baselines do not fail over the upgrade.
 METHODS = 2
-COLUMNS = ("id", "baseline", "computed", "change", "tolerance", "direction")
 # In the papers' distribution functions. One path that crosses a point moves it by more than a hundredth of its error.
 _WEIGHT_OF_A_PATH = 1 / 32_768
 # A single scenario's outcomes have no error. They are in percent, from surfaces that are kept in single precision.
@@ -42,9 +40,12 @@ def tolerance(row: Mapping[str, float], column: str) -> float:
     return 1e-6 * (1 + abs(row[column])) + max(0.01 * row.get(column + ERROR, 0.0), one_path)
 
 
-def _holds(old: Mapping[str, float], new: Mapping[str, float], column: str, share: float = 1.0) -> bool:
+def holds(old: Mapping[str, float], new: Mapping[str, float], column: str, share: float = 1.0) -> bool:
+    """Whether a number is within this share of its tolerance of the accepted one."""
     if column not in old or column not in new:
         return False
+    if math.isnan(old[column]) and math.isnan(new[column]):
+        return True
     return old[column] == new[column] or abs(new[column] - old[column]) <= share * tolerance(old, column)
 
 
@@ -69,67 +70,6 @@ def read_baseline(folder: Path) -> tuple[dict[str, Any], Results]:
         ) from None
 
 
-def changed_settings(accepted: Any, current: Any, key: str = "") -> list[str]:
-    if isinstance(accepted, dict) and isinstance(current, dict):
-        names = accepted | current
-        return [
-            path for name in names for path in changed_settings(accepted.get(name), current.get(name), f"{key}.{name}")
-        ]
-    return [] if accepted == current else [key.lstrip(".")]
-
-
-def _direction(cell: PublishedCell | None, old: float, new: float) -> str:
-    if cell is None:
-        return "not published"
-    before, after = abs(cell.miss(old)), abs(cell.miss(new))
-    if after == before:
-        return "within the printed bound"
-    return "toward the paper" if after < before else "away from the paper"
-
-
-def _allowance_across_releases(old: Mapping[str, float], new: Mapping[str, float]) -> float:
-    return tolerance(old, "computed") + 4 * (old.get("computed" + ERROR, 0.0) + new.get("computed" + ERROR, 0.0))
-
-
-def _movements(paper: str, baseline: Results, current: Results, config: Path, strict: bool) -> Iterator[list[object]]:
-    cells = read_published(config, paper)
-    for name, series in (baseline | current).items():
-        old_rows, new_rows = (side[name].rows if name in side else {} for side in (baseline, current))
-        published = {cell.at(series.keys): cell for cell in cells if cell.table == name}
-        for at in old_rows | new_rows:
-            old, new = old_rows.get(at, {}), new_rows.get(at, {})
-            moved = [column for column in old | new if not _holds(old, new, column)]
-            for column in (c for c in moved if not (c.endswith(ERROR) and c.removesuffix(ERROR) in moved)):
-                cell = published.get(at) if column == "computed" else None
-                if not (strict or cell):
-                    continue
-                own_id = "/".join([paper, name, *map("=".join, zip(series.keys, at, strict=False)), column])
-                row: list[object] = [cell.id if cell else own_id, old.get(column, ""), new.get(column, "")]
-                if column not in old or column not in new:
-                    yield [*row, "", "", "new" if column in new else "gone"]
-                    continue
-                change = new[column] - old[column]
-                allowed = tolerance(old, column) if strict else _allowance_across_releases(old, new)
-                if not abs(change) <= allowed:
-                    yield [*row, change, allowed, _direction(cell, old[column], new[column])]
-
-
-def check_baseline(earlier: Results, paper: str, settings: dict[str, Any], config: str) -> dict[str, str]:
-    earlier = earlier.without_intermediates()
-    manifest, baseline = read_baseline(Path(config) / "baseline" / paper)
-    earlier_methods = manifest.get("methods", METHODS) < METHODS
-    moved = list(_movements(paper, baseline, earlier, Path(config), strict=not earlier_methods))
-    status = {
-        "numbers": sum(
-            not column.endswith(ERROR) for s in earlier.values() for row in s.rows.values() for column in row
-        ),
-        "moved": len(moved),
-        "changed_settings": changed_settings(manifest["settings"], settings) if baseline else [],
-        "earlier_methods": earlier_methods,
-    }
-    return {f"{paper}/regression.csv": csv_text([COLUMNS, *moved]), f"{paper}/regression.json": json.dumps(status)}
-
-
 def accept_baseline(earlier: Results, paper: str, settings: dict[str, Any], config: str) -> dict[str, str]:
     """Numbers that barely differ keep their digits, so that the diff shows what moved and nothing else."""
     folder = Path(config) / "baseline" / paper
@@ -141,7 +81,7 @@ def accept_baseline(earlier: Results, paper: str, settings: dict[str, Any], conf
         for at, new in series.rows.items():
             old = old_rows.get(at, {})
             # A number's tolerance depends on its error, so the two are kept or replaced together.
-            moved = {column.removesuffix(ERROR) for column in new if not _holds(old, new, column, _DRIFT_KEPT)}
+            moved = {column.removesuffix(ERROR) for column in new if not holds(old, new, column, _DRIFT_KEPT)}
             kept = {column: (new if column.removesuffix(ERROR) in moved else old)[column] for column in new}
             lines.append([*at, *(f"{kept[c]:.{3 if c.endswith(ERROR) else 8}g}" if c in kept else "" for c in columns)])
         write_atomically(folder / f"{name}.csv", csv_text(lines, verbatim=True))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gmxb.errors import GmxbError
-from gmxb.replication.baseline import COLUMNS as REGRESSION_COLUMNS
+from gmxb.replication.regression import COLUMNS as REGRESSION_COLUMNS
 from gmxb.replication.verdicts import COLUMNS, VERDICTS
 from gmxb.report.document import read_csv
 from gmxb.support.files import csv_text

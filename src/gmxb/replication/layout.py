@@ -163,7 +163,7 @@ class Layout:
             for verdict in verdicts
         }
         largest_error = max(verdict.computed.error for verdict in verdicts)
-        note = f"Computed above, published in brackets. Largest error estimate: {largest_error:.2g}."
+        note = f"Published values are in brackets. Largest error estimate: {largest_error:.2g}."
         if misses := signed_misses(verdicts):
             note += f" Mean of computed less published: {fmean(misses):+.2g}.".replace("-", "−")
         note += _legend(verdicts)

@@ -18,6 +18,10 @@ from gmxb.support.results import Coordinate
 HERE = "gmxb.replication"
 
 
+def _table_files(stem: str) -> tuple[str, ...]:
+    return tuple(f"{stem}.{kind}" for kind in ("csv", "tex", "long.csv", "txt"))
+
+
 class PaperJobs:
     def __init__(self, paper: Paper, config: Config) -> None:
         self.paper, self.name, self.outline, self.config = paper, paper.name, paper.outline, config
@@ -60,16 +64,14 @@ class PaperJobs:
             (self.name, table.name),
             f"{HERE}.tables:write_table",
             self._verdict_arguments | {"table": table, "labels": self.outline.labels},
-            (f"{own}.csv", f"{own}.tex"),
+            _table_files(own),
             self.feeding(table.name, {}),
             (register_path(CONFIG), *published_files(CONFIG, self.name, table.name)),
         )
 
     def _inputs(self, inputs: Inputs) -> Job:
         own, arguments = f"{self.name}/{inputs.name}", {"paper": self.name, "inputs": inputs}
-        return Job(
-            "table", (self.name, inputs.name), f"{HERE}.tables:write_inputs", arguments, (f"{own}.csv", f"{own}.tex")
-        )
+        return Job("table", (self.name, inputs.name), f"{HERE}.tables:write_inputs", arguments, _table_files(own))
 
     def figure_job(self, figure: Figure, folder: str, title: str = "") -> Job:
         stem = f"{folder}/{figure.name}"
@@ -155,17 +157,47 @@ class PaperJobs:
         basis = f"{self.mortality} {checksum(contents)[:12]}" if contents else self.mortality
         return settings | ({"mortality": basis} if self.paper.has_mortality else {})
 
-    def _baseline_job(self, rule: str, function: str, *outputs: str) -> Job:
-        arguments = {"paper": self.name, "settings": self._settings(), "config": str(CONFIG)}
-        files = tuple(f"{self.name}/{output}" for output in outputs)
-        return Job(rule, (self.name,), f"{HERE}.baseline:{function}", arguments, files, tuple(self.stages.values()))
+    @property
+    def _baseline_arguments(self) -> dict[str, Any]:
+        return {"paper": self.name, "settings": self._settings(), "config": str(CONFIG)}
+
+    @property
+    def _accepted_files(self) -> tuple[Path, ...]:
+        return *sorted((CONFIG / "baseline" / self.name).glob("[!.]*.*")), *published_files(CONFIG, self.name)
+
+    @cached_property
+    def check(self) -> Job:
+        evidence = [stage.scope for stage in self.outline.stages if stage.role == "evidence"]
+        return Job(
+            "check_paper",
+            (self.name,),
+            f"{HERE}.check:check_paper",
+            self._baseline_arguments | {"evidence": evidence},
+            (f"check/{self.name}.csv", f"check/{self.name}.json"),
+            tuple(self.stages[stage.name] for stage in self.results_stages),
+            self._accepted_files,
+        )
 
     @cached_property
     def regression(self) -> Job:
-        accepted = sorted((CONFIG / "baseline" / self.name).glob("[!.]*.*"))
-        job = self._baseline_job("regression", "check_baseline", "regression.csv", "regression.json")
-        return replace(job, files=(*accepted, *published_files(CONFIG, self.name)))
+        return Job(
+            "regression",
+            (self.name,),
+            f"{HERE}.regression:check_baseline",
+            self._baseline_arguments,
+            (f"{self.name}/regression.csv", f"{self.name}/regression.json"),
+            tuple(self.stages.values()),
+            self._accepted_files,
+        )
 
     @cached_property
     def acceptance(self) -> Job:
-        return replace(self._baseline_job("accept", "accept_baseline", "accepted.txt"), always=True)
+        return Job(
+            "accept",
+            (self.name,),
+            f"{HERE}.baseline:accept_baseline",
+            self._baseline_arguments,
+            (f"{self.name}/accepted.txt",),
+            tuple(self.stages.values()),
+            always=True,
+        )

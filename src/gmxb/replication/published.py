@@ -19,6 +19,7 @@ from gmxb.support.slips import validate
 from gmxb.support.text_files import read_records
 from gmxb.support.yaml_files import read_yaml
 
+_ROUNDING = 1e-9
 _FIELDS = ("relation", "published", "tolerance", "unit", "note")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?")
 _DECIMAL = re.compile(r"[+−-]?\d*[.,]\d+([eE][+-]?\d+)? ?(%|bp)?")
@@ -57,6 +58,9 @@ class PublishedCell:
         """The cell's row in a series with these keys."""
         spelt = plain_label if self.any_spelling else label
         return tuple(spelt(self.coordinates.get(key, "")) for key in keys)
+
+    def is_met_by(self, computed: float) -> bool:
+        return abs(self.miss(computed)) <= self.tolerance + _ROUNDING
 
     def miss(self, computed: float) -> float:
         """How far a number is from the printed value, or on the wrong side of a printed bound."""

@@ -8,8 +8,8 @@ from gmxb.estimate import Estimate
 from gmxb.papers.outline import Inputs, Table
 from gmxb.replication.layout import Layout, computed_values, inputs_grid, place_in, whole_values, with_units
 from gmxb.replication.published import read_discrepancies, read_published
-from gmxb.replication.verdicts import judge
-from gmxb.report.document import Cell, number_text
+from gmxb.replication.verdicts import Verdict, judge
+from gmxb.report.document import Cell, Grid, number_text
 from gmxb.report.latex import latex_table, warn_of_scripts
 from gmxb.report.text import text_table
 from gmxb.support.files import csv_text
@@ -18,18 +18,43 @@ from gmxb.support.results import Results, estimate_in
 _NOT_COMPUTED = Estimate(math.nan, math.nan)
 
 
+def _files(grid: Grid, wide: list[list[object]], long: list[list[object]], last_lines: list[str]) -> dict[str, str]:
+    text = "\n".join([text_table(grid).rstrip(), *last_lines])
+    by_kind = {"csv": csv_text(wide), "tex": latex_table(grid), "long.csv": csv_text(long), "txt": f"{text}\n"}
+    return {f"{grid.file}.{kind}": content for kind, content in by_kind.items()}
+
+
+def _cell_by_cell(verdicts: list[Verdict]) -> list[list[object]]:
+    """The long form of a table: a row for each published number."""
+    keys = list(verdicts[0].cell.coordinates)
+    rows: list[list[object]] = [
+        ["id", *keys, "computed", "error", "relation", "published", "tolerance", "unit", "within_tolerance"]
+    ]
+    for verdict in verdicts:
+        cell, computed = verdict.cell, verdict.computed
+        ours = ("none" if computed.value == math.inf else computed.value, computed.error)
+        theirs = (cell.relation, cell.printed, cell.tolerance, cell.unit)
+        rows.append([cell.id, *cell.coordinates.values(), *ours, *theirs, cell.is_met_by(computed.value)])
+    return rows
+
+
+def _misses(verdicts: list[Verdict]) -> str:
+    within = sum(verdict.cell.is_met_by(verdict.computed.value) for verdict in verdicts)
+    failed = [verdict for verdict in verdicts if verdict.verdict == "failed"]
+    first = f" {len(failed)} failed; the first: {failed[0].problem}." if failed else ""
+    return f"{within} of {len(verdicts)} cells are within their tolerance.{first}"
+
+
 def write_table(
     earlier: Results, paper: str, table: Table, labels: dict[str, str], mortality: str, config: str
 ) -> dict[str, str]:
     discrepancies = read_discrepancies(Path(config), paper)
     published = read_published(Path(config), paper, table.name)
     verdicts = [judge(cell, earlier, discrepancies, with_evidence=False) for cell in published]
-    if failed := [verdict for verdict in verdicts if verdict.verdict == "failed"]:
-        print(f"{paper}_{table.name}: {len(failed)} of {len(verdicts)} cells failed; the first: {failed[0].problem}")
     grid = Layout(paper, labels, mortality).published(table, verdicts, earlier)
     warn_of_scripts(grid)
     data = whole_values(table, earlier[table.name]) if table.whole else computed_values(table, verdicts)
-    return {f"{grid.file}.csv": csv_text(data), f"{grid.file}.tex": latex_table(grid)}
+    return _files(grid, data, _cell_by_cell(verdicts), [_misses(verdicts)])
 
 
 def _input_rows(inputs: Inputs) -> list[list[object]]:
@@ -37,8 +62,7 @@ def _input_rows(inputs: Inputs) -> list[list[object]]:
 
 
 def write_inputs(paper: str, inputs: Inputs) -> dict[str, str]:
-    grid = inputs_grid(paper, inputs)
-    return {f"{grid.file}.csv": csv_text(_input_rows(inputs)), f"{grid.file}.tex": latex_table(grid)}
+    return _files(inputs_grid(paper, inputs), _input_rows(inputs), _input_rows(inputs), [])
 
 
 def write_what_if_inputs(paper: str, inputs: Inputs, reference: Inputs, change: str, stem: str) -> dict[str, str]:

@@ -28,7 +28,6 @@ COLUMNS = (
     "cause",
     "rebuilt",
 )
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -109,7 +108,7 @@ def judge(
             problem = f"its two methods give {computed.value:.5g} and {second.value:.5g}"
             return Verdict(cell, numbers, "failed", problem=problem)
     miss = cell.miss(computed.value)
-    if abs(miss) <= cell.tolerance + _ROUNDING:
+    if cell.is_met_by(computed.value):
         return Verdict(cell, numbers, "reproduced")
     found = "no fair fee" if computed.value == math.inf else f"{computed.value:.5g}"
     problem = f"computed {found} against the published {cell.as_printed}"
@@ -118,7 +117,7 @@ def judge(
         if cell.id in entry.cells:
             if with_evidence and (doubt := _unconfirmed(entry, numbers, results)):
                 return Verdict(cell, numbers, "failed", problem=f"{problem}; {doubt}")
-            shown = entry.rebuild and abs(cell.miss(numbers.get("rebuilt", math.nan))) <= cell.tolerance + _ROUNDING
+            shown = entry.rebuild and cell.is_met_by(numbers.get("rebuilt", math.nan))
             return Verdict(cell, numbers, "explained", key, problem, "shown" if shown else "unknown")
     return Verdict(cell, numbers, "failed", problem=problem)
 
