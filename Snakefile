@@ -1,6 +1,8 @@
 """Regenerates five papers on variable annuity guarantees. `snakemake --list-target-rules` lists what else to ask for.
 
-config -> stages -> one table or figure -> notebook, comparison -> report -> gate
+config -> results  -> check (against the baseline)
+                   -> one table or figure
+          evidence -> verdicts -> notebooks -> report -> gate
 """
 
 
@@ -18,15 +20,3 @@ include: "workflow/rules/targets.smk"
 rule all:
     input:
         outputs_of(pipeline.everything),
-
-
-onstart:
-    start_warm_process()
-
-
-onsuccess:
-    print(closing.words(failed=False))
-
-
-onerror:
-    print(closing.words(failed=True), file=sys.stderr)

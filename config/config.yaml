@@ -14,3 +14,6 @@ skip_gate: false
 
 # Modules of your own that add a market, a contract or a behaviour: see docs/extensions.md.
 extensions: []
+
+# Settings for rules of your own go under this key. They read them as config["user"]: see docs/workflow.md.
+# user: {}

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from gmxb.scaffold import SHIPPED
+from gmxb.support.package import SHIPPED
 
 if TYPE_CHECKING:
     from gmxb.replication.reader import PaperResults

@@ -1,8 +1,43 @@
 # The regression check: docs/regression.md.
 
 
+rule check_paper:
+    """A paper's results against config/baseline/."""
+    localrule: True
+    input:
+        inputs_of(pipeline.check_paper),
+    output:
+        RESULTS / "check/{paper}.csv",
+        RESULTS / "check/{paper}.json",
+    wildcard_constraints:
+        **WILDCARDS,
+    params:
+        order=order_for(pipeline.check_paper),
+    log:
+        RESULTS / "logs/check_paper/{paper}.log",
+    message:
+        "check_paper {wildcards.paper}"
+    shell:
+        CARRY_OUT
+
+
+rule check:
+    """Fails if any of those lists has a row below its header. It has no output, so it never leaves an old verdict."""
+    localrule: True
+    input:
+        outputs_of(pipeline.check),
+    log:
+        RESULTS / "logs/check.log",
+    message:
+        "check"
+    params:
+        lists=lambda wildcards, input: [file for file in input if file.endswith(".csv")],
+    shell:
+        'no_number_moved() {{ test -z "$(tail -q -n +2 -- "$@" /dev/null)"; }}; no_number_moved {params.lists:q}'
+
+
 rule regression:
-    """Every number of a paper against config/baseline/."""
+    """Every number of a paper, results and evidence, against config/baseline/."""
     localrule: True
     input:
         inputs_of(pipeline.regression),

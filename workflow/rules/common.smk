@@ -5,27 +5,61 @@ import os
 import re
 import sys
 
-from gmxb.replication.terminal import keep_messages_short, without_traceback
+from snakemake.utils import update_config
 
-keep_messages_short(logger)
+# Snakemake puts the working folder first on the path, where a statistics.py of the user's would hide Python's.
+sys.path.sort(key=lambda folder: os.path.realpath(folder) == os.path.realpath("."))
+
+from gmxb.replication import snakemake_hooks as hooks
+from gmxb.replication.snakemake_hooks import without_traceback
+
+hooks.keep_messages_short(logger)
 # The libraries' many objects are no garbage. Searching them again and again would take a sixth of an idle run.
 gc.freeze()
 
 with without_traceback():
-    from gmxb.replication.closing import Closing
-    from gmxb.replication.config import overrides_as_typed
+    from gmxb.replication.config import overrides_as_typed, users_settings
     from gmxb.replication.pipeline import Pipeline
+    from gmxb.replication.run_summary import RunSummary
     from gmxb.replication.warm import ADDRESS
     from gmxb.replication.warm_server import start as start_warm_process
 
     typed = overrides_as_typed(workflow.overwrite_configfiles, workflow.config_settings.config_args)
     pipeline = Pipeline(config | typed)
-    closing = Closing(pipeline)
+    run_summary = RunSummary(pipeline)
     # A job on a cluster parses all this again, and must not fail over another paper's half-written config.
     papers = pipeline.checked_papers(skip_faulty=not workflow.is_main_process)
 
+    # For rules of the user's own: config["user"] is that block of config.yaml, with what the command line changes.
+    defaults = users_settings()
+    update_config(defaults, config)
+    config.update(defaults)
+
 gc.freeze()
 RESULTS = pipeline.results
+
+
+def show(text, file=None):
+    if text:
+        print(text, file=file, flush=True)
+
+
+def at_the_start():
+    pipeline.withdraw_outdated_gate()
+    start_warm_process()
+
+
+def with_nothing_to_do():
+    pipeline.withdraw_outdated_gate()
+    show(run_summary.tables())
+
+
+if workflow.is_main_process:
+    hooks.add_handler(workflow, "onstart", at_the_start)
+    hooks.add_handler(workflow, "onsuccess", lambda: show(run_summary.after_a_run(failed=False)))
+    hooks.add_handler(workflow, "onerror", lambda: show(run_summary.after_a_run(failed=True), sys.stderr))
+    hooks.when_no_job_runs(workflow, logger, with_nothing_to_do, dry_run=lambda: show(run_summary.before_a_run()))
+    hooks.suggest_targets(workflow, logger, pipeline.advice_on)
 
 os.environ.update(
     # Not a param, or `python3 -m snakemake` would rerun what `snakemake` made.
@@ -37,7 +71,7 @@ os.environ.update(
 os.environ.pop(ADDRESS, None)  # a job on a cluster does its own work
 
 # Every rule's one call. The order names a function and its arguments; the run shows the log at its end.
-CARRY_OUT = '"$GMXB_PYTHON" -m gmxb.replication.warm >{log:q} 2>&1 <<<{params.order:q}'
+CARRY_OUT = '"$GMXB_PYTHON" -P -m gmxb.replication.warm >{log:q} 2>&1 <<<{params.order:q}'
 
 
 def any_of(names):
@@ -63,10 +97,9 @@ def inputs_of(plan):
     def inputs(wildcards):
         with without_traceback():
             job = plan(**wildcards)
-            closing.watch(job)
-            # Snakemake notices a changed order, but not a damaged output, and nothing once .snakemake/ is gone.
+            run_summary.watch(job)
             if workflow.is_main_process and not job.is_current(RESULTS):
-                workflow.dag.forcefiles.update(files_of([job]))
+                hooks.force(workflow, files_of([job]))
             return files_of(job.needs) + [ancient(str(file)) for file in job.sources]
 
     return inputs
@@ -86,7 +119,7 @@ def outputs_of(target):
     def outputs(wildcards):
         with without_traceback():
             jobs = target()
-            closing.asked_for += jobs
+            run_summary.add_target(jobs)
             return files_of(jobs)
 
     return outputs

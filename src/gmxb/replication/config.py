@@ -1,11 +1,13 @@
 """config/config.yaml and the papers' configs, all checked before anything is computed."""
 
 import importlib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
+import yaml
 from pydantic import AfterValidator, BeforeValidator
 
 from gmxb.errors import InputError
@@ -15,6 +17,7 @@ from gmxb.papers.outline import Outline
 from gmxb.papers.sweeps.names import check_key
 from gmxb.support.schema import FormatVersion, Parameters, Seed, UserPath, suggest
 from gmxb.support.slips import validate
+from gmxb.support.text_files import read_text
 from gmxb.support.yaml_files import read_setting, read_yaml
 
 PaperName = Literal["bauer2008", "milevsky2004", "kling2014", "kling2017", "ruez2016"]
@@ -67,6 +70,30 @@ class Config(Parameters):
     skip_gate: bool = False
     what_if: str | None = None
     extensions: Annotated[tuple[UserPath, ...], BeforeValidator(_listed)] = ()
+    user: Any = None  # for rules of the user's own
+
+
+def checked_config(written: dict[str, Any], source: str) -> Config:
+    try:
+        return validate(Config, written, source)
+    except InputError as error:
+        hint = ", or put a key for your own rules under `user:`"
+        is_a_strange_key = re.compile(
+            rf"{re.escape(source)}: (unknown key .*; use one of|.* is in the wrong place)"
+        ).match
+        raise InputError(*(line + hint if is_a_strange_key(line) else line for line in error.problems)) from None
+
+
+def users_settings() -> dict[str, Any]:
+    """The block `user:` of config/config.yaml, read as Snakemake would: with numbers, and in its letter case."""
+    path = CONFIG / "config.yaml"
+    if "user" not in read_yaml(path):
+        return {}
+    try:
+        written = yaml.safe_load(read_text(path).expandtabs(4))
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{path}: user: is not plain YAML: {error}") from None
+    return {"user": next(value for key, value in written.items() if str(key).strip().lower() == "user")}
 
 
 def overrides_as_typed(configfiles: Iterable[Path], assignments: Iterable[str]) -> dict[str, Any]:
@@ -74,7 +101,7 @@ def overrides_as_typed(configfiles: Iterable[Path], assignments: Iterable[str]) 
     overrides: dict[str, Any] = {}
     for path in configfiles:
         written = read_yaml(Path(path))
-        validate(Config, written, str(path))
+        checked_config(written, str(path))
         overrides |= written
     changes = []
     for assignment in assignments:
@@ -91,7 +118,7 @@ def written_config(overrides: dict[str, Any]) -> dict[str, Any]:
     """Each of the `overrides` replaces a whole top-level key."""
     path = CONFIG / "config.yaml"
     written = read_yaml(path)
-    validate(Config, written, str(path))
+    checked_config(written, str(path))
     return written | overrides
 
 

@@ -27,8 +27,13 @@ _USER_SETTINGS = ("JUPYTER", "JPY_", "IPY", "PYTHONSTARTUP", "MPLBACKEND", "MATP
 # A socket's path may have 103 bytes on macOS and 107 on Linux. The private folder and the socket's name need some.
 _LONGEST_TEMPORARY_PATH = 70
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
-# No variable turns off a matplotlibrc in the working folder.
-_RESET_PLOTS = "--IPKernelApp.exec_lines=__import__('matplotlib').rcdefaults()"
+_KERNEL_OPTIONS = (
+    # No variable turns off a matplotlibrc in the working folder.
+    "--IPKernelApp.exec_lines=__import__('matplotlib').rcdefaults()",
+    # The working folder comes last on the path, so that the user's files hide no library.
+    "--IPKernelApp.ignore_cwd=True",
+    "--IPKernelApp.exec_lines=__import__('sys').path.append(__import__('os').getcwd())",
+)
 
 
 class _LocalKernel(AsyncKernelManager):
@@ -63,7 +68,7 @@ def _private_jupyter() -> Iterator[None]:
     """Jupyter and IPython as freshly installed, with this interpreter as their kernel."""
     before = dict(os.environ)
     with _folder_for_sockets() as folder:
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", _RESET_PLOTS]
+        command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}", *_KERNEL_OPTIONS]
         command.append("--log-level=CRITICAL")  # on a busy machine it would report being shut down as an error
         kernel_file = Path(folder, "kernels", _KERNEL["name"], "kernel.json")
         kernel_file.parent.mkdir(parents=True)

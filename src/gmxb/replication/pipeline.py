@@ -3,16 +3,18 @@
 It writes nothing, and reads a paper or a study only when one of its jobs is asked for.
 """
 
+import difflib
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
-from gmxb.errors import InputError
+from gmxb.errors import GmxbError, InputError
 from gmxb.mortality.basis import describe
 from gmxb.replication.article.sources import article_files
 from gmxb.replication.book_jobs import BookJobs, risk_job
-from gmxb.replication.config import CONFIG, PAPERS, Config, load_paper, paper_config_path, written_config
-from gmxb.replication.jobs import Job
+from gmxb.replication.config import CONFIG, PAPERS, checked_config, load_paper, paper_config_path, written_config
+from gmxb.replication.jobs import Job, read_receipt
 from gmxb.replication.paper_jobs import HERE, PaperJobs
 from gmxb.replication.provenance import provenance
 from gmxb.replication.published import check_register, check_swept
@@ -21,7 +23,6 @@ from gmxb.replication.what_if import WhatIfJobs
 from gmxb.report.folder import PAGES, check_not_the_users
 from gmxb.support.extensions import load_extension
 from gmxb.support.files import digest
-from gmxb.support.slips import validate
 from gmxb.support.yaml_files import read_yaml
 
 
@@ -40,7 +41,7 @@ class Pipeline:
 
     def __init__(self, overrides: dict[str, Any]) -> None:
         self._written = written_config(overrides)
-        self.config = validate(Config, self._written, "--config")
+        self.config = checked_config(self._written, "--config")
         self.results = self.config.results
         for path in self.config.extensions:
             load_extension(path)
@@ -72,6 +73,9 @@ class Pipeline:
 
     def notebook(self, paper: str) -> Job:
         return self._paper(paper).notebook
+
+    def check_paper(self, paper: str) -> Job:
+        return self._paper(paper).check
 
     def regression(self, paper: str) -> Job:
         return self._paper(paper).regression
@@ -176,6 +180,30 @@ class Pipeline:
             return [self.write_report(), self.gate(), *own]
 
         return self._reference_only(jobs)
+
+    def check(self) -> list[Job]:
+        return self._reference_only(lambda: [self.check_paper(paper) for paper in self.papers])
+
+    def withdraw_outdated_gate(self) -> None:
+        """Delete gate.txt unless the run that wrote it would still do the same."""
+        if not (self.results / "gate.txt").exists():
+            return
+        with suppress(GmxbError, KeyError, TypeError):  # what cannot be planned has not passed
+            last = read_receipt(self.results, "gate")["inputs"]["arguments"]
+            settings = {"papers": last["papers"], "skip_gate": last["skip"], "what_if": None}
+            is_the_same = (self.papers, self.config.skip_gate, self.config.what_if) == tuple(settings.values())
+            if (self if is_the_same else Pipeline(self._written | settings)).gate().is_current(self.results):
+                return
+        (self.results / "gate.txt").unlink()
+
+    def advice_on(self, target: str, known: list[str]) -> str:
+        """What to say of a target that no rule makes."""
+        paper = target.partition("_")[0]
+        if paper not in self.papers and (paper in PAPERS or paper_config_path(paper).is_file()):
+            return f"{target}: {paper} is not among this run's papers; add --config papers={paper}"
+        nearest = difflib.get_close_matches(target, known, n=3)
+        guess = f"did you mean {' or '.join(nearest)}? " if nearest else ""
+        return f"{target}: no rule makes such a target or file; {guess}`snakemake --list-target-rules` names all."
 
     def _check_names(self, papers: list[str]) -> None:
         """The rules tell a table's CSV file from a figure's by its name alone, whichever the paper."""

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from gmxb.errors import InputError
-from gmxb.replication.closing import Closing
 from gmxb.replication.config import overrides_as_typed
 from gmxb.replication.jobs import Job
 from gmxb.replication.pipeline import Pipeline
+from gmxb.replication.run_summary import RunSummary
 from gmxb.support.files import write_atomically
 
 LONG_AGO = 1e9
@@ -50,7 +50,7 @@ class Plan:
         pipeline = Pipeline(overrides)
         if pipeline.config.what_if is not None:
             raise InputError("what_if: this folder's Snakefile predates it; copy the one that `gmxb init` writes now")
-        self.config, self.results, self._closing = pipeline.config, pipeline.results, Closing(pipeline)
+        self.config, self.results, self._summary = pipeline.config, pipeline.results, RunSummary(pipeline)
         targets = {name: jobs() for name, jobs in pipeline.targets().items()}
         self.acceptances = [PlannedJob(job) for job in targets.pop("accept_baseline")]
         self.jobs = [PlannedJob(job) for job in _with_all_they_need(pipeline.everything())]
@@ -62,7 +62,7 @@ class Plan:
         try:
             for planned in self.jobs + self.acceptances:
                 path, current = planned.order_path(self.results), planned.job.is_current(self.results)
-                self._closing.watch(planned.job)
+                self._summary.watch(planned.job)
                 # Snakemake forgives a newer input whose content it has seen before, hence the time.
                 placed = f'{{"placed":{0 if current else time.time()},'
                 write_atomically(path, planned.job.order(self.results).replace("{", placed, 1))
@@ -72,4 +72,5 @@ class Plan:
             raise InputError(f"{error.filename}: {error.strerror}; check the results folder") from None
 
     def closing_words(self) -> str:
-        return self._closing.words(failed=False)
+        self._summary.pipeline.withdraw_outdated_gate()
+        return self._summary.after_a_run(failed=False)

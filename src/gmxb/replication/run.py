@@ -11,6 +11,8 @@ from typing import Any, get_type_hints
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a job without a traceback, even while it imports
+    if not sys.flags.safe_path:
+        del sys.path[0]  # the working folder, where a statistics.py of the user's would hide Python's
 
 from pydantic import TypeAdapter
 
@@ -91,6 +93,8 @@ def prepare_process(order: dict[str, Any]) -> None:
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
     os.environ.pop("MPLBACKEND", None)  # no job opens a window, and matplotlib stops at a backend that is not installed
     os.environ["GMXB_CACHE"] = str(Path(order["results"], "compiled").resolve())
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))  # last, so that the user's files hide no library
 
 
 def run_order(text: bytes) -> int:

@@ -1,22 +1,27 @@
-"""Keeps Snakemake's messages readable: bad input and Ctrl-C end in a line, not in a traceback."""
+"""Hooks the workflow into a run of Snakemake: its start and end, and its messages.
+
+All that relies on more than Snakemake's documented interface is here, and tests run each part.
+"""
 
 import logging
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from types import TracebackType
+from typing import Any
 
 from gmxb.errors import GmxbError
 
 _ORDER = re.compile(r"<<<'\{.*\}'")
 _INTERRUPTED = re.compile("died with <Signals.SIGINT|exit status 130")  # as the job, or its shell, ends
+_NO_RULE = re.compile(r"No rule to produce (.*) \(if you use")
 
 
 @contextmanager
 def without_traceback() -> Iterator[None]:
-    """Snakemake would wrap any exception in one."""
+    """End in one line on bad input. Snakemake would wrap any exception in a traceback."""
     try:
         yield
     except GmxbError as error:
@@ -31,10 +36,13 @@ def _shorten(record: logging.LogRecord) -> bool:
     for field in ("msg", "shellcmd"):
         if isinstance(text := getattr(record, field, None), str):
             setattr(record, field, _ORDER.sub("<<<ORDER", text))
-    return not _INTERRUPTED.search(str(record.msg))
+    # When the check fails, its own screen says all.
+    is_the_checks = getattr(record, "rule_name", "") == "check" or "no_number_moved" in str(record.msg)
+    return not (is_the_checks or _INTERRUPTED.search(str(record.msg)))
 
 
-def keep_messages_short(snakemakes_logger: logging.Logger) -> None:
+def keep_messages_short(logger: logging.Logger) -> None:
+    """Shorten Snakemake's errors, and end on Ctrl-C without a traceback."""
     usual_hook = sys.excepthook
 
     def hook(kind: type[BaseException], error: BaseException, traceback: TracebackType | None) -> None:
@@ -42,4 +50,55 @@ def keep_messages_short(snakemakes_logger: logging.Logger) -> None:
             usual_hook(kind, error, traceback)
 
     sys.excepthook = hook
-    snakemakes_logger.addFilter(_shorten)
+    logger.addFilter(_shorten)
+
+
+def suggest_targets(workflow: Any, logger: logging.Logger, advice: Callable[[str, list[str]], str]) -> None:
+    """Replace Snakemake's error on an unknown target by the `advice` for it, given all targets."""
+
+    def reword(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.ERROR and (unknown := _NO_RULE.search(str(record.msg))):
+            record.msg = advice(unknown[1], [rule.name for rule in workflow.rules if not rule.has_wildcards()])
+        return True
+
+    logger.addFilter(reword)
+
+
+def add_handler(workflow: Any, event: str, handler: Callable[[], object]) -> None:
+    """Run a function on `onstart`, `onsuccess` or `onerror`, after any handler of the user's.
+
+    Snakemake keeps one handler for each, so the user's would replace ours.
+    """
+    register = getattr(workflow, event)
+
+    def register_with_ours(users_handler: Callable[[Any], object]) -> None:
+        def both(log: Any) -> None:
+            try:
+                users_handler(log)
+            finally:
+                handler()
+
+        register(both)
+
+    setattr(workflow, event, register_with_ours)
+    register_with_ours(getattr(workflow, f"_{event}"))
+
+
+def when_no_job_runs(
+    workflow: Any, logger: logging.Logger, idle: Callable[[], object], dry_run: Callable[[], object]
+) -> None:
+    """Run a function at the end of a run with nothing to do, or of a dry run. Snakemake calls no handler then."""
+
+    def listen(record: logging.LogRecord) -> bool:
+        if str(record.msg).startswith("Nothing to be done") and not workflow.dryrun:
+            idle()
+        elif str(record.msg).startswith("This was a dry-run"):
+            dry_run()
+        return True
+
+    logger.addFilter(listen)
+
+
+def force(workflow: Any, files: Iterable[str]) -> None:
+    """Have files made again. Snakemake notices a changed order, but no damaged file, and only with its records."""
+    workflow.dag.forcefiles.update(files)

@@ -18,9 +18,8 @@ from typing import NamedTuple
 
 from gmxb.errors import InputError
 from gmxb.support.files import digest, read_bytes
+from gmxb.support.package import PACKAGE as PACKAGE
 from gmxb.support.syntax import Syntax, syntax_of
-
-PACKAGE = Path(__file__).resolve().parents[1]
 
 # The readers that a model calls only for settings that name a file.
 READERS = {

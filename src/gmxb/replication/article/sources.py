@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gmxb.scaffold import SHIPPED
+from gmxb.support.package import SHIPPED
 
 ARTICLE = Path("article")
 _KINDS = (".md", ".yaml", ".png", ".svg", ".jpg", ".jpeg")
