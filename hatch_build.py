@@ -1,5 +1,10 @@
-"""Chooses the files of a wheel or an sdist: the project's own, not a user's study or life table lying among them."""
+"""Chooses the files of a wheel or an sdist: the project's own, not a user's study or life table lying among them.
 
+It also records the commit that they come from, which src/gmxb/origin.py reads.
+"""
+
+import hashlib
+import json
 import subprocess
 import tempfile
 from pathlib import Path
@@ -10,6 +15,7 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 # These go to gmxb_workflow/.
 WORKFLOW = ("Snakefile", "workflow", "profiles", "config", "article", "notebooks", "examples", "docs")
 SDIST_LIST = "FILES.txt"
+COMMIT = "commit.json"
 
 # A plain archive has neither git nor a list. These patterns are narrow where users keep files of their own.
 _PAPER = "[a-z]*[12][0-9][0-9][0-9]"
@@ -61,18 +67,37 @@ def own_files(root: Path) -> list[str]:
     return sorted({name for name in names if (root / name).is_file()})
 
 
+def built_from(root: Path, names: list[str]) -> dict[str, Any]:
+    """Gives the commit, and whether the files are that commit's. An sdist hands both on, unless it was edited."""
+    files = hashlib.sha256(b"".join(name.encode() + (root / name).read_bytes() for name in names)).hexdigest()
+    if (root / COMMIT).is_file():
+        record = json.loads((root / COMMIT).read_bytes())
+        return record | {"clean": record["clean"] and record["files"] == files, "files": files}
+    commit, clean = None, False
+    if (root / ".git").exists():
+        found = subprocess.run(["git", "rev-parse", "HEAD", "HEAD:pyproject.toml"], cwd=root, capture_output=True)
+        if found.returncode == 0:
+            commit = found.stdout.decode().split()[0]
+            status = ["git", "--no-optional-locks", "status", "--porcelain", "--untracked-files=no"]
+            clean = not subprocess.check_output(status, cwd=root)
+    return {"commit": commit, "clean": clean, "files": files}
+
+
 class OwnFiles(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if version == "editable":
             return
         root, chosen = Path(self.root), build_data["force_include"]
         names = own_files(root)
+        self.scratch = tempfile.TemporaryDirectory()
+        record = Path(self.scratch.name, COMMIT)
+        record.write_text(json.dumps(built_from(root, names)), encoding="utf-8")
         if self.target_name == "sdist":
-            self.scratch = tempfile.TemporaryDirectory()
             listing = Path(self.scratch.name, SDIST_LIST)
             listing.write_text("\n".join(names) + "\n", encoding="utf-8")
-            chosen |= {str(root / name): name for name in names} | {str(listing): SDIST_LIST}
+            chosen |= {str(root / name): name for name in names} | {str(listing): SDIST_LIST, str(record): COMMIT}
             return
+        build_data["extra_metadata"][str(record)] = COMMIT
         for name in names:
             if name.startswith("src/gmxb/"):
                 chosen[str(root / name)] = name.removeprefix("src/")
@@ -80,5 +105,5 @@ class OwnFiles(BuildHookInterface):
                 chosen[str(root / name)] = f"gmxb_workflow/{name}"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
-        if self.target_name == "sdist":
+        if version != "editable":
             self.scratch.cleanup()

@@ -1,5 +1,6 @@
 """What gets installed: the versions allowed, the interpreter that ./run picks, and the files shipped."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -200,6 +201,26 @@ def test_a_wheel_from_an_archive_holds_only_the_projects_files(archive, tmp_path
     git(tmp_path, "init", "--quiet")  # a repository around it says nothing about the project
     plant(folder, PRIVATE)
     assert in_wheel(folder) == expected, "ARCHIVE_FILES in hatch_build.py is out of step with git"
+
+
+def recorded(folder):
+    shutil.rmtree(folder / "dist", ignore_errors=True)
+    with zipfile.ZipFile(build(folder, "wheel")) as wheel:
+        [name] = [name for name in wheel.namelist() if name.endswith(".dist-info/extra_metadata/commit.json")]
+        record = json.loads(wheel.read(name))
+    return record["commit"], record["clean"]
+
+
+def test_a_wheel_records_its_commit_also_through_an_sdist(checkout, tmp_path):
+    folder, _ = checkout
+    git(folder, "-c", "user.name=A", "-c", "user.email=a@example.org", "commit", "--quiet", "--message=All")
+    commit = git(folder, "rev-parse", "HEAD").strip()
+    subprocess.run(["tar", "-xf", build(folder, "sdist")], cwd=tmp_path, check=True)
+    [unpacked] = tmp_path.glob("gmxb-*")
+    assert recorded(unpacked) == (commit, True)
+    for edited in (folder, unpacked):
+        plant(edited, ["src/gmxb/cli.py"])
+        assert recorded(edited) == (commit, False)
 
 
 def test_a_checkout_that_git_cannot_read_is_refused(archive):
