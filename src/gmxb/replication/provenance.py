@@ -1,33 +1,73 @@
-"""What made a report."""
+"""What made a report. Reports get published, so nothing here names a local path."""
 
 import platform
-import subprocess
+from collections.abc import Callable
+from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 
 from gmxb.mortality.basis import describe
+from gmxb.origin import checksum, package_origin
 from gmxb.replication.config import Config
+from gmxb.support import git
+from gmxb.support.files import files_named_in
 from gmxb.support.sources import PACKAGE, source_hash
 
-
-def _git(*arguments: str) -> str:
-    command = ["git", "--no-optional-locks", "-C", str(PACKAGE), *arguments]  # planning writes nothing
-    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+_LEFT_BY_RUNS = {".snakemake", "__pycache__", ".ipynb_checkpoints"}
+_INPUTS = ("Snakefile", "workflow", "config", "article", "notebooks", "profiles")
 
 
-def _commit() -> str:
-    """Of the checkout that the code runs from; an installed package has none."""
-    if not (PACKAGE.parents[1] / ".git").exists():
-        return "none (not a git checkout)"
+def _output_test(config: Config) -> Callable[[Path], bool]:
+    """Gives a function that tells whether runs write a file. Counting those would make each run outdate its report."""
+    here, results = Path.cwd(), config.results.resolve()
+    named = files_named_in([config.mortality, config.extensions])
+    inputs = [PACKAGE, *(here / name for name in _INPUTS), *map(Path.resolve, named)]
+
+    @cache
+    def holds_results(folder: Path) -> bool:
+        """This run's, also through a link, or those of a run with another `results`."""
+        if folder.resolve() == results:
+            return True
+        return not here.is_relative_to(folder) and (folder / "jobs").is_dir() and (folder / "logs").is_dir()
+
+    def is_output(path: Path) -> bool:
+        if not _LEFT_BY_RUNS.isdisjoint(path.parts[len(here.parts) if path.is_relative_to(here) else -2 :]):
+            return True
+        folder = next(filter(holds_results, (path, *path.parents)), None)
+        if folder is None:
+            return False
+        # With `results: .` the results lie among the inputs.
+        return not any(path.is_relative_to(place) and place.is_relative_to(folder) for place in inputs)
+
+    return is_output
+
+
+def _in_words(commit: str, clean: bool) -> str:
+    return commit[:12] if clean else f"{commit[:12]} with uncommitted changes"
+
+
+def _folder_commit(is_output: Callable[[Path], bool]) -> str:
     try:
-        commit, edited = _git("rev-parse", "--short=12", "HEAD"), _git("status", "--porcelain", "--untracked-files=no")
-    except (OSError, subprocess.CalledProcessError):
-        return "unknown"
-    return f"{commit} with uncommitted changes" if edited else commit
+        found = git.status(Path.cwd())
+    except git.NoCommitError as reason:
+        return str(reason)
+    return _in_words(found.commit, all(map(is_output, found.changed + found.untracked)))
 
 
 def provenance(config: Config) -> dict[str, str]:
-    run = {"Commit": _commit(), "Seed": str(config.seed), "Mortality": describe(config.mortality)}
+    """Gives the rows of the report's table. "Commit" is the package's."""
+    is_output = _output_test(config)
+    origin = package_origin(is_output)
+    run = {
+        "gmxb": version("gmxb"),
+        "Source": origin.source,
+        "Commit": _in_words(origin.commit, origin.clean) if origin.commit else origin.why_no_commit,
+    }
+    if not origin.clean:
+        run["Source checksum"] = checksum()
+    run["Working folder's commit"] = _folder_commit(is_output)
+    run |= {"Seed": str(config.seed), "Mortality": describe(config.mortality)}
     if config.extensions:
         run["Extensions"] = ", ".join(f"{file.name} ({source_hash(file.stem)[:8]})" for file in config.extensions)
-    libraries = {name: version(name) for name in ("gmxb", "numpy", "scipy", "numba", "snakemake", "typst")}
+    libraries = {name: version(name) for name in ("numpy", "scipy", "numba", "snakemake", "typst")}
     return run | {"Python": platform.python_version()} | libraries
