@@ -42,7 +42,8 @@ def _run_command(arguments: argparse.Namespace) -> None:
 def _init(arguments: argparse.Namespace) -> None:
     from gmxb.scaffold import write_workflow
 
-    write_workflow(arguments.folder)
+    for note in write_workflow(arguments.folder):
+        print(note)
     print(f"Wrote the workflow to {arguments.folder}. Run `snakemake --cores 2` there.")
 
 
