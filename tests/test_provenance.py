@@ -169,7 +169,7 @@ def test_a_package_installed_from_a_checkout_is_pinned_to_its_commit_and_an_edit
 def test_init_pins_what_is_installed(checkout):
     assert main(["init", "new"]) == 0
     _, gmxb, *lines = Path("new/requirements.txt").read_text().splitlines()
-    assert gmxb == f"gmxb @ git+{checkout.as_uri()}@{git(checkout, 'rev-parse', 'HEAD')}"
+    assert gmxb == f"git+{checkout.as_uri()}@{git(checkout, 'rev-parse', 'HEAD')}"
     pinned = dict(line.split("==") for line in lines)
     assert all(version(name) == number for name, number in pinned.items())
     # llvmlite comes through numba, and webcolors only through an extra of jsonschema.

@@ -12,6 +12,11 @@ from gmxb.origin import Origin, without_secrets
 _EXTRAS = ("soa", "cluster")  # pinned where they are installed
 
 
+def _by_url(name: str, url: str) -> str:
+    """The pip that comes with Python 3.11 refuses a name before a git URL that has no host."""
+    return url if url.startswith("git+file:") else f"{name} @ {url}"
+
+
 def _dependencies() -> list[str]:
     """Pins all that gmxb needs, directly or not, as it is installed."""
     pins: dict[str, str] = {}
@@ -29,7 +34,7 @@ def _dependencies() -> list[str]:
         direct = json.loads(installed.read_text("direct_url.json") or "{}")
         if vcs := direct.get("vcs_info"):
             inside = f"#subdirectory={direct['subdirectory']}" if "subdirectory" in direct else ""
-            pins[name] = f"{name} @ {vcs['vcs']}+{without_secrets(direct['url'])}@{vcs['commit_id']}{inside}"
+            pins[name] = _by_url(name, f"{vcs['vcs']}+{without_secrets(direct['url'])}@{vcs['commit_id']}{inside}")
         else:
             pins[name] = f"{name}=={installed.version}"
         for needed in map(Requirement, installed.requires or ()):
@@ -40,7 +45,7 @@ def _dependencies() -> list[str]:
 
 def requirements(origin: Origin) -> list[str]:
     """Gives the lines for pip. gmxb is named only with its source, as the name on PyPI is not this project's."""
-    return [*([f"gmxb @ {origin.url}"] if origin.url else []), *_dependencies()]
+    return [*([_by_url("gmxb", origin.url)] if origin.url else []), *_dependencies()]
 
 
 def shortfall(origin: Origin) -> str | None:
