@@ -6,23 +6,17 @@ import hashlib
 import json
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import Distribution, distributions
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from gmxb.support import git
-from gmxb.support.sources import PACKAGE
-
-# The workflow and its config: beside an installed package, or in the checkout.
-_INSTALLED = PACKAGE.parent / "gmxb_workflow"
-SHIPPED = _INSTALLED if _INSTALLED.is_dir() else PACKAGE.parents[1]
+from gmxb.support.package import PACKAGE, SHIPPED
+from gmxb.support.syntax import syntax_of
 
 _BUILT_FROM = "extra_metadata/commit.json"  # written by hatch_build.py
-_STRING_OR_COMMENT = re.compile(
-    rb"""("{3}(?:\\.|[^\\])*?"{3}|'{3}(?:\\.|[^\\])*?'{3}|"(?:\\.|[^\\"\n])*"|'(?:\\.|[^\\'\n])*')|\s*+#[^\n]*""",
-    re.DOTALL,
-)
 
 
 @dataclass(frozen=True)
@@ -46,15 +40,16 @@ def _code() -> list[Path]:
 
 
 def checksum() -> str:
-    """Identifies the package's files and the workflow's rules, whatever comments the Python files have."""
+    """Identifies the package's files and the workflow's rules, whatever the comments and layout of its Python."""
     digest = hashlib.sha256()
     for place in _code():
         for path in [place, *sorted(place.rglob("*"))]:
             name = path.relative_to(place.parent)
             if not any(part.startswith((".", "__pycache__")) for part in name.parts) and path.is_file():
                 content = path.read_bytes()
-                if path.suffix == ".py" and b"#" in content:
-                    content = _STRING_OR_COMMENT.sub(rb"\1", content)
+                if path.suffix == ".py":
+                    with suppress(SyntaxError, ValueError):  # such a file counts as it stands
+                        content = syntax_of(content).checksum.encode()
                 digest.update(name.as_posix().encode() + b"\0" + content.rstrip() + b"\0")
     return digest.hexdigest()[:12]
 

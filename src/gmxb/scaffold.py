@@ -1,17 +1,15 @@
 """Writes a working folder for a user."""
 
-import errno
 import os
 from pathlib import Path
 
 from gmxb.errors import InputError
-from gmxb.origin import SHIPPED as SHIPPED
 from gmxb.origin import package_origin
-from gmxb.support.files import read_bytes, write_atomically
+from gmxb.support.files import DISK_FULL, read_bytes, write_atomically
+from gmxb.support.package import SHIPPED
 
 PARTS = ("profiles", "config", "article", "notebooks", "examples", "docs")
 _LEFT_BY_RUNS = {"__pycache__", "results", ".snakemake"}
-_FULL = (errno.ENOSPC, errno.EDQUOT)
 _SNAKEFILE = '''\
 """The gmxb workflow on this folder's config. Rules of your own can follow.
 
@@ -84,6 +82,6 @@ def write_workflow(folder: Path) -> list[str]:
         try:
             write_atomically(target, content)
         except OSError as error:  # its own file name is the draft's, or none on a full disk
-            advice = "free some space and repeat the command" if error.errno in _FULL else "choose another folder"
+            advice = "free some space and repeat the command" if error.errno in DISK_FULL else "choose another folder"
             raise InputError(f"{target}: cannot be written ({error.strerror}); {advice}") from None
     return notes

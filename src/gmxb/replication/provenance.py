@@ -11,7 +11,8 @@ from gmxb.origin import checksum, package_origin
 from gmxb.replication.config import Config
 from gmxb.support import git
 from gmxb.support.files import files_named_in
-from gmxb.support.sources import PACKAGE, source_hash
+from gmxb.support.package import PACKAGE
+from gmxb.support.sources import source_hash
 
 _LEFT_BY_RUNS = {".snakemake", "__pycache__", ".ipynb_checkpoints"}
 _INPUTS = ("Snakefile", "workflow", "config", "article", "notebooks", "profiles")

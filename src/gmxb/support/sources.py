@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from gmxb.errors import InputError
 from gmxb.support.files import digest, read_bytes
-from gmxb.support.package import PACKAGE as PACKAGE
+from gmxb.support.package import PACKAGE
 from gmxb.support.syntax import Syntax, syntax_of
 
 # The readers that a model calls only for settings that name a file.
@@ -147,6 +147,10 @@ def _starting_points(name: str) -> list[Module]:
     return list(_modules_behind(name, None))
 
 
+def _is_beyond_extend(module: Module) -> bool:
+    return not module.is_the_users and module.name not in ("gmxb", "gmxb.extend")
+
+
 def modules_behind(*names: str, readers: bool = False, all_kinds: bool = False) -> set[Module]:
     """The named modules or .py files, and all that they import, directly or not."""
     found: set[Module] = set()
@@ -156,12 +160,8 @@ def modules_behind(*names: str, readers: bool = False, all_kinds: bool = False) 
         if module not in found:
             found.add(module)
             imported = _imported_by(module, readers, all_kinds)
-            if (
-                module.is_the_users
-                and not (readers and all_kinds)
-                and any(each.name == "gmxb.case" for each in imported)
-            ):
-                return modules_behind(*names, readers=True, all_kinds=True)  # its code can load any case
+            if module.is_the_users and not (readers and all_kinds) and any(map(_is_beyond_extend, imported)):
+                return modules_behind(*names, readers=True, all_kinds=True)  # its code may load any case
             waiting.extend(imported)
     return found
 

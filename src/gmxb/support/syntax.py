@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from gmxb.support.files import cache_folder, write_atomically
 
+_JOINS = ("join", "joinpath", "Path")
 _FILE_NAME = re.compile(r"[^\n\0*?]{0,200}\.\w{1,8}")
 
 
@@ -75,6 +76,19 @@ def _imported_by_calls(tree: ast.AST) -> Iterator[str | None]:
             yield f"{name.value!s}.*" if isinstance(name, ast.Constant) else None
 
 
+def _path_in(node: ast.AST) -> str:
+    """The text of a string, or the known end of a path such as `folder / "data" / "rates.csv"`."""
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        return node.value
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
+        parts = [node.left, node.right]
+    elif isinstance(node, ast.Call) and getattr(node.func, "attr", getattr(node.func, "id", "")) in _JOINS:
+        parts = node.args
+    else:
+        return ""
+    return "/".join(filter(None, map(_path_in, parts)))
+
+
 def _parse(source: bytes) -> Syntax:
     tree = ast.parse(source)
     _strip_wording(tree)
@@ -88,7 +102,7 @@ def _parse(source: bytes) -> Syntax:
         elif isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "BUILT_IN":
             built_in = {name.id for name in ast.walk(node.value) if isinstance(name, ast.Name)}
     imports, by_calls = list(_imports(tree)), list(_imported_by_calls(tree))
-    texts = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant) and isinstance(node.value, str)}
+    texts = {_path_in(node) for node in ast.walk(tree)}
     return Syntax(
         checksum,
         imports=[target for name, target in imports if name not in built_in] + list(filter(None, by_calls)),
