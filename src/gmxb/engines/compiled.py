@@ -1,23 +1,22 @@
 """The Monte Carlo kernel. It is compiled once for each pair of a contract's and a behaviour's rules."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numba.core.errors import NumbaError
 
-from gmxb.engines.inlining import BLOCK, load, one_date, store
+from gmxb.engines.inlining import BLOCK, kernel_for, load, one_date, store
 from gmxb.engines.policy import Policy
 from gmxb.engines.trial import is_a_users
 from gmxb.markets.scenarios import Batch
 from gmxb.support.arrays import Array
-from gmxb.support.jit import compiled
 
 # The kernel's market arguments.
 _BLOCKS: WeakKeyDictionary[Batch, tuple[Array, ...]] = WeakKeyDictionary()
-_UNCOMPILED: set[tuple[type, ...]] = set()
+_UNCOMPILED: set[Callable[..., Array]] = set()
 
 
 def _project(
@@ -74,11 +73,6 @@ def _project(
     return np.array((payments / paths, charges / paths, fees / paths))
 
 
-@cache
-def _kernel_for(*classes: type) -> Callable[..., Array]:
-    return compiled(_project, also=tuple(own.__module__ for own in classes))
-
-
 def in_blocks(rows: Array, padding: float = 1.0) -> Array:
     """[block, date, path], with one block if all paths share the rows. This order is read three times as fast."""
     if rows.shape[1] == 1:
@@ -101,10 +95,9 @@ def _market_arguments(batch: Batch) -> tuple[Array, ...]:
 def compiled_projection(policy: Policy) -> Callable[[Batch], Array] | None:
     """Maps a batch to its mean discounted payments, charges and surrender fees; None if the rules do not compile."""
     firsts: tuple[Any, ...] = (policy.start, policy.terms[0], policy.conduct[0])
-    classes: tuple[Any, ...] = tuple(map(type, firsts))
-    if classes in _UNCOMPILED or not isinstance(firsts[2], tuple):
+    project = kernel_for(_project, *map(type, firsts)) if isinstance(firsts[2], tuple) else None
+    if project is None or project in _UNCOMPILED:
         return None
-    project = _kernel_for(*classes)
     try:
         start, terms, conduct = (type(first)(*map(float, first)) for first in firsts)
         all_terms, all_conduct = (np.array(rows, dtype=float).ravel() for rows in (policy.terms, policy.conduct))
@@ -114,7 +107,7 @@ def compiled_projection(policy: Policy) -> Callable[[Batch], Array] | None:
     except (NumbaError, TypeError, ValueError):
         if not is_a_users(*firsts):
             raise
-        _UNCOMPILED.add(classes)  # a user's rules may use all of NumPy
+        _UNCOMPILED.add(project)  # a user's rules may use all of NumPy
         return None
 
     def projection(batch: Batch) -> Array:

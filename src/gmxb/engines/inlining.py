@@ -1,17 +1,34 @@
 """What lets a kernel carry any contract's state, and call its rules and a behaviour's."""
 
 from collections.abc import Callable
+from functools import cache
+from types import FunctionType
 from typing import Any
 
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload, overload_method
 
+from gmxb.engines.fingerprint import fingerprint
 from gmxb.engines.policy import wish_of
-from gmxb.support.jit import INLINED, rule
+from gmxb.support.arrays import Array
+from gmxb.support.jit import INLINED, compiled, rule
 
 # Paths that are carried through all dates at once, so that their state stays in the fastest cache.
 BLOCK = 256
+
+
+def kernel_for(loop: Callable[..., Array], *classes: type) -> Callable[..., Array] | None:
+    """The loop compiled with these classes' rules; None if numba might give them values that are out of date."""
+    read = fingerprint(*classes)
+    return _kernel(loop, classes, read) if read else None
+
+
+@cache
+def _kernel(loop: Any, classes: tuple[type, ...], read: str) -> Callable[..., Array]:
+    named = FunctionType(loop.__code__, loop.__globals__)
+    named.__qualname__ = f"{loop.__name__}_{read}"  # which names its machine code, in memory and on disk
+    return compiled(named, also=tuple(kind.__module__ for kind in classes))
 
 
 def _let_kernels_call(method: str, find: Callable[..., Any]) -> None:

@@ -1,7 +1,6 @@
 """The Monte Carlo kernel for many policies on the same scenarios."""
 
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -9,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gmxb.engines.compiled import in_blocks
-from gmxb.engines.inlining import BLOCK, load, one_date, store
+from gmxb.engines.inlining import BLOCK, kernel_for, load, one_date, store
 from gmxb.markets.scenarios import Batch
 from gmxb.support.arrays import Array
-from gmxb.support.jit import compiled, rule
+from gmxb.support.jit import rule
 
 Integers = NDArray[np.int64]
 _PARTS = 3  # payments, charges and surrender fees
@@ -150,11 +149,6 @@ def _project_many(
     return means
 
 
-@cache
-def _kernel_for(*classes: type) -> Callable[..., Array]:
-    return compiled(_project_many, also=tuple(own.__module__ for own in classes))
-
-
 def _in_one_row(arrays: list[Array]) -> tuple[Array, list[int]]:
     """With where each begins. The same array is laid down once."""
     offsets, distinct, length = {}, [], 0
@@ -171,6 +165,7 @@ class Policies:
     def __init__(self, starts: list[Any], schedules: list[Schedule]) -> None:
         firsts = (starts[0], schedules[0].terms.first, schedules[0].conduct.first)
         self._firsts = tuple(type(first)(*map(float, first)) for first in firsts)
+        self._kernel = kernel_for(_project_many, *map(type, firsts)) or _project_many
         self._starts = Dated.of(starts).numbers.reshape(len(starts), -1)
         tables = zip(*((own.terms.numbers, own.conduct.numbers, own.alive) for own in schedules), strict=True)
         self._tables, offsets = zip(*(_in_one_row(list(table)) for table in tables), strict=True)
@@ -189,7 +184,7 @@ class Policies:
         assert self.dates <= len(slab.bonds), "the kernel checks no bounds"
         starts = self._starts.copy()
         starts[:, 0] *= 1 + shock
-        return _kernel_for(*map(type, self._firsts))(
+        return self._kernel(
             *self._firsts,
             starts,
             self._places,

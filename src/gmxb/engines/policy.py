@@ -6,6 +6,7 @@ from typing import Self
 
 from gmxb.behaviour.behaviour import Behaviour, Conduct
 from gmxb.contracts.contract import Arrival, DatedContract, Setting, State, Terms
+from gmxb.engines.fingerprint import check_jitted_helpers
 from gmxb.engines.trial import check_share, is_a_users, try_behaviour, try_contract
 from gmxb.markets.market import Market
 from gmxb.mortality.cohort import survival
@@ -48,9 +49,10 @@ def policy_of(contract: DatedContract, market: Market, behaviour: Behaviour, q: 
     conduct = behaviour.conduct(contract, setting)
     if is_a_users(behaviour):
         try_behaviour(behaviour, conduct, setting)
-    return Policy(start, contract.scheduled_terms(setting), conduct, setting.q).after(
-        setting.gone, contract.state_today
-    )
+    terms = contract.scheduled_terms(setting)
+    if is_a_users(contract, behaviour):
+        check_jitted_helpers(type(terms[0]), type(conduct[0]))
+    return Policy(start, terms, conduct, setting.q).after(setting.gone, contract.state_today)
 
 
 def wish_of(conduct: Conduct, arrival: Arrival) -> Amount:

@@ -19,6 +19,7 @@ _LOADED_AT = time.time()  # before any rule
 # What numba has not been told yet.
 _waiting: list[Callable[[], object]] = []
 _one_at_a_time = threading.RLock()
+_rules: set[Callable[..., Any]] = set()
 
 
 def _tell_numba() -> None:
@@ -73,7 +74,12 @@ def rule(function: Function) -> Function:
         register_jitable(**INLINED)(function)
 
     _waiting.append(register)
+    _rules.add(function)
     return function
+
+
+def is_a_rule(function: Callable[..., Any]) -> bool:
+    return function in _rules
 
 
 def compile_as(function: Callable[..., Any], for_single_numbers: Callable[..., Any]) -> None:
