@@ -4,12 +4,14 @@ import os
 import subprocess
 import sys
 from itertools import count
-from types import ModuleType
+from pathlib import Path
+from types import ModuleType, SimpleNamespace
 
 import pytest
 from support import BLACK_SCHOLES
 
 import gmxb
+from gmxb.books import products
 from gmxb.engines.fingerprint import fingerprint
 from gmxb.support.schema import Parameters
 
@@ -152,3 +154,35 @@ print(gmxb.value(gmxb.load_case({written("fixed") | {"engine": "monte_carlo"}}),
         printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment)
         assert float(printed) == pytest.approx(level)
         assert len(list(tmp_path.glob("cache/*/*_project*"))) == kernels
+
+
+GMAB = {"kind": "gmxb", "term": 2, "accumulation": {"base": "money_back"}}
+MARKET = """
+from typing import Literal
+import numpy as np
+from gmxb.extend import LevyMarket
+class Scaled(LevyMarket):
+    model: Literal["{name}"] = "{name}"
+    def log_returns(self, years, normals, random):
+        spread = SCALE * self.volatility * np.sqrt(years)
+        return spread * normals - spread**2 / 2
+"""
+
+
+def test_scenarios_follow_a_constant_of_a_users_market(notebook):
+    run(notebook, MARKET.format(name=notebook.__name__))
+    case = written("gmxb") | {"contract": GMAB}
+    for notebook.SCALE in (1, 2):
+        scaled = value(case | {"market": {"model": notebook.__name__, "rate": 0.0, "volatility": 0.1}})
+        plain = value(case | {"market": {"model": "black_scholes", "rate": 0.0, "volatility": 0.1 * notebook.SCALE}})
+        assert scaled == pytest.approx(plain, rel=0.01)
+
+
+def test_a_book_judges_the_tail_of_a_users_market_afresh(notebook, monkeypatch):
+    run(notebook, MARKET.format(name=notebook.__name__))
+    monkeypatch.setattr(products, "has_heavy_tail", lambda market, years: notebook.SCALE > 1)
+    market = {"model": notebook.__name__, "rate": 0.0, "volatility": 0.1}
+    case = written("gmxb") | {"contract": GMAB, "market": market}
+    for notebook.SCALE, fits in ((1, True), (2, False)):
+        holding = products.Products(case, Path(), SimpleNamespace(keys=["id"]), products.Variant()).holding(["a"])
+        assert (holding.product is not None) == fits

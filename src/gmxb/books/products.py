@@ -33,8 +33,6 @@ _PREMIUM, _COUNT, _YEARS = checker(1e-6, 1e15), checker(0, 1e12), checker(0, MAX
 _YEARS_THAT_COUNT = 25  # of a lifelong contract, for the weight of the fund's tail
 _KEPT = 4096
 
-_has_heavy_tail = lru_cache(_KEPT)(has_heavy_tail)
-
 
 @dataclass(frozen=True, eq=False)
 class Variant:
@@ -58,6 +56,7 @@ class Product:
     q: Array
     life: tuple[Any, ...]
     conducts: dict[Any, tuple[Dated, Array]]
+    heavy_tail: bool
 
     @property
     def dates_left(self) -> int:
@@ -66,7 +65,7 @@ class Product:
     @cached_property
     def fits_the_kernel(self) -> bool:
         market, groups = self.case.market, [behaviour for _, behaviour in self.case.behaviour.mixture]
-        if any(own.consults for own in groups) or _has_heavy_tail(market, self.contract.years or _YEARS_THAT_COUNT):
+        if any(own.consults for own in groups) or self.heavy_tail:
             return False
         return all(
             compiled_projection(policy_of(self.contract, market, own, self.q)) and not is_a_users(own)
@@ -119,6 +118,7 @@ class Products:
         self._section, self._product = lru_cache(_KEPT)(self._make_section), lru_cache(_KEPT)(self._make_product)
         self._adapters = {name: TypeAdapter(Case.model_fields[name].rebuild_annotation()) for name in _SECTIONS}
         self._of_a_policy = lru_cache(_KEPT)(of_a_policy)  # not kept beyond the book, as a table's file may change
+        self._has_heavy_tail = lru_cache(_KEPT)(has_heavy_tail)  # nor this, as a user's market may
         self._conducts: dict[Any, tuple[Dated, Array]] = {}
         fixed = overridden(written, variant.keys).get("in_force") or {}
         self._in_force = {key: own for key, own in fixed.items() if key != "state"} | (fixed.get("state") or {})
@@ -158,7 +158,10 @@ class Products:
             return case, years, None
         dates = contract.dates_in(years or 0.0)
         life = (case.mortality, case.insured, case.spouse, contract.years, years or 0.0)
-        product = Product(case, contract, dates, self._of_a_policy(*life), (*life, per_year), self._conducts)
+        heavy_tail = self._has_heavy_tail(case.market, contract.years or _YEARS_THAT_COUNT)
+        product = Product(
+            case, contract, dates, self._of_a_policy(*life), (*life, per_year), self._conducts, heavy_tail
+        )
         if not case.market.is_a_model:
             _check_given_paths(case.market, per_year, product.dates_left)
         return case, years, product if product.fits_the_kernel else None

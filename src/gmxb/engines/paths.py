@@ -1,4 +1,4 @@
-"""Monte Carlo on scenarios that all engines in the same market share."""
+"""Monte Carlo on scenarios that all engines in the same built-in market share."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache, partial
@@ -18,13 +18,16 @@ from gmxb.support.arrays import Array
 from gmxb.support.cores import side_by_side
 
 _CHECKED_PATHS = 64
+_KEPT_SETS = 2
 
 
-@lru_cache(maxsize=2)
-def shared_scenarios(
+def _scenarios(
     market: Market, dates: int, per_year: int, paths: int, seed: int, stream: int, weighted: bool
 ) -> Scenarios:
     return Scenarios(market, np.full(dates, 1 / per_year), paths, seed, stream, weighted=weighted, together=per_year)
+
+
+shared_scenarios = lru_cache(_KEPT_SETS)(_scenarios)
 
 
 def _uncompiled(policy: Policy, batch: Batch) -> Array:
@@ -66,13 +69,18 @@ class Paths(SamplingEngine[DatedContract]):
     def weighted(self) -> bool:
         return has_heavy_tail(self.market, self.q.shape[-1])
 
+    @cached_property
+    def _drawn(self) -> Callable[..., Scenarios]:
+        """A user's market may read more than its keys, so its scenarios last only as long as this engine."""
+        return lru_cache(_KEPT_SETS)(_scenarios) if is_a_users(self.market) else shared_scenarios
+
     def scenarios(
         self, contract: DatedContract, paths: int | None = None, stream: int = 0, *, weighted: bool = True
     ) -> Scenarios:
         """They are `weighted` only where the market needs it."""
         setting = setting_of(contract, self.market, self.q)
         dates = (setting.dates - setting.gone, setting.per_year)
-        return shared_scenarios(self.market, *dates, paths or self.paths, self.seed, stream, weighted and self.weighted)
+        return self._drawn(self.market, *dates, paths or self.paths, self.seed, stream, weighted and self.weighted)
 
     def in_market(self, market: Market) -> Self:
         """On the same random numbers, also if the other market would be sampled otherwise by itself."""
