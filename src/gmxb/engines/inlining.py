@@ -7,7 +7,7 @@ from typing import Any
 
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload, overload_method
+from numba.extending import lower_builtin, overload, overload_method, type_callable
 
 from gmxb.engines.fingerprint import fingerprint
 from gmxb.engines.policy import wish_of
@@ -47,32 +47,39 @@ def _compiled_wish(conduct: Any, arrival: Any) -> Any:
     return getattr(conduct.instance_class, "wish", lambda conduct, arrival: arrival.allowance)
 
 
-def _places(context: Any, builder: Any, array_type: Any, arguments: Any, count: int) -> list[Any]:
-    array, first, stride = arguments
-    data = context.make_array(array_type)(context, builder, array).data
-    return [builder.gep(data, [builder.add(first, builder.mul(stride, stride.type(field)))]) for field in range(count)]
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def load(typing: Any, like: Any, array: Any, first: Any, stride: Any) -> Any:
+def load(like: Any, array: Array, first: int, stride: int) -> Any:
     """A NamedTuple of the same class as `like`, from array[first], array[first + stride] and so on."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        places = _places(context, builder, array, values[1:], len(like))
-        return context.make_tuple(builder, like, [builder.load(place) for place in places])
-
-    return like(like, array, types.intp, types.intp), generate
+    return like._make(array[first : first + len(like) * stride : stride])
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def store(typing: Any, fields: Any, array: Any, first: Any, stride: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        places = _places(context, builder, array, values[1:], len(fields))
-        for place, kind, value in zip(places, fields, cgutils.unpack_tuple(builder, values[0]), strict=True):
-            builder.store(context.cast(builder, value, kind, types.float64), place)
-        return context.get_dummy_value()
+def store(fields: Any, array: Array, first: int, stride: int) -> None:
+    array[first : first + len(fields) * stride : stride] = fields
 
-    return types.none(fields, array, types.intp, types.intp), generate
+
+type_callable(load)(lambda context: lambda like, array, first, stride: like)
+type_callable(store)(lambda context: lambda fields, array, first, stride: types.none)
+_ARGUMENTS = (types.BaseNamedTuple, types.Array, types.intp, types.intp)
+
+
+def _places(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    (fields, array_type, _, _), (_, array, first, stride) = signature.args, values
+    data = context.make_array(array_type)(context, builder, array).data
+    offsets = (builder.mul(stride, stride.type(field)) for field in range(len(fields)))
+    return [builder.gep(data, [builder.add(first, offset)]) for offset in offsets]
+
+
+@lower_builtin(load, *_ARGUMENTS)  # type: ignore[untyped-decorator]
+def _compiled_load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    places = _places(context, builder, signature, values)
+    return context.make_tuple(builder, signature.return_type, [builder.load(place) for place in places])
+
+
+@lower_builtin(store, *_ARGUMENTS)  # type: ignore[untyped-decorator]
+def _compiled_store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    places = _places(context, builder, signature, values)
+    for place, kind, value in zip(places, signature.args[0], cgutils.unpack_tuple(builder, values[0]), strict=True):
+        builder.store(context.cast(builder, value, kind, types.float64), place)
+    return context.get_dummy_value()
 
 
 @rule

@@ -13,7 +13,7 @@ from gmxb.engines.policy import Policy, policy_of, setting_of
 from gmxb.engines.trial import is_a_users
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import Batch, Scenarios, has_heavy_tail
-from gmxb.support import progress
+from gmxb.support import jit, progress
 from gmxb.support.arrays import Array
 from gmxb.support.cores import side_by_side
 
@@ -41,7 +41,7 @@ def projection_of(policy: Policy) -> Callable[[Batch], Array]:
     """Maps a batch to its mean discounted guarantee payments, charges and surrender fees."""
     from gmxb.engines.compiled import compiled_projection  # loads numba
 
-    compiled = compiled_projection(policy)
+    compiled = None if jit.is_disabled() else compiled_projection(policy)
     if compiled is None:
         return partial(_uncompiled, policy)
     if not is_a_users(policy.conduct[0]):

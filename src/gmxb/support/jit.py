@@ -29,12 +29,21 @@ def _tell_numba() -> None:
             _waiting.pop(0)()
 
 
+def is_disabled() -> bool:
+    """Whether NUMBA_DISABLE_JIT=1 asks for kernels to run as plain Python."""
+    import numba
+
+    return bool(numba.config.DISABLE_JIT)
+
+
 def compiled(function: Function, also: tuple[str, ...] = ()) -> Function:
     """Compiled on its first call, or loaded from the cache. It may `also` inline rules of these modules."""
     import numba
 
     from gmxb.support.kernel_cache import cache_for
 
+    if is_disabled():
+        return function
     _tell_numba()
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     dispatcher._cache = cache_for(function, also, _LOADED_AT)  # numba has no public way to replace its cache
