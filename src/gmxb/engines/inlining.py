@@ -17,10 +17,13 @@ from gmxb.support.jit import INLINED, compiled, rule
 # Paths that are carried through all dates at once, so that their state stays in the fastest cache.
 BLOCK = 256
 
+_fingerprint_once = cache(fingerprint)
+
 
 def kernel_for(loop: Callable[..., Array], *classes: type) -> Callable[..., Array] | None:
     """The loop compiled with these classes' rules; None if numba might give them values that are out of date."""
-    read = fingerprint(*classes)
+    built_in = all(kind.__module__.startswith("gmxb.") for kind in classes)
+    read = _fingerprint_once(*classes) if built_in else fingerprint(*classes)
     return _kernel(loop, classes, read) if read else None
 
 

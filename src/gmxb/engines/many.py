@@ -1,6 +1,6 @@
 """The Monte Carlo kernel for many policies on the same scenarios."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -165,7 +165,7 @@ class Policies:
     def __init__(self, starts: list[Any], schedules: list[Schedule]) -> None:
         firsts = (starts[0], schedules[0].terms.first, schedules[0].conduct.first)
         self._firsts = tuple(type(first)(*map(float, first)) for first in firsts)
-        self._kernel = kernel_for(_project_many, *map(type, firsts)) or _project_many
+        self._kernel: Callable[..., Array] = kernel_for(_project_many, *map(type, firsts)) or _project_many
         self._starts = Dated.of(starts).numbers.reshape(len(starts), -1)
         tables = zip(*((own.terms.numbers, own.conduct.numbers, own.alive) for own in schedules), strict=True)
         self._tables, offsets = zip(*(_in_one_row(list(table)) for table in tables), strict=True)
