@@ -81,9 +81,9 @@ def notebook(monkeypatch):
     module = ModuleType(f"notebook_{next(NUMBERS)}")
     monkeypatch.setitem(sys.modules, module.__name__, module)
     yield module
-    for kind in vars(module).values():  # other tests list all kinds, and a kind is known by its annotation
+    for kind in vars(module).values():  # other tests list all kinds, and leave out those without a name
         if isinstance(kind, type) and kind.__module__ == module.__name__ and issubclass(kind, Parameters):
-            kind.__annotations__.clear()
+            kind.model_fields["model" if "model" in kind.model_fields else "kind"].default = None
     Parameters.classes_defined += 1
 
 
