@@ -60,7 +60,7 @@ class Project:
         return (self.folder / name).read_bytes()
 
     @contextmanager
-    def edited(self, name, old="", new="# edited\n"):
+    def edited(self, name, old="", new="edited = True\n"):
         """The edit gets a time older than every result."""
         path, before = self.folder / name, self.read(name)
         assert old.encode() in before

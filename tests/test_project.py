@@ -23,7 +23,8 @@ from gmxb.markets.market import Market
 from gmxb.scaffold import write_workflow
 from gmxb.support.files import csv_text
 from gmxb.support.kinds import kinds_of
-from gmxb.support.sources import PACKAGE, modules_behind
+from gmxb.support.package import PACKAGE
+from gmxb.support.sources import modules_behind
 
 LAYERS = ["support", "mortality", "markets", "contracts", "behaviour", "engines", "continuous_gmwb", "risk"]
 LAYERS += ["papers", "replication"]

@@ -45,7 +45,7 @@ def rows(**config):
 def pretend_package(monkeypatch, package, shipped):
     write(package / "model.py")
     write(shipped / "Snakefile")
-    for name, path in (("PACKAGE", package), ("SHIPPED", shipped), ("_INSTALLED", package.parent / "gmxb_workflow")):
+    for name, path in (("PACKAGE", package), ("SHIPPED", shipped)):
         monkeypatch.setattr(origin, name, path)
 
 

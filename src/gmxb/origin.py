@@ -104,7 +104,7 @@ def _of_checkout(is_output: Callable[[Path], bool]) -> Origin:
 
 def package_origin(is_output: Callable[[Path], bool] = lambda path: False) -> Origin:
     """Finds the source and the commit. Files for which `is_output` holds leave a checkout clean."""
-    if SHIPPED != _INSTALLED:
+    if SHIPPED.parent != PACKAGE.parent:
         return _of_checkout(is_output)
     installed = next(iter(distributions(name="gmxb", path=[str(PACKAGE.parent)])), None)
     return _of_installed(installed) if installed else Origin("a copy of an installed package", None)

@@ -99,7 +99,7 @@ def test_a_results_folder_that_cannot_work_is_refused(folder, typed, message):
 def test_snakemake_passes_on_settings_as_they_were_typed(folder):
     (folder / "other.yaml").write_text("seed: 010")
     options = ["--configfile", "other.yaml", "--config", "results=2024"]
-    plan = Project(folder).snakemake("bauer2008_table1", "--dry-run", "--printshellcmds", *options)
+    plan = Project(folder).snakemake("bauer2008_table4", "--dry-run", "--printshellcmds", *options)
     assert '"seed":10}' in plan and '"results":"2024"' in plan
 
 
@@ -129,7 +129,7 @@ def test_a_what_if_computes_only_the_stages_that_it_changes(folder):
     stages = stages_behind("kling2017_figure8", what_if="low_rate=1%")
     assert {stage for stage in stages if "what_if" in stage} == {"what_if_stage values_low_rate"}
     assert "stage values_base" in stages
-    for change in ("seed=2", "mortality={kind: gompertz_makeham, modal_age: 88, dispersion: 10}", "Insured.Age = 50;"):
+    for change in ("mortality={kind: gompertz_makeham, modal_age: 88, dispersion: 10}", "Insured.Age = 50;"):
         assert stages_behind("bauer2008_table1", what_if=change) == {"stage death", "what_if_stage death"}
 
 

@@ -12,8 +12,8 @@ import pytest
 
 from gmxb.replication.notebook import execute_notebook
 from gmxb.support.jit import compiled
+from gmxb.support.package import PACKAGE
 from gmxb.support.rules import larger
-from gmxb.support.sources import PACKAGE
 
 MATPLOTLIBRC = """
 axes.formatter.use_mathtext: True

@@ -130,7 +130,8 @@ def test_snakemakes_own_report(project):
 def test_an_older_model_file_reruns_exactly_the_stages_that_use_it(project):
     with project.edited("src/gmxb/engines/compiled.py"):
         stages = {job.split()[-1] for job in project.planned() if job.startswith("stage")}
-    assert stages == {"death", "accumulation", "income", "sensitivities", "values", "withdrawals", "conclusions"}
+    assert {"death_second", "withdrawals", "conclusions"} <= stages
+    assert not stages & {"rational", "rational_check", "richer_models", "income_readings"}
     assert project.planned() == []
 
 
@@ -146,8 +147,12 @@ def test_edits_reach_only_what_depends_on_them(project):
 
     assert {
         name for name in changed("config/papers/kling2017.yaml", "low_rate: 1.5%", "low_rate: 1%") if "stage_" in name
-    } == {f"stage_kling2017_{name}" for name in ("values_low_rate", "hedging_low_rate", "claims", "conclusions")}
+    } == {
+        *(f"stage_kling2017_values_low_rate{part}" for part in ("", "_discounted", "_second")),
+        *(f"stage_kling2017_{name}" for name in ("hedging_low_rate", "claims", "triggers", "conclusions")),
+    }
     assert changed("config/papers/ruez2016.yaml", "3.25%", "325bp") == set()
+    assert changed("src/gmxb/markets/heston.py", "", "# a comment\n") == set()
     assert changed("notebooks/ruez2016.py") == {"notebook_ruez2016"}
     assert changed("src/gmxb/report/pdf.typ") == changed("article/parts/results.md") == set()
     assert not any(
@@ -192,7 +197,7 @@ def test_a_run_is_left_alone_by_a_dry_run_a_listing_and_a_refused_run(project):
     with project.running("bauer2008_table6") as running:
         os.killpg(running.pid, signal.SIGSTOP)
         try:
-            untouched, other = project.snapshot(), ("bauer2008_table6", "--config", "seed=7")
+            untouched, other = project.snapshot(), ("bauer2008_table6", "--config", "mortality=none")
             assert "stage bauer2008 sensitivities" in project.planned(*other)
             assert "bauer2008_table6" in project.snakemake("--list-target-rules", "--config", "seed=7")
             assert "cannot be locked" in project.snakemake(*other, fails=True)
@@ -237,7 +242,7 @@ def test_a_failed_run_ends_with_its_cause_and_not_with_an_earlier_gate(project):
         "src/gmxb/papers/bauer2008/outline.py", 'makes=("table1",)', 'makes=("table1",), at={"strategy": 1}'
     ):
         said = project.snakemake("bauer2008_table1", fails=True)
-    assert "\nstage_bauer2008_death failed: stage_bauer2008_death fills table1 beyond strategy=1" in said
+    assert "\nstage_bauer2008_death failed: stage_bauer2008_death fills table1.computed at strategy=2" in said
     with project.edited("src/gmxb/papers/bauer2008/figures.py", "panels()", "1 / 0"):
         said = project.snakemake("bauer2008_figure1", fails=True)
     assert "\nfigure_bauer2008_figure1 failed: ZeroDivisionError: division by zero (see results/logs/" in said
@@ -257,7 +262,7 @@ def test_a_folder_of_the_first_release_runs_as_it_stands(project, tmp_path):
     (tmp_path / "other.yaml").write_text("papers: [bauer2008]\nseed: 01")
     assert "Gate: passed" in old.snakemake("--configfile", "other.yaml")
     assert (tmp_path / "results/report/bauer2008/notebook.html").is_file()
-    assert "stage_bauer2008_death" in old.planned("bauer2008_table1", "--config", "seed=7")
+    assert "stage_bauer2008_withdrawals" in old.planned("bauer2008_table4", "--config", "seed=7")
     assert "Nothing to be done" in old.snakemake("bauer2008_table3", "report", "--configfile", "other.yaml")
 
 

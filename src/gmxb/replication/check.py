@@ -80,7 +80,7 @@ def check_paper(
 
 
 def _size(size: float) -> str:
-    return "-" if not size else f"{size:,.0f}" if size >= 100 else f"{size:.2g}" if size < 10 else f"{size:.1f}"
+    return "-" if not size else f"{size:.2g}" if size < 10 else f"{size:,.0f}"
 
 
 def _grid(tables: list[TableChange]) -> Grid:
