@@ -1,4 +1,4 @@
-"""Plants small faults in the models, one at a time, and checks that the workflow catches each.
+"""Plants small faults in the models, one at a time, and shows that `snakemake check` catches each.
 
 Usage: ./run python scripts/mutations.py [WORD ...]   (only the faults whose description has one of the words)
 
@@ -93,21 +93,27 @@ FAULTS = (
         "correlation = self.correlation if",
         "correlation = -self.correlation if",
     ),
+    Fault("bauer2008: a constant: the trend fades a year later", "mortality/dav2004r.py", "= 5, 10", "= 5, 11"),
+    Fault(
+        "kling2017: a helper: the normal distribution is too wide",
+        "support/rules.py",
+        "    return ndtr(score)",
+        "    return ndtr(0.99 * score)",
+    ),
+    Fault("bauer2008: a data file: a digit of the mortality law", "mortality/dav2004r.json", "-3.8518", "-3.8618"),
 )
 
 
 def snakemake(folder: Path, *options: str) -> subprocess.CompletedProcess[str]:
     environment = os.environ | {"PYTHONPATH": str(folder / "src")}
-    command = ["snakemake", "--cores", "2", *options]
+    command = ["snakemake", "check", "--cores", "2", *options]
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
 def how_caught(run: subprocess.CompletedProcess[str]) -> str:
-    """A crash does not count: the gate, or a stage's own check against a second method, has to object."""
-    objections = re.findall(
-        r"^\d+ (?:published numbers failed|numbers moved)|the liability surface is .*", run.stderr, re.MULTILINE
-    )
-    return "; ".join(dict.fromkeys(objections)) if run.returncode else ""
+    """A crash does not count: the check itself has to object."""
+    objection = re.search(r"^Check failed: (.*?)\.", run.stderr, re.MULTILINE)
+    return objection[1] if run.returncode and objection else ""
 
 
 def main(words: list[str]) -> int:
@@ -120,7 +126,7 @@ def main(words: list[str]) -> int:
         warm, work = Path(scratch, "warm"), Path(scratch, "work")
         shutil.copytree(ROOT, warm, ignore=shutil.ignore_patterns(".*", "__pycache__"))
         if (clean := snakemake(warm)).returncode:
-            sys.exit(f"{clean.stderr}\nThe workflow fails without any fault; mend that first.")
+            sys.exit(f"{clean.stderr}\nThe check fails without any fault; fix that first.")
         for fault in faults:
             shutil.rmtree(work, ignore_errors=True)
             shutil.copytree(warm, work)
