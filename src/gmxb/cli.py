@@ -1,6 +1,7 @@
 """The `gmxb` command."""
 
 import argparse
+import errno
 import gc
 import importlib
 import os
@@ -139,6 +140,12 @@ def main(argv: list[str] | None = None) -> int:
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        print(f"{error.filename or 'the output'}: cannot be written ({error.strerror}); make room", file=sys.stderr)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would try again as it exits
+        return 1
     except GmxbError as error:
         print(*error.problems, sep="\n", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

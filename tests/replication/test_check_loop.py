@@ -21,7 +21,8 @@ title: Two puts
 description: A guarantee at maturity.
 case:
   contract: {kind: gmxb, term: 2, accumulation: {base: money_back}}
-  market: {model: kou, rate: 3%, volatility: 20%, jumps_a_year: 0, share_up: 0.5, mean_jump_up: 0.1, mean_jump_down: 0.1}
+  market: {model: kou, rate: 3%, volatility: 20%, jumps_a_year: 0,
+    share_up: 0.5, mean_jump_up: 0.1, mean_jump_down: 0.1}
   behaviour: {kind: no_surrender}
 tables:
   table1:
@@ -116,7 +117,8 @@ def test_a_failed_report_leaves_the_last_one(project):
 
 
 def test_the_users_handlers_and_settings_have_their_place(project):
-    handlers = 'onstart:\n    print("mine starts")\nonsuccess:\n    print(config["user"]["Greeting"] * config["user"]["times"])\n'
+    handlers = 'onstart:\n    print("mine starts")\n'
+    handlers += 'onsuccess:\n    print(config["user"]["Greeting"] * config["user"]["times"])\n'
     with project.edited("Snakefile", "rule default:", f"{handlers}rule default:"):
         said = project.snakemake("check")
     assert "mine starts" in said and said.index("HelloHello") < said.index("Check passed")
@@ -148,3 +150,9 @@ def test_a_full_disk_is_named_and_replaces_nothing(project, tmp_path, monkeypatc
         write_all_or_none({tmp_path / "first": b"new", tmp_path / "second": b"too long"})
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
     assert "The disk that holds results is full" in run_summary.after_a_run(failed=True)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_command_says_that_its_output_does_not_fit(project):
+    said = project.run("bash", "-c", "gmxb value examples/gmab_ratchet.yaml --no-greeks >/dev/full", fails=True)
+    assert said == "the output: cannot be written (No space left on device); make room\n"

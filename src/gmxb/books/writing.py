@@ -1,6 +1,7 @@
 """Tables as CSV or xlsx, row by row."""
 
 import csv
+import io
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -28,7 +29,9 @@ def _write_xlsx(path: Path, rows: Rows) -> None:
         if isinstance(first, str):
             cell.data_type, cell.number_format = "s", "@"
         page.append([cell, *(None if own != own else own for own in others)])
-    book.save(path)
+    packed = io.BytesIO()  # on a full disk, openpyxl would leave tracebacks behind
+    book.save(packed)
+    path.write_bytes(packed.getbuffer())
 
 
 def write_table(path: Path, rows: Rows) -> None:

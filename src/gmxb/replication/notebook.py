@@ -21,6 +21,7 @@ from nbformat import NotebookNode
 from gmxb.errors import GmxbError, InputError
 from gmxb.report.html import html_around, html_blocks
 from gmxb.report.markdown import blocks_of
+from gmxb.support.files import DISK_FULL
 
 # How the names of the environment variables start that would carry the user's own settings into a notebook.
 _USER_SETTINGS = ("JUPYTER", "JPY_", "IPY", "PYTHONSTARTUP", "MPLBACKEND", "MATPLOTLIBRC")
@@ -56,8 +57,11 @@ class _PlainExporter(HTMLExporter):
 def _folder_for_sockets() -> tempfile.TemporaryDirectory[str]:
     for parent in (tempfile.gettempdir(), "/tmp", "/var/tmp"):
         if os.name != "posix" or len(os.fsencode(parent)) <= _LONGEST_TEMPORARY_PATH:
-            with suppress(OSError):
+            try:
                 return tempfile.TemporaryDirectory(dir=parent)
+            except OSError as error:
+                if error.errno in DISK_FULL:
+                    raise
     raise GmxbError(
         f"notebooks need a writable folder with a path of up to {_LONGEST_TEMPORARY_PATH} bytes; set TMPDIR"
     )
