@@ -68,7 +68,7 @@ SMALL = {
     },
 }
 # Stages that differ from an earlier one only in their numbers.
-REPEATS = {"kling2014": ("hedge_II", "hedging_II", "table8"), "ruez2016": ("higher_rate", "_volatility")}
+REPEATS = {"kling2014": ("_II",), "ruez2016": ("higher_rate", "_volatility")}
 
 opened = []
 sys.addaudithook(lambda event, arguments: opened and event == "open" and opened[0].add(str(arguments[0])))

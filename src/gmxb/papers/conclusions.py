@@ -30,7 +30,7 @@ def conclude(earlier: Results, *conclusions: Callable[[Results], Iterable[Compar
     for conclusion in conclusions:
         try:
             comparisons = list(conclusion(earlier))
-        except (GmxbError, KeyError, ZeroDivisionError):
+        except (GmxbError, KeyError, ValueError, ZeroDivisionError):
             comparisons = []
         for case, larger, smaller in comparisons:
             at = {"conclusion": conclusion.__name__, "case": case}
