@@ -159,6 +159,11 @@ class Induction:
     def _best_choice(self, date: _Date, t: int, choices: int, later: Array) -> Array:
         """The value to a survivor who stays."""
         strips, by_node = self.layout.strips, later.reshape(self.layout.lattice.size, -1)
+        if choices == len(strips) == 1:  # as in most inductions, whose time on small lattices is Python's
+            move, flows = self._move_and_flows(date, t, 0)
+            only: Array = (move.matrices[0] @ by_node).reshape(self.shape)
+            only += flows
+            return only
         in_turn = side_by_side if len(strips) > _STRIPS_WORTH_THREADS else map
         options = list(in_turn(lambda choice: self._move_and_flows(date, t, choice), range(choices)))
 

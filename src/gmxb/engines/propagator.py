@@ -191,8 +191,9 @@ class Propagator:
 
     def rates_at(self, time: float) -> Array:
         """The short rate at each market node."""
-        rates = self.market.rates
-        return self.rates if rates.is_random else np.full(self.rates.size, rates.seen_from(time).initial)
+        if self.market.has_constant_rate or self.market.rates.is_random:
+            return self.rates
+        return np.full(self.rates.size, self.market.rates.seen_from(time).initial)
 
     def period(self, start: float, time: float, drain: float) -> Period:
         """From the market nodes; or, at the `start` 0, from today's market."""

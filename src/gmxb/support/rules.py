@@ -49,7 +49,9 @@ def _cells_per_unit(signal: Array) -> Array:
     rise = np.empty_like(signal)
     np.subtract(signal[2:], signal[:-2], out=rise[1:-1])
     rise[0], rise[-1] = 2 * (signal[1] - signal[0]), 2 * (signal[-1] - signal[-2])
-    return np.asarray(2 / (np.abs(rise, out=rise) + 2e-14))
+    np.abs(rise, out=rise)
+    rise += 2e-14
+    return np.divide(2, rise, out=rise)
 
 
 def staircase(signal: Amount, thresholds: tuple[float, ...], rises: tuple[float, ...]) -> Amount:
@@ -58,11 +60,12 @@ def staircase(signal: Amount, thresholds: tuple[float, ...], rises: tuple[float,
         return sum(rise * (signal > threshold + _TIE) for threshold, rise in zip(thresholds, rises, strict=True))
     sharpness, total = _cells_per_unit(signal), None
     for threshold, rise in zip(thresholds, rises, strict=True):
-        share = (signal - (threshold + _TIE)) * sharpness
+        share = signal - (threshold + _TIE)
+        share *= sharpness
         share += 0.5
-        np.minimum(np.maximum(share, 0.0, out=share), 1.0, out=share)
+        share.clip(0.0, 1.0, out=share)
         share *= rise
-        total = share if total is None else total + share
+        total = share if total is None else np.add(total, share, out=total)
     return total
 
 
