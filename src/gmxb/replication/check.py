@@ -85,8 +85,8 @@ def _size(size: float) -> str:
 
 def _grid(tables: list[TableChange]) -> Grid:
     header = [
-        cells(["", "", "", "", "Largest move", "", "Published cells", "", ""]),
-        cells(["Table", "Moved", "New", "Gone", "in errors", "in tolerances", "toward paper", "away", "now outside"]),
+        cells(["", "", "", "", "Largest", "Largest in", "Toward", "Away", "Left their"]),
+        cells(["Table", "Moved", "New", "Gone", "in errors", "tolerances", "the paper", "from it", "tolerance"]),
     ]
     rows = []
     for table in tables:
