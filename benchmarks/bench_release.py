@@ -1,4 +1,4 @@
-"""This checkout against the first release, in turns: the workflow from cold and up to date, and `gmxb value`."""
+"""This checkout against the latest release, in turns: the workflow and its check, cold and up to date, and `gmxb value`."""
 
 import os
 import subprocess
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from timing import best_times, report
 
-RELEASE = "63bedd1"
+RELEASE = "f7cc468"
 ROOT = Path(__file__).resolve().parents[1]
 # Each with its target in seconds.
 CASES = {
@@ -45,7 +45,12 @@ with tempfile.TemporaryDirectory() as scratch:
     # The release's gate may fail on another processor, but only after all its work.
     before, now = (run(folder, "snakemake", "--cores", 2, may_fail=folder == both[0]) for folder in both)
     assert (both[0] / "results/report/report.pdf").is_file()
-    report("Cold run, time over the release's", now / before, f"{now:.0f} s against {before:.0f} s", at_most=0.6)
+    report("Cold run, time over the release's", now / before, f"{now:.0f} s against {before:.0f} s", at_most=0.75)
+    fresh = unpacked("HEAD", Path(scratch, "check"))
+    check = run(fresh, "snakemake", "check", "--cores", 2)
+    report("Cold check, time over the release's cold run", check / before, f"{check:.0f} s", at_most=0.4)
+    (idle,) = best_times(lambda: run(both[1], "snakemake", "check", "--cores", 2), repeats=3)
+    report("Check with nothing changed, in seconds", idle, "after a whole run", at_most=3)
     compare("Nothing to do", both, "snakemake", "report", "--cores", 2, target=3)
     for case, seconds in CASES.items():
         compare(case, both, "gmxb", "value", f"examples/{case}.yaml", repeats=4, target=seconds)
