@@ -96,7 +96,7 @@ class WhatIfJobs(PaperJobs):
         return Job(
             "what_if_table",
             (self.key, self.name, table.name),
-            f"{HERE}.tables:write_what_if_table",
+            f"{HERE}.what_if_tables:write_what_if_table",
             arguments,
             (f"{stem}.csv", f"{stem}.tex"),
             tuple(dict.fromkeys((*reference, *changed))),
@@ -109,7 +109,7 @@ class WhatIfJobs(PaperJobs):
         return Job(
             "what_if_table",
             (self.key, self.name, inputs.name),
-            f"{HERE}.tables:write_what_if_inputs",
+            f"{HERE}.what_if_tables:write_what_if_inputs",
             {"paper": self.name, "inputs": inputs, "reference": reference, "change": self.change, "stem": stem},
             (f"{stem}.csv", f"{stem}.tex"),
             always=True,
