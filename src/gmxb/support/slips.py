@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
@@ -59,6 +59,21 @@ def places(annotation: Any, written: Any, above: tuple[str, ...] = ()) -> Iterat
             for key, field in owner.model_fields.items():
                 yield (*above, key)
                 yield from places(field.annotation, written.get(key), (*above, key))
+
+
+def _is_a_list(annotation: Any) -> bool:
+    """Numbers by age or term are kept as pairs, but written as `key: value`."""
+    if get_origin(annotation) in (tuple, list):
+        item = get_args(annotation)[0]
+        return get_origin(item) is not tuple or ... in get_args(item)
+    return any(map(_is_a_list, get_args(annotation)))
+
+
+def takes_a_list(annotation: Any, dotted_key: str) -> bool:
+    """Whether it does in any of the kinds that have this key."""
+    key, _, inner = dotted_key.partition(".")
+    found = (kind.model_fields[key].annotation for kind in _classes_in(annotation) if key in kind.model_fields)
+    return any(takes_a_list(below, inner) if inner else _is_a_list(below) for below in found)
 
 
 def _other_kinds_with(key: str, owner: type[BaseModel]) -> list[str]:
