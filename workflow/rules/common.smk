@@ -23,6 +23,7 @@ with without_traceback():
     from gmxb.replication.run_summary import RunSummary
     from gmxb.replication.warm import ADDRESS
     from gmxb.replication.warm_server import start as start_warm_process
+    from gmxb.replication.what_if_targets import WhatIfTargets
 
     typed = overrides_as_typed(workflow.overwrite_configfiles, workflow.config_settings.config_args)
     pipeline = Pipeline(config | typed)
@@ -37,6 +38,7 @@ with without_traceback():
 
 gc.freeze()
 RESULTS = pipeline.results
+what_if_targets = WhatIfTargets(pipeline)
 
 
 def show(text, file=None):
@@ -97,6 +99,8 @@ def inputs_of(plan):
     def inputs(wildcards):
         with without_traceback():
             job = plan(**wildcards)
+            if workflow.is_main_process:  # a job on a cluster is asked for by itself
+                what_if_targets.check(job, files_of([job]), workflow.dag.targetfiles)
             run_summary.watch(job)
             if workflow.is_main_process and not job.is_current(RESULTS):
                 hooks.force(workflow, files_of([job]))
