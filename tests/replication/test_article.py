@@ -180,7 +180,7 @@ def test_the_tables_of_inputs_follow_the_config(monkeypatch):
         in write_inputs(**jobs["kling2014", "4"].arguments)["kling2014/table4.csv"]
     )
     (changed,) = Pipeline({"what_if": "heston.market.correlation=-0.3"}).targets()["kling2014_table4"]()
-    assert changed.arguments["inputs"].rows[-1][1] == -0.3
+    assert changed.arguments["changed"][""].rows[-1][1] == -0.3
 
 
 @pytest.mark.parametrize("paper", PAPERS)

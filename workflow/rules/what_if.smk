@@ -44,7 +44,7 @@ rule what_if_table:
 
 
 rule what_if_figure:
-    """The figure with the change in its title."""
+    """The changed figure, which shows the reference run too."""
     localrule: True
     input:
         inputs_of(pipeline.what_if_figure),
@@ -52,6 +52,7 @@ rule what_if_figure:
         RESULTS / "what_if/{change}/{paper}/{figure}.png",
         RESULTS / "what_if/{change}/{paper}/{figure}.csv",
         RESULTS / "what_if/{change}/{paper}/{figure}.svg",
+        RESULTS / "what_if/{change}/{paper}/{figure}_reference.csv",
     wildcard_constraints:
         **WILDCARDS,
     params:

@@ -73,13 +73,13 @@ class PaperJobs:
         own, arguments = f"{self.name}/{inputs.name}", {"paper": self.name, "inputs": inputs}
         return Job("table", (self.name, inputs.name), f"{HERE}.tables:write_inputs", arguments, _table_files(own))
 
-    def figure_job(self, figure: Figure, folder: str, title: str = "") -> Job:
-        stem = f"{folder}/{figure.name}"
+    def _figure(self, figure: Figure) -> Job:
+        stem = f"{self.name}/{figure.name}"
         return Job(
             "figure",
             (self.name, figure.name),
             f"{HERE}.figures:draw_figure",
-            {"paper": self.name, "figure": replace(figure, caption=""), "stem": stem, "title": title},
+            {"paper": self.name, "figure": replace(figure, caption=""), "stem": stem},
             (f"{stem}.png", f"{stem}.csv", f"{stem}.svg"),
             self.feeding(figure.series, figure.where),
             modules=(f"gmxb.papers.{self.name}.figures",),
@@ -92,7 +92,7 @@ class PaperJobs:
 
     @cached_property
     def figures(self) -> dict[str, Job]:
-        return {figure.name: self.figure_job(figure, self.name) for figure in self.outline.figures}
+        return {figure.name: self._figure(figure) for figure in self.outline.figures}
 
     def exhibit(self, name: str) -> Job:
         return self.tables[name] if name in self.tables else self.figures[name]

@@ -19,7 +19,7 @@ from gmxb.replication.paper_jobs import HERE, PaperJobs
 from gmxb.replication.provenance import provenance
 from gmxb.replication.published import check_register, check_swept
 from gmxb.replication.study_jobs import StudyJobs, files_in, study_files
-from gmxb.replication.what_if import WhatIfJobs
+from gmxb.replication.what_if import WhatIfJobs, of_another_change
 from gmxb.report.folder import PAGES, check_not_the_users
 from gmxb.support.extensions import load_extension
 from gmxb.support.files import digest
@@ -103,11 +103,14 @@ class Pipeline:
 
     def _changed(self, change: str, paper: str) -> WhatIfJobs:
         if self.config.what_if is None or self._what_if(paper).key != change:
-            raise InputError(f"what_if: {change} belongs to another change; give that one with --config what_if=...")
+            raise of_another_change(change)
         return self._what_if(paper)
 
     def what_if_stage(self, change: str, paper: str, stage: str) -> Job:
-        return _one_of(self._changed(change, paper).stages, stage, paper)
+        for run in () if self.config.what_if is None else self._what_if(paper).runs.values():
+            if run.key == change:
+                return run.changed_stage(stage)
+        raise of_another_change(change)
 
     def what_if_table(self, change: str, paper: str, table: str) -> Job:
         return _one_of(self._changed(change, paper).tables, table, paper)

@@ -1,6 +1,5 @@
 """`--config what_if="KEY=VALUE; ..."`: a paper's exhibits on other assumptions, beside the reference run."""
 
-import copy
 import json
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,119 +7,157 @@ from functools import cached_property
 from typing import Any
 
 from gmxb.errors import InputError
-from gmxb.papers.outline import Figure, Inputs, Stage, Table
+from gmxb.papers.outline import Stage
 from gmxb.replication.config import CONFIG, Config, load_paper, paper_config_path
-from gmxb.replication.jobs import Job, checksum
-from gmxb.replication.names import plain_name
+from gmxb.replication.jobs import Job
 from gmxb.replication.paper_jobs import HERE, PaperJobs
-from gmxb.support.slips import validate
-from gmxb.support.yaml_files import read_setting, read_yaml
+from gmxb.replication.what_if_changes import Changes, folder_name, read_changes, swept_key, values_of
+from gmxb.support.overrides import overridden
+from gmxb.support.slips import takes_a_list, validate
+from gmxb.support.yaml_files import read_yaml
 
 # Assumptions of every paper that stand in config/config.yaml.
 _SHARED: tuple[str, ...] = ("seed", "mortality")
+_LONGEST_HEADING = 16
 
 
-def _assignments(text: str) -> dict[str, str]:
-    found: dict[str, str] = {}
-    for assignment in filter(str.strip, text.split(";")):
-        key, _, value = (part.strip() for part in assignment.partition("="))
-        if not key or not value:
-            raise InputError(f"what_if: '{assignment.strip()}' will not do; write it like market.rate=3%")
-        if key.lower() in found:
-            raise InputError(f"what_if: {key} appears twice; keep one")
-        found[key.lower()] = value
-    if not found:
-        raise InputError("what_if: names no change; write it like market.rate=3%")
-    return found
+def _named(exhibits: Iterable[Any], name: str) -> Any:
+    return next(exhibit for exhibit in exhibits if exhibit.name == name)
 
 
-def _as_written(value: Any) -> str:
-    return "the default" if value is None else json.dumps(value, ensure_ascii=False).replace('"', "")
+def _files(stages: Iterable[Job]) -> list[str]:
+    return [stage.outputs[0] for stage in stages]
 
 
-def _assign(written: dict[str, Any], key: str, text: str) -> str:
-    """Sets a dotted key, and says in words what changed."""
-    *parents, last = key.split(".")
-    place = written
-    for depth, parent in enumerate(parents, 1):
-        place = place.setdefault(parent, {})
-        if not isinstance(place, dict):
-            raise InputError(f"what_if: {'.'.join(parents[:depth])} has no keys of its own; give its whole value")
-    before, place[last] = place.get(last), read_setting(last, text, "what_if")
-    return f"{key} is {text} (reference: {_as_written(before)})"
+def of_another_change(folder: str) -> InputError:
+    return InputError(f"what_if: {folder} belongs to another change; give that one with --config what_if=...")
 
 
-class WhatIfJobs(PaperJobs):
-    """Stages that the change does not reach are the reference run's own."""
+class ChangedPaper(PaperJobs):
+    """A paper with one value for each changed key. Stages that the change does not reach are the reference run's."""
 
-    def __init__(self, reference: PaperJobs, written_config: dict[str, Any], text: str) -> None:
-        shared, own = copy.deepcopy(written_config), read_yaml(paper_config_path(reference.name))
-        assignments = _assignments(text)
-        of_config, changed = _SHARED, own
-        if not reference.paper.is_built_in:  # its keys are those of the base case, which names its own mortality
-            of_config, changed = () if "seed" in own["case"] else ("seed",), own["case"]
-        self.change = " and ".join(
-            _assign(shared if key.partition(".")[0] in of_config else changed, key, value)
-            for key, value in assignments.items()
-        )
-        config = validate(Config, shared, "what_if")
-        super().__init__(load_paper(reference.name, config, own, f"what_if for {reference.name}"), config)
-        self.reference = reference
-        # The checksum tells apart changes such as 1.5% and -1.5%, whose letters and digits are the same.
-        self.key = f"{plain_name(text)}_{checksum(json.dumps(assignments).encode())[:6]}"
-        self.folder = f"what_if/{self.key}"
-
-    def _apart(self, job: Job) -> Job:
-        return replace(job, rule=f"what_if_{job.rule}", wildcards=(self.key, *job.wildcards))
+    def __init__(self, reference: PaperJobs, config: Config, written: dict[str, Any], changes: Changes) -> None:
+        super().__init__(load_paper(reference.name, config, written, f"what_if for {reference.name}"), config)
+        self.reference, self.key = reference, folder_name(changes)
 
     def stage_job(self, stage: Stage, needs: Iterable[Job]) -> Job:
         job, usual = super().stage_job(stage, needs), self.reference.stages.get(stage.name)
         if usual and usual.stamp == job.stamp:
             return usual
-        return replace(self._apart(job), outputs=(f"{self.folder}/{job.outputs[0]}",))
+        output = f"what_if/{self.key}/{job.outputs[0]}"
+        return replace(job, rule="what_if_stage", wildcards=(self.key, *job.wildcards), outputs=(output,))
 
-    def _table(self, table: Table) -> Job:
-        reference, changed = self.reference.feeding(table.name, {}), self.feeding(table.name, {})
-        stem = f"{self.folder}/{self.name}/{table.name}"
+    def changed_stage(self, name: str) -> Job:
+        job = self.stages.get(name)
+        if job is None or job.rule == "stage":
+            raise InputError(f"what_if: changes no stage {name} of {self.name}; ask for a table or a figure")
+        return job
+
+
+class WhatIfJobs:
+    """`runs` has a changed paper for each value of a list, by its heading. Without a list it has one, headed ""."""
+
+    def __init__(self, reference: PaperJobs, written_config: dict[str, Any], text: str) -> None:
+        self.reference, self.name = reference, reference.name
+        self._config, self._file = written_config, read_yaml(paper_config_path(self.name))
+        # The keys of a paper of sweeps are those of its base case, which names its own mortality.
+        self._settings = self._file if reference.paper.is_built_in else self._file["case"]
+        self._shared = _SHARED if reference.paper.is_built_in else () if "seed" in self._settings else ("seed",)
+
+        changes = read_changes(text)
+        self.key, shown, variants = folder_name(changes), dict(changes), {"": changes}
+        if swept := swept_key(changes, self._takes_a_list):
+            key, values = swept
+            if max(map(len, values)) > _LONGEST_HEADING:
+                headings = [f"{key} ({number})" for number in range(1, len(values) + 1)]
+                shown[key] = " or ".join(f"({number}) {value}" for number, value in enumerate(values, 1))
+            else:
+                headings, shown[key] = [f"{key}={value}" for value in values], " or ".join(values)
+            variants = {heading: changes | {key: value} for heading, value in zip(headings, values, strict=True)}
+        self.runs = {heading: self._run(variant) for heading, variant in variants.items()}
+        self.change = " and ".join(f"{key} is {text} (reference: {self._before(key)})" for key, text in shown.items())
+
+    def _before(self, key: str) -> str:
+        value: Any = self._config if self._is_shared(key) else self._settings
+        for step in key.split("."):
+            value = value.get(step) if isinstance(value, dict) else None
+        return "the default" if value is None else json.dumps(value, ensure_ascii=False).replace('"', "")
+
+    def _is_shared(self, key: str) -> bool:
+        return key.partition(".")[0] in self._shared
+
+    def _takes_a_list(self, key: str) -> bool:
+        if self._is_shared(key):
+            return takes_a_list(Config, key)
+        if self.reference.paper.is_built_in:
+            return takes_a_list(type(self.reference.paper.settings), key)
+        from gmxb.case import Case  # slow to import, and the built-in papers' planning does without it
+
+        return takes_a_list(Case, key)
+
+    def _run(self, changes: Changes) -> ChangedPaper:
+        values = values_of(changes)
+        try:
+            config = overridden(self._config, {key: values[key] for key in values if self._is_shared(key)})
+            settings = overridden(self._settings, {key: values[key] for key in values if not self._is_shared(key)})
+        except InputError as error:
+            raise InputError(f"what_if: {error}") from None
+        written = settings if self.reference.paper.is_built_in else self._file | {"case": settings}
+        return ChangedPaper(self.reference, validate(Config, config, "what_if"), written, changes)
+
+    def _job(
+        self, kind: str, name: str, function: str, arguments: dict[str, Any], stages: Iterable[tuple[Job, ...]] = ()
+    ) -> Job:
+        stem = f"what_if/{self.key}/{self.name}/{name}"
+        endings = (".csv", ".tex") if kind == "table" else (".png", ".csv", ".svg", "_reference.csv")
+        return Job(
+            f"what_if_{kind}",
+            (self.key, self.name, name),
+            f"{HERE}.what_if_{kind}s:{function}",
+            {"paper": self.name, "change": self.change, "stem": stem} | arguments,
+            tuple(stem + ending for ending in endings),
+            tuple(dict.fromkeys(stage for of_a_run in stages for stage in of_a_run)),
+            modules=(f"gmxb.papers.{self.name}.figures",) if kind == "figure" else (),
+            always=kind == "table",  # it prints the table
+        )
+
+    def _table(self, name: str) -> Job:
+        reference = self.reference.feeding(name, {})
+        changed = {heading: run.feeding(name, {}) for heading, run in self.runs.items()}
+        tables = [_named(run.outline.tables, name) for run in self.runs.values()]
+        bases = {basis: basis for table in tables for basis in table.bases.values()}
         arguments = {
-            "paper": self.name,
-            "table": table,
-            "labels": self.outline.labels,
-            "mortality": self.mortality,
+            "table": replace(tables[0], caption=max((table.caption for table in tables), key=len), bases=bases),
+            "labels": self.reference.outline.labels,
+            "mortality": "; ".join(dict.fromkeys(run.mortality for run in self.runs.values())),
             "config": str(CONFIG),
-            "change": self.change,
-            "reference": [job.outputs[0] for job in reference],
-            "changed": [job.outputs[0] for job in changed],
-            "stem": stem,
+            "reference": _files(reference),
+            "changed": {heading: _files(stages) for heading, stages in changed.items()},
         }
-        return Job(
-            "what_if_table",
-            (self.key, self.name, table.name),
-            f"{HERE}.what_if_tables:write_what_if_table",
-            arguments,
-            (f"{stem}.csv", f"{stem}.tex"),
-            tuple(dict.fromkeys((*reference, *changed))),
-            always=True,  # it prints the table
-        )
+        return self._job("table", name, "write_what_if_table", arguments, (reference, *changed.values()))
 
-    def _inputs(self, inputs: Inputs) -> Job:
-        (reference,) = (own for own in self.reference.outline.inputs if own.name == inputs.name)
-        stem = f"{self.folder}/{self.name}/{inputs.name}"
-        return Job(
-            "what_if_table",
-            (self.key, self.name, inputs.name),
-            f"{HERE}.what_if_tables:write_what_if_inputs",
-            {"paper": self.name, "inputs": inputs, "reference": reference, "change": self.change, "stem": stem},
-            (f"{stem}.csv", f"{stem}.tex"),
-            always=True,
-        )
+    def _inputs(self, name: str) -> Job:
+        changed = {heading: _named(run.outline.inputs, name) for heading, run in self.runs.items()}
+        arguments = {"reference": _named(self.reference.outline.inputs, name), "changed": changed}
+        return self._job("table", name, "write_what_if_inputs", arguments)
 
-    def _figure(self, figure: Figure) -> Job:
-        title = f"What if {self.change}"
-        if all(stage.rule == "stage" for stage in self.feeding(figure.series, figure.where)):
-            title += ". The change does not reach this figure."
-        return self._apart(self.figure_job(figure, f"{self.folder}/{self.name}", title))
+    def _figure(self, name: str) -> Job:
+        papers = [self.reference, *self.runs.values()]
+        figures = [replace(_named(paper.outline.figures, name), caption="") for paper in papers]
+        stages = [paper.feeding(figure.series, figure.where) for paper, figure in zip(papers, figures, strict=True)]
+        reference, *changed = zip(figures, map(_files, stages), strict=True)
+        arguments = {"reference": reference, "changed": dict(zip(self.runs, changed, strict=True))}
+        return self._job("figure", name, "draw_what_if_figure", arguments, stages)
+
+    @cached_property
+    def tables(self) -> dict[str, Job]:
+        outline = self.reference.outline
+        computed = {table.name: self._table(table.name) for table in outline.tables}
+        return computed | {inputs.name: self._inputs(inputs.name) for inputs in outline.inputs}
 
     @cached_property
     def figures(self) -> dict[str, Job]:
-        return {figure.name: self._figure(figure) for figure in self.outline.figures}
+        return {figure.name: self._figure(figure.name) for figure in self.reference.outline.figures}
+
+    def exhibit(self, name: str) -> Job:
+        return self.tables[name] if name in self.tables else self.figures[name]

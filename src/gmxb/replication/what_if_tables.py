@@ -1,6 +1,7 @@
 """One table of a what-if, beside the reference run's numbers."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,29 +10,51 @@ from gmxb.papers.outline import Inputs, Table
 from gmxb.replication.layout import Layout, inputs_grid, place_in, with_units
 from gmxb.replication.published import read_published
 from gmxb.replication.tables import input_rows
-from gmxb.report.document import Cell, number_text
+from gmxb.report.document import Cell, Grid, cells, number_text
 from gmxb.report.latex import latex_table
 from gmxb.report.text import text_table
 from gmxb.support.files import csv_text
 from gmxb.support.results import Results, estimate_in
 
+# By the table's row and column coordinates.
+Numbers = dict[tuple[str, ...], Estimate]
+
 _NOT_COMPUTED = Estimate(math.nan, math.nan)
 
 
-def write_what_if_inputs(paper: str, inputs: Inputs, reference: Inputs, change: str, stem: str) -> dict[str, str]:
-    grid = inputs_grid(paper, inputs, reference)
-    note = (
-        "The change moves no number of this table."
-        if inputs == reference
-        else "The reference's values are in brackets."
-    )
-    grid = replace(grid, caption=f"{grid.caption} What if {change}.", note=note)
+def _unmoved(reference: object, changed: Mapping[str, object]) -> str:
+    same = [heading for heading, numbers in changed.items() if numbers == reference]
+    if len(same) == len(changed):
+        return "The change moves no number of this table."
+    return f"No number moves with {' or '.join(same)}." if same else ""
+
+
+def _printed(grid: Grid, data: list[list[object]], stem: str) -> dict[str, str]:
     print(text_table(grid))
-    return {f"{stem}.csv": csv_text(input_rows(inputs)), f"{stem}.tex": latex_table(grid)}
+    return {f"{stem}.csv": csv_text(data), f"{stem}.tex": latex_table(grid)}
 
 
-def _computed(results: Path, stage_files: list[str], table: Table) -> dict[tuple[str, ...], Estimate]:
-    """By the table's row and column coordinates."""
+def write_what_if_inputs(
+    paper: str, reference: Inputs, changed: dict[str, Inputs], change: str, stem: str
+) -> dict[str, str]:
+    """`changed` has each value of a list by its heading, or a single change headed ""."""
+    note = _unmoved(reference, changed)
+    if "" in changed:
+        grid, data = inputs_grid(paper, changed[""], reference), input_rows(changed[""])
+        note = note or "The reference's values are in brackets."
+    else:
+        runs = {"reference": reference} | changed
+        units = {name: unit for inputs in runs.values() for name, _, unit in inputs.rows}
+        texts = [{name: f"{value:.10g}" for name, value, _ in inputs.rows} for inputs in runs.values()]
+        rows = [[name, *(of_a_run.get(name, "") for of_a_run in texts), unit] for name, unit in units.items()]
+        body = [cells([name, *(text.replace("-", "−") or "n/a" for text in row), unit]) for name, *row, unit in rows]
+        header = [cells([reference.heading, *runs, "Unit"])]
+        grid = replace(inputs_grid(paper, reference), header=header, rows=body, words=[0, len(runs) + 1])
+        data = [["name", *runs, "unit"], *map(list, rows)]
+    return _printed(replace(grid, caption=f"{grid.caption} What if {change}.", note=note), data, stem)
+
+
+def _computed(results: Path, stage_files: list[str], table: Table) -> Numbers:
     series = Results.read(results / file for file in stage_files)[table.name]
     order = [series.keys.index(key) for key in (*table.rows, *table.columns)]
     return {
@@ -45,6 +68,28 @@ def _in_csv(number: float) -> float | str:
     return "" if math.isnan(number) else "none" if number == math.inf else number
 
 
+def _difference(new: Estimate, old: Estimate) -> float:
+    return new.value - old.value if math.isfinite(new.value - old.value) else math.nan
+
+
+def _csv_rows(
+    table: Table, rows: dict[tuple[str, ...], list[Estimate]], headings: list[str], change: str
+) -> list[list[object]]:
+    columns = ["what_if", "what_if_error", "reference", "reference_error", "difference"]
+    if headings != [""]:
+        endings = ("", "_error", "_difference")
+        columns = ["reference", "reference_error", *(heading + ending for heading in headings for ending in endings)]
+    data: list[list[object]] = [[*table.keys, *columns, "change"]]
+    for at, (old, *changed) in rows.items():
+        numbers = [old.value, old.error]
+        if headings == [""]:
+            numbers = [changed[0].value, changed[0].error, *numbers, _difference(changed[0], old)]
+        else:
+            numbers += [number for new in changed for number in (new.value, new.error, _difference(new, old))]
+        data.append([*at, *map(_in_csv, numbers), change])
+    return data
+
+
 def write_what_if_table(
     results: Path,
     paper: str,
@@ -54,33 +99,35 @@ def write_what_if_table(
     config: str,
     change: str,
     reference: list[str],
-    changed: list[str],
+    changed: dict[str, list[str]],
     stem: str,
 ) -> dict[str, str]:
-    """The paper printed nothing for these assumptions, so no cell gets a verdict."""
-    before, after = (_computed(results, stage_files, table) for stage_files in (reference, changed))
-    keys = (*table.rows, *table.columns)
-    data: list[list[object]] = [
-        [*keys, "what_if", "what_if_error", "reference", "reference_error", "difference", "change"]
-    ]
-    entries = {}
-    # A change may also move a table's coordinates, and then some cells are in one of the runs only.
-    for at in after | before:
-        old, new = before.get(at, _NOT_COMPUTED), after.get(at, _NOT_COMPUTED)
-        difference = new.value - old.value if math.isfinite(new.value - old.value) else math.nan
-        data.append([*at, *map(_in_csv, (new.value, new.error, old.value, old.error, difference)), change])
-        cell = Cell(number_text(new.value, table.digits), f"({number_text(old.value, table.digits)})")
-        entries[place_in(table, dict(zip(keys, at, strict=True)))] = cell
+    """The paper printed nothing for these assumptions, so no cell gets a verdict.
+
+    `changed` has the stages' files for each value of a list by its heading, or for a single change headed "".
+    """
+    before = _computed(results, reference, table)
+    after = {heading: _computed(results, stage_files, table) for heading, stage_files in changed.items()}
+    # A change may also move a table's coordinates, and then some cells are not in every run.
+    places = dict.fromkeys(at for numbers in (*after.values(), before) for at in numbers)
+    rows = {at: [numbers.get(at, _NOT_COMPUTED) for numbers in (before, *after.values())] for at in places}
+    texts = {at: [number_text(estimate.value, table.digits) for estimate in row] for at, row in rows.items()}
 
     published = read_published(Path(config), paper, table.name)
     # A paper of sweeps has its labels in lower case, and the published file has them as printed.
     printed = [text for cell in published if cell.any_spelling for text in cell.coordinates.values()]
-    labels = {text.lower(): text for text in printed if text != text.lower()} | labels
-    largest_error = max(estimate.error for estimate in (*before.values(), *after.values()))
-    note = f"The reference run's values are in brackets. Largest error estimate: {largest_error:.2g}."
-    if after == before:
-        note += " The change moves no number of this table."
+    layout = Layout(paper, {text.lower(): text for text in printed if text != text.lower()} | labels, mortality)
+    largest_error = max(estimate.error for numbers in (before, *after.values()) for estimate in numbers.values())
+    note = f"Largest error estimate: {largest_error:.2g}. {_unmoved(before, after)}".strip()
     caption = f"{with_units(table.caption, published)} What if {change}."
-    grid = Layout(paper, labels, mortality).crossed(table, entries, caption, note)
-    print(text_table(grid))
-    return {f"{stem}.csv": csv_text(data), f"{stem}.tex": latex_table(grid)}
+    if "" in changed:
+        entries = {
+            place_in(table, dict(zip(table.keys, at, strict=True))): Cell(new, f"({old})")
+            for at, (old, new) in texts.items()
+        }
+        grid = layout.crossed(table, entries, caption, f"The reference run's values are in brackets. {note}")
+    else:  # a row for each of the paper's cells, and a column for each run
+        entries = {(at, (str(run),)): Cell(text) for at, row in texts.items() for run, text in enumerate(row)}
+        grid = layout.crossed(replace(table, rows=tuple(table.keys), columns=("run",)), entries, caption, note)
+        grid = replace(grid, header=[cells([*map(layout.words, table.keys), "reference", *changed])])
+    return _printed(grid, _csv_rows(table, rows, list(changed), change), stem)

@@ -2,7 +2,9 @@
 
 import io
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib
@@ -10,7 +12,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import font_manager
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.text import Text
 
 from gmxb.support.fonts import fonts_for
@@ -38,9 +40,22 @@ matplotlib.rcdefaults()  # undoes the user's matplotlibrc
 matplotlib.rcParams.update(STYLE)
 
 
+_PART: ContextVar[Any] = ContextVar("part", default=None)
+
+
+@contextmanager
+def drawing_in(part: SubFigure) -> Iterator[None]:
+    """Makes `panels` fill a part of a larger figure, so that any drawing function can be shown beside others."""
+    token = _PART.set(part)
+    try:
+        yield
+    finally:
+        _PART.reset(token)
+
+
 def panels(rows: int = 1, columns: int = 1, height: float = 2.9, **sharing: Any) -> tuple[Figure, Any]:
     """A figure as wide as the page, and its axes as a flat array."""
-    figure = Figure(figsize=(7, height), layout="constrained")
+    figure = _PART.get() or Figure(figsize=(7, height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing).ravel()
 
 

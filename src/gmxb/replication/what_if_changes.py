@@ -1,0 +1,70 @@
+"""Reads `what_if="KEY=VALUE; ..."`. One of its keys may have a list of values to try in turn."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import yaml
+
+from gmxb.errors import InputError
+from gmxb.replication.jobs import checksum
+from gmxb.replication.names import plain_name
+from gmxb.support.yaml_files import read_setting
+
+# Dotted keys, with their values as they were typed.
+Changes = dict[str, str]
+
+
+def read_changes(text: str) -> Changes:
+    found: Changes = {}
+    for assignment in filter(str.strip, text.split(";")):
+        key, _, value = (part.strip() for part in assignment.partition("="))
+        if not key or not value:
+            raise InputError(f"what_if: '{assignment.strip()}' will not do; write it like market.rate=3%")
+        if key.lower() in found:
+            raise InputError(f"what_if: {key} appears twice; keep one")
+        found[key.lower()] = value
+    if not found:
+        raise InputError("what_if: names no change; write it like market.rate=3%")
+    return found
+
+
+def values_of(changes: Changes) -> dict[str, Any]:
+    return {key: read_setting(key.rpartition(".")[2], text, "what_if") for key, text in changes.items()}
+
+
+def folder_name(changes: Changes) -> str:
+    """The checksum tells apart changes such as 1.5% and -1.5%, whose letters and digits are the same."""
+    words = " ".join(f"{key} {text}" for key, text in changes.items())
+    return f"{plain_name(words)}_{checksum(json.dumps(changes).encode())[:6]}"
+
+
+def is_a_list(text: str) -> bool:
+    return text.startswith("[") and text.endswith("]")
+
+
+def _items(key: str, text: str) -> list[str]:
+    """As they were typed, so that each gets the folder that it would get by itself."""
+    if not isinstance(read_setting("its list", text, f"what_if: {key}"), list):
+        raise InputError(f"what_if: {key}: {text} is not one list; check its brackets")
+    nodes = yaml.compose(text, yaml.BaseLoader).value
+    return [
+        node.value if isinstance(node, yaml.ScalarNode) else text[node.start_mark.index : node.end_mark.index]
+        for node in nodes
+    ]
+
+
+def swept_key(changes: Changes, takes_a_list: Callable[[str], bool]) -> tuple[str, list[str]] | None:
+    """The key that has several values to try, and those. A key that takes a list anyway needs a list of lists."""
+    lists = {key: _items(key, text) for key, text in changes.items() if is_a_list(text)}
+    swept = [key for key, items in lists.items() if any(map(is_a_list, items)) or not takes_a_list(key)]
+    if not swept:
+        return None
+    if len(swept) > 1:
+        raise InputError(f"what_if: {' and '.join(swept)} each have a list of values; keep one list, or use a study")
+    key, items = swept[0], lists[swept[0]]
+    if not items or not all(items):
+        raise InputError(f"what_if: {key} lacks a value in its list; write it like market.rate=[3%, 5%]")
+    if twice := [item for item in items if items.count(item) > 1]:
+        raise InputError(f"what_if: {key} has {twice[0]} twice; keep one, and write decimals with a point")
+    return key, items
