@@ -53,7 +53,10 @@ class Grid(GridEngine[DatedContract]):
     def layout(self, contract: DatedContract, level: int) -> Layout:
         space = self.space(contract)
         ranges = space.ranges(level)
-        assert ranges, "the catalogue offers the grid only to contracts that give their ranges"
+        if not ranges:  # the catalogue sees to it for a case, but a paper's stage takes the grid itself
+            raise InputError(
+                "contract: its state has no coordinates for a grid; use fewer guarantees or another behaviour"
+            )
         accounts, others = ranges
         # An account that is already far from its guarantees needs room around it.
         opening = float(space.coordinates(space.start, 0)[0][0])
