@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from project import Project
 from support import ROOT
 
-from gmxb import InputError
+from gmxb import InputError, load_case, value
 from gmxb.replication import what_if_figures
 from gmxb.replication.baseline import read_baseline
 from gmxb.replication.figures import drawing_of, series_of
@@ -186,3 +187,85 @@ def test_a_file_as_the_target_is_honoured_or_refused(tmp_path):
         assert said.endswith("which no what-if changes; ask for bauer2008_table1\n") and "Traceback" not in said
     planned = project.planned(f"results/{plan('bauer2008_table1', change).outputs[0]}", *config)
     assert sorted(job.split()[0] for job in planned) == ["stage", "what_if_stage", "what_if_stage", "what_if_table"]
+
+
+HESTON = (
+    "model: heston, variance: 0.04, long_term_variance: 0.03, mean_reversion: 1.5, vol_of_vol: 0.3, correlation: -0.7"
+)
+MERTON = "model: merton, volatility: 13%, jump_rate: 0.25, jump_mean: -0.15, jump_volatility: 0.15"
+PLAIN = "model: black_scholes, volatility: 15%"
+CIR = "{model: cir, initial: 4%, long_term: 5%, mean_reversion: 0.6, volatility: 3%}"
+HULL_WHITE = "{model: hull_white, curve: 4%, mean_reversion: 0.1, volatility: 1%, correlation: 0.3}"
+CURVE = "{model: curve, zero_rates: {1: 2.5%, 10: 3.4%}}"
+
+
+def market(fund, rate="4%"):
+    return f"market={{{fund}, rate: {rate}}}"
+
+
+@pytest.mark.parametrize(
+    ("given", "in_the_cell", "engine"),
+    [
+        (market(HESTON), market(HESTON.replace("0.03", "0.01").replace("0.04", "0.01"), "3%"), "grid"),
+        (market(MERTON), market(MERTON.replace("13%", "10%"), "3%"), "grid"),
+        (market(PLAIN, CIR), market(PLAIN.replace("15%", "10%"), CIR.replace("4%", "3%").replace("5%", "3%")), "grid"),
+        (
+            market(HESTON, HULL_WHITE),
+            market(HESTON.replace("0.03", "0.01").replace("0.04", "0.01"), HULL_WHITE.replace("4%", "3%")),
+            "monte_carlo",
+        ),
+    ],
+    ids=["heston", "merton", "cir", "no_grid"],
+)
+def test_table6_in_another_market_is_the_fee_of_that_case(given, in_the_cell, engine):
+    job = plan("bauer2008_table6", f"{given}; contract.term=5; volatilities=[10%]; rates=[3%]; paths=16384")
+    assert ", where " in job.arguments["table"].caption
+    (cell,) = Results.read([made(job.needs[-1])]).every("table6", "computed")
+    income = {"base": "ratchet", "annuity_ratio": 1}
+    case = {
+        "solve": "guarantee_fee",
+        "contract": {"kind": "gmxb", "term": 5, "surrender_fee": "5%", "final_ratchet": False, "income": income},
+        "insured": {"age": 40, "sex": "male", "start_year": 2006},
+        "mortality": "dav2004r",
+        "market": yaml.safe_load(in_the_cell.removeprefix("market=")),
+        "behaviour": {"kind": "no_surrender"},
+        "engine": engine,
+        "paths": 16384,
+    }
+    assert cell.value == pytest.approx(100 * value(load_case(case)).result, abs=cell.error)
+
+
+@pytest.mark.parametrize(
+    ("target", "change", "reason"),
+    [
+        ("bauer2008_optimal_withdrawals", market(HESTON), "random variance or rate.*these can: bauer2008_table1 "),
+        ("bauer2008", market(PLAIN, CIR), "bauer2008_optimal_withdrawals cannot be made"),
+        ("bauer2008_table6", f"market.rate=[3%, {CURVE}]", "take the place of the curve"),
+        ("bauer2008_table6", f"{market(PLAIN, CIR)}; rates=[-1%]", "negative rate"),
+        ("bauer2008_claims", market(HESTON, HULL_WHITE), "needs the grid"),
+        ("bauer2008_table1", "lapses={kind: option_value, surrender_rates: [5%]}", "no grid with a ratchet"),
+        ("bauer2008_table1", "lapses={kind: schedule, amounts: [5%]}", "one rule for surrender"),
+        ("bauer2008_table1", "contract={kind: glwb, ratchet: none}", "take gmxb alone, not glwb"),
+        ("milevsky2004_table4", market(HESTON), "take black_scholes alone, not heston"),
+        ("milevsky2004_table4", f"market.rate={CIR}", "take a constant alone, not cir"),
+        ("milevsky2004_table4", "contract.withdrawals_per_year=4", "have no dates"),
+        ("kling2014_table9", "contract.deferral=2", "without deferral"),
+        ("kling2014_table3", "contract.surrender_fee=0; contract.surrender_fees=[3%, 1%]", "would overrule"),
+        ("kling2017_figure3", market(MERTON), "against a random rate"),
+        ("ruez2016_table3", market(PLAIN, CIR), "Heston's variance with a CIR rate"),
+        ("ruez2016_figure1", "contract.dates_per_year=2", "without dates_per_year"),
+        ("ruez2016_table5", "contract={kind: glwb, ratchet: none, withdrawal_rates: {60: 4%}}", "has one age"),
+    ],
+    ids=lambda text: text[:24],
+)
+def test_a_block_that_a_table_cannot_take_is_refused_in_a_line(target, change, reason):
+    with pytest.raises(InputError, match=reason) as refusal:
+        plan(target, change)
+    assert len(str(refusal.value).splitlines()) == 1
+
+
+def test_the_variations_of_another_market_are_of_its_kind():
+    high = plan("kling2017_figure6", market(HESTON, CIR)).needs[-1].arguments["market"]
+    assert (high.variance, high.long_term_variance, high.vol_of_vol) == (0.125**2, 0.125**2, 0.3)
+    rows = plan("ruez2016_table1", market(MERTON)).arguments["changed"][""].rows
+    assert ("Jump rate", 0.25, "") in rows

@@ -60,6 +60,12 @@ class Sampling(Parameters):
     seed: Seed
 
 
+def why_no_hedge(contract: Parameters, *keys: str) -> str:
+    """Why a paper's hedge cannot follow a contract that sets one of these keys, or "" if it sets none."""
+    found = [key for key in keys if getattr(contract, key) != type(contract).model_fields[key].default]
+    return f"the paper's projection is for a contract without {' or '.join(found)}" if found else ""
+
+
 def in_percent(fair: FairPrice) -> Estimate:
     """Infinity stands for "no fair fee"."""
     return fair.estimate * 100 if fair.estimate else Estimate(math.inf)

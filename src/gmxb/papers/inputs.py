@@ -2,6 +2,8 @@
 
 from gmxb.markets.cir import Cir
 from gmxb.markets.heston import Heston
+from gmxb.markets.market import Market
+from gmxb.support.schema import Parameters
 
 Row = tuple[str, float, str]
 
@@ -27,3 +29,18 @@ def heston_rows(market: Heston) -> list[Row]:
         ("Volatility of the variance", market.vol_of_vol, ""),
         ("Correlation of fund and variance", market.correlation, ""),
     ]
+
+
+def _other_rows(parameters: Parameters, of: str, *shown: str) -> list[Row]:
+    numbers = {key: value for key, value in parameters if isinstance(value, float) and key not in shown}
+    return [(f"{key.replace('_', ' ').capitalize()}{of}", value, "") for key, value in numbers.items()]
+
+
+def market_rows(market: Market) -> list[Row]:
+    rate = market.rate
+    rows = cir_rows(rate) if isinstance(rate, Cir) else [percent("Short rate today", market.initial_rate, "a year")]
+    if isinstance(rate, Parameters) and not isinstance(rate, Cir):
+        rows += _other_rows(rate, " of the short rate")
+    if isinstance(market, Heston):
+        return rows + heston_rows(market)
+    return [*rows, percent("Volatility of the fund", market.volatility), *_other_rows(market, "", "rate", "volatility")]

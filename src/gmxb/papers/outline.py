@@ -110,6 +110,7 @@ class Outline:
     """`conclusions` says what each one compares, and `parameters` are those that the paper's notebook is given.
 
     `leaning` and `weak_cells` map words to a pattern for the ids of cells that miss to one side, or prove little.
+    `refusals` says why a table or figure cannot be made with the settings of a what-if, by its name.
     """
 
     authors: str
@@ -126,6 +127,7 @@ class Outline:
     choices: list[Choice] = field(default_factory=list)
     leaning: dict[str, str] = field(default_factory=dict)
     weak_cells: dict[str, str] = field(default_factory=dict)
+    refusals: dict[str, str] = field(default_factory=dict)
 
 
 def mortality_choices(start_year: int | None) -> list[Choice]:

@@ -146,14 +146,14 @@ def paper_config_path(name: str) -> Path:
     return CONFIG / "papers" / f"{name}.yaml"
 
 
-def load_paper(name: str, config: Config, written: dict[str, Any], source: str) -> Paper:
-    """`written` is the paper's config, and `source` says in messages where it comes from."""
+def load_paper(name: str, config: Config, written: dict[str, Any], source: str, kind: Any = None) -> Paper:
+    """`written` is the paper's config, `source` says in messages where it comes from, and `kind` replaces its class."""
     if name not in PAPERS:
         sweeps = importlib.import_module("gmxb.papers.sweeps.outline")  # loads every engine
         own = validate(sweeps.Settings, written, source)
         return Paper(name, own, sweeps.outline(own, config.seed, source))
     module = importlib.import_module(f"gmxb.papers.{name}.outline")
-    settings = validate(module.Settings, written, source)
+    settings = validate(kind or module.Settings, written, source)
     paper = Paper(name, settings, module.outline(settings, config.mortality, config.seed))
     if paper.has_mortality:
         try:

@@ -113,10 +113,10 @@ class Pipeline:
         raise of_another_change(change)
 
     def what_if_table(self, change: str, paper: str, table: str) -> Job:
-        return _one_of(self._changed(change, paper).tables, table, paper)
+        return self._changed(change, paper).exhibit(table)
 
     def what_if_figure(self, change: str, paper: str, figure: str) -> Job:
-        return _one_of(self._changed(change, paper).figures, figure, paper)
+        return self._changed(change, paper).exhibit(figure)
 
     def _checks(self) -> tuple[Job, ...]:
         return tuple(job for paper in self.papers for job in (self.chapter(paper), self.regression(paper)))

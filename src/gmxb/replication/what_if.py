@@ -1,6 +1,7 @@
 """`--config what_if="KEY=VALUE; ..."`: a paper's exhibits on other assumptions, beside the reference run."""
 
 import json
+import sys
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
@@ -8,11 +9,12 @@ from typing import Any
 
 from gmxb.errors import InputError
 from gmxb.papers.outline import Stage
-from gmxb.replication.config import CONFIG, Config, load_paper, paper_config_path
+from gmxb.replication.config import CONFIG, Config, Paper, load_paper, paper_config_path
 from gmxb.replication.jobs import Job
 from gmxb.replication.paper_jobs import HERE, PaperJobs
 from gmxb.replication.what_if_changes import Changes, folder_name, read_changes, swept_key, values_of
 from gmxb.support.overrides import overridden
+from gmxb.support.schema import Parameters
 from gmxb.support.slips import takes_a_list, validate
 from gmxb.support.yaml_files import read_yaml
 
@@ -29,6 +31,29 @@ def _files(stages: Iterable[Job]) -> list[str]:
     return [stage.outputs[0] for stage in stages]
 
 
+def _settings_class(paper: Paper) -> type[Parameters]:
+    """A what-if needs no evidence, so a paper may allow it more than the reference run: its `WhatIfSettings`."""
+    usual = type(paper.settings)
+    return getattr(sys.modules[usual.__module__], "WhatIfSettings", usual)
+
+
+def _check_kinds(kind: type[Parameters], written: dict[str, Any], paper: str, above: str = "") -> None:
+    """Refuses a block of another kind where the paper takes only one. Validation would fault each of its keys."""
+    for key, field in kind.model_fields.items():
+        inner, given = field.annotation, written.get(key)
+        if not isinstance(given, dict):
+            continue
+        name = given.get("model", given.get("kind"))
+        refusal = f"{above}{key}: the methods of {paper} take {{}} alone, not {{}}; put such a case in a study"
+        if inner is float and name:
+            raise InputError(refusal.format("a constant", name))
+        if isinstance(inner, type) and issubclass(inner, Parameters):
+            tag = inner.model_fields.get("model") or inner.model_fields.get("kind")
+            if name and tag and not tag.is_required() and name != tag.default:
+                raise InputError(refusal.format(tag.default, name))
+            _check_kinds(inner, given, paper, f"{above}{key}.")
+
+
 def of_another_change(folder: str) -> InputError:
     return InputError(f"what_if: {folder} belongs to another change; give that one with --config what_if=...")
 
@@ -37,7 +62,8 @@ class ChangedPaper(PaperJobs):
     """A paper with one value for each changed key. Stages that the change does not reach are the reference run's."""
 
     def __init__(self, reference: PaperJobs, config: Config, written: dict[str, Any], changes: Changes) -> None:
-        super().__init__(load_paper(reference.name, config, written, f"what_if for {reference.name}"), config)
+        source = f"what_if for {reference.name}"
+        super().__init__(load_paper(reference.name, config, written, source, _settings_class(reference.paper)), config)
         self.reference, self.key = reference, folder_name(changes)
 
     def stage_job(self, stage: Stage, needs: Iterable[Job]) -> Job:
@@ -90,7 +116,7 @@ class WhatIfJobs:
         if self._is_shared(key):
             return takes_a_list(Config, key)
         if self.reference.paper.is_built_in:
-            return takes_a_list(type(self.reference.paper.settings), key)
+            return takes_a_list(_settings_class(self.reference.paper), key)
         from gmxb.case import Case  # slow to import, and the built-in papers' planning does without it
 
         return takes_a_list(Case, key)
@@ -100,6 +126,7 @@ class WhatIfJobs:
         try:
             config = overridden(self._config, {key: values[key] for key in values if self._is_shared(key)})
             settings = overridden(self._settings, {key: values[key] for key in values if not self._is_shared(key)})
+            _check_kinds(_settings_class(self.reference.paper), settings, self.name)
         except InputError as error:
             raise InputError(f"what_if: {error}") from None
         written = settings if self.reference.paper.is_built_in else self._file | {"case": settings}
@@ -160,4 +187,13 @@ class WhatIfJobs:
         return {figure.name: self._figure(figure.name) for figure in self.reference.outline.figures}
 
     def exhibit(self, name: str) -> Job:
-        return self.tables[name] if name in self.tables else self.figures[name]
+        refusals = {name: why for run in self.runs.values() for name, why in run.outline.refusals.items() if why}
+        if name in refusals:
+            others = " ".join(
+                f"{self.name}_{other}" for other in (*self.tables, *self.figures) if other not in refusals
+            )
+            remedy = f"; these can: {others}" if others else ""
+            raise InputError(f"what_if: {self.name}_{name} cannot be made, as {refusals[name]}{remedy}")
+        if name not in self.tables | self.figures:
+            raise InputError(f"{self.name} has no {name}; `snakemake --list-target-rules` names what can be asked for")
+        return (self.tables | self.figures)[name]

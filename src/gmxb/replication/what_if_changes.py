@@ -47,10 +47,10 @@ def _items(key: str, text: str) -> list[str]:
     """As they were typed, so that each gets the folder that it would get by itself."""
     if not isinstance(read_setting("its list", text, f"what_if: {key}"), list):
         raise InputError(f"what_if: {key}: {text} is not one list; check its brackets")
-    nodes = yaml.compose(text, yaml.BaseLoader).value
+    root: Any = yaml.compose(text, yaml.BaseLoader)
     return [
         node.value if isinstance(node, yaml.ScalarNode) else text[node.start_mark.index : node.end_mark.index]
-        for node in nodes
+        for node in root.value
     ]
 
 

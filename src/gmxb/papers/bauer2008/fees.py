@@ -5,30 +5,32 @@ Each function fills `computed` by backward induction or, if it is given `samplin
 
 from itertools import product
 
-from gmxb.behaviour.fixed_rates import Deterministic, NoSurrender
+from gmxb.behaviour.fixed_rates import NoSurrender
+from gmxb.behaviour.kinds import AnyBehaviour
 from gmxb.contracts.gmxb import Gmxb
 from gmxb.engines.fair import fair_price
 from gmxb.engines.grid import Grid
 from gmxb.engines.paths import Paths
 from gmxb.estimate import Estimate
-from gmxb.papers.bauer2008.settings import BASES, BaseCase
-from gmxb.papers.common import Sampling, in_percent
+from gmxb.papers.bauer2008.settings import BASES, BaseCase, Simulation
+from gmxb.papers.common import in_percent
+from gmxb.papers.other_markets import at_rate, at_volatility
 from gmxb.support.results import Coordinate, Results
 
 
 def _fee(
-    case: BaseCase, sampling: Sampling | None, lapses: Deterministic | None, contract: Gmxb
+    case: BaseCase, sampling: Simulation | None, lapses: AnyBehaviour | None, contract: Gmxb
 ) -> dict[str, Estimate]:
     inputs = (case.market, lapses or NoSurrender(), case.life.q(contract.term))
     engine = Paths(*inputs, sampling.paths, sampling.seed) if sampling else Grid(*inputs)
-    return {"second" if sampling else "computed": in_percent(fair_price(engine, contract, "guarantee_fee"))}
+    return {sampling.column if sampling else "computed": in_percent(fair_price(engine, contract, "guarantee_fee"))}
 
 
-def _strategies(lapses: Deterministic) -> list[tuple[int, Deterministic | None]]:
+def _strategies(lapses: AnyBehaviour) -> list[tuple[int, AnyBehaviour | None]]:
     return [(1, None), (2, lapses)]
 
 
-def death_benefits(case: BaseCase, lapses: Deterministic, sampling: Sampling | None = None) -> Results:
+def death_benefits(case: BaseCase, lapses: AnyBehaviour, sampling: Simulation | None = None) -> Results:
     results = Results()
     for (strategy, behaviour), base in product(_strategies(lapses), BASES):
         fees = _fee(case, sampling, behaviour, case.contract.replace(death=case.guarantee(base)))
@@ -36,7 +38,7 @@ def death_benefits(case: BaseCase, lapses: Deterministic, sampling: Sampling | N
     return results
 
 
-def accumulation_benefits(case: BaseCase, lapses: Deterministic, sampling: Sampling | None = None) -> Results:
+def accumulation_benefits(case: BaseCase, lapses: AnyBehaviour, sampling: Simulation | None = None) -> Results:
     results = Results()
     for (strategy, behaviour), base, (name, death) in product(_strategies(lapses), BASES, case.death_riders()):
         contract = case.contract.replace(death=death, accumulation=case.guarantee(base))
@@ -46,7 +48,7 @@ def accumulation_benefits(case: BaseCase, lapses: Deterministic, sampling: Sampl
 
 
 def income_benefits(
-    case: BaseCase, lapses: Deterministic, annuity_ratios: list[float], sampling: Sampling | None = None
+    case: BaseCase, lapses: AnyBehaviour, annuity_ratios: list[float], sampling: Simulation | None = None
 ) -> Results:
     results = Results()
     cells = product(_strategies(lapses), BASES, case.death_riders(), annuity_ratios)
@@ -58,12 +60,12 @@ def income_benefits(
 
 
 def sensitivities(
-    case: BaseCase, volatilities: list[float], rates: list[float], sampling: Sampling | None = None
+    case: BaseCase, volatilities: list[float], rates: list[float], sampling: Simulation | None = None
 ) -> Results:
     results = Results()
     contract = case.contract.replace(income=case.income("ratchet", 1.0))
     for volatility, rate in product(volatilities, rates):
-        other = case.replace(market=case.market.replace(volatility=volatility, rate=rate))
+        other = case.replace(market=at_rate(at_volatility(case.market, volatility), rate))
         results.add(
             "table6",
             {"volatility": 100 * volatility, "rate": 100 * rate},

@@ -1,8 +1,9 @@
 """What the workflow computes for this paper, and how it is shown."""
 
 from gmxb.mortality.basis import Mortality
-from gmxb.papers.bauer2008.settings import BaseCase, Settings
+from gmxb.papers.bauer2008.settings import BaseCase, Settings, Simulation
 from gmxb.papers.common import Life, Sampling
+from gmxb.papers.other_markets import at_volatility, why_no_grid, why_no_other_levels, words_on_levels
 from gmxb.papers.outline import (
     Choice,
     Evidence,
@@ -16,9 +17,31 @@ from gmxb.papers.outline import (
 )
 
 
+def _why_no_grid_for_table6(s: Settings) -> str:
+    markets = (at_volatility(s.market, volatility) for volatility in s.volatilities)
+    return max(why_no_grid(market, s.contract.term) for market in markets)
+
+
+def _refusals(s: Settings) -> dict[str, str]:
+    no_grid = why_no_grid(s.market, s.contract.term)
+    no_map = "the best withdrawal also depends on the random variance or rate, which the map cannot show"
+    if not s.market.factors:
+        no_map = "its panels are each for one surrender fee in all years" if s.contract.surrender_fees else ""
+    no_lapses = no_grid if s.lapses.consults else ""  # a value, which only the grid has
+    no_ratchets = "lapses that go by the size of the gain have no grid with a ratchet" if s.lapses.in_premiums else ""
+    return dict.fromkeys(("table1", "table2", "table3"), no_lapses or no_ratchets) | {
+        "figure1": no_lapses,
+        "table6": why_no_other_levels(s.market, min(s.rates)),
+        "claims": no_grid,
+        "optimal_withdrawals": no_grid or no_map,
+    }
+
+
 def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
     life = Life(insured=s.insured, mortality=mortality)
-    case = {"case": BaseCase(life=life, market=s.market, contract=s.contract, roll_up_rate=s.roll_up_rate)}
+    case: dict[str, object] = {
+        "case": BaseCase(life=life, market=s.market, contract=s.contract, roll_up_rate=s.roll_up_rate)
+    }
     sampling = {"sampling": Sampling(paths=s.paths, seed=seed)}
     lapsing = case | {"lapses": s.lapses}
     income = lapsing | {"annuity_ratios": s.annuity_ratios}
@@ -26,6 +49,11 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
     gmwb: dict[str, object] = case | sampling | {"withdrawal": s.withdrawal, "behaviour": s.withdrawal_behaviour}
     gmwb |= {"first_years": s.first_years, "withdrawal_rates": s.withdrawal_rates}
     rational = case | {"withdrawal_rate": s.withdrawal.rate}
+    simulation = {"sampling": Simulation(paths=s.paths, seed=seed, column="computed")}
+    if why_no_grid(s.market, s.contract.term):
+        lapsing, income = lapsing | simulation, income | simulation
+    if _why_no_grid_for_table6(s):
+        markets |= simulation
     fees = [
         Stage("death", "fees.death_benefits", lapsing, makes=("table1",)),
         Stage("accumulation", "fees.accumulation_benefits", lapsing, makes=("table2",)),
@@ -87,7 +115,13 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             ),
             Table("table4", "Fair fee for a withdrawal benefit", ("strategy", "first_year"), ("contract",), 3),
             Table("table5", "Fair fee by the guaranteed withdrawal rate", (), ("withdrawal_rate",), 3),
-            Table("table6", "Fair fee for the ratchet income benefit by market", ("volatility",), ("rate",), 3),
+            Table(
+                "table6",
+                f"Fair fee for the ratchet income benefit by market{words_on_levels(s.market)}",
+                ("volatility",),
+                ("rate",),
+                3,
+            ),
             Table("claims", "Numbers stated in the prose", ("claim",), digits=3),
         ],
         evidence=[
@@ -169,6 +203,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             Choice("final_ratchet", "Ratchet at maturity:", "no", "Yes, as in the text"),
             Choice("final_lapses", "Surrenders in the last year:", "yes", "No"),
         ],
+        refusals=_refusals(s),
         labels={
             "money_back": "money-back",
             "roll_up": "roll-up",

@@ -48,10 +48,11 @@ def claims(case: BaseCase, withdrawal_rate: float, annuity_ratio: float) -> Resu
     gmwb = case.contract.replace(withdrawal=WithdrawalGuarantee(rate=withdrawal_rate))
     for claim, contract in (
         ("rational_gmwb", gmwb),
-        ("rational_gmwb_no_surrender_fee", gmwb.replace(surrender_fee=0.0)),
+        ("rational_gmwb_no_surrender_fee", gmwb.replace(surrender_fee=0.0, surrender_fees=None)),
     ):
         fair = fair_price(rational, contract, "guarantee_fee")
         coarse, medium, fine = (100 * price for price in price_by_level(rational, contract, "guarantee_fee", fair))
         results.claim(claim, in_percent(fair), coarse=coarse, medium=medium, fine=fine)
-        _map_withdrawals(results, rational, contract.replace(guarantee_fee=fair.found().value))
+        if not case.market.factors:
+            _map_withdrawals(results, rational, contract.replace(guarantee_fee=fair.found().value))
     return results

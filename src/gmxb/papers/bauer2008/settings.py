@@ -1,14 +1,17 @@
 """The keys of config/papers/bauer2008.yaml."""
 
-from typing import Annotated
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
 
 from gmxb.behaviour.fixed_rates import Deterministic
+from gmxb.behaviour.kinds import AnyBehaviour
 from gmxb.behaviour.withdrawals import GuaranteedWithdrawals
 from gmxb.contracts.gmxb import Gmxb, IncomeGuarantee, WithdrawalGuarantee
 from gmxb.contracts.guarantee import Guarantee
 from gmxb.markets.kinds import AnyMarket
 from gmxb.mortality.basis import Insured
-from gmxb.papers.common import LevyAtConstantRate, Life
+from gmxb.papers.common import LevyAtConstantRate, Life, Sampling
 from gmxb.support.schema import FormatVersion, InterestRate, Parameters, Paths, Some, Volatility, Years, number, whole
 
 BASES = ("money_back", "ratchet", "roll_up")
@@ -52,6 +55,24 @@ class Settings(Parameters):
     meshes: Some[Mesh]
     fitted_mesh: Mesh = Mesh(accounts=40, totals=40, yearly_amounts=40, largest_account=4)
     richer_models: RicherModels = RicherModels()
+
+
+class WhatIfSettings(Settings):
+    market: AnyMarket
+    lapses: AnyBehaviour  # type: ignore[assignment]
+
+    @model_validator(mode="after")
+    def _lapses_fit(self) -> Self:
+        if self.lapses.sets_amounts or self.lapses.kind == "probabilistic":
+            raise ValueError(f"lapses: must be one rule for surrender, which {self.lapses.kind} is not")
+        self.lapses.check(self.contract)
+        return self
+
+
+class Simulation(Sampling):
+    """It is the second method, unless the market has no grid."""
+
+    column: Literal["computed", "second"] = "second"
 
 
 class BaseCase(Parameters):

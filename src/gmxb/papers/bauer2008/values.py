@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from gmxb.behaviour.fixed_rates import Deterministic, NoSurrender
+from gmxb.behaviour.fixed_rates import NoSurrender
+from gmxb.behaviour.kinds import AnyBehaviour
 from gmxb.engines.grid import Grid
 from gmxb.engines.paths import Paths
-from gmxb.papers.bauer2008.settings import BASES, BaseCase
-from gmxb.papers.common import Sampling
+from gmxb.papers.bauer2008.settings import BASES, BaseCase, Simulation
 from gmxb.support.results import Results
 
 
-def at_full_fee(case: BaseCase, lapses: Deterministic, sampling: Sampling | None = None) -> Results:
+def at_full_fee(case: BaseCase, lapses: AnyBehaviour, sampling: Simulation | None = None) -> Results:
     """Value the roll-up GMAB at a fee of 100%: `computed` on a grid, or with `sampling`, `second` by simulation."""
     results, q = Results(), case.life.q(case.contract.term)
     contract = case.contract.replace(accumulation=case.guarantee("roll_up"), guarantee_fee=1.0)
@@ -19,18 +19,19 @@ def at_full_fee(case: BaseCase, lapses: Deterministic, sampling: Sampling | None
         engine = Paths(*inputs, sampling.paths, sampling.seed) if sampling else Grid(*inputs)
         value = (engine.value(contract) + 1) * contract.premium
         at = {"claim": f"roll_up_gmab_value_at_full_fee_strategy{strategy}"}
-        results.add("claims", at, **{"second" if sampling else "computed": value})
+        results.add("claims", at, **{sampling.column if sampling else "computed": value})
     return results
 
 
-def by_fee(case: BaseCase, lapses: Deterministic) -> Results:
+def by_fee(case: BaseCase, lapses: AnyBehaviour, sampling: Simulation | None = None) -> Results:
     """Value the three GMABs at fees from 0 to 2%, and the roll-up one at the full fee."""
-    results, premium = at_full_fee(case, lapses), case.contract.premium
-    grid = Grid(case.market, NoSurrender(), case.life.q(case.contract.term))
+    results, premium = at_full_fee(case, lapses, sampling), case.contract.premium
+    inputs = (case.market, NoSurrender(), case.life.q(case.contract.term))
+    engine = Paths(*inputs, sampling.paths, sampling.seed) if sampling else Grid(*inputs)
     fees = np.linspace(0, 0.02, 21)
     for base in BASES:
         contract = case.contract.replace(accumulation=case.guarantee(base))
-        values = [(grid.value(contract.replace(guarantee_fee=fee)) + 1) * premium for fee in fees]
+        values = [(engine.value(contract.replace(guarantee_fee=fee)) + 1) * premium for fee in fees]
         results.add_curve(
             "value_by_fee", {"base": base}, "fee", 100 * fees, value=values, premium=[premium] * fees.size
         )

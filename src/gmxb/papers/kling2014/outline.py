@@ -1,7 +1,7 @@
 """What the workflow computes for this paper, and how it is shown."""
 
 from gmxb.mortality.basis import Mortality
-from gmxb.papers.common import Life, Sampling
+from gmxb.papers.common import Life, Sampling, why_no_hedge
 from gmxb.papers.kling2014.inputs import inputs
 from gmxb.papers.kling2014.pool import RATCHETS, Pool
 from gmxb.papers.kling2014.settings import Settings
@@ -94,6 +94,13 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
             ),
         ]
     return results + as_evidence(*evidence)
+
+
+def _refusals(s: Settings) -> dict[str, str]:
+    no_hedge = why_no_hedge(s.contract, "dates_per_year", "deferral", "bonus", "death", "fee_on", "ratchet_every")
+    no_fees = "it sets one surrender fee for all years, which surrender_fees would overrule"
+    refusals = dict.fromkeys(("table9", "table10", "surrender_boundaries", "profits"), no_hedge)
+    return refusals | dict.fromkeys(("table3", "table6", "fair_rates"), no_fees if s.contract.surrender_fees else "")
 
 
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
@@ -234,6 +241,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
         },
         parameters={"volatility": bs.volatility, "rate": bs.initial_rate, "age": s.insured.age},
         inputs=inputs(s),
+        refusals=_refusals(s),
         choices=mortality_choices(s.insured.start_year),
         weak_cells={"are zero by construction": r"table[78]/pricing=(\w+)/actual=\1/market=as_priced/"},
         labels={

@@ -1,17 +1,14 @@
 """Tables 1 and 2."""
 
-from gmxb.markets.cir import Cir
-from gmxb.papers.inputs import cir_rows, percent
+from gmxb.papers.inputs import market_rows, percent
 from gmxb.papers.kling2017.settings import Settings
 from gmxb.papers.outline import Inputs
 
 
 def inputs(settings: Settings) -> list[Inputs]:
     market, contract = settings.market, settings.contract
-    assert isinstance(market.rate, Cir)
     of_the_market = [
-        *cir_rows(market.rate),
-        percent("Volatility of the fund", market.volatility),
+        *market_rows(market),
         percent("Equity premium in the real world", settings.hedging.equity_premium, "a year"),
     ]
     of_the_contract = [

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from gmxb.markets.cir import Cir
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling
 from gmxb.papers.kling2017.inputs import inputs
 from gmxb.papers.kling2017.settings import TRIGGERS, Pool, Settings
+from gmxb.papers.other_markets import at_rate, at_volatility, why_no_grid, why_no_other_levels
 from gmxb.papers.outline import (
     Choice,
     Evidence,
@@ -30,11 +30,10 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
         behaviour=s.behaviour,
         lapse_stress=s.lapse_stress,
     )
-    assert isinstance(s.market.rate, Cir)
     scenarios = {
         "base": (pool, s.market),
-        "low_rate": (pool, s.market.replace(rate=s.market.rate.replace(initial=s.low_rate, long_term=s.low_rate))),
-        "high_volatility": (pool, s.market.replace(volatility=s.high_volatility)),
+        "low_rate": (pool, at_rate(s.market, s.low_rate)),
+        "high_volatility": (pool, at_volatility(s.market, s.high_volatility)),
         "secondary": (pool.replace(behaviour=s.behaviour.replace(secondary_market=s.secondary_market)), s.market),
     }
     chosen = s.behaviour.trigger
@@ -72,6 +71,19 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
         ),
     )
     return [*on_grids, *hedges, claims, *evidence]
+
+
+def _refusals(s: Settings) -> dict[str, str]:
+    no_grid = max(
+        why_no_grid(market, s.contract.term) for market in (s.market, at_volatility(s.market, s.high_volatility))
+    )
+    varied = ["claims", *(f"figure{number}" for number in range(4, 12))]
+    refusals = dict.fromkeys(("figure1", "figure2", "figure3"), why_no_grid(s.market, s.contract.term))
+    refusals |= dict.fromkeys(varied, no_grid or why_no_other_levels(s.market, s.low_rate))
+    if not s.market.rates.is_random:
+        hedged = ["claims", *(f"figure{number}" for number in (3, 5, 7, 10, 11))]
+        refusals |= dict.fromkeys(hedged, "the paper's hedge holds bonds against a random rate")
+    return refusals
 
 
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
@@ -144,5 +156,6 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
             *mortality_choices(s.insured.start_year),
             Choice("trigger", "Lapses double above the", "undiscounted guarantee", "Discounted, as in the text"),
         ],
+        refusals=_refusals(s),
         labels={"none": "no GMSB"},
     )

@@ -7,6 +7,7 @@ from typing import Annotated, get_args
 from gmxb.behaviour.out_of_the_money import OutOfTheMoney
 from gmxb.contracts.gmsb import Gmsb, SurrenderBenefit
 from gmxb.markets.cir import PositiveRate
+from gmxb.markets.kinds import AnyMarket
 from gmxb.mortality.basis import Insured
 from gmxb.papers.common import LevyWithCir, Life
 from gmxb.support.schema import (
@@ -54,6 +55,10 @@ class Settings(Parameters):
     secondary_market: Probability
     paths: Paths
     hedging: Hedging
+
+
+class WhatIfSettings(Settings):
+    market: AnyMarket
 
 
 class Pool(Parameters):

@@ -1,6 +1,8 @@
 """The keys of config/papers/milevsky2004.yaml."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
 
 from gmxb.behaviour.optimal import Optimal
 from gmxb.contracts.gmwb import ContinuousGmwb
@@ -38,3 +40,11 @@ class Settings(Parameters):
     dynamic_behaviour: Optimal
     ages: Some[Annotated[int, whole(0, 120)]]
     law: GompertzMakeham
+
+    @model_validator(mode="after")
+    def _withdrawals_are_continuous(self) -> Self:
+        if self.contract.withdrawals_per_year:
+            raise ValueError(
+                "contract.withdrawals_per_year: this paper's PDEs have no dates; put such a case in a study"
+            )
+        return self

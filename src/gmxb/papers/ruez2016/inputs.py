@@ -1,6 +1,6 @@
 """Tables 1, 2 and 4."""
 
-from gmxb.papers.inputs import cir_rows, heston_rows, percent
+from gmxb.papers.inputs import market_rows, percent
 from gmxb.papers.outline import Inputs
 from gmxb.papers.ruez2016.settings import Settings
 
@@ -8,8 +8,7 @@ from gmxb.papers.ruez2016.settings import Settings
 def inputs(settings: Settings) -> list[Inputs]:
     market, contract = settings.market, settings.contract
     of_the_market = [
-        *cir_rows(market.rate),
-        *heston_rows(market),
+        *market_rows(market),
         percent("Equity premium in the real world", settings.projection.equity_premium, "a year"),
     ]
     of_the_contract = [

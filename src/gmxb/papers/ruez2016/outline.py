@@ -1,7 +1,10 @@
 """What the workflow computes for this paper, and how it is shown."""
 
+from gmxb.markets.cir import Cir
+from gmxb.markets.market import Market
 from gmxb.mortality.basis import Mortality
-from gmxb.papers.common import Life, Sampling
+from gmxb.papers.common import Life, Sampling, why_no_hedge
+from gmxb.papers.other_markets import at_rate, at_volatility, why_no_grid, why_no_other_levels
 from gmxb.papers.outline import (
     Choice,
     Evidence,
@@ -15,14 +18,15 @@ from gmxb.papers.outline import (
 )
 from gmxb.papers.ruez2016.inputs import inputs
 from gmxb.papers.ruez2016.settings import Pool, Settings, profit_tables
+from gmxb.support.schema import MAX_YEARS
 
 
 def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
-    markets = {"base": s.market}
+    markets: dict[str, Market] = {"base": s.market}
     for level, rate in s.rates:
-        markets[f"{level}_rate"] = s.market.replace(rate=s.market.rate.replace(initial=rate, long_term=rate))
+        markets[f"{level}_rate"] = at_rate(s.market, rate)
     for level, volatility in s.volatilities:
-        markets[f"{level}_volatility"] = s.market.replace(variance=volatility**2, long_term_variance=volatility**2)
+        markets[f"{level}_volatility"] = at_volatility(s.market, volatility)
     life = Life(insured=s.insured, mortality=mortality)
     results, evidence = [], []
     for name, market in markets.items():
@@ -60,6 +64,17 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
             results.append(Stage("profile", "values.profile", sampled, makes=profile))
             evidence.append(Stage("mortality", "evidence.mortality_readings", sampled, makes=("start_year", "choices")))
     return results + as_evidence(*evidence)
+
+
+def _refusals(s: Settings, figures: int) -> dict[str, str]:
+    no_paths = why_no_hedge(s.contract, "dates_per_year") if s.market.is_a_model else "it draws paths from a model"
+    no_hedge = why_no_hedge(s.contract, "dates_per_year", "bonus", "death", "fee_on", "ratchet_every")
+    no_values = ""
+    if not (s.market.variance_process and isinstance(s.market.rate, Cir)):
+        no_hedge = "the paper's Greeks and hedges are for Heston's variance with a CIR rate"
+        no_values = why_no_other_levels(s.market, s.rates.lower) or why_no_grid(s.market, MAX_YEARS)
+    hedged = ["table3", "table6", "table7", "claims", "figure2", *(f"figure{n}" for n in range(4, figures + 1))]
+    return dict.fromkeys(hedged, no_hedge) | {"figure1": no_paths, "figure3": no_paths, "table5": no_values}
 
 
 def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
@@ -162,6 +177,7 @@ def outline(s: Settings, mortality: Mortality, seed: int) -> Outline:
         },
         parameters={"withdrawal_rate": s.contract.withdrawal_rate, "age": s.insured.age},
         inputs=inputs(s),
+        refusals=_refusals(s, len(shown)),
         choices=[
             *mortality_choices(s.insured.start_year),
             Choice("charges", "The unhedged profit", "includes the year's charges", "Leaves them out, as in the text"),

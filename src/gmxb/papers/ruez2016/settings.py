@@ -1,10 +1,13 @@
 """The keys of config/papers/ruez2016.yaml."""
 
-from typing import Annotated
+from typing import Annotated, Self
+
+from pydantic import model_validator
 
 from gmxb.contracts.glwb import Glwb
 from gmxb.markets.cir import Cir, PositiveRate
 from gmxb.markets.heston import Heston
+from gmxb.markets.kinds import AnyMarket
 from gmxb.mortality.basis import Insured
 from gmxb.papers.common import Life
 from gmxb.support.schema import FormatVersion, InterestRate, Parameters, Paths, Volatility, number, whole
@@ -47,13 +50,23 @@ class Settings(Parameters):
     paths: Paths
     projection: Projection
 
+    @model_validator(mode="after")
+    def _one_withdrawal_rate(self) -> Self:
+        if self.contract.withdrawal_rates:
+            raise ValueError("contract.withdrawal_rates: this paper has one age; give its withdrawal_rate")
+        return self
+
+
+class WhatIfSettings(Settings):
+    market: AnyMarket  # type: ignore[assignment]
+
 
 class Pool(Parameters):
     """The contracts in one of the paper's five markets."""
 
     life: Life
     contract: Glwb
-    market: Heston
+    market: AnyMarket
     variation: str
 
 

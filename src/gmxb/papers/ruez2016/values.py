@@ -12,6 +12,7 @@ from gmxb.engines.ledger import entries
 from gmxb.engines.paths import Paths
 from gmxb.engines.policy import Policy
 from gmxb.estimate import Estimate, extrapolate, mean_of
+from gmxb.markets.cir import Cir
 from gmxb.markets.scenarios import Scenarios
 from gmxb.papers.common import Sampling
 from gmxb.papers.ruez2016.settings import Pool
@@ -60,6 +61,14 @@ def _greeks_on(grid: Grid, contract: Glwb, level: int) -> Array:
     return np.stack([total, total + charges + fees, -charges], axis=-1)
 
 
+def _add_greeks(results: Results, grid: Grid, design: str, contract: Glwb) -> None:
+    levels = np.array([_greeks_on(grid, contract, level) for level in LEVELS])
+    for quantity, by_component in zip(("value", "delta", "rho", "vega"), levels.transpose(1, 3, 2, 0), strict=True):
+        for component, by_shock in zip(("total", "payments", "charges"), by_component, strict=True):
+            at = {"quantity": quantity, "design": design, "component": component}
+            results.add_curve("greeks", at, "shock", 100 * SHOCKS, value=map(extrapolate, by_shock))
+
+
 def _trigger_time(batches: Scenarios, policy: Policy) -> Estimate:
     """The year in which the account runs out, or the last one if it never does."""
     running = ([entry.may_exit.mean() for entry in entries(policy, batch)] for batch in batches)
@@ -75,11 +84,8 @@ def profile(pool: Pool, sampling: Sampling) -> Results:
         results.add_curve("trigger_time", {"design": design}, "shock", 100 * SHOCKS, years=times)
         if design == "ratchet":
             results.claim("trigger_time_plateau", times[-1])
-        levels = np.array([_greeks_on(grid, contract, level) for level in LEVELS])
-        for quantity, by_component in zip(("value", "delta", "rho", "vega"), levels.transpose(1, 3, 2, 0), strict=True):
-            for component, by_shock in zip(("total", "payments", "charges"), by_component, strict=True):
-                at = {"quantity": quantity, "design": design, "component": component}
-                results.add_curve("greeks", at, "shock", 100 * SHOCKS, value=map(extrapolate, by_shock))
+        if pool.market.variance_process and isinstance(pool.market.rate, Cir):
+            _add_greeks(results, grid, design, contract)
         for rate in WITHDRAWAL_RATES:
             for component, value in _components(simulation.parts(contract.replace(withdrawal_rate=rate))).items():
                 results.add(
