@@ -100,7 +100,7 @@ def inputs_of(plan):
         with without_traceback():
             job = plan(**wildcards)
             if workflow.is_main_process:  # a job on a cluster is asked for by itself
-                what_if_targets.check(job, files_of([job]), workflow.dag.targetfiles)
+                what_if_targets.check(job, files_of([job]), hooks.target_files(workflow))
             run_summary.watch(job)
             if workflow.is_main_process and not job.is_current(RESULTS):
                 hooks.force(workflow, files_of([job]))

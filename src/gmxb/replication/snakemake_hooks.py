@@ -102,3 +102,8 @@ def when_no_job_runs(
 def force(workflow: Any, files: Iterable[str]) -> None:
     """Have files made again. Snakemake notices a changed order, but no damaged file, and only with its records."""
     workflow.dag.forcefiles.update(files)
+
+
+def target_files(workflow: Any) -> set[str]:
+    """The files that the command line asks for."""
+    return set(map(str, workflow.dag.targetfiles))
