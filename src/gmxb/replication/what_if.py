@@ -101,7 +101,8 @@ class WhatIfJobs:
                 headings, shown[key] = [f"{key}={value}" for value in values], " or ".join(values)
             variants = {heading: changes | {key: value} for heading, value in zip(headings, values, strict=True)}
         self.runs = {heading: self._run(variant) for heading, variant in variants.items()}
-        self.change = " and ".join(f"{key} is {text} (reference: {self._before(key)})" for key, text in shown.items())
+        change = " and ".join(f"{key} is {text} (reference: {self._before(key)})" for key, text in shown.items())
+        self.change = " ".join(change.split())  # a block may be typed on several lines
 
     def _before(self, key: str) -> str:
         value: Any = self._config if self._is_shared(key) else self._settings

@@ -50,7 +50,7 @@ def write_what_if_inputs(
         body = [cells([name, *(text.replace("-", "−") or "n/a" for text in row), unit]) for name, *row, unit in rows]
         header = [cells([reference.heading, *runs, "Unit"])]
         grid = replace(inputs_grid(paper, reference), header=header, rows=body, words=[0, len(runs) + 1])
-        data = [["name", *runs, "unit"], *([*row] for row in rows)]
+        data = [[*row] for row in (["name", *runs, "unit"], *rows)]
     return _printed(replace(grid, caption=f"{grid.caption} What if {change}.", note=note), data, stem)
 
 

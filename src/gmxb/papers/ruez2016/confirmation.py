@@ -1,6 +1,7 @@
 """Repeats one market's hedged cells by the independent hedge simulation."""
 
 from gmxb.markets.cir import Cir
+from gmxb.markets.heston import Heston
 from gmxb.papers.ruez2016.second_methods import closing
 from gmxb.papers.ruez2016.second_methods.hedge import HedgeStudy, hedged_profit
 from gmxb.papers.ruez2016.second_methods.market import SquareRoot
@@ -10,7 +11,7 @@ from gmxb.support.results import Results
 
 def second_hedge(pool: Pool, projection: Projection, seed: int) -> Results:
     results, contract, market = Results(), pool.contract, pool.market
-    assert isinstance(market.rate, Cir)
+    assert isinstance(market, Heston) and isinstance(market.rate, Cir)
     # The paper's base starts at the amount invested, and both of its factors are random.
     if (
         contract.ratchet == "lookback"
