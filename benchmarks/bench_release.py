@@ -1,4 +1,4 @@
-"""This checkout against the latest release, in turns: the workflow and its check, cold and up to date, and `gmxb value`."""
+"""This checkout against the latest release, in turns: the workflow, its check, and `gmxb value`."""
 
 import os
 import subprocess

@@ -50,6 +50,7 @@ def project(tmp_path_factory):
         "config/published/puts/table1.csv": PUBLISHED,
         MODEL: model.replace("self.volatility", "(SCALE * self.volatility)"),
         "models/__init__.py": "from .constants import SCALE\n",
+        "notebooks/puts.py": '# %% tags=["parameters"]\nresults = ""\n# %%\nimport statistics, numpy, models\n',
         CONSTANTS: "SCALE = 1.0\n",
         **dict.fromkeys(SHADOWS, "raise SystemExit('a file of the user was taken for a library')\n"),
     }

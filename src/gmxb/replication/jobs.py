@@ -81,7 +81,8 @@ class Job:
 
     `outputs` are relative to the results folder; a job may write more. `files` and `modules` are what it reads
     beyond its arguments and its imports. `cases` are those that its arguments hold only as text, and with
-    `any_case` it may value cases that are not known beforehand. A stage's `scope` is the numbers that it may fill.
+    `any_case` it may value cases that are not known beforehand, of the kinds in `extensions` too.
+    A stage's `scope` is the numbers that it may fill.
     """
 
     rule: str
@@ -94,6 +95,7 @@ class Job:
     modules: tuple[str, ...] = ()
     cases: tuple[BaseModel, ...] = ()
     any_case: bool = False
+    extensions: tuple[Path, ...] = ()
     scope: Scope | None = None
     minutes: int = 30
     always: bool = False
@@ -113,7 +115,7 @@ class Job:
     @cached_property
     def _content(self) -> dict[str, Any]:
         arguments, settings = to_jsonable_python(self.arguments), (self.arguments, self.cases)
-        extensions = extensions_named_in(arguments)
+        extensions = self.extensions or extensions_named_in(arguments)
         modules = [RUNNER, self.function.partition(":")[0], *self.modules, *modules_of_kinds(settings)]
         modules += [file.stem for file in extensions]
         follow = {"readers": self.any_case or needs_readers(settings), "all_kinds": self.any_case}

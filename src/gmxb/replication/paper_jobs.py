@@ -143,7 +143,8 @@ class PaperJobs:
             (f"{self.name}/notebook.ipynb", f"{self.name}/notebook.html"),
             (self.chapter, *self.tables.values(), *self.figures.values()),
             (source,),
-            modules=(str(source), *(file.stem for file in self.config.extensions)),
+            modules=(str(source),),
+            extensions=self.config.extensions,
             any_case=True,
         )
 
