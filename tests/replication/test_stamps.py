@@ -255,6 +255,7 @@ def test_every_way_of_importing_is_followed(folder, way):
         ('Path(__file__).with_name("rates.csv")', "ext/rates.csv"),
         ('Path(__file__).with_suffix(".json")', "ext/mine.json"),
         ('Path(__file__).parent / "data" / "rates.csv"', "ext/data/rates.csv"),
+        ('DATA = Path(__file__).parent / "data"\nopen(DATA / "rates.csv")', "ext/data/rates.csv"),
         ('open("data/rates.csv")', "data/rates.csv"),
     ],
 )
@@ -263,6 +264,14 @@ def test_a_data_file_that_a_module_names_is_followed(folder, code, file):
     before = source_hash("ext/mine.py")
     write({file: "2"})
     assert source_hash("ext/mine.py") != before
+
+
+def test_a_module_in_a_folder_that_an_extension_adds_to_the_path_is_followed(folder):
+    adding = "import sys; sys.path.append('lib'); import hidden\n"
+    write({"ext/mine.py": adding + Path("examples/extensions/kou.py").read_text(), "lib/hidden.py": "X = 1"})
+    code = "from gmxb.support import extensions as e, sources as s\n"
+    code += "e.load_extension(e.Path('ext/mine.py')); print(*s.files_behind('mine'))"
+    assert "hidden.py" in Project(folder).run(sys.executable, "-c", code).split()
 
 
 def test_a_users_module_that_values_cases_depends_on_every_kind(folder):

@@ -29,10 +29,12 @@ def faults_of_extensions() -> Iterator[None]:
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in _USERS_FILES]
         if not frames:
             raise
-        words = f"{type(error).__name__}: {error}"
-        if "truth value of an array" in words:
-            words = "a rule also runs on arrays; use choose, above, larger or smaller in place of if, max or min"
-        raise InputError(f"{as_named(Path(frames[-1].filename))}, line {frames[-1].lineno}: {words}") from None
+        place = f"{as_named(Path(frames[-1].filename))}, line {frames[-1].lineno}"
+        if "truth value of an array" in str(error):
+            raise InputError(
+                f"{place}: a rule also runs on arrays; use choose, above, larger or smaller in place of if, max or min"
+            ) from None
+        raise InputError(f"{place}: {type(error).__name__}: {error}") from None
 
 
 def _run(file: Path, source: bytes) -> None:
@@ -64,6 +66,15 @@ def _kinds_in(modules: set[str], path: Path) -> list[tuple[str, str]]:
     return kinds
 
 
+def _register(file: Path) -> set[str]:
+    """Note an extension's module and those of the user's that it imports, and give their names."""
+    modules = [module for module in modules_behind(str(file)) if module.is_the_users]
+    for module in modules:
+        EXTENSIONS.setdefault(module.name, module.root)
+        _USERS_FILES.add(str(module.file))
+    return {module.name for module in modules}
+
+
 def load_extension(path: Path) -> None:
     """Runs the module once. It can import its neighbours, which then count as part of it."""
     file = path.absolute()
@@ -78,13 +89,10 @@ def load_extension(path: Path) -> None:
         raise InputError(f"{path}: another module is already called {file.stem}; rename the file")
     if file.stem not in sys.modules:
         forget_sources()  # an earlier try may have failed, and the user has fixed the file since
-    modules = {module.name: module for module in modules_behind(str(file)) if module.is_the_users}
-    for name, module in modules.items():
-        EXTENSIONS.setdefault(name, module.root)
-        _USERS_FILES.add(str(module.file))
-    if file.stem not in sys.modules:
+        _register(file)
         _run(file, source)
-    if not (kinds := _kinds_in(set(modules), path)):
+        forget_sources()  # it may have added folders to the path, in which more of its imports are found
+    if not (kinds := _kinds_in(_register(file), path)):
         raise InputError(f"{path}: it defines no market, contract or behaviour with a name; see docs/extensions.md")
     for kind in kinds:
         _FILE_OF.setdefault(kind, path)

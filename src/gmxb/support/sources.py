@@ -166,24 +166,44 @@ def modules_behind(*names: str, readers: bool = False, all_kinds: bool = False) 
     return found
 
 
-@cache
-def _files_of(module: Module) -> dict[str, Path]:
-    """A module's file, and the data files whose names stand in it: beside it, or for a user in the working folder."""
+def _holds_results(folder: Path) -> bool:
+    """What a run writes must not change its own stamps."""
+    places = (place for place in (folder, *folder.parents) if not Path.cwd().is_relative_to(place))
+    return any((place / "jobs").is_dir() and (place / "logs").is_dir() for place in places)
+
+
+def _folders_named_in(module: Module) -> list[Path]:
+    """Where a user's module may keep data: the folders around it, and those whose names stand in it."""
+    around = list(dict.fromkeys([module.file.parent, module.root, Path.cwd()]))
+    named = [folder / name for name in _syntax(module.file).folder_names for folder in around]
+    return around + [folder for folder in named if os.path.isdir(folder)]  # noqa: PTH112  (never raises for an odd name)
+
+
+def _files_of(module: Module, users_folders: list[Path]) -> dict[str, Path]:
+    """A module's file, and the data files whose names stand in it: beside it, or in a folder of the user's."""
     files = {module.file.relative_to(module.root).as_posix(): module.file}
-    folders = [module.file.parent, Path.cwd()] if module.is_the_users else [module.file.parent]
+    folders = users_folders if module.is_the_users else [module.file.parent]
     for text in _syntax(module.file).file_names:
         name = module.file.stem + text if text.rfind(".") == 0 else text  # as in Path(__file__).with_suffix(".json")
         for path in (folder / name for folder in folders):
-            if not name.endswith(".py") and os.path.isfile(path):  # noqa: PTH113  (never raises for an odd name)
-                shown = path.relative_to(module.root) if path.is_relative_to(module.root) else as_named(path)
-                files.setdefault(shown.as_posix(), path)
+            if not name.endswith(".py") and os.path.isfile(path):  # noqa: PTH113
+                shown = path.relative_to(module.root) if path.is_relative_to(PACKAGE) else as_named(path)
+                files[shown.as_posix()] = path
     return files
+
+
+@cache
+def _files_of_ours(module: Module) -> dict[str, Path]:
+    return _files_of(module, [])
 
 
 def files_behind(*names: str, readers: bool = False, all_kinds: bool = False) -> dict[str, Path]:
     """The source and data files of `modules_behind`, by names that do not depend on where the package lies."""
     modules = sorted(modules_behind(*names, readers=readers, all_kinds=all_kinds), key=lambda module: str(module.file))
-    return dict(sorted(item for module in modules for item in _files_of(module).items()))
+    named = (folder for module in modules if module.is_the_users for folder in _folders_named_in(module))
+    folders = [folder for folder in dict.fromkeys(named) if not _holds_results(folder)]
+    by_module = (_files_of(module, folders) if module.is_the_users else _files_of_ours(module) for module in modules)
+    return dict(sorted(item for files in by_module for item in files.items()))
 
 
 @cache
@@ -217,5 +237,5 @@ def changed_since(moment: float, *names: str) -> bool:
 
 def forget_sources() -> None:
     """Make the next checksums those of the files as they are now."""
-    for remembered in (_syntax, _module_in, _imported_by, _files_of, _checksum, checksums):
+    for remembered in (_syntax, _module_in, _imported_by, _files_of_ours, _checksum, checksums):
         remembered.cache_clear()

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from gmxb.support.files import cache_folder, write_atomically
 
 _JOINS = ("join", "joinpath", "Path")
+_FOLDER_NAME = re.compile(r"[\w./ -]{1,200}")
 _FILE_NAME = re.compile(r"[^\n\0*?]{0,200}\.\w{1,8}")
 
 
@@ -30,6 +31,7 @@ class Syntax(NamedTuple):
     on_demand: dict[str, str]  # imports under TYPE_CHECKING by name, which a package's __getattr__ may load
     computes_imports: bool
     file_names: list[str]  # any text that may name a data file
+    folder_names: list[str]
 
 
 def _does_nothing(node: object) -> bool:
@@ -110,6 +112,7 @@ def _parse(source: bytes) -> Syntax:
         on_demand=on_demand,
         computes_imports=None in by_calls,
         file_names=sorted(filter(_FILE_NAME.fullmatch, texts)),
+        folder_names=sorted(filter(_FOLDER_NAME.fullmatch, texts)),
     )
 
 
