@@ -94,6 +94,16 @@ def test_an_edit_fails_the_check_until_it_is_accepted_and_the_gate_even_then(pro
     assert "Gate: passed" in project.snakemake()
 
 
+def test_a_refused_run_withdraws_the_gate_unless_only_its_what_if_is_at_fault(project):
+    gate = project.folder / "results/gate.txt"
+    project.snakemake("puts_table1", "--config", "what_if=colour=red", fails=True)
+    assert gate.exists()
+    with project.edited(CONSTANTS, "1.0", "1.0 +"):
+        assert "invalid syntax" in project.snakemake("check", fails=True)
+    assert not gate.exists()
+    assert "Gate: passed" in project.snakemake()
+
+
 def test_a_changed_setting_is_named(project):
     with project.edited("config/papers/puts.yaml", "rate: 3%", "rate: 4%"):
         assert "because the setting market.rate changed" in project.snakemake("check", "--dry-run")

@@ -11,22 +11,29 @@ from snakemake.utils import update_config
 sys.path.sort(key=lambda folder: os.path.realpath(folder) == os.path.realpath("."))
 
 from gmxb.replication import snakemake_hooks as hooks
-from gmxb.replication.snakemake_hooks import without_traceback
 
 hooks.keep_messages_short(logger)
 # The libraries' many objects are no garbage. Searching them again and again would take a sixth of an idle run.
 gc.freeze()
 
-with without_traceback():
-    from gmxb.replication.config import overrides_as_typed, users_settings
-    from gmxb.replication.pipeline import Pipeline
-    from gmxb.replication.run_summary import RunSummary
-    from gmxb.replication.warm import ADDRESS
-    from gmxb.replication.warm_server import start as start_warm_process
-    from gmxb.replication.what_if_targets import WhatIfTargets
+from gmxb.replication.config import overrides_as_typed, users_settings
+from gmxb.replication.outdated_gate import withdraw_outdated_gate
+from gmxb.replication.pipeline import Pipeline
+from gmxb.replication.run_summary import RunSummary
+from gmxb.replication.warm import ADDRESS
+from gmxb.replication.warm_server import start as start_warm_process
+from gmxb.replication.what_if_targets import WhatIfTargets
 
-    typed = overrides_as_typed(workflow.overwrite_configfiles, workflow.config_settings.config_args)
-    pipeline = Pipeline(config | typed)
+gmxb_overrides = dict(config)
+
+
+def without_traceback():
+    return hooks.without_traceback(lambda: hooks.is_a_real_run(workflow) and withdraw_outdated_gate(gmxb_overrides))
+
+
+with without_traceback():
+    gmxb_overrides |= overrides_as_typed(workflow.overwrite_configfiles, workflow.config_settings.config_args)
+    pipeline = Pipeline(gmxb_overrides)
     run_summary = RunSummary(pipeline)
     # A job on a cluster parses all this again, and must not fail over another paper's half-written config.
     papers = pipeline.checked_papers(skip_faulty=not workflow.is_main_process)
@@ -47,12 +54,12 @@ def show(text, file=None):
 
 
 def at_the_start():
-    pipeline.withdraw_outdated_gate()
+    withdraw_outdated_gate(gmxb_overrides, pipeline)
     start_warm_process()
 
 
 def with_nothing_to_do():
-    pipeline.withdraw_outdated_gate()
+    withdraw_outdated_gate(gmxb_overrides, pipeline)
     show(run_summary.tables())
 
 

@@ -5,16 +5,15 @@ It writes nothing, and reads a paper or a study only when one of its jobs is ask
 
 import difflib
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
-from gmxb.errors import GmxbError, InputError
+from gmxb.errors import InputError
 from gmxb.mortality.basis import describe
 from gmxb.replication.article.sources import article_files
 from gmxb.replication.book_jobs import BookJobs, risk_job
 from gmxb.replication.config import CONFIG, PAPERS, checked_config, load_paper, paper_config_path, written_config
-from gmxb.replication.jobs import Job, read_receipt
+from gmxb.replication.jobs import Job
 from gmxb.replication.paper_jobs import HERE, PaperJobs
 from gmxb.replication.provenance import provenance
 from gmxb.replication.published import check_register, check_swept
@@ -186,18 +185,6 @@ class Pipeline:
 
     def check(self) -> list[Job]:
         return self._reference_only(lambda: [self.check_paper(paper) for paper in self.papers])
-
-    def withdraw_outdated_gate(self) -> None:
-        """Delete gate.txt unless the run that wrote it would still do the same."""
-        if not (self.results / "gate.txt").exists():
-            return
-        with suppress(GmxbError, KeyError, TypeError):  # what cannot be planned has not passed
-            last = read_receipt(self.results, "gate")["inputs"]["arguments"]
-            settings = {"papers": last["papers"], "skip_gate": last["skip"], "what_if": None}
-            is_the_same = (self.papers, self.config.skip_gate, self.config.what_if) == tuple(settings.values())
-            if (self if is_the_same else Pipeline(self._written | settings)).gate().is_current(self.results):
-                return
-        (self.results / "gate.txt").unlink()
 
     def advice_on(self, target: str, known: list[str]) -> str:
         """What to say of a target that no rule makes."""

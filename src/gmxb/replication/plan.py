@@ -14,6 +14,7 @@ from typing import Any
 from gmxb.errors import InputError
 from gmxb.replication.config import overrides_as_typed
 from gmxb.replication.jobs import Job
+from gmxb.replication.outdated_gate import withdraw_outdated_gate
 from gmxb.replication.pipeline import Pipeline
 from gmxb.replication.run_summary import RunSummary
 from gmxb.support.files import write_atomically
@@ -47,7 +48,7 @@ class Plan:
             overrides = overrides | overrides_as_typed(
                 workflow.overwrite_configfiles, workflow.config_settings.config_args
             )
-        pipeline = Pipeline(overrides)
+        self._overrides, pipeline = overrides, Pipeline(overrides)
         if pipeline.config.what_if is not None:
             raise InputError("what_if: this folder's Snakefile predates it; copy the one that `gmxb init` writes now")
         self.config, self.results, self._summary = pipeline.config, pipeline.results, RunSummary(pipeline)
@@ -72,5 +73,5 @@ class Plan:
             raise InputError(f"{error.filename}: {error.strerror}; check the results folder") from None
 
     def closing_words(self) -> str:
-        self._summary.pipeline.withdraw_outdated_gate()
+        withdraw_outdated_gate(self._overrides, self._summary.pipeline)
         return self._summary.after_a_run(failed=False)

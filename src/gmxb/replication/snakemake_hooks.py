@@ -20,13 +20,21 @@ _NO_RULE = re.compile(r"No rule to produce (.*) \(if you use")
 
 
 @contextmanager
-def without_traceback() -> Iterator[None]:
+def without_traceback(on_failure: Callable[[], object]) -> Iterator[None]:
     """End in one line on bad input. Snakemake would wrap any exception in a traceback."""
     try:
         yield
-    except GmxbError as error:
+    except Exception as error:
+        on_failure()
+        if not isinstance(error, GmxbError):
+            raise
         print(error, file=sys.stderr, flush=True)
         os._exit(2)
+
+
+def is_a_real_run(workflow: Any) -> bool:
+    """Whether this is neither a dry run nor a job's own process on a cluster."""
+    return bool(workflow.is_main_process and not workflow.output_settings.dryrun)
 
 
 def _shorten(record: logging.LogRecord) -> bool:
