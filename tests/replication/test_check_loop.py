@@ -136,6 +136,11 @@ def test_the_users_handlers_and_settings_have_their_place(project):
     assert "under `user:`" in project.snakemake("check", "--config", "colour=red", fails=True)
 
 
+def test_a_rule_of_the_users_called_check_still_works(project):
+    with project.edited("Snakefile", "rule default:", 'rule check:\n    shell: "echo my check"\nrule default:'):
+        assert "my check\n" in project.snakemake("check")
+
+
 def test_a_mistyped_target_gets_a_suggestion(project):
     assert "did you mean puts_table1" in project.snakemake("puts_tabel1", fails=True)
     assert "add --config papers=bauer2008" in project.snakemake("bauer2008_table1", fails=True)

@@ -21,6 +21,9 @@ rule check_paper:
         CARRY_OUT
 
 
+hooks.give_way_to_the_users_rule(workflow, "check")
+
+
 rule check:
     """Fails if any of those lists has a row below its header. It has no output, so it never leaves an old verdict."""
     localrule: True

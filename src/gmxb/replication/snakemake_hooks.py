@@ -45,7 +45,7 @@ def _shorten(record: logging.LogRecord) -> bool:
         if isinstance(text := getattr(record, field, None), str):
             setattr(record, field, _ORDER.sub("<<<ORDER", text))
     # When the check fails, its own screen says all.
-    is_the_checks = getattr(record, "rule_name", "") == "check" or "no_number_moved" in str(record.msg)
+    is_the_checks = any("no_number_moved" in str(getattr(record, field, "")) for field in ("msg", "shellcmd"))
     return not (is_the_checks or _INTERRUPTED.search(str(record.msg)))
 
 
@@ -90,6 +90,12 @@ def add_handler(workflow: Any, event: str, handler: Callable[[], object]) -> Non
 
     setattr(workflow, event, register_with_ours)
     register_with_ours(getattr(workflow, f"_{event}"))
+
+
+def give_way_to_the_users_rule(workflow: Any, name: str) -> None:
+    """Let a later rule replace ours of this name. A working folder may have had it before the workflow did."""
+    add_rule = workflow.add_rule
+    workflow.add_rule = lambda rule, allow_overwrite=False: add_rule(rule, allow_overwrite or rule.name == name)
 
 
 def when_no_job_runs(

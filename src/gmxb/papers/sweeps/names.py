@@ -11,7 +11,7 @@ _WITH_UNIT = re.compile(r"([+-]?[\d.]+)\s*(%|bps?|‰)")
 # Rules and targets, the first words of those that have several, and the folders in the results.
 _TAKEN_KEYS = (
     {"stage", "table", "figure", "chapter", "notebook", "regression", "gather", "gate", "accept", "cases", "summary"}
-    | {"all", "check", "default", "comparison", "report", "studies"}
+    | {"all", "default", "comparison", "report", "studies"}
     | {"study", "what", "write"}
     | {"stages", "logs", "jobs", "compiled"}
 )
