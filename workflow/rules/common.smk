@@ -48,7 +48,7 @@ RESULTS = pipeline.results
 what_if_targets = WhatIfTargets(pipeline)
 
 
-def show(text, file=None):
+def print_summary(text, file=None):
     if text:
         print(text, file=file, flush=True)
 
@@ -60,14 +60,14 @@ def at_the_start():
 
 def with_nothing_to_do():
     withdraw_outdated_gate(gmxb_overrides, pipeline)
-    show(run_summary.tables())
+    print_summary(run_summary.tables())
 
 
 if workflow.is_main_process:
     hooks.add_handler(workflow, "onstart", at_the_start)
-    hooks.add_handler(workflow, "onsuccess", lambda: show(run_summary.after_a_run(failed=False)))
-    hooks.add_handler(workflow, "onerror", lambda: show(run_summary.after_a_run(failed=True), sys.stderr))
-    hooks.when_no_job_runs(workflow, logger, with_nothing_to_do, dry_run=lambda: show(run_summary.before_a_run()))
+    hooks.add_handler(workflow, "onsuccess", lambda: print_summary(run_summary.after_a_run(failed=False)))
+    hooks.add_handler(workflow, "onerror", lambda: print_summary(run_summary.after_a_run(failed=True), sys.stderr))
+    hooks.when_no_job_runs(workflow, logger, with_nothing_to_do, dry_run=lambda: print_summary(run_summary.before_a_run()))
     hooks.suggest_targets(workflow, logger, pipeline.advice_on)
 
 os.environ.update(

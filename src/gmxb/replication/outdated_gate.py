@@ -20,7 +20,7 @@ def _results_folder(overrides: dict[str, Any]) -> Path:
 
 
 def withdraw_outdated_gate(overrides: dict[str, Any], pipeline: Pipeline | None = None) -> None:
-    """Delete gate.txt unless the run that wrote it would still do the same. A `pipeline` at hand saves planning anew."""
+    """Delete gate.txt unless the run that wrote it would still do the same. A `pipeline` saves planning anew."""
     results = pipeline.results if pipeline else _results_folder(overrides)
     if not (results / "gate.txt").exists():
         return
