@@ -238,7 +238,7 @@ def test_editing_a_module_or_its_neighbour_reruns_just_what_names_its_kinds(fold
     neighbour.write_text("LOADING = 2.0\n")
     assert rerun() == {"barrier"}
     assert (folder / "results/studies/barrier/table.csv").read_text() != before, "a stale kernel was used"
-    edit(folder / EXAMPLES / "kou.py", "What makes", "This makes")
+    edit(folder / EXAMPLES / "kou.py", "up + down - 1", "down + up - 1")
     assert rerun("--dry-run") == {"jumps"}
 
 
