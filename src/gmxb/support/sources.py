@@ -12,14 +12,16 @@ import os
 import sys
 import sysconfig
 from collections.abc import Iterator
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 from gmxb.errors import InputError
 from gmxb.support.files import digest, read_bytes
 from gmxb.support.package import PACKAGE
 from gmxb.support.syntax import Syntax, syntax_of
+
+_ABOVE_THE_PACKAGE = PACKAGE.parent
 
 # The readers that a model calls only for settings that name a file.
 READERS = {
@@ -33,19 +35,23 @@ READERS = {
 EXTENSIONS: dict[str, Path] = {}
 
 
-class Module(NamedTuple):
+@dataclass(frozen=True)
+class Module:
     """A source file, and the folder from which it is imported."""
 
     root: Path
     file: Path
 
-    @property
+    @cached_property
     def name(self) -> str:
         return ".".join(self.file.relative_to(self.root).with_suffix("").parts).removesuffix(".__init__")
 
-    @property
+    @cached_property
     def is_the_users(self) -> bool:
         return not self.file.is_relative_to(PACKAGE)
+
+    def __hash__(self) -> int:
+        return hash(self.file)
 
 
 def as_named(path: Path) -> Path:
@@ -89,7 +95,7 @@ def _folder_outside_libraries(top: str) -> Path | None:
 def _root_of(top: str, importer: Module | None) -> Path | None:
     """The folder that holds a top-level module, or None for a library."""
     if top == "gmxb":
-        return PACKAGE.parent
+        return _ABOVE_THE_PACKAGE
     if top in sys.stdlib_module_names:
         return None
     by_a_user = importer is None or importer.is_the_users
@@ -102,9 +108,11 @@ def _root_of(top: str, importer: Module | None) -> Path | None:
 
 def _absolute(target: str, importer: Module) -> str:
     name = target.lstrip(".")
+    if name == target:
+        return name
     package = importer.file.relative_to(importer.root).parent.parts
     levels = len(target) - len(name)
-    return ".".join([*package[: len(package) + 1 - levels], name]) if levels else name
+    return ".".join([*package[: len(package) + 1 - levels], name])
 
 
 def _modules_behind(name: str, importer: Module | None) -> Iterator[Module]:
@@ -203,7 +211,8 @@ def files_behind(*names: str, readers: bool = False, all_kinds: bool = False) ->
     named = (folder for module in modules if module.is_the_users for folder in _folders_named_in(module))
     folders = [folder for folder in dict.fromkeys(named) if not _holds_results(folder)]
     by_module = (_files_of(module, folders) if module.is_the_users else _files_of_ours(module) for module in modules)
-    return dict(sorted(item for files in by_module for item in files.items()))
+    found = {name: file for files in by_module for name, file in files.items()}
+    return {name: found[name] for name in sorted(found)}
 
 
 @cache

@@ -5,7 +5,7 @@ import hashlib
 import json
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -57,9 +57,9 @@ def _strip_wording(tree: ast.AST) -> None:
             node.msg = None
 
 
-def _imports(tree: ast.AST) -> Iterator[tuple[str, str]]:
+def _imports(nodes: Iterable[ast.AST]) -> Iterator[tuple[str, str]]:
     """Each import statement's names, with what they stand for."""
-    for node in ast.walk(tree):
+    for node in nodes:
         if isinstance(node, ast.Import):
             for alias in node.names:
                 top = alias.name.partition(".")[0]
@@ -69,9 +69,9 @@ def _imports(tree: ast.AST) -> Iterator[tuple[str, str]]:
             yield from ((alias.asname or alias.name, prefix + alias.name) for alias in node.names)
 
 
-def _imported_by_calls(tree: ast.AST) -> Iterator[str | None]:
+def _imported_by_calls(nodes: Iterable[ast.AST]) -> Iterator[str | None]:
     """What `import_module` and `__import__` are asked for, or None where the name is computed."""
-    for node in ast.walk(tree):
+    for node in nodes:
         called = getattr(node.func, "attr", getattr(node.func, "id", "")) if isinstance(node, ast.Call) else ""
         if isinstance(node, ast.Call) and called in ("import_module", "__import__"):
             name = node.args[0] if node.args else None
@@ -99,12 +99,13 @@ def _parse(source: bytes) -> Syntax:
     built_in: set[str] = set()
     for node in tree.body:
         if isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING"):
-            on_demand |= {name: target for statement in node.body for name, target in _imports(statement)}
+            on_demand |= dict(_imports(node.body))
             node.body = []
         elif isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "BUILT_IN":
             built_in = {name.id for name in ast.walk(node.value) if isinstance(name, ast.Name)}
-    imports, by_calls = list(_imports(tree)), list(_imported_by_calls(tree))
-    texts = {_path_in(node) for node in ast.walk(tree)}
+    nodes = [node for node in ast.walk(tree) if not isinstance(node, ast.Name | ast.expr_context)]
+    imports, by_calls = list(_imports(nodes)), list(_imported_by_calls(nodes))
+    texts = set(map(_path_in, nodes))
     return Syntax(
         checksum,
         imports=[target for name, target in imports if name not in built_in] + list(filter(None, by_calls)),
