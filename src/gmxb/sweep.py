@@ -11,8 +11,8 @@ from typing import Any
 from gmxb.case import Case
 from gmxb.catalogue import choose_offer
 from gmxb.errors import InputError
+from gmxb.readers.yaml_files import read_yaml
 from gmxb.support.slips import validate
-from gmxb.support.yaml_files import read_yaml
 
 MAX_POINTS = 2000
 # These take a list in any case file, so only a list of lists sweeps them.

@@ -174,12 +174,12 @@ def test_heston_is_in_the_stamps_of_just_the_stages_that_name_it(folder):
 @pytest.mark.parametrize(
     "file",
     [
-        "mortality/tables/layout.py",
-        "markets/curve_file.py",
-        "markets/scenario_files.py",
+        "readers/life_tables/layout.py",
+        "readers/curves.py",
+        "readers/scenarios.py",
         "markets/given.py",
-        "support/sheets.py",
-        "support/text_files.py",
+        "readers/sheets.py",
+        "readers/text_files.py",
         "support/slips.py",
         "support/drawing.py",
         "summary.py",

@@ -22,11 +22,11 @@ from gmxb.errors import InputError
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import has_heavy_tail
 from gmxb.mortality.cohort import of_a_policy, survival
+from gmxb.readers.yaml_files import read_setting
 from gmxb.support.arrays import Array
 from gmxb.support.overrides import overridden
 from gmxb.support.schema import MAX_YEARS, checker
 from gmxb.support.slips import validate
-from gmxb.support.yaml_files import read_setting
 
 _SECTIONS = ("contract", "insured", "spouse", "mortality", "market", "behaviour")
 _PREMIUM, _COUNT, _YEARS = checker(1e-6, 1e15), checker(0, 1e12), checker(0, MAX_YEARS)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from gmxb.books.columns import Columns, Names, names_a_file, plain
 from gmxb.errors import InputError
+from gmxb.readers.sheets import Row, is_a_workbook, number_as_text, stream_rows
 from gmxb.support.schema import brief
-from gmxb.support.sheets import Row, is_a_workbook, number_as_text, stream_rows
 
 if TYPE_CHECKING:
     import pandas as pd

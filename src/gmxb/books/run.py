@@ -15,9 +15,9 @@ from gmxb.books.result import Book, result_of
 from gmxb.books.totals import Totals
 from gmxb.books.valuing import Valuer
 from gmxb.case import Case
+from gmxb.readers.yaml_files import read_yaml
 from gmxb.support import cores as all_cores
 from gmxb.support.cores import in_processes
-from gmxb.support.yaml_files import read_yaml
 
 if TYPE_CHECKING:
     import pandas as pd

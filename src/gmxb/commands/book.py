@@ -18,9 +18,9 @@ from gmxb.books.run import Run, asking_for
 from gmxb.books.writing import MAX_XLSX_ROWS, write_table
 from gmxb.commands.common import check_outputs, digits_for, table, warn
 from gmxb.errors import InputError
+from gmxb.readers.yaml_files import read_setting, read_yaml
 from gmxb.support import cores
 from gmxb.support.extensions import faults_of_extensions, load_extension
-from gmxb.support.yaml_files import read_setting, read_yaml
 
 
 def describe_book(book: Book) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import ValidationInfo, model_validator
 
 from gmxb.errors import InputError
-from gmxb.markets.curve_file import read_curve
+from gmxb.readers.curves import read_curve
 from gmxb.support.arrays import Amount, Array, ComplexArray
 from gmxb.support.schema import MAX_YEARS, Parameters, UserPath, beside_its_file, by_key, number
 

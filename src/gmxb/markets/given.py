@@ -11,7 +11,7 @@ from gmxb.errors import InputError
 from gmxb.estimate import Estimate
 from gmxb.markets.curve import Curve
 from gmxb.markets.market import Market
-from gmxb.markets.scenario_files import read_scenarios
+from gmxb.readers.scenarios import read_scenarios
 from gmxb.support.arrays import Amount, Array, ComplexArray
 from gmxb.support.files import digest
 from gmxb.support.schema import MAX_YEARS, UserPath, beside_its_file, whole

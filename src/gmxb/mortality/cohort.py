@@ -37,7 +37,7 @@ def _gompertz_makeham(law: GompertzMakeham, age: int) -> Array:
 
 
 def _users_table(basis: TableFile | SoaTable, insured: Insured, years: int | None) -> Array:
-    from gmxb.mortality.tables.lookup import table_for  # which few cases need
+    from gmxb.readers.life_tables.lookup import table_for  # which few cases need
 
     table = table_for(basis, insured.sex)
     q = table.cohort(insured.age, insured.start_year, basis.base_year)
@@ -91,8 +91,8 @@ def tables_read(basis: Mortality, insured: Insured | None, spouse: Insured | Non
     """For each life on a table of the user's: what was read, the life expectancy that follows, and any warnings."""
     if insured is None or not isinstance(basis, TableFile | SoaTable):
         return []
-    from gmxb.mortality.tables.lookup import table_for, what_was_read
-    from gmxb.mortality.tables.table import is_cut_short, life_expectancy
+    from gmxb.readers.life_tables.lookup import table_for, what_was_read
+    from gmxb.readers.life_tables.table import is_cut_short, life_expectancy
 
     lives = {"insured": insured} | (
         {"spouse": spouse.replace(start_year=spouse.start_year or insured.start_year)} if spouse else {}

@@ -9,8 +9,8 @@ from numpy.polynomial import Chebyshev
 
 from gmxb.errors import InputError
 from gmxb.mortality.basis import Sex
+from gmxb.readers.sheets import column_numbers, read_rows
 from gmxb.support.arrays import Array
-from gmxb.support.sheets import column_numbers, read_rows
 
 BASE_YEAR = 1999
 LAST_AGE = 121

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from gmxb.errors import InputError
+from gmxb.readers.text_files import read_text
 from gmxb.report.document import read_csv
 from gmxb.support.files import csv_text, write_atomically
 from gmxb.support.results import ERROR, Results, Series
-from gmxb.support.text_files import read_text
 
 FORMAT = 1
 # Raise it with any release that adds or moves numbers, so that users' baselines do not fail over the upgrade.

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from gmxb.errors import InputError
+from gmxb.readers.yaml_files import read_yaml
 from gmxb.replication.jobs import Job
 from gmxb.replication.study_jobs import file_called
 from gmxb.support.files import files_named_in
 from gmxb.support.slips import validate
-from gmxb.support.yaml_files import read_yaml
 
 _BYTES_PER_SHARD, _MOST_SHARDS = 1_000_000, 256
 _STEPS = "gmxb.replication.book_steps"

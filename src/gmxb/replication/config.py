@@ -15,10 +15,10 @@ from gmxb.mortality.basis import Dav2004R, Mortality
 from gmxb.mortality.cohort import death_probabilities
 from gmxb.papers.outline import Outline
 from gmxb.papers.sweeps.names import check_key
+from gmxb.readers.text_files import read_text
+from gmxb.readers.yaml_files import read_setting, read_yaml
 from gmxb.support.schema import FormatVersion, Parameters, Seed, UserPath, suggest
 from gmxb.support.slips import validate
-from gmxb.support.text_files import read_text
-from gmxb.support.yaml_files import read_setting, read_yaml
 
 PaperName = Literal["bauer2008", "milevsky2004", "kling2014", "kling2017", "ruez2016"]
 PAPERS: tuple[PaperName, ...] = get_args(PaperName)

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from gmxb.errors import GmxbError
+from gmxb.readers.yaml_files import read_yaml
 from gmxb.replication.config import CONFIG
 from gmxb.replication.jobs import read_receipt
 from gmxb.replication.pipeline import Pipeline
-from gmxb.support.yaml_files import read_yaml
 
 
 def _results_folder(overrides: dict[str, Any]) -> Path:

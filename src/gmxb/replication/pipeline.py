@@ -10,6 +10,7 @@ from typing import Any
 
 from gmxb.errors import InputError
 from gmxb.mortality.basis import describe
+from gmxb.readers.yaml_files import read_yaml
 from gmxb.replication.article.sources import article_files
 from gmxb.replication.book_jobs import BookJobs, risk_job
 from gmxb.replication.config import CONFIG, PAPERS, checked_config, load_paper, paper_config_path, written_config
@@ -22,7 +23,6 @@ from gmxb.replication.what_if import WhatIfJobs, of_another_change
 from gmxb.report.folder import PAGES, check_not_the_users
 from gmxb.support.extensions import load_extension
 from gmxb.support.files import digest
-from gmxb.support.yaml_files import read_yaml
 
 
 def _one_of(jobs: Mapping[str, Job], name: str, owner: str) -> Job:

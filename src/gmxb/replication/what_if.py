@@ -9,6 +9,7 @@ from typing import Any
 
 from gmxb.errors import InputError
 from gmxb.papers.outline import Stage
+from gmxb.readers.yaml_files import read_yaml
 from gmxb.replication.config import CONFIG, Config, Paper, load_paper, paper_config_path
 from gmxb.replication.jobs import Job
 from gmxb.replication.paper_jobs import HERE, PaperJobs
@@ -16,7 +17,6 @@ from gmxb.replication.what_if_changes import Changes, folder_name, read_changes,
 from gmxb.support.overrides import overridden
 from gmxb.support.schema import Parameters
 from gmxb.support.slips import takes_a_list, validate
-from gmxb.support.yaml_files import read_yaml
 
 # Assumptions of every paper that stand in config/config.yaml.
 _SHARED: tuple[str, ...] = ("seed", "mortality")

@@ -25,10 +25,10 @@ _ABOVE_THE_PACKAGE = PACKAGE.parent
 
 # The readers that a model calls only for settings that name a file.
 READERS = {
-    "gmxb.case": ("gmxb.support.yaml_files",),
-    "gmxb.markets.curve": ("gmxb.markets.curve_file",),
-    "gmxb.mortality.cohort": ("gmxb.mortality.tables",),
-    "gmxb.mortality.dav2004r": ("gmxb.support.sheets",),
+    "gmxb.case": ("gmxb.readers.yaml_files",),
+    "gmxb.markets.curve": ("gmxb.readers.curves",),
+    "gmxb.mortality.cohort": ("gmxb.readers.life_tables",),
+    "gmxb.mortality.dav2004r": ("gmxb.readers.sheets",),
 }
 
 # The folder of each module that was loaded as an extension, or by one.

@@ -17,10 +17,10 @@ from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
 from gmxb.errors import InputError
+from gmxb.readers.text_files import read_text
 from gmxb.replication.article.numbers import FILTERS, MISSING, SUMMARIES, Number
 from gmxb.replication.article.sources import ARTICLE
 from gmxb.report.markdown import escaped
-from gmxb.support.text_files import read_text
 
 WITHDRAWN = "[A statement stood here that this run does not bear out.]"
 _NOT_PROSE = r"\A---.*?\n---|<!--.*?-->|\{\{.*?\}\}|\{%.*?%\}|\$\$.*?\$\$|\$[^$]*\$|`[^`]*`|\{#.*?\}|\]\(.*?\)"

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gmxb.errors import InputError
+from gmxb.readers.yaml_files import read_yaml
 from gmxb.replication.article.overview import Overview
 from gmxb.replication.article.papers import Paper
 from gmxb.replication.article.prose import Prose, absent_paper
@@ -24,7 +25,6 @@ from gmxb.report.pdf import pdf_document
 from gmxb.support.files import read_bytes
 from gmxb.support.schema import FormatVersion, Parameters
 from gmxb.support.slips import validate
-from gmxb.support.yaml_files import read_yaml
 
 _LIST_OF_REFERENCES = "#references"
 _NOTEBOOK_FILES = ("notebook.html", "notebook.ipynb", "chapter.json", "comparison.csv")

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from gmxb.errors import InputError
+from gmxb.readers.sheets import Row, column_numbers, read_rows
 from gmxb.support.schema import brief
-from gmxb.support.sheets import Row, column_numbers, read_rows
 
 _TERM = re.compile(r"(\d*[.,]?\d+)\s*(y|yrs?|years?|j|jahre?|m|mo|months?|monate?)?", re.IGNORECASE)
 _NUMBER = re.compile(r"[+−-]?\d*[.,]?\d+(e[+-]?\d+)?\s*[%‰]?", re.IGNORECASE)

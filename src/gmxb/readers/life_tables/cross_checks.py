@@ -1,11 +1,11 @@
 """Holds the chosen column against what the rest of its file says."""
 
 from gmxb.errors import InputError
-from gmxb.mortality.tables.candidates import Candidate
-from gmxb.mortality.tables.choice import Choice
-from gmxb.mortality.tables.plausibility import ENOUGH_AGES, differ
-from gmxb.mortality.tables.reading import read_column
-from gmxb.mortality.tables.table import ByAge, listed
+from gmxb.readers.life_tables.candidates import Candidate
+from gmxb.readers.life_tables.choice import Choice
+from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, differ
+from gmxb.readers.life_tables.reading import read_column
+from gmxb.readers.life_tables.table import ByAge, listed
 from gmxb.support.schema import brief
 
 _AGREEMENT = 0.05

@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 
 from gmxb.errors import InputError
-from gmxb.support.text_files import read_text
+from gmxb.readers.text_files import read_text
 
 MAX_YAML_BYTES = 500_000
 MAX_NESTING = 20

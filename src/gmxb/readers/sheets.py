@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gmxb.errors import InputError
+from gmxb.readers.text_files import text_lines
 from gmxb.support.arrays import Array
 from gmxb.support.files import MAX_FILE_BYTES, opened
 from gmxb.support.schema import brief
-from gmxb.support.text_files import text_lines
 
 MAX_ROWS = 10_000
 MAX_COLUMNS = 200

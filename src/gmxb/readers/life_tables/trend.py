@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from gmxb.errors import InputError
-from gmxb.mortality.tables.candidates import Candidate
-from gmxb.mortality.tables.choice import Choice, has_the_name, names_of
-from gmxb.mortality.tables.reading import Column
-from gmxb.mortality.tables.table import ByAge, Scale
+from gmxb.readers.life_tables.candidates import Candidate
+from gmxb.readers.life_tables.choice import Choice, has_the_name, names_of
+from gmxb.readers.life_tables.reading import Column
+from gmxb.readers.life_tables.table import ByAge, Scale
 from gmxb.support.schema import brief
 
 _FASTEST_USUAL_TREND = 0.06

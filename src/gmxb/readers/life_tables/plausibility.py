@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gmxb.mortality.tables.table import ByAge
+from gmxb.readers.life_tables.table import ByAge
 from gmxb.support.arrays import Array
 
 ENOUGH_AGES = 10

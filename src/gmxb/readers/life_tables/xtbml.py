@@ -7,11 +7,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from gmxb.errors import InputError
-from gmxb.mortality.tables.candidates import MAX_BYTES
-from gmxb.mortality.tables.cells import number_in
+from gmxb.readers.life_tables.candidates import MAX_BYTES
+from gmxb.readers.life_tables.cells import number_in
+from gmxb.readers.sheets import is_a_workbook, stream_rows
+from gmxb.readers.text_files import read_text, text_lines
 from gmxb.support.schema import brief
-from gmxb.support.sheets import is_a_workbook, stream_rows
-from gmxb.support.text_files import read_text, text_lines
 
 _CORNER = "row\\column"
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from gmxb.errors import InputError
 from gmxb.mortality.basis import Sex, UsersTable
-from gmxb.mortality.tables.plausibility import ENOUGH_AGES, objection_to
-from gmxb.mortality.tables.reading import UNITS
-from gmxb.mortality.tables.table import ByAge, Doubt, LifeTable, Scale, with_label
-from gmxb.mortality.tables.words import sexes_in
-from gmxb.mortality.tables.xtbml import Document, Part, read_xml
+from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, objection_to
+from gmxb.readers.life_tables.reading import UNITS
+from gmxb.readers.life_tables.table import ByAge, Doubt, LifeTable, Scale, with_label
+from gmxb.readers.life_tables.words import sexes_in
+from gmxb.readers.life_tables.xtbml import Document, Part, read_xml
 from gmxb.support.arrays import Array
 from gmxb.support.schema import brief
 

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gmxb.errors import InputError
-from gmxb.mortality.tables.candidates import Candidate
-from gmxb.mortality.tables.cells import is_missing, readings_of
-from gmxb.mortality.tables.layout import Series
-from gmxb.mortality.tables.plausibility import ENOUGH_AGES, wrong_level, wrong_shape, wrong_slope
-from gmxb.mortality.tables.table import ByAge
+from gmxb.readers.life_tables.candidates import Candidate
+from gmxb.readers.life_tables.cells import is_missing, readings_of
+from gmxb.readers.life_tables.layout import Series
+from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, wrong_level, wrong_shape, wrong_slope
+from gmxb.readers.life_tables.table import ByAge
+from gmxb.readers.sheets import Row
 from gmxb.support.arrays import Array
 from gmxb.support.schema import brief
-from gmxb.support.sheets import Row
 
 UNITS = {"qx": 1, "percent": 100, "per_mille": 1000, "per_10000": 10_000, "per_100000": 100_000}
 _UNIT_WORDS = {1: "", 100: " in percent", 1000: " per 1,000", 10_000: " per 10,000", 100_000: " per 100,000"}

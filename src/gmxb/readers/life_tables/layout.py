@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby, takewhile
 
 from gmxb.errors import InputError
-from gmxb.mortality.tables.cells import Age, age_in, is_a_number, is_missing
-from gmxb.mortality.tables.words import (
+from gmxb.readers.life_tables.cells import Age, age_in, is_a_number, is_missing
+from gmxb.readers.life_tables.words import (
     NOT_AN_AGE,
     NOTE_HEADING,
     SEX_HEADING,
@@ -18,8 +18,8 @@ from gmxb.mortality.tables.words import (
     words_in,
     year_in,
 )
+from gmxb.readers.sheets import Row
 from gmxb.support.schema import brief
-from gmxb.support.sheets import Row
 
 _SAMPLE = 5000
 _FEWEST_AGES = 3  # that show a column without a heading to be the ages

@@ -14,9 +14,9 @@ from support import ROOT, answer
 from gmxb import InputError
 from gmxb.mortality.basis import Insured, SoaTable
 from gmxb.mortality.cohort import death_probabilities
-from gmxb.mortality.tables.lookup import table_for
-from gmxb.mortality.tables.soa import numbered_scale
-from gmxb.mortality.tables.table import life_expectancy
+from gmxb.readers.life_tables.lookup import table_for
+from gmxb.readers.life_tables.soa import numbered_scale
+from gmxb.readers.life_tables.table import life_expectancy
 
 pymort = pytest.importorskip("pymort")
 FOLDER = Path(pymort.__file__).parent / "table_xml"

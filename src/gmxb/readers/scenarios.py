@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gmxb.errors import InputError
+from gmxb.readers.sheets import Row, column_numbers, stream_rows
 from gmxb.support.arrays import Array
-from gmxb.support.sheets import Row, column_numbers, stream_rows
 
 MAX_BYTES = 500_000_000
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|mittelwert|median|min|max|std|stdev):?", re.I)

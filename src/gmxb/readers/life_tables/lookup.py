@@ -6,10 +6,10 @@ from pathlib import Path
 
 from gmxb.errors import InputError
 from gmxb.mortality.basis import Sex, SoaTable, TableFile
-from gmxb.mortality.tables.files import read_table_file
-from gmxb.mortality.tables.soa import numbered, numbered_scale, table_from
-from gmxb.mortality.tables.table import LifeTable
-from gmxb.mortality.tables.xtbml import read_document
+from gmxb.readers.life_tables.files import read_table_file
+from gmxb.readers.life_tables.soa import numbered, numbered_scale, table_from
+from gmxb.readers.life_tables.table import LifeTable
+from gmxb.readers.life_tables.xtbml import read_document
 from gmxb.support.files import digest
 
 

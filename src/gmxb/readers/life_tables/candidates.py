@@ -5,8 +5,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from gmxb.errors import InputError
-from gmxb.mortality.tables.layout import Series, column_letter, series_in, text_of
-from gmxb.mortality.tables.words import (
+from gmxb.readers.life_tables.layout import Series, column_letter, series_in, text_of
+from gmxb.readers.life_tables.words import (
     SEX_HEADING,
     content_in,
     letter_in,
@@ -20,7 +20,7 @@ from gmxb.mortality.tables.words import (
     words_in,
     year_in,
 )
-from gmxb.support.sheets import is_a_workbook, separator_of, sheet_names, stream_rows
+from gmxb.readers.sheets import is_a_workbook, separator_of, sheet_names, stream_rows
 
 MAX_BYTES, MAX_ROWS = 100_000_000, 1_000_000
 _COVER_ROWS = 30

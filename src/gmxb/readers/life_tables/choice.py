@@ -6,11 +6,11 @@ from pathlib import Path
 
 from gmxb.errors import InputError
 from gmxb.mortality.basis import Sex, TableFile
-from gmxb.mortality.tables.candidates import Candidate, candidates_in
-from gmxb.mortality.tables.layout import is_called
-from gmxb.mortality.tables.reading import Reading, read_column
-from gmxb.mortality.tables.table import Doubt, listed, with_label
-from gmxb.mortality.tables.words import BIRTH, sexes_in, words_in
+from gmxb.readers.life_tables.candidates import Candidate, candidates_in
+from gmxb.readers.life_tables.layout import is_called
+from gmxb.readers.life_tables.reading import Reading, read_column
+from gmxb.readers.life_tables.table import Doubt, listed, with_label
+from gmxb.readers.life_tables.words import BIRTH, sexes_in, words_in
 from gmxb.support.files import digest
 from gmxb.support.schema import brief
 
