@@ -46,13 +46,13 @@ FAULTS = (
     ),
     Fault(
         "milevsky2004: the static account is charged 1% less than the fee",
-        "continuous_gmwb/pde.py",
+        "engines/continuous_gmwb/pde.py",
         "withdrawal, rate - fee, self.market",
         "withdrawal, rate - 0.99 * fee, self.market",
     ),
     Fault(
         "milevsky2004: the dynamic surrender charge is 1% too high",
-        "continuous_gmwb/free_boundary.py",
+        "engines/continuous_gmwb/free_boundary.py",
         "below[j] - problem.surrender_fee * unit",
         "below[j] - 1.01 * problem.surrender_fee * unit",
     ),

@@ -13,13 +13,13 @@ from gmxb.contracts.contract import DatedContract
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.contracts.space import Space
 from gmxb.engines.engine import Engine, SamplingEngine
+from gmxb.engines.extension_checks import goes_by_ratios, is_a_users, moves_with_the_rate
 from gmxb.engines.grid import Grid
 from gmxb.engines.least_squares import LeastSquares
 from gmxb.engines.mixture import Mixture
 from gmxb.engines.paths import Paths
 from gmxb.engines.policy import policy_of, setting_of
 from gmxb.engines.propagator import resolves
-from gmxb.engines.trial import goes_by_ratios, is_a_users, moves_with_the_rate
 from gmxb.errors import InputError
 from gmxb.markets.hull_white import HullWhite
 from gmxb.support.arrays import Array
@@ -118,9 +118,9 @@ _CONTINUOUS: dict[str, Condition] = {
 @cache
 def _continuous_gmwb_offers() -> tuple[Offer, ...]:
     """Its solvers need parts of SciPy that are slow to import."""
-    from gmxb.continuous_gmwb.free_boundary import GmwbFreeBoundary
-    from gmxb.continuous_gmwb.pde import GmwbPde
-    from gmxb.continuous_gmwb.second_methods.engines import GmwbAsian, GmwbDates, GmwbDatesLimit
+    from gmxb.engines.continuous_gmwb.free_boundary import GmwbFreeBoundary
+    from gmxb.engines.continuous_gmwb.pde import GmwbPde
+    from gmxb.engines.continuous_gmwb.second_methods.engines import GmwbAsian, GmwbDates, GmwbDatesLimit
 
     without_a_term: dict[str, Condition] = {"no term": lambda case: not dict(case.contract)["term"]}
     return (

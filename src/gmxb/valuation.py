@@ -12,13 +12,13 @@ from gmxb.case import Case
 from gmxb.catalogue import build_engine, choose_offer
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.contracts.gmwb import ContinuousGmwb
-from gmxb.engines.fair import fair_price
+from gmxb.engines.fair_price import fair_price
+from gmxb.engines.greeks import sensitivities
 from gmxb.engines.grid import Grid
 from gmxb.errors import ConvergenceError, InputError
 from gmxb.estimate import Estimate
 from gmxb.mortality.basis import describe
 from gmxb.mortality.cohort import tables_read
-from gmxb.risk.greeks import sensitivities
 from gmxb.summary import martingale_test, notes_on, understood, warnings_about
 from gmxb.support.arrays import Array
 

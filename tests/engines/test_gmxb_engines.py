@@ -10,7 +10,7 @@ from support import BLACK_SCHOLES, MARKETS, answer, assert_agree, case
 from gmxb import ConvergenceError, Estimate, InputError, optimal_strategy, value
 from gmxb.catalogue import choose_offer
 from gmxb.contracts.gmxb import Gmxb
-from gmxb.engines.fair import fair_price
+from gmxb.engines.fair_price import fair_price
 
 LAPSES = {"kind": "deterministic", "surrender_rates": [0.05, 0.02]}
 ROLL_UP = {"base": "roll_up", "rate": 0.03}

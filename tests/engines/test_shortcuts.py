@@ -12,13 +12,13 @@ from gmxb.contracts.gmxb import Gmxb
 from gmxb.engines import induction, propagator
 from gmxb.engines.engine import Engine
 from gmxb.engines.expectations import as_a_matrix
-from gmxb.engines.fair import fair_price
+from gmxb.engines.fair_price import fair_price
+from gmxb.engines.greeks import stencils
 from gmxb.engines.grid import Grid
 from gmxb.engines.regression import Regression
 from gmxb.markets.black_scholes import BlackScholes
 from gmxb.markets.cir import Cir
 from gmxb.markets.heston import Heston
-from gmxb.risk.greeks import stencils
 from gmxb.support.cores import using
 
 Q = np.append(np.linspace(0.02, 0.3, 19), 1.0)

@@ -11,7 +11,7 @@ import pytest
 from support import HESTON, case
 
 import gmxb
-from gmxb.engines.many import Dated, Policies, Schedule, Slab
+from gmxb.engines.book_kernel import Dated, Policies, Schedule, Slab
 from gmxb.engines.policy import policy_of
 from gmxb.markets.scenarios import Scenarios
 

@@ -128,7 +128,7 @@ def test_snakemakes_own_report(project):
 
 
 def test_an_older_model_file_reruns_exactly_the_stages_that_use_it(project):
-    with project.edited("src/gmxb/engines/compiled.py"):
+    with project.edited("src/gmxb/engines/path_kernel.py"):
         stages = {job.split()[-1] for job in project.planned() if job.startswith("stage")}
     assert {"death_second", "withdrawals", "conclusions"} <= stages
     assert not stages & {"rational", "rational_check", "richer_models", "income_readings"}

@@ -9,7 +9,7 @@ import numpy as np
 from gmxb.books.products import Holding, Product
 from gmxb.books.scenarios import SharedScenarios
 from gmxb.books.totals import Record
-from gmxb.engines.many import Policies, Schedule
+from gmxb.engines.book_kernel import Policies, Schedule
 from gmxb.markets.market import Market
 from gmxb.support.arrays import Array
 

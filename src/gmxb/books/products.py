@@ -14,10 +14,10 @@ from gmxb.case import Case, on_dates
 from gmxb.catalogue import choose_offer
 from gmxb.contracts.contract import DatedContract, Setting, State
 from gmxb.contracts.in_force import money
-from gmxb.engines.compiled import compiled_projection
-from gmxb.engines.many import Dated, Schedule
+from gmxb.engines.book_kernel import Dated, Schedule
+from gmxb.engines.extension_checks import is_a_users
+from gmxb.engines.path_kernel import compiled_projection
 from gmxb.engines.policy import policy_of
-from gmxb.engines.trial import is_a_users
 from gmxb.errors import InputError
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import has_heavy_tail

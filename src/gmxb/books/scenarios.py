@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gmxb.engines.many import Slab
+from gmxb.engines.book_kernel import Slab
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import (
     BATCH_PATHS,

@@ -7,8 +7,8 @@ import numpy as np
 from gmxb.books.scenarios import SharedScenarios
 from gmxb.case import Case
 from gmxb.catalogue import build_engine, choose_offer
+from gmxb.engines.book_kernel import Slab
 from gmxb.engines.engine import PARTS
-from gmxb.engines.many import Slab
 from gmxb.estimate import Estimate
 from gmxb.support.arrays import Array
 from gmxb.support.schema import MAX_YEARS

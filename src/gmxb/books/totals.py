@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from gmxb.engines.book_kernel import Integers
 from gmxb.engines.engine import PARTS
-from gmxb.engines.many import Integers
 from gmxb.support.schema import MAX_YEARS
 
 

@@ -12,10 +12,10 @@ from gmxb.books.reading import Policy
 from gmxb.books.scenarios import SharedScenarios
 from gmxb.books.singly import alone, flows_along
 from gmxb.books.totals import Record, Totals
+from gmxb.engines.book_kernel import Integers
 from gmxb.engines.engine import PARTS
-from gmxb.engines.many import Integers
+from gmxb.engines.greeks import stencils
 from gmxb.errors import ConvergenceError, GmxbError
-from gmxb.risk.greeks import stencils
 from gmxb.support.arrays import Array
 from gmxb.support.schema import MAX_YEARS
 

@@ -11,10 +11,10 @@ from scipy import sparse
 from gmxb.behaviour.behaviour import Behaviour, Conduct
 from gmxb.contracts.contract import State, Terms
 from gmxb.contracts.space import Space
+from gmxb.engines.extension_checks import is_a_users
 from gmxb.engines.lattice import Lattice
 from gmxb.engines.policy import Policy, share_leaving
 from gmxb.engines.propagator import Propagator
-from gmxb.engines.trial import is_a_users
 from gmxb.errors import InputError
 from gmxb.support.arrays import Amount, Array
 from gmxb.support.cores import side_by_side

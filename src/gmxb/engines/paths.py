@@ -8,9 +8,9 @@ import numpy as np
 
 from gmxb.contracts.contract import DatedContract
 from gmxb.engines.engine import SamplingEngine
+from gmxb.engines.extension_checks import is_a_users
 from gmxb.engines.ledger import Pool, entries
 from gmxb.engines.policy import Policy, policy_of, setting_of
-from gmxb.engines.trial import is_a_users
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import Batch, Scenarios, has_heavy_tail
 from gmxb.support import jit, progress
@@ -39,7 +39,7 @@ def _uncompiled(policy: Policy, batch: Batch) -> Array:
 
 def projection_of(policy: Policy) -> Callable[[Batch], Array]:
     """Maps a batch to its mean discounted guarantee payments, charges and surrender fees."""
-    from gmxb.engines.compiled import compiled_projection  # loads numba
+    from gmxb.engines.path_kernel import compiled_projection  # loads numba
 
     compiled = None if jit.is_disabled() else compiled_projection(policy)
     if compiled is None:

@@ -6,8 +6,8 @@ from typing import Self
 
 from gmxb.behaviour.behaviour import Behaviour, Conduct
 from gmxb.contracts.contract import Arrival, DatedContract, Setting, State, Terms
+from gmxb.engines.extension_checks import check_share, is_a_users, try_behaviour, try_contract
 from gmxb.engines.fingerprint import check_jitted_helpers
-from gmxb.engines.trial import check_share, is_a_users, try_behaviour, try_contract
 from gmxb.markets.market import Market
 from gmxb.mortality.cohort import survival
 from gmxb.support.arrays import Amount, Array

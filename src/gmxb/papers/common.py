@@ -7,7 +7,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import AfterValidator
 
-from gmxb.engines.fair import FairPrice
+from gmxb.engines.fair_price import FairPrice
 from gmxb.estimate import Estimate
 from gmxb.markets.kinds import AnyMarket
 from gmxb.markets.market import Market

@@ -22,7 +22,7 @@ from gmxb.support.sources import forget_sources, source_hash
 
 # What jobs that have loaded a module go on to import once they compute.
 _NEEDED_LATER = {
-    "gmxb.engines.engine": ("gmxb.engines.compiled", "gmxb.support.kernel_cache", "scipy.stats", "scipy.linalg"),
+    "gmxb.engines.engine": ("gmxb.engines.path_kernel", "gmxb.support.kernel_cache", "scipy.stats", "scipy.linalg"),
     "gmxb.support.drawing": ("matplotlib.backends.backend_agg", "matplotlib.backends.backend_svg"),
 }
 _TAKEN_ON = b"!"  # any byte; the next one is the exit code

@@ -8,9 +8,9 @@ from gmxb.behaviour.behaviour import Behaviour
 from gmxb.behaviour.withdrawals import StateDependent
 from gmxb.case import Case
 from gmxb.catalogue import choose_offer
-from gmxb.continuous_gmwb.on_dates import GmwbOnDates
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.engines.continuous_gmwb.on_dates import GmwbOnDates
 from gmxb.engines.grid import Grid
 from gmxb.engines.least_squares import LeastSquares, follow
 from gmxb.engines.ledger import Entry

@@ -8,7 +8,7 @@ from itertools import product
 from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.behaviour.kinds import AnyBehaviour
 from gmxb.contracts.gmxb import Gmxb
-from gmxb.engines.fair import fair_price
+from gmxb.engines.fair_price import fair_price
 from gmxb.engines.grid import Grid
 from gmxb.engines.paths import Paths
 from gmxb.estimate import Estimate

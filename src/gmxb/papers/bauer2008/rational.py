@@ -7,7 +7,7 @@ import numpy as np
 from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.behaviour.optimal import Optimal
 from gmxb.contracts.gmxb import Gmxb, WithdrawalGuarantee
-from gmxb.engines.fair import fair_price, price_by_level
+from gmxb.engines.fair_price import fair_price, price_by_level
 from gmxb.engines.grid import Grid
 from gmxb.estimate import Estimate
 from gmxb.papers.bauer2008.settings import BASES, BaseCase

@@ -2,7 +2,7 @@
 
 from gmxb.behaviour.fixed_rates import Deterministic, NoSurrender
 from gmxb.contracts.gmxb import Gmxb
-from gmxb.engines.fair import fair_price
+from gmxb.engines.fair_price import fair_price
 from gmxb.engines.grid import Grid
 from gmxb.estimate import Estimate
 from gmxb.papers.bauer2008.settings import BaseCase

@@ -3,7 +3,7 @@
 import math
 
 from gmxb.behaviour.fixed_rates import NoSurrender
-from gmxb.engines.fair import fair_price
+from gmxb.engines.fair_price import fair_price
 from gmxb.engines.grid import Grid
 from gmxb.markets.black_scholes import BlackScholes
 from gmxb.markets.hull_white import HullWhite

@@ -6,7 +6,7 @@ from functools import partial
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.behaviour.withdrawals import GuaranteedWithdrawals, Schedule
 from gmxb.contracts.gmxb import Gmxb, WithdrawalGuarantee
-from gmxb.engines.fair import fair_price
+from gmxb.engines.fair_price import fair_price
 from gmxb.engines.paths import Paths
 from gmxb.estimate import Estimate
 from gmxb.papers.bauer2008.settings import BaseCase

@@ -8,7 +8,7 @@ import numpy as np
 
 from gmxb.contracts.glwb import Glwb
 from gmxb.contracts.glwb_rules import GlwbState
-from gmxb.engines.fair import fair_price
+from gmxb.engines.fair_price import fair_price
 from gmxb.engines.grid import Grid
 from gmxb.estimate import Estimate
 from gmxb.markets.heston import Heston

@@ -3,7 +3,7 @@
 from itertools import product
 
 from gmxb.behaviour.fixed_rates import NoSurrender
-from gmxb.engines.fair import fair_price
+from gmxb.engines.fair_price import fair_price
 from gmxb.engines.grid import Grid
 from gmxb.engines.least_squares import LeastSquares
 from gmxb.engines.paths import Paths

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from gmxb.engines.fair import fair_price
+from gmxb.engines.fair_price import fair_price
 from gmxb.engines.grid import Grid
 from gmxb.markets.kinds import AnyMarket
 from gmxb.papers.kling2014.pool import RATCHETS, Pool

@@ -1,6 +1,6 @@
 """Repeats the values at base lapses by simulation, and a fair charge on other mortality."""
 
-from gmxb.engines.fair import fair_price
+from gmxb.engines.fair_price import fair_price
 from gmxb.engines.grid import Grid
 from gmxb.engines.least_squares import LeastSquares
 from gmxb.engines.paths import Paths

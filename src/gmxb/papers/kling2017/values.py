@@ -1,6 +1,6 @@
 """Fair charges and guarantee values by backward induction, under the pool's reading of the lapse trigger."""
 
-from gmxb.engines.fair import fair_price
+from gmxb.engines.fair_price import fair_price
 from gmxb.engines.grid import Grid
 from gmxb.markets.kinds import AnyMarket
 from gmxb.papers.common import in_percent

@@ -8,9 +8,9 @@ from itertools import product
 import numpy as np
 from scipy.optimize import newton
 
-from gmxb.continuous_gmwb.pde import annuity_certain, appendix_scheme
-from gmxb.continuous_gmwb.second_methods.dates import contract_value
 from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.engines.continuous_gmwb.pde import annuity_certain, appendix_scheme
+from gmxb.engines.continuous_gmwb.second_methods.dates import contract_value
 from gmxb.estimate import Estimate
 from gmxb.papers.milevsky2004.settings import Table4
 from gmxb.support.results import Coordinate, Results

@@ -4,10 +4,10 @@ from itertools import product
 
 from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.behaviour.optimal import Optimal
-from gmxb.continuous_gmwb.free_boundary import GmwbFreeBoundary
-from gmxb.continuous_gmwb.pde import GmwbPde
-from gmxb.continuous_gmwb.second_methods.engines import GmwbAsian, GmwbDatesLimit
 from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.engines.continuous_gmwb.free_boundary import GmwbFreeBoundary
+from gmxb.engines.continuous_gmwb.pde import GmwbPde
+from gmxb.engines.continuous_gmwb.second_methods.engines import GmwbAsian, GmwbDatesLimit
 from gmxb.estimate import Estimate
 from gmxb.markets.black_scholes import BlackScholes
 from gmxb.mortality.basis import GompertzMakeham, Insured

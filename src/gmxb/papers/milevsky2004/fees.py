@@ -6,11 +6,11 @@ import numpy as np
 
 from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.behaviour.optimal import Optimal
-from gmxb.continuous_gmwb.free_boundary import EXCESS, GmwbFreeBoundary
-from gmxb.continuous_gmwb.pde import GmwbPde, annuity_certain
 from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.engines.continuous_gmwb.free_boundary import EXCESS, GmwbFreeBoundary
+from gmxb.engines.continuous_gmwb.pde import GmwbPde, annuity_certain
 from gmxb.engines.engine import LEVELS, Engine
-from gmxb.engines.fair import fair_price, price_by_level
+from gmxb.engines.fair_price import fair_price, price_by_level
 from gmxb.estimate import Estimate, extrapolate
 from gmxb.markets.black_scholes import BlackScholes
 from gmxb.papers.milevsky2004.settings import Table4

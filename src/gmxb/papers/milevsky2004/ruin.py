@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from gmxb.continuous_gmwb.pde import ruin_by_level
 from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.engines.continuous_gmwb.pde import ruin_by_level
 from gmxb.estimate import Estimate, extrapolate
 from gmxb.papers.milevsky2004.settings import Ruin
 from gmxb.support.arrays import Array

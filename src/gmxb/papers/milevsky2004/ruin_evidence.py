@@ -2,8 +2,8 @@
 
 from functools import lru_cache
 
-from gmxb.continuous_gmwb.pde import appendix_scheme, is_ruined, ruin_by_level
-from gmxb.continuous_gmwb.second_methods.asian import AsianPaths
+from gmxb.engines.continuous_gmwb.pde import appendix_scheme, is_ruined, ruin_by_level
+from gmxb.engines.continuous_gmwb.second_methods.asian import AsianPaths
 from gmxb.estimate import mean_of
 from gmxb.papers.common import Sampling
 from gmxb.papers.milevsky2004.ruin import cells

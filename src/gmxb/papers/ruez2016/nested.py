@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 
 from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.contracts.glwb_rules import GlwbState
+from gmxb.engines.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
 from gmxb.engines.ledger import enter
 from gmxb.errors import ConvergenceError
 from gmxb.estimate import Estimate, mean_of
@@ -16,7 +17,6 @@ from gmxb.markets.market import Market
 from gmxb.markets.scenarios import NOISE_STREAM, Batch, generator
 from gmxb.papers.common import Sampling
 from gmxb.papers.ruez2016.settings import Projection
-from gmxb.risk.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
 from gmxb.risk.hedge import Hedge
 from gmxb.risk.nested import Nested, inner_scenarios
 from gmxb.risk.trading import TradingDates

@@ -7,6 +7,7 @@ import numpy as np
 from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.contracts.glwb import Glwb
 from gmxb.engines.engine import LEVELS
+from gmxb.engines.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
 from gmxb.engines.grid import Grid
 from gmxb.engines.ledger import entries
 from gmxb.engines.paths import Paths
@@ -16,7 +17,6 @@ from gmxb.markets.cir import Cir
 from gmxb.markets.scenarios import Scenarios
 from gmxb.papers.common import Sampling
 from gmxb.papers.ruez2016.settings import Pool
-from gmxb.risk.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
 from gmxb.support.arrays import Array
 from gmxb.support.results import Results
 

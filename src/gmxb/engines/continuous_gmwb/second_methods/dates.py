@@ -11,7 +11,8 @@ from typing import Literal
 
 import numpy as np
 
-from gmxb.continuous_gmwb.second_methods.dates_grid import (
+from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.engines.continuous_gmwb.second_methods.dates_grid import (
     Fund,
     Periods,
     account_grid,
@@ -19,8 +20,11 @@ from gmxb.continuous_gmwb.second_methods.dates_grid import (
     periods_of,
     transition_matrix,
 )
-from gmxb.continuous_gmwb.second_methods.dates_optimal import value_without_term, values_to_term, withdrawal_rules
-from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.engines.continuous_gmwb.second_methods.dates_optimal import (
+    value_without_term,
+    values_to_term,
+    withdrawal_rules,
+)
 from gmxb.errors import InputError
 from gmxb.support.arrays import Amount, Array
 

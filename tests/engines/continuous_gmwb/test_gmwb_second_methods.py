@@ -8,9 +8,9 @@ import pytest
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from gmxb.continuous_gmwb.second_methods.asian import AsianPaths
-from gmxb.continuous_gmwb.second_methods.dates import contract_value
 from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.engines.continuous_gmwb.second_methods.asian import AsianPaths
+from gmxb.engines.continuous_gmwb.second_methods.dates import contract_value
 from gmxb.errors import InputError
 from gmxb.estimate import mean_of
 

@@ -6,8 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb.continuous_gmwb.second_methods.dates_grid import ROUNDING, Fund, Periods, floor_at_term, transition_matrix
 from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.engines.continuous_gmwb.second_methods.dates_grid import (
+    ROUNDING,
+    Fund,
+    Periods,
+    floor_at_term,
+    transition_matrix,
+)
 from gmxb.errors import ConvergenceError
 from gmxb.support.arrays import Array
 from gmxb.support.jit import kernel

@@ -8,9 +8,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numba.core.errors import NumbaError
 
+from gmxb.engines.extension_checks import is_a_users
 from gmxb.engines.inlining import BLOCK, kernel_for, load, one_date, store
 from gmxb.engines.policy import Policy
-from gmxb.engines.trial import is_a_users
 from gmxb.markets.scenarios import Batch
 from gmxb.support.arrays import Array
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.behaviour.optimal import Optimal
-from gmxb.continuous_gmwb.second_methods.asian import AsianPaths
-from gmxb.continuous_gmwb.second_methods.dates import contract_value
 from gmxb.contracts.gmwb import ContinuousGmwb
+from gmxb.engines.continuous_gmwb.second_methods.asian import AsianPaths
+from gmxb.engines.continuous_gmwb.second_methods.dates import contract_value
 from gmxb.engines.engine import GridEngine, SamplingEngine
 from gmxb.markets.market import Market
 from gmxb.mortality.cohort import survival_curve

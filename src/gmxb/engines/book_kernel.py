@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb.engines.compiled import in_blocks
 from gmxb.engines.inlining import BLOCK, kernel_for, load, one_date, store
+from gmxb.engines.path_kernel import in_blocks
 from gmxb.markets.scenarios import Batch
 from gmxb.support.arrays import Array
 from gmxb.support.jit import rule

@@ -3,8 +3,8 @@ import pytest
 from support import answer, assert_agree, case
 
 from gmxb.catalogue import build_engine, choose_offer
-from gmxb.continuous_gmwb.pde import ruin_by_level
-from gmxb.continuous_gmwb.second_methods.asian import AsianPaths
+from gmxb.engines.continuous_gmwb.pde import ruin_by_level
+from gmxb.engines.continuous_gmwb.second_methods.asian import AsianPaths
 from gmxb.estimate import extrapolate, mean_of
 
 MARKET = {"model": "black_scholes", "rate": 0.05, "volatility": 0.2}
