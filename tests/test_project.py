@@ -17,7 +17,7 @@ from support import ROOT
 import gmxb
 from gmxb import extend
 from gmxb.behaviour.behaviour import Behaviour
-from gmxb.catalogue import combinations_table
+from gmxb.cases.engine_choice import combinations_table
 from gmxb.contracts.contract import Contract
 from gmxb.markets.market import Market
 from gmxb.scaffold import write_workflow

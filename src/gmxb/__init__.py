@@ -7,13 +7,13 @@ if TYPE_CHECKING:
     from gmxb.books.result import Book
     from gmxb.books.run import value_book
     from gmxb.capital.loss import Risk, assess_risk
-    from gmxb.case import Case, load_case
+    from gmxb.cases.case import Case, load_case
+    from gmxb.cases.valuation import Valuation, optimal_strategy, value
+    from gmxb.cases.workings.boundary import surrender_boundary
+    from gmxb.cases.workings.cash_flows import cash_flows
+    from gmxb.cases.workings.trace import trace
     from gmxb.errors import ConvergenceError, GmxbError, InputError
     from gmxb.estimate import Estimate
-    from gmxb.valuation import Valuation, optimal_strategy, value
-    from gmxb.workings.boundary import surrender_boundary
-    from gmxb.workings.cash_flows import cash_flows
-    from gmxb.workings.trace import trace
 
 __version__ = "0.1.0"
 __all__ = [
@@ -38,11 +38,11 @@ __all__ = [
 _MODULES = (
     "errors",
     "estimate",
-    "case",
-    "valuation",
-    "workings.cash_flows",
-    "workings.trace",
-    "workings.boundary",
+    "cases.case",
+    "cases.valuation",
+    "cases.workings.cash_flows",
+    "cases.workings.trace",
+    "cases.workings.boundary",
     "capital.loss",
     "books.run",
 )

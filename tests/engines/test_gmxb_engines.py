@@ -8,7 +8,7 @@ from scipy.stats import norm
 from support import BLACK_SCHOLES, MARKETS, answer, assert_agree, case
 
 from gmxb import ConvergenceError, Estimate, InputError, optimal_strategy, value
-from gmxb.catalogue import choose_offer
+from gmxb.cases.engine_choice import choose_engine
 from gmxb.contracts.gmxb import Gmxb
 from gmxb.engines.fair_price import fair_price
 
@@ -111,9 +111,9 @@ def test_following_the_optimal_strategy_earns_the_optimal_value(riders):
 
 def test_where_a_grid_would_be_poor_simulation_is_chosen_or_the_case_refused():
     wild = MARKETS["heston"] | {"mean_reversion": 0.5, "vol_of_vol": 1}
-    assert choose_offer(case(gmxb(accumulation=ROLL_UP), "optimal", wild)).name == "least_squares"
+    assert choose_engine(case(gmxb(accumulation=ROLL_UP), "optimal", wild)).name == "least_squares"
     assert (
-        choose_offer(case(gmxb(**GMWB, death={"base": "ratchet"}), {"kind": "optimal", "surrender_only": True})).name
+        choose_engine(case(gmxb(**GMWB, death={"base": "ratchet"}), {"kind": "optimal", "surrender_only": True})).name
         == "least_squares"
     )
     with pytest.raises(InputError, match="grid needs a variance that"):

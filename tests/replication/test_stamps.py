@@ -182,7 +182,7 @@ def test_heston_is_in_the_stamps_of_just_the_stages_that_name_it(folder):
         "readers/text_files.py",
         "support/slips.py",
         "support/drawing.py",
-        "summary.py",
+        "cases/description.py",
         "papers/kling2014/outline.py",
     ],
 )

@@ -12,10 +12,10 @@ import numpy as np
 from gmxb.books.plan import Plan
 from gmxb.books.products import Holding, Products, Variant
 from gmxb.books.reading import BookFile, Policy
+from gmxb.cases.description import doubts_on_the_assumptions, doubts_on_the_contract
+from gmxb.cases.workings.pools import dated_contract
 from gmxb.errors import InputError
-from gmxb.summary import doubts_on_the_assumptions, doubts_on_the_contract
 from gmxb.support.cores import in_processes
-from gmxb.workings.pools import dated_contract
 
 MOST_SLIPS = 10_000
 _FIRST_PIECE, _LARGEST_PIECE = 4, 4096

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from gmxb.case import Case
+from gmxb.cases.case import Case
 from gmxb.support.slips import places
 
 OWN = ("id", "count")

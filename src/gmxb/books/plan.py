@@ -6,9 +6,9 @@ from typing import Any, Literal
 from gmxb.books.columns import OWN, Columns, Names, plain
 from gmxb.books.products import Products, Variant
 from gmxb.books.scenarios import USUAL_PATHS
-from gmxb.case import Case, CasePaths
+from gmxb.cases.case import Case, CasePaths
+from gmxb.cases.risk_and_book import BookSettings, RiskSettings
 from gmxb.errors import InputError
-from gmxb.requests import BookSettings, RiskSettings
 from gmxb.support.schema import FormatVersion, Parameters, Seed, checker
 from gmxb.support.slips import validate
 

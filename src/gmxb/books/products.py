@@ -10,8 +10,8 @@ from pydantic import TypeAdapter
 
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.books.columns import Columns
-from gmxb.case import Case, on_dates
-from gmxb.catalogue import choose_offer
+from gmxb.cases.case import Case, on_dates
+from gmxb.cases.engine_choice import choose_engine
 from gmxb.contracts.contract import DatedContract, Setting, State
 from gmxb.contracts.in_force import money
 from gmxb.engines.book_kernel import Dated, Schedule
@@ -191,7 +191,7 @@ class Products:
         """As `gmxb value` would read it. Raises InputError with all its slips."""
         case = validate(Case, self._changed(dict(enumerate(cells))), "", self.folder)
         case = case.replace(market=case.market.with_rates_shifted(self.variant.rates)) if self.variant.rates else case
-        choose_offer(case)
+        choose_engine(case)
         case.death_probabilities()
         return case
 

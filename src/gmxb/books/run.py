@@ -14,7 +14,7 @@ from gmxb.books.reading import BookFile, Policy, from_file, from_frame
 from gmxb.books.result import Book, result_of
 from gmxb.books.totals import Totals
 from gmxb.books.valuing import Valuer
-from gmxb.case import Case
+from gmxb.cases.case import Case
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.support import cores as all_cores
 from gmxb.support.cores import in_processes

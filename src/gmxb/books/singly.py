@@ -5,21 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from gmxb.books.scenarios import SharedScenarios
-from gmxb.case import Case
-from gmxb.catalogue import build_engine, choose_offer
+from gmxb.cases.case import Case
+from gmxb.cases.engine_choice import build_engine, choose_engine
+from gmxb.cases.valuation import value
+from gmxb.cases.workings.pools import dated_contract, groups_of
 from gmxb.engines.book_kernel import Slab
 from gmxb.engines.engine import PARTS
 from gmxb.estimate import Estimate
 from gmxb.support.arrays import Array
 from gmxb.support.schema import MAX_YEARS
-from gmxb.valuation import value
-from gmxb.workings.pools import dated_contract, groups_of
 
 
 def alone(case: Case, shock: float, *, greeks: bool) -> dict[str, Estimate]:
     """By the engine that `gmxb value` would take."""
     if shock:
-        engine = build_engine(choose_offer(case), case, case.death_probabilities())
+        engine = build_engine(choose_engine(case), case, case.death_probabilities())
         return {"value": engine.value(case.contract_today, shock) * case.contract.premium}
     found = value(case, greeks=greeks)
     return {"value": found.parts["guarantee_value"]} | found.parts | found.greeks

@@ -9,24 +9,24 @@ import numpy as np
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.capital.marking import Marking
 from gmxb.capital.measures import effectiveness, measures_of
-from gmxb.case import Case
+from gmxb.cases.case import Case
+from gmxb.cases.description import listed
+from gmxb.cases.risk_and_book import RiskSettings
+from gmxb.cases.valuation import Valuation, at_its_price, require_a_case, value
+from gmxb.cases.workings.pools import Group, along_paths, dated_contract
 from gmxb.contracts.contract import DatedContract
 from gmxb.engines.engine import FEWEST_PATHS
 from gmxb.engines.policy import setting_of
 from gmxb.errors import ConvergenceError, InputError
 from gmxb.estimate import Estimate
 from gmxb.markets.scenarios import REAL_WORLD_STREAM, Scenarios
-from gmxb.requests import RiskSettings
 from gmxb.risk.hedge import Hedge
 from gmxb.risk.instruments import Programme
 from gmxb.risk.marks import AnyMarks
 from gmxb.risk.trading import TradingDates
-from gmxb.summary import listed
 from gmxb.support import progress
 from gmxb.support.arrays import Array
 from gmxb.support.cores import side_by_side
-from gmxb.valuation import Valuation, at_its_price, require_a_case, value
-from gmxb.workings.pools import Group, along_paths, dated_contract
 
 MOST_TRADING_DATES = 6000
 _NO_HEDGE = Programme(trades=0)

@@ -7,8 +7,9 @@ from itertools import islice
 import numpy as np
 
 from gmxb.behaviour.behaviour import Behaviour
-from gmxb.case import Case
-from gmxb.catalogue import can_value
+from gmxb.cases.case import Case
+from gmxb.cases.engine_choice import can_value
+from gmxb.cases.workings.pools import Group
 from gmxb.contracts.contract import DatedContract
 from gmxb.engines.grid import Grid
 from gmxb.engines.ledger import entries
@@ -17,7 +18,6 @@ from gmxb.estimate import Estimate, mean_of
 from gmxb.markets.scenarios import INNER_STREAM, REAL_WORLD_STREAM, Batch, Scenarios, generator, simulate
 from gmxb.risk.marks import AnyMarks, Marks
 from gmxb.risk.regressed_marks import RegressedMarks
-from gmxb.workings.pools import Group
 
 _LEVELS = (8, 4, 2)
 # Nodes times dates: of the induction, and of the surfaces that are kept.

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gmxb.case import Case, load_case
+from gmxb.cases.case import Case, load_case
 from gmxb.errors import GmxbError, InputError
 from gmxb.estimate import Estimate
 from gmxb.support import cores, progress

@@ -3,10 +3,10 @@
 import argparse
 import json
 
-from gmxb.case import Case
+from gmxb.cases.case import Case
+from gmxb.cases.valuation import Valuation, at_its_price, value
 from gmxb.commands.common import check_outputs, digits_for, labelled, read_case, save, table, warn, working_on
 from gmxb.errors import InputError
-from gmxb.valuation import Valuation, at_its_price, value
 
 _WORKINGS = ("cash_flows", "trace", "boundary")
 
@@ -30,11 +30,11 @@ def describe_answer(answer: Valuation, premium: float) -> str:
 
 
 def _write_workings(arguments: argparse.Namespace, case: Case, answer: Valuation) -> None:
+    from gmxb.cases.workings import plots
+    from gmxb.cases.workings.boundary import surrender_boundary
+    from gmxb.cases.workings.cash_flows import cash_flows
+    from gmxb.cases.workings.trace import trace
     from gmxb.support.drawing import png
-    from gmxb.workings import plots
-    from gmxb.workings.boundary import surrender_boundary
-    from gmxb.workings.cash_flows import cash_flows
-    from gmxb.workings.trace import trace
 
     for path, make, plot in (
         (arguments.cash_flows, cash_flows, plots.plot_cash_flows),

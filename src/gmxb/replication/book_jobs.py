@@ -74,7 +74,7 @@ class BookJobs:
 
 
 def risk_job(name: str) -> Job:
-    from gmxb.case import Case
+    from gmxb.cases.case import Case
 
     path = file_called(name, "risk")
     written, folder = read_yaml(path), f"risk/{name}"

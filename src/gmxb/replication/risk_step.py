@@ -6,7 +6,7 @@ from typing import Any
 
 from gmxb.capital.loss import assess_risk
 from gmxb.capital.output import plot_losses, rows_of
-from gmxb.case import Case
+from gmxb.cases.case import Case
 from gmxb.errors import GmxbError
 from gmxb.support.drawing import png
 from gmxb.support.files import csv_text

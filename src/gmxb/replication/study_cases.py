@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-from gmxb.case import Case
+from gmxb.cases.case import Case
+from gmxb.cases.valuation import value
 from gmxb.errors import ConvergenceError, InputError
 from gmxb.support.slips import validate
-from gmxb.valuation import value
 
 
 def value_cases(cases: list[dict[str, Any]], source: str, output: str) -> dict[str, str]:

@@ -36,7 +36,7 @@ class StudyJobs:
     """Each part is named by its cases, so a longer sweep computes only what is new."""
 
     def __init__(self, name: str) -> None:
-        from gmxb.sweep import load_study  # loads every engine
+        from gmxb.cases.studies import load_study  # loads every engine
 
         path = file_called(name, "studies")
         study = load_study(path)

@@ -118,7 +118,7 @@ class WhatIfJobs:
             return takes_a_list(Config, key)
         if self.reference.paper.is_built_in:
             return takes_a_list(_settings_class(self.reference.paper), key)
-        from gmxb.case import Case  # slow to import, and the built-in papers' planning does without it
+        from gmxb.cases.case import Case  # slow to import, and the built-in papers' planning does without it
 
         return takes_a_list(Case, key)
 

@@ -25,7 +25,7 @@ _ABOVE_THE_PACKAGE = PACKAGE.parent
 
 # The readers that a model calls only for settings that name a file.
 READERS = {
-    "gmxb.case": ("gmxb.readers.yaml_files",),
+    "gmxb.cases.case": ("gmxb.readers.yaml_files",),
     "gmxb.markets.curve": ("gmxb.readers.curves",),
     "gmxb.mortality.cohort": ("gmxb.readers.life_tables",),
     "gmxb.mortality.dav2004r": ("gmxb.readers.sheets",),

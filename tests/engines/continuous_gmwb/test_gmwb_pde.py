@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import answer, assert_agree, case
 
-from gmxb.catalogue import build_engine, choose_offer
+from gmxb.cases.engine_choice import build_engine, choose_engine
 from gmxb.engines.continuous_gmwb.pde import ruin_by_level
 from gmxb.engines.continuous_gmwb.second_methods.asian import AsianPaths
 from gmxb.estimate import extrapolate, mean_of
@@ -72,7 +72,7 @@ def test_only_a_term_without_reset_locks_in_the_account_beyond_the_guarantee(beh
     # At so high a fee the holder wants out at the first chance, and the account is then well above the level.
     terms = {"guarantee_fee": 0.1, "term": 5, "reset": reset, "withdrawals_per_year": per_year}
     own = case(GMWB | terms, behaviour, MARKET | {"rate": 0.3, "volatility": volatility}, None)
-    engine = build_engine(choose_offer(own), own, own.death_probabilities())
+    engine = build_engine(choose_engine(own), own, own.death_probabilities())
     wait = 1 if per_year else 0
     account = 1.5 * np.exp(0.2 * wait)
     locked_in = 0 if reset else account - 1

@@ -2,11 +2,11 @@
 
 import math
 
-from gmxb.case import Case
+from gmxb.cases.case import Case
+from gmxb.cases.valuation import value
 from gmxb.errors import GmxbError, InputError
 from gmxb.estimate import Estimate
 from gmxb.support.results import Results
-from gmxb.valuation import value
 
 
 def _number(case: Case, show: str, greeks: bool, scale: int) -> Estimate:

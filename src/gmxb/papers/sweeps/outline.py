@@ -4,12 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
+from gmxb.cases.studies import MAX_POINTS
 from gmxb.errors import InputError
 from gmxb.mortality.basis import describe
 from gmxb.papers.outline import Outline, Stage, Table
 from gmxb.papers.sweeps.points import Point, points_of
 from gmxb.papers.sweeps.settings import GREEKS, Settings, SweptTable, steps, units
-from gmxb.sweep import MAX_POINTS
 
 # Enough to outweigh the start of a process, and few enough to spread a table over the cores.
 CASES_PER_STAGE = 6

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from gmxb.case import Case
-from gmxb.catalogue import choose_offer
+from gmxb.cases.case import Case
+from gmxb.cases.engine_choice import choose_engine
 from gmxb.errors import InputError
 from gmxb.papers.sweeps.settings import PARTS, Overrides, SweptTable, steps
 from gmxb.support.overrides import overridden
@@ -46,13 +46,13 @@ def _point(at: dict[str, str], written: dict[str, Any], swept: Overrides, table:
     case = validate(Case, written, "")
     if f"contract.{case.solve}" in swept:
         raise InputError(f"contract.{case.solve}: is swept and also solved for; solve for the value instead")
-    engine = choose_offer(case).name
+    engine = choose_engine(case).name
     _check_shown(table.show, case, engine)
     if table.second_engine is None:
         return Point(at, case, None)
     try:
         second = validate(Case, written | {"engine": table.second_engine}, "")
-        second_engine = choose_offer(second).name
+        second_engine = choose_engine(second).name
     except InputError as error:
         raise InputError(f"second_engine: {str(error).removeprefix('engine: ')}") from None
     if second_engine == engine:

@@ -8,8 +8,11 @@ import numpy as np
 import pandas as pd
 
 from gmxb.behaviour.optimal import Optimal
-from gmxb.case import Case
-from gmxb.catalogue import can_value
+from gmxb.cases.case import Case
+from gmxb.cases.engine_choice import can_value
+from gmxb.cases.valuation import at_its_price
+from gmxb.cases.workings.pools import dated_contract
+from gmxb.cases.workings.trace import state_in_currency
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.engines.least_squares import PIECES, TRAINING_PATHS, LeastSquares
 from gmxb.engines.ledger import enter, entries
@@ -17,9 +20,6 @@ from gmxb.engines.policy import Policy, policy_of
 from gmxb.markets.scenarios import Batch
 from gmxb.risk.marks import Marks
 from gmxb.support.arrays import Array
-from gmxb.valuation import at_its_price
-from gmxb.workings.pools import dated_contract
-from gmxb.workings.trace import state_in_currency
 
 # As multiples of the state's largest amount. Surrender that is best at an end is taken to be so beyond it.
 _ACCOUNTS = np.geomspace(0.02, 8, 600)

@@ -8,8 +8,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from gmxb.case import Case
-from gmxb.catalogue import choose_offer
+from gmxb.cases.case import Case
+from gmxb.cases.engine_choice import choose_engine
 from gmxb.errors import InputError
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.support.slips import validate
@@ -79,7 +79,7 @@ def load_study(path: Path) -> Study:
             place[key] = value
         case = validate(Case, written, str(path), path.parent)
         try:
-            choose_offer(case)
+            choose_engine(case)
             life = (case.mortality, case.insured, case.spouse, case.years, case.in_force and case.in_force.years)
             if life not in checked:
                 case.death_probabilities()

@@ -11,8 +11,8 @@ from scipy.stats import norm
 from support import BLACK_SCHOLES, CIR, HESTON, ROOT, answer, case
 
 from gmxb import InputError, cash_flows, load_case, surrender_boundary, trace, value
+from gmxb.cases.studies import load_study
 from gmxb.cli import main
-from gmxb.sweep import load_study
 
 GMAB = {"kind": "gmxb", "premium": 100, "term": 5, "accumulation": {"base": "money_back"}, "guarantee_fee": 0.02}
 GLWB = {"kind": "glwb", "ratchet": "step_up", "withdrawal_rate": 0.1, "guarantee_fee": 0.02, "surrender_fee": 0.01}

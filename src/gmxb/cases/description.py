@@ -4,7 +4,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel
 
-from gmxb.case import Case
+from gmxb.cases.case import Case
 from gmxb.contracts.contract import Contract
 from gmxb.contracts.glwb import Glwb
 from gmxb.markets.given import GivenScenarios

@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from gmxb.cases.workings.cash_flows import INCOME, PAYMENTS
 from gmxb.support.drawing import COLOURS, DASHES, legend_below, panels
-from gmxb.workings.cash_flows import INCOME, PAYMENTS
 
 _LEAST_IN_FORCE = 1e-3  # later dates are left out
 _YEARS = "years from today"

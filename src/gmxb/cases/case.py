@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from gmxb.behaviour.kinds import AnyBehaviour
+from gmxb.cases.risk_and_book import BookSettings, RiskSettings
 from gmxb.contracts.contract import Contract, DatedContract
 from gmxb.contracts.in_force import InForce
 from gmxb.contracts.kinds import AnyContract
@@ -18,7 +19,6 @@ from gmxb.markets.kinds import AnyMarket
 from gmxb.mortality.basis import Insured, Mortality, NoMortality
 from gmxb.mortality.cohort import of_a_policy, of_last_survivor, of_lives
 from gmxb.readers.yaml_files import read_yaml
-from gmxb.requests import BookSettings, RiskSettings
 from gmxb.support.arrays import Array
 from gmxb.support.schema import FormatVersion, Parameters, Seed, whole
 from gmxb.support.slips import validate

@@ -8,8 +8,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from gmxb.case import Case
-from gmxb.catalogue import build_engine, choose_offer
+from gmxb.cases.case import Case
+from gmxb.cases.description import martingale_test, notes_on, understood, warnings_about
+from gmxb.cases.engine_choice import build_engine, choose_engine
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.fair_price import fair_price
@@ -19,7 +20,6 @@ from gmxb.errors import ConvergenceError, InputError
 from gmxb.estimate import Estimate
 from gmxb.mortality.basis import describe
 from gmxb.mortality.cohort import tables_read
-from gmxb.summary import martingale_test, notes_on, understood, warnings_about
 from gmxb.support.arrays import Array
 
 
@@ -60,13 +60,13 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
     Raises InputError if the case cannot be valued, and ConvergenceError if a method fails.
     """
     require_a_case(case)
-    offer, q, contract = choose_offer(case), case.death_probabilities(), case.contract_today
-    engine = build_engine(offer, case, q)
+    option, q, contract = choose_engine(case), case.death_probabilities(), case.contract_today
+    engine = build_engine(option, case, q)
     restricted = isinstance(contract, ContinuousGmwb) and case.behaviour.kind == "optimal" and contract.restriction
     valuation = partial(
         Valuation,
         case.solve,
-        engine=offer.name,
+        engine=option.name,
         method=engine.method if case.market.is_a_model else "Monte Carlo on the given scenarios",
         mortality=describe(case.mortality),
         notes=[restricted] if restricted else notes_on(case.market),

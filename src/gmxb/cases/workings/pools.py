@@ -6,8 +6,8 @@ import numpy as np
 
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.behaviour.withdrawals import StateDependent
-from gmxb.case import Case
-from gmxb.catalogue import choose_offer
+from gmxb.cases.case import Case
+from gmxb.cases.engine_choice import choose_engine
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.continuous_gmwb.on_dates import GmwbOnDates
@@ -21,7 +21,7 @@ from gmxb.support.arrays import Amount, Array
 
 def dated_contract(case: Case, what: str) -> DatedContract:
     """Today's; a static continuous_gmwb is put on weekly dates. Raises InputError if the case cannot be followed."""
-    choose_offer(case)
+    choose_engine(case)
     contract = case.contract_today
     if isinstance(contract, ContinuousGmwb) and not case.behaviour.is_optimal:
         return GmwbOnDates.of(contract)

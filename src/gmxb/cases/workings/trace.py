@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from gmxb.case import Case
+from gmxb.cases.case import Case
+from gmxb.cases.valuation import at_its_price
+from gmxb.cases.workings.pools import dated_contract, groups_of
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.errors import InputError
 from gmxb.support.arrays import Amount
-from gmxb.valuation import at_its_price
-from gmxb.workings.pools import dated_contract, groups_of
 
 
 def _number(amount: Amount) -> float:

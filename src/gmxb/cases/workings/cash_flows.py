@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from gmxb.case import Case
+from gmxb.cases.case import Case
+from gmxb.cases.valuation import at_its_price
+from gmxb.cases.workings.pools import dated_contract, groups_of
 from gmxb.engines.ledger import Entry
 from gmxb.support import progress
 from gmxb.support.arrays import Amount, Array
-from gmxb.valuation import at_its_price
-from gmxb.workings.pools import dated_contract, groups_of
 
 PAYMENTS = ("death_payments", "withdrawal_payments", "surrender_payments", "maturity_payments")
 INCOME = ("guarantee_charges", "surrender_fees")

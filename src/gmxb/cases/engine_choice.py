@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gmxb.behaviour.behaviour import Behaviour
-from gmxb.case import Case
+from gmxb.cases.case import Case
 from gmxb.contracts.contract import DatedContract
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.contracts.space import Space
@@ -30,7 +30,7 @@ _YEARS_TRIED = 60  # of a lifelong contract
 
 
 @dataclass(frozen=True)
-class Offer:
+class EngineOption:
     """An engine, and what it needs of a case: each condition by its words."""
 
     name: str
@@ -76,7 +76,7 @@ def _suits_a_grid(case: Case, behaviour: Behaviour) -> bool:
 
 
 DATED = (
-    Offer(
+    EngineOption(
         "grid",
         Grid,
         {
@@ -89,12 +89,12 @@ DATED = (
             "a state that the rate does not move, and a behaviour that goes by ratios": _every_group(_suits_a_grid),
         },
     ),
-    Offer(
+    EngineOption(
         "monte_carlo",
         Paths,
         {"a behaviour that consults no value": _every_group(lambda _, behaviour: behaviour.consults is None)},
     ),
-    Offer(
+    EngineOption(
         "least_squares",
         LeastSquares,
         {
@@ -116,7 +116,7 @@ _CONTINUOUS: dict[str, Condition] = {
 
 
 @cache
-def _continuous_gmwb_offers() -> tuple[Offer, ...]:
+def _continuous_gmwb_options() -> tuple[EngineOption, ...]:
     """Its solvers need parts of SciPy that are slow to import."""
     from gmxb.engines.continuous_gmwb.free_boundary import GmwbFreeBoundary
     from gmxb.engines.continuous_gmwb.pde import GmwbPde
@@ -124,11 +124,11 @@ def _continuous_gmwb_offers() -> tuple[Offer, ...]:
 
     without_a_term: dict[str, Condition] = {"no term": lambda case: not dict(case.contract)["term"]}
     return (
-        Offer("pde", GmwbPde, _CONTINUOUS | _STATIC),
-        Offer("pde", GmwbFreeBoundary, _CONTINUOUS | _OPTIMAL),
-        Offer("grid", GmwbDatesLimit, _CONTINUOUS),
-        Offer("grid", GmwbDates, _ON_DATES),
-        Offer("monte_carlo", GmwbAsian, _CONTINUOUS | _STATIC | without_a_term),
+        EngineOption("pde", GmwbPde, _CONTINUOUS | _STATIC),
+        EngineOption("pde", GmwbFreeBoundary, _CONTINUOUS | _OPTIMAL),
+        EngineOption("grid", GmwbDatesLimit, _CONTINUOUS),
+        EngineOption("grid", GmwbDates, _ON_DATES),
+        EngineOption("monte_carlo", GmwbAsian, _CONTINUOUS | _STATIC | without_a_term),
     )
 
 
@@ -166,41 +166,41 @@ def _preferred(case: Case) -> tuple[str, ...]:
     return ("monte_carlo",) if is_easy or isinstance(case.market.rate, HullWhite) else ()
 
 
-def choose_offer(case: Case) -> Offer:
+def choose_engine(case: Case) -> EngineOption:
     """Raises InputError with the reason if no engine, or not the one named, can value the case."""
-    offers: tuple[Offer, ...] = DATED
+    options: tuple[EngineOption, ...] = DATED
     if isinstance(case.contract, ContinuousGmwb):
         _check_continuous_gmwb(case, case.contract)
-        offers = _continuous_gmwb_offers()
-    able = [offer for offer in offers if not offer.lacks(case)]
+        options = _continuous_gmwb_options()
+    able = [option for option in options if not option.lacks(case)]
     if not able:
-        needs = "; ".join(f"{offer.name} needs {offer.lacks(case)}" for offer in offers)
+        needs = "; ".join(f"{option.name} needs {option.lacks(case)}" for option in options)
         raise InputError(f"behaviour: no engine can value this case; {needs}")
     if case.engine == "auto":
         preferred = _preferred(case)
-        return min(able, key=lambda offer: offer.name not in preferred)
-    for offer in able:
-        if offer.name == case.engine:
-            return offer
-    lacking = [f"needs {offer.lacks(case)}" for offer in offers if offer.name == case.engine]
+        return min(able, key=lambda option: option.name not in preferred)
+    for option in able:
+        if option.name == case.engine:
+            return option
+    lacking = [f"needs {option.lacks(case)}" for option in options if option.name == case.engine]
     reason = lacking[0] if lacking else f"cannot value a {case.contract.kind}"
-    raise InputError(f"engine: {case.engine} {reason}; use {' or '.join(offer.name for offer in able)}")
+    raise InputError(f"engine: {case.engine} {reason}; use {' or '.join(option.name for option in able)}")
 
 
 def can_value(case: Case, engine: str) -> bool:
     """Of a dated contract."""
-    return any(offer.name == engine and not offer.lacks(case) for offer in DATED)
+    return any(option.name == engine and not option.lacks(case) for option in DATED)
 
 
-def build_engine(offer: Offer, case: Case, q: Array) -> Engine[Any]:
-    sampling = (case.paths, case.seed) if issubclass(offer.engine, SamplingEngine) else ()
-    groups = [(share, offer.engine(case.market, own, q, *sampling)) for share, own in case.behaviour.mixture]
+def build_engine(option: EngineOption, case: Case, q: Array) -> Engine[Any]:
+    sampling = (case.paths, case.seed) if issubclass(option.engine, SamplingEngine) else ()
+    groups = [(share, option.engine(case.market, own, q, *sampling)) for share, own in case.behaviour.mixture]
     return groups[0][1] if len(groups) == 1 else Mixture(case.behaviour, groups)
 
 
 def combinations_table() -> str:
     """The catalogue as a Markdown table."""
     lines = ["| Contracts | Engine | Needs |", "|---|---|---|"]
-    for contracts, offers in (("All but the next", DATED), ("`continuous_gmwb`", _continuous_gmwb_offers())):
-        lines += [f"| {contracts} | `{offer.name}` | {'; '.join(offer.needs)} |" for offer in offers]
+    for contracts, options in (("All but the next", DATED), ("`continuous_gmwb`", _continuous_gmwb_options())):
+        lines += [f"| {contracts} | `{option.name}` | {'; '.join(option.needs)} |" for option in options]
     return "\n".join(lines)
