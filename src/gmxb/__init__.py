@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gmxb.books.result import Book
     from gmxb.books.run import value_book
-    from gmxb.capital.loss import Risk, assess_risk
     from gmxb.cases.case import Case, load_case
     from gmxb.cases.valuation import Valuation, optimal_strategy, value
     from gmxb.cases.workings.boundary import surrender_boundary
@@ -14,6 +13,7 @@ if TYPE_CHECKING:
     from gmxb.cases.workings.trace import trace
     from gmxb.errors import ConvergenceError, GmxbError, InputError
     from gmxb.estimate import Estimate
+    from gmxb.risk.loss import Risk, assess_risk
 
 __version__ = "0.1.0"
 __all__ = [
@@ -43,7 +43,7 @@ _MODULES = (
     "cases.workings.cash_flows",
     "cases.workings.trace",
     "cases.workings.boundary",
-    "capital.loss",
+    "risk.loss",
     "books.run",
 )
 

@@ -8,11 +8,11 @@ import numpy as np
 from gmxb.books.checking import Checked
 from gmxb.books.totals import Totals
 from gmxb.books.valuing import Valuer
-from gmxb.capital.measures import measures_of
 from gmxb.cases.description import martingale_test, notes_on, table_in_words
 from gmxb.engines.engine import PARTS
 from gmxb.estimate import Estimate, mean_of
 from gmxb.mortality.cohort import tables_read
+from gmxb.risk.loss_measures import measures_of
 from gmxb.support.arrays import Array
 
 if TYPE_CHECKING:

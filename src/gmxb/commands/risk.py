@@ -3,8 +3,8 @@
 import argparse
 import json
 
-from gmxb.capital.loss import Risk, assess_risk
 from gmxb.commands.common import check_outputs, digits_for, labelled, read_case, save, table, warn, working_on
+from gmxb.risk.loss import Risk, assess_risk
 
 
 def describe_risk(risk: Risk, premium: float) -> str:
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
     warn(arguments.case, risk.warnings)
     print(json.dumps(risk.as_dict(), indent=1) if arguments.json else describe_risk(risk, case.contract.premium))
     if arguments.plot:
-        from gmxb.capital.output import plot_losses
+        from gmxb.risk.loss_output import plot_losses
         from gmxb.support.drawing import png
 
         save(arguments.plot, png(plot_losses(risk)))

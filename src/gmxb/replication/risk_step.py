@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-from gmxb.capital.loss import assess_risk
-from gmxb.capital.output import plot_losses, rows_of
 from gmxb.cases.case import Case
 from gmxb.errors import GmxbError
+from gmxb.risk.loss import assess_risk
+from gmxb.risk.loss_output import plot_losses, rows_of
 from gmxb.support.drawing import png
 from gmxb.support.files import csv_text
 from gmxb.support.slips import validate

@@ -1,1 +1,1 @@
-"""Greeks, hedge simulation and risk measures."""
+"""The loss distribution of a contract: values along paths, the hedge, and risk measures."""

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from gmxb.capital.loss import Risk
+from gmxb.risk.loss import Risk
 from gmxb.support.drawing import COLOURS, DASHES, legend_below, panels
 
 _BINS = 80

@@ -7,8 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gmxb.behaviour.behaviour import Behaviour
-from gmxb.capital.marking import Marking
-from gmxb.capital.measures import effectiveness, measures_of
 from gmxb.cases.case import Case
 from gmxb.cases.description import listed
 from gmxb.cases.risk_and_book import RiskSettings
@@ -22,7 +20,9 @@ from gmxb.estimate import Estimate
 from gmxb.markets.scenarios import REAL_WORLD_STREAM, Scenarios
 from gmxb.risk.hedge import Hedge
 from gmxb.risk.instruments import Programme
+from gmxb.risk.loss_measures import effectiveness, measures_of
 from gmxb.risk.marks import AnyMarks
+from gmxb.risk.marks_choice import Marking
 from gmxb.risk.trading import TradingDates
 from gmxb.support import progress
 from gmxb.support.arrays import Array

@@ -1,1 +1,0 @@
-"""The loss distribution of one contract, with and without a hedge."""
