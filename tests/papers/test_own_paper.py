@@ -9,13 +9,13 @@ from project import Project
 from support import ROOT
 
 from gmxb import InputError
+from gmxb.comparison.published import read_published
 from gmxb.papers.sweeps.cells import value_cells
 from gmxb.replication.chapter import write_chapter
 from gmxb.replication.pipeline import Pipeline
-from gmxb.replication.published import read_published
 from gmxb.replication.run import carry_out
-from gmxb.report.document import read_csv
 from gmxb.scaffold import write_workflow
+from gmxb.support.files import read_csv
 from gmxb.support.results import Results
 
 PAGE = (ROOT / "docs/own-paper.md").read_text()

@@ -10,12 +10,12 @@ import pytest
 from support import ROOT
 
 from gmxb import Estimate, InputError
+from gmxb.comparison.baseline import read_baseline
 from gmxb.papers.conclusions import Comparison, conclude, verdict_on
+from gmxb.papers.registry import PAPERS
 from gmxb.replication.article.numbers import MISSING, Number
 from gmxb.replication.article.papers import Conclusion
 from gmxb.replication.article.prose import WITHDRAWN, Prose, typed_numbers
-from gmxb.replication.baseline import read_baseline
-from gmxb.replication.config import PAPERS
 from gmxb.replication.pipeline import Pipeline
 from gmxb.replication.tables import write_inputs
 from gmxb.report.document import Grid, cells

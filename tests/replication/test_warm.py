@@ -42,7 +42,7 @@ def test_a_job_gives_the_same_with_it_and_without(server, tmp_path):
 
 
 def test_a_failure_reaches_the_jobs_own_log(server, tmp_path):
-    done = run(Job("gather", (), "gmxb.replication.gate:gather", {"papers": ["none"]}, ()), tmp_path)
+    done = run(Job("gather", (), "gmxb.comparison.gate:gather", {"papers": ["none"]}, ()), tmp_path)
     assert done.returncode == 1 and "none/comparison.csv" in done.stderr
 
 

@@ -4,12 +4,12 @@ import re
 from pathlib import Path
 from typing import Any
 
+from gmxb.comparison.published import Discrepancy, PublishedCell, read_discrepancies, read_published
+from gmxb.comparison.verdicts import COLUMNS, Verdict, judge
 from gmxb.papers.outline import Outline
 from gmxb.replication import candour
 from gmxb.replication.contents import CHAPTER, Chapter, Explanation
 from gmxb.replication.layout import Layout, inputs_grid, origin_of
-from gmxb.replication.published import Discrepancy, PublishedCell, read_discrepancies, read_published
-from gmxb.replication.verdicts import COLUMNS, Verdict, judge
 from gmxb.report.document import Exhibit, drawn
 from gmxb.support.files import csv_text
 from gmxb.support.results import Results

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any
 
 import yaml
 from pydantic import AfterValidator, BeforeValidator
@@ -14,15 +14,12 @@ from gmxb.errors import InputError
 from gmxb.mortality.basis import Dav2004R, Mortality
 from gmxb.mortality.cohort import death_probabilities
 from gmxb.papers.outline import Outline
+from gmxb.papers.registry import CONFIG, PAPERS, paper_config_path
 from gmxb.papers.sweeps.names import check_key
 from gmxb.readers.text_files import read_text
 from gmxb.readers.yaml_files import read_setting, read_yaml
 from gmxb.support.schema import FormatVersion, Parameters, Seed, UserPath, suggest
 from gmxb.support.slips import validate
-
-PaperName = Literal["bauer2008", "milevsky2004", "kling2014", "kling2017", "ruez2016"]
-PAPERS: tuple[PaperName, ...] = get_args(PaperName)
-CONFIG = Path("config")
 
 
 def _listed(raw: Any) -> Any:
@@ -140,10 +137,6 @@ class Paper:
     def has_mortality(self) -> bool:
         """Whether the config's applies. In a paper of sweeps each case names its own."""
         return hasattr(self.settings, "insured")
-
-
-def paper_config_path(name: str) -> Path:
-    return CONFIG / "papers" / f"{name}.yaml"
 
 
 def load_paper(name: str, config: Config, written: dict[str, Any], source: str, kind: Any = None) -> Paper:

@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from statistics import fmean
 
+from gmxb.comparison.published import PublishedCell
+from gmxb.comparison.verdicts import Verdict, signed_misses
 from gmxb.papers.conclusions import OUTCOMES, verdict_on
 from gmxb.papers.outline import Evidence, Inputs, Table
-from gmxb.replication.published import PublishedCell
-from gmxb.replication.verdicts import Verdict, signed_misses
 from gmxb.report.document import Cell, Grid, cells, estimate_text, number_text, spanning
 from gmxb.report.latex import latex_table
 from gmxb.support.files import csv_text

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from gmxb.errors import GmxbError
+from gmxb.papers.registry import CONFIG
 from gmxb.readers.yaml_files import read_yaml
-from gmxb.replication.config import CONFIG
 from gmxb.replication.jobs import read_receipt
 from gmxb.replication.pipeline import Pipeline
 

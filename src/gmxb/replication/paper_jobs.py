@@ -6,16 +6,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from gmxb.comparison.published import published_files, register_path
 from gmxb.errors import InputError
 from gmxb.mortality.basis import describe
 from gmxb.papers.outline import Figure, Inputs, Stage, Table
-from gmxb.replication.config import CONFIG, Config, Paper
+from gmxb.papers.registry import CONFIG
+from gmxb.replication.config import Config, Paper
 from gmxb.replication.jobs import Job, checksum
-from gmxb.replication.published import published_files, register_path
 from gmxb.support.files import files_named_in
 from gmxb.support.results import Coordinate
-
-HERE = "gmxb.replication"
 
 
 def _table_files(stem: str) -> tuple[str, ...]:
@@ -62,7 +61,7 @@ class PaperJobs:
         return Job(
             "table",
             (self.name, table.name),
-            f"{HERE}.tables:write_table",
+            "gmxb.replication.tables:write_table",
             self._verdict_arguments | {"table": table, "labels": self.outline.labels},
             _table_files(own),
             self.feeding(table.name, {}),
@@ -71,14 +70,16 @@ class PaperJobs:
 
     def _inputs(self, inputs: Inputs) -> Job:
         own, arguments = f"{self.name}/{inputs.name}", {"paper": self.name, "inputs": inputs}
-        return Job("table", (self.name, inputs.name), f"{HERE}.tables:write_inputs", arguments, _table_files(own))
+        return Job(
+            "table", (self.name, inputs.name), "gmxb.replication.tables:write_inputs", arguments, _table_files(own)
+        )
 
     def _figure(self, figure: Figure) -> Job:
         stem = f"{self.name}/{figure.name}"
         return Job(
             "figure",
             (self.name, figure.name),
-            f"{HERE}.figures:draw_figure",
+            "gmxb.replication.figures:draw_figure",
             {"paper": self.name, "figure": replace(figure, caption=""), "stem": stem},
             (f"{stem}.png", f"{stem}.csv", f"{stem}.svg"),
             self.feeding(figure.series, figure.where),
@@ -115,7 +116,7 @@ class PaperJobs:
         return Job(
             "chapter",
             (self.name,),
-            f"{HERE}.chapter:write_chapter",
+            "gmxb.replication.chapter:write_chapter",
             self._verdict_arguments | content,
             (f"{self.name}/comparison.csv", f"{self.name}/chapter.json"),
             tuple(self.stages.values()),
@@ -138,7 +139,7 @@ class PaperJobs:
         return Job(
             "notebook",
             (self.name,),
-            f"{HERE}.notebook:execute_notebook",
+            "gmxb.replication.notebook:execute_notebook",
             {"paper": self.name, "source": str(source), "parameters": self.outline.parameters},
             (f"{self.name}/notebook.ipynb", f"{self.name}/notebook.html"),
             (self.chapter, *self.tables.values(), *self.figures.values()),
@@ -172,7 +173,7 @@ class PaperJobs:
         return Job(
             "check_paper",
             (self.name,),
-            f"{HERE}.check:check_paper",
+            "gmxb.comparison.check:check_paper",
             self._baseline_arguments | {"evidence": evidence},
             (f"check/{self.name}.csv", f"check/{self.name}.json"),
             tuple(self.stages[stage.name] for stage in self.results_stages),
@@ -184,7 +185,7 @@ class PaperJobs:
         return Job(
             "regression",
             (self.name,),
-            f"{HERE}.regression:check_baseline",
+            "gmxb.comparison.regression:check_baseline",
             self._baseline_arguments,
             (f"{self.name}/regression.csv", f"{self.name}/regression.json"),
             tuple(self.stages.values()),
@@ -196,7 +197,7 @@ class PaperJobs:
         return Job(
             "accept",
             (self.name,),
-            f"{HERE}.baseline:accept_baseline",
+            "gmxb.comparison.baseline:accept_baseline",
             self._baseline_arguments,
             (f"{self.name}/accepted.txt",),
             tuple(self.stages.values()),

@@ -8,16 +8,17 @@ from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import Any
 
+from gmxb.comparison.published import check_register, check_swept
 from gmxb.errors import InputError
 from gmxb.mortality.basis import describe
+from gmxb.papers.registry import CONFIG, PAPERS, paper_config_path
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.replication.article.sources import article_files
 from gmxb.replication.book_jobs import BookJobs, risk_job
-from gmxb.replication.config import CONFIG, PAPERS, checked_config, load_paper, paper_config_path, written_config
+from gmxb.replication.config import checked_config, load_paper, written_config
 from gmxb.replication.jobs import Job
-from gmxb.replication.paper_jobs import HERE, PaperJobs
+from gmxb.replication.paper_jobs import PaperJobs
 from gmxb.replication.provenance import provenance
-from gmxb.replication.published import check_register, check_swept
 from gmxb.replication.study_jobs import StudyJobs, files_in, study_files
 from gmxb.replication.what_if import WhatIfJobs, of_another_change
 from gmxb.report.folder import PAGES, check_not_the_users
@@ -122,7 +123,7 @@ class Pipeline:
 
     def _gather(self) -> Job:
         outputs = ("comparison.csv", "regression.csv")
-        return Job("gather", (), f"{HERE}.gate:gather", {"papers": self.papers}, outputs, self._checks())
+        return Job("gather", (), "gmxb.comparison.gate:gather", {"papers": self.papers}, outputs, self._checks())
 
     def mortality(self, names: list[str]) -> str:
         """Every basis in these papers. The config's does not apply to a paper of sweeps."""
@@ -143,14 +144,14 @@ class Pipeline:
         needs = (self.gather(), *shown, *map(self.summary, study_files()))
         own, shipped = article_files()
         content["shipped"] = {name: digest(path) for name, path in shipped.items()}
-        function = f"{HERE}.article.writing:write_report"
+        function = "gmxb.replication.article.writing:write_report"
         return Job("write_report", (), function, content, PAGES, needs, tuple(own.values()))
 
     def _gate(self) -> Job:
         """It comes last, so that a failing run still leaves a report of what failed."""
         arguments = {"papers": self.papers, "skip": self.config.skip_gate}
         needs = (self.gather(), *self._checks(), self.write_report())
-        return Job("gate", (), f"{HERE}.gate:gate", arguments, ("gate.txt",), needs)
+        return Job("gate", (), "gmxb.comparison.gate:gate", arguments, ("gate.txt",), needs)
 
     # The names that users ask for.
 

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from gmxb.replication.check import outcome
-from gmxb.replication.gate import summary
+from gmxb.comparison.check import outcome
+from gmxb.comparison.gate import summary
 from gmxb.replication.jobs import Job, receipt_holds, receipt_path
 from gmxb.replication.pipeline import Pipeline
 from gmxb.replication.reasons import in_words, reasons_to_run

@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 
 from gmxb.errors import InputError
-from gmxb.replication.config import CONFIG
+from gmxb.papers.registry import CONFIG
 from gmxb.replication.jobs import Job, checksum
 from gmxb.replication.names import plain_name
 

@@ -3,10 +3,10 @@
 import math
 from pathlib import Path
 
+from gmxb.comparison.published import read_discrepancies, read_published
+from gmxb.comparison.verdicts import Verdict, judge
 from gmxb.papers.outline import Inputs, Table
 from gmxb.replication.layout import Layout, computed_values, inputs_grid, whole_values
-from gmxb.replication.published import read_discrepancies, read_published
-from gmxb.replication.verdicts import Verdict, judge
 from gmxb.report.document import Grid
 from gmxb.report.latex import latex_table, warn_of_scripts
 from gmxb.report.text import text_table

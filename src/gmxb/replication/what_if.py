@@ -9,10 +9,11 @@ from typing import Any
 
 from gmxb.errors import InputError
 from gmxb.papers.outline import Stage
+from gmxb.papers.registry import CONFIG, paper_config_path
 from gmxb.readers.yaml_files import read_yaml
-from gmxb.replication.config import CONFIG, Config, Paper, load_paper, paper_config_path
+from gmxb.replication.config import Config, Paper, load_paper
 from gmxb.replication.jobs import Job
-from gmxb.replication.paper_jobs import HERE, PaperJobs
+from gmxb.replication.paper_jobs import PaperJobs
 from gmxb.replication.what_if_changes import Changes, folder_name, read_changes, swept_key, values_of
 from gmxb.support.overrides import overridden
 from gmxb.support.schema import Parameters
@@ -141,7 +142,7 @@ class WhatIfJobs:
         return Job(
             f"what_if_{kind}",
             (self.key, self.name, name),
-            f"{HERE}.what_if_{kind}s:{function}",
+            f"gmxb.replication.what_if_{kind}s:{function}",
             {"paper": self.name, "change": self.change, "stem": stem} | arguments,
             tuple(stem + ending for ending in endings),
             tuple(dict.fromkeys(stage for of_a_run in stages for stage in of_a_run)),

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from gmxb.comparison.published import read_published
 from gmxb.estimate import Estimate
 from gmxb.papers.outline import Inputs, Table
 from gmxb.replication.layout import Layout, inputs_grid, place_in, with_units
-from gmxb.replication.published import read_published
 from gmxb.replication.tables import input_rows
 from gmxb.report.document import Cell, Grid, cells, number_text
 from gmxb.report.latex import latex_table

@@ -1,11 +1,9 @@
 """The blocks that the report is made of. Their text is plain: each renderer escapes it for its own format."""
 
-import csv
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
-from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -108,8 +106,3 @@ def estimate_text(estimate: Estimate, digits: int) -> str:
     digits = min(digits, 2) if abs(estimate.value) >= 10_000 else digits
     error = f" ± {estimate.error:.{digits}f}" if round(estimate.error, digits) else ""
     return number_text(estimate.value, digits) + error
-
-
-def read_csv(path: Path) -> list[dict[str, str]]:
-    with path.open(newline="", encoding="utf-8") as file:
-        return list(csv.DictReader(file))

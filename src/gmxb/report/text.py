@@ -1,8 +1,7 @@
 """Tables as plain text, for the terminal."""
 
 from gmxb.report.document import Cell, Grid, full_caption
-
-_GAP = "  "
+from gmxb.support.columns import aligned
 
 
 def _text(cell: Cell) -> str:
@@ -15,12 +14,4 @@ def text_table(grid: Grid) -> str:
         return [text for cell in row for text in (_text(cell), *[""] * (cell.span - 1))]
 
     rows = [by_column(row) for row in (*grid.header, *grid.rows)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        _GAP.join(
-            text.ljust(width) if index in grid.words else text.rjust(width)
-            for index, (text, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    ]
-    return "\n".join([full_caption(grid), *lines, grid.note])
+    return "\n".join([full_caption(grid), *aligned(rows, grid.words), grid.note])

@@ -100,6 +100,12 @@ def inert(value: object) -> object:
     return f"'{value}" if formula and not re.fullmatch(r"[+-][\d.]+(e[+-]?\d+)?\s*(%|bp)?", str(value)) else value
 
 
+def read_csv(path: Path) -> list[dict[str, str]]:
+    """Read a CSV file that gmxb wrote itself."""
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
 def csv_text(rows: Iterable[Iterable[object]], *, verbatim: bool = False) -> str:
     """`verbatim` is for files that must be read back exactly."""
     buffer = io.StringIO()

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from gmxb.comparison.gate import LISTED, Score
+from gmxb.comparison.verdicts import VERDICTS
 from gmxb.replication.contents import Chapter
-from gmxb.replication.gate import LISTED, Score
-from gmxb.replication.verdicts import VERDICTS
-from gmxb.report.document import Exhibit, Grid, cells, drawn, read_csv
+from gmxb.report.document import Exhibit, Grid, cells, drawn
 from gmxb.report.latex import latex_table
 from gmxb.support.drawing import COLOURS, legend_below, panels, png_and_svg
-from gmxb.support.files import csv_text
+from gmxb.support.files import csv_text, read_csv
 
 LARGEST_SHOWN = 100
 

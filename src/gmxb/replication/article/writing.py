@@ -7,15 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from gmxb.comparison.gate import FALSE_CLAIMS, LISTED, Score, run_label, scores
 from gmxb.errors import InputError
+from gmxb.papers.registry import PAPERS
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.replication.article.overview import Overview
 from gmxb.replication.article.papers import Paper
 from gmxb.replication.article.prose import Prose, absent_paper
 from gmxb.replication.article.sources import ARTICLE, article_files
-from gmxb.replication.config import PAPERS
 from gmxb.replication.contents import Chapter, read_chapter
-from gmxb.replication.gate import FALSE_CLAIMS, LISTED, Score, run_label, scores
 from gmxb.report.document import Block, Exhibit, Grid, Node, Picture
 from gmxb.report.folder import replace_report
 from gmxb.report.html import html_page

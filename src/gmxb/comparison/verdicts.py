@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from gmxb.comparison.published import Discrepancy, PublishedCell
 from gmxb.estimate import Estimate
-from gmxb.replication.published import Discrepancy, PublishedCell
 from gmxb.support.results import Results, estimate_in
 
 VERDICTS = ("reproduced", "explained", "failed")

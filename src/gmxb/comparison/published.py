@@ -11,10 +11,10 @@ from typing import Annotated
 
 from gmxb.errors import InputError
 from gmxb.papers.outline import Table
+from gmxb.papers.registry import PAPERS, paper_config_path
 from gmxb.papers.sweeps.names import plain_label
 from gmxb.readers.text_files import read_records
 from gmxb.readers.yaml_files import read_yaml
-from gmxb.replication.config import PAPERS, paper_config_path
 from gmxb.support.results import label
 from gmxb.support.schema import FormatVersion, Parameters, brief, number, suggest
 from gmxb.support.slips import validate

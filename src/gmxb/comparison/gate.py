@@ -5,11 +5,10 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+from gmxb.comparison.regression import COLUMNS as REGRESSION_COLUMNS
+from gmxb.comparison.verdicts import COLUMNS, VERDICTS
 from gmxb.errors import GmxbError
-from gmxb.replication.regression import COLUMNS as REGRESSION_COLUMNS
-from gmxb.replication.verdicts import COLUMNS, VERDICTS
-from gmxb.report.document import read_csv
-from gmxb.support.files import csv_text
+from gmxb.support.files import csv_text, read_csv
 
 LISTED = 25
 FALSE_CLAIMS = "false_claims.json"  # those in the working folder's own article

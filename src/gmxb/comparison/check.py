@@ -7,9 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gmxb.replication.regression import AWAY, TOWARD, Movement, as_csv, compare, count_numbers
-from gmxb.report.document import Grid, cells
-from gmxb.report.text import text_table
+from gmxb.comparison.regression import AWAY, TOWARD, Movement, as_csv, compare, count_numbers
+from gmxb.support.columns import aligned
 from gmxb.support.results import Results, Scope
 
 MOST_CELLS_LISTED = 12
@@ -83,17 +82,17 @@ def _size(size: float) -> str:
     return "-" if not size else f"{size:.2g}" if size < 10 else f"{size:,.0f}"
 
 
-def _grid(tables: list[TableChange]) -> Grid:
-    header = [
-        cells(["", "", "", "", "Largest", "Largest in", "Toward", "Away", "Left their"]),
-        cells(["Table", "Moved", "New", "Gone", "in errors", "tolerances", "the paper", "from it", "tolerance"]),
+def _table_lines(tables: list[TableChange]) -> list[str]:
+    rows = [
+        ["", "", "", "", "Largest", "Largest in", "Toward", "Away", "Left their"],
+        ["Table", "Moved", "New", "Gone", "in errors", "tolerances", "the paper", "from it", "tolerance"],
     ]
-    rows = []
     for table in tables:
         counts = (f"{table.moved} of {table.numbers}", table.appeared, table.vanished)
         sizes = (_size(table.in_errors), _size(table.in_tolerances))
-        rows.append(cells([table.name, *counts, *sizes, table.toward, table.away, len(table.left_tolerance)]))
-    return Grid("", header, rows)
+        directions = (table.toward, table.away, len(table.left_tolerance))
+        rows.append([table.name, *map(str, (*counts, *sizes, *directions))])
+    return aligned(rows)
 
 
 def _notes(statuses: dict[str, dict[str, Any]]) -> list[str]:
@@ -120,7 +119,7 @@ def outcome(results: Path, papers: list[str]) -> str:
         return "\n".join([*_notes(statuses), verdict])
     tables = [TableChange(*table) for status in statuses.values() for table in status["tables"]]
     tables.sort(key=lambda table: table.severity, reverse=True)
-    lines = [text_table(_grid(tables)).strip("\n")]
+    lines = _table_lines(tables)
     if left := [cell for table in tables for cell in table.left_tolerance]:
         lines += ["Published cells that left their tolerance:", *(f"  {cell}" for cell in left[:MOST_CELLS_LISTED])]
         lines += [f"  ... and {len(left) - MOST_CELLS_LISTED} more"] if left[MOST_CELLS_LISTED:] else []

@@ -12,8 +12,7 @@ from typing import Any
 
 from gmxb.errors import InputError
 from gmxb.readers.text_files import read_text
-from gmxb.report.document import read_csv
-from gmxb.support.files import csv_text, write_atomically
+from gmxb.support.files import csv_text, read_csv, write_atomically
 from gmxb.support.results import ERROR, Results, Series
 
 FORMAT = 1

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gmxb.replication.baseline import METHODS, holds, read_baseline, tolerance
-from gmxb.replication.published import PublishedCell, read_published
+from gmxb.comparison.baseline import METHODS, holds, read_baseline, tolerance
+from gmxb.comparison.published import PublishedCell, read_published
 from gmxb.support.files import csv_text
 from gmxb.support.results import ERROR, Results, Scope
 

@@ -7,12 +7,12 @@ import pytest
 from support import ROOT
 
 from gmxb import Estimate, GmxbError
-from gmxb.replication.baseline import accept_baseline, read_baseline, tolerance
-from gmxb.replication.config import PAPERS
-from gmxb.replication.gate import FALSE_CLAIMS, gate, gather
-from gmxb.replication.published import Discrepancy, PublishedCell, read_discrepancies, read_published
-from gmxb.replication.regression import check_baseline
-from gmxb.replication.verdicts import COLUMNS, judge
+from gmxb.comparison.baseline import accept_baseline, read_baseline, tolerance
+from gmxb.comparison.gate import FALSE_CLAIMS, gate, gather
+from gmxb.comparison.published import Discrepancy, PublishedCell, read_discrepancies, read_published
+from gmxb.comparison.regression import check_baseline
+from gmxb.comparison.verdicts import COLUMNS, judge
+from gmxb.papers.registry import PAPERS
 from gmxb.support.files import csv_text
 from gmxb.support.results import Results
 

@@ -7,9 +7,9 @@ import pytest
 from support import ROOT
 
 from gmxb import Estimate
-from gmxb.replication.baseline import accept_baseline
-from gmxb.replication.check import check_paper, outcome
-from gmxb.replication.config import PAPERS
+from gmxb.comparison.baseline import accept_baseline
+from gmxb.comparison.check import check_paper, outcome
+from gmxb.papers.registry import PAPERS
 from gmxb.replication.pipeline import Pipeline
 from gmxb.support.results import Results, Scope
 

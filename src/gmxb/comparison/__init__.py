@@ -1,0 +1,1 @@
+"""Holds computed numbers against the published ones and against the baseline."""
