@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from gmxb.support.package import SHIPPED
 
 if TYPE_CHECKING:
-    from gmxb.replication.reader import PaperResults
+    from gmxb.article.paper_results import PaperResults
 
 __all__ = ["SNAKEFILE", "paper_results"]
 
@@ -14,6 +14,6 @@ SNAKEFILE = str(SHIPPED / "Snakefile")
 
 def paper_results(results: str, paper: str) -> "PaperResults":
     """A paper's settings, numbers and exhibits in a results folder, for a notebook. See docs/article.md."""
-    from gmxb.replication.reader import PaperResults  # loads pandas and IPython, which a Snakefile does not need
+    from gmxb.article.paper_results import PaperResults  # loads pandas and IPython, which a Snakefile does not need
 
     return PaperResults(results, paper)

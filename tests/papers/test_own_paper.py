@@ -9,9 +9,9 @@ from project import Project
 from support import ROOT
 
 from gmxb import InputError
+from gmxb.article.chapter import write_chapter
 from gmxb.comparison.published import read_published
 from gmxb.papers.sweeps.cells import value_cells
-from gmxb.replication.chapter import write_chapter
 from gmxb.replication.pipeline import Pipeline
 from gmxb.replication.run import carry_out
 from gmxb.scaffold import write_workflow

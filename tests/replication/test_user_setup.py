@@ -10,7 +10,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from gmxb.replication.notebook import execute_notebook
+from gmxb.article.notebook import execute_notebook
 from gmxb.support.jit import compiled
 from gmxb.support.package import PACKAGE
 from gmxb.support.rules import larger

@@ -11,9 +11,9 @@ from project import Project
 from support import ROOT
 
 from gmxb import InputError, load_case, value
+from gmxb.article import what_if_figures
+from gmxb.article.figures import drawing_of, series_of
 from gmxb.comparison.baseline import read_baseline
-from gmxb.replication import what_if_figures
-from gmxb.replication.figures import drawing_of, series_of
 from gmxb.replication.pipeline import Pipeline
 from gmxb.replication.run import carry_out
 from gmxb.scaffold import write_workflow

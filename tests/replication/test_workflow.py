@@ -154,7 +154,7 @@ def test_edits_reach_only_what_depends_on_them(project):
     assert changed("config/papers/ruez2016.yaml", "3.25%", "325bp") == set()
     assert changed("src/gmxb/markets/heston.py", "", "# a comment\n") == set()
     assert changed("notebooks/ruez2016.py") == {"notebook_ruez2016"}
-    assert changed("src/gmxb/report/pdf.typ") == changed("article/parts/results.md") == set()
+    assert changed("src/gmxb/article/formats/pdf.typ") == changed("article/parts/results.md") == set()
     assert not any(
         "stage_" in name for name in changed("src/gmxb/papers/kling2014/outline.py", "Fair withdrawal", "Fair")
     )
@@ -177,7 +177,7 @@ def test_a_damaged_file_is_made_again_even_without_snakemakes_records(project):
     ("edit", "message"),
     [
         ((SMALL[0], "0.", "1."), "the results of stage_bauer2008_sensitivities changed while the workflow was running"),
-        (("src/gmxb/replication/layout.py",), "the code of table_bauer2008_table6 changed while"),
+        (("src/gmxb/article/table_layout.py",), "the code of table_bauer2008_table6 changed while"),
         (("config/published/bauer2008/table6.csv", "\n", "\n\n"), "table6.csv changed while"),
     ],
     ids=["input", "code", "data"],

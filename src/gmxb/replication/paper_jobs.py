@@ -61,7 +61,7 @@ class PaperJobs:
         return Job(
             "table",
             (self.name, table.name),
-            "gmxb.replication.tables:write_table",
+            "gmxb.article.tables:write_table",
             self._verdict_arguments | {"table": table, "labels": self.outline.labels},
             _table_files(own),
             self.feeding(table.name, {}),
@@ -70,16 +70,14 @@ class PaperJobs:
 
     def _inputs(self, inputs: Inputs) -> Job:
         own, arguments = f"{self.name}/{inputs.name}", {"paper": self.name, "inputs": inputs}
-        return Job(
-            "table", (self.name, inputs.name), "gmxb.replication.tables:write_inputs", arguments, _table_files(own)
-        )
+        return Job("table", (self.name, inputs.name), "gmxb.article.tables:write_inputs", arguments, _table_files(own))
 
     def _figure(self, figure: Figure) -> Job:
         stem = f"{self.name}/{figure.name}"
         return Job(
             "figure",
             (self.name, figure.name),
-            "gmxb.replication.figures:draw_figure",
+            "gmxb.article.figures:draw_figure",
             {"paper": self.name, "figure": replace(figure, caption=""), "stem": stem},
             (f"{stem}.png", f"{stem}.csv", f"{stem}.svg"),
             self.feeding(figure.series, figure.where),
@@ -116,7 +114,7 @@ class PaperJobs:
         return Job(
             "chapter",
             (self.name,),
-            "gmxb.replication.chapter:write_chapter",
+            "gmxb.article.chapter:write_chapter",
             self._verdict_arguments | content,
             (f"{self.name}/comparison.csv", f"{self.name}/chapter.json"),
             tuple(self.stages.values()),
@@ -139,7 +137,7 @@ class PaperJobs:
         return Job(
             "notebook",
             (self.name,),
-            "gmxb.replication.notebook:execute_notebook",
+            "gmxb.article.notebook:execute_notebook",
             {"paper": self.name, "source": str(source), "parameters": self.outline.parameters},
             (f"{self.name}/notebook.ipynb", f"{self.name}/notebook.html"),
             (self.chapter, *self.tables.values(), *self.figures.values()),

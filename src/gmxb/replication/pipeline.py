@@ -8,12 +8,13 @@ from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import Any
 
+from gmxb.article.report_folder import PAGES, check_not_the_users
+from gmxb.article.source_files import article_files
 from gmxb.comparison.published import check_register, check_swept
 from gmxb.errors import InputError
 from gmxb.mortality.basis import describe
 from gmxb.papers.registry import CONFIG, PAPERS, paper_config_path
 from gmxb.readers.yaml_files import read_yaml
-from gmxb.replication.article.sources import article_files
 from gmxb.replication.book_jobs import BookJobs, risk_job
 from gmxb.replication.config import checked_config, load_paper, written_config
 from gmxb.replication.jobs import Job
@@ -21,7 +22,6 @@ from gmxb.replication.paper_jobs import PaperJobs
 from gmxb.replication.provenance import provenance
 from gmxb.replication.study_jobs import StudyJobs, files_in, study_files
 from gmxb.replication.what_if import WhatIfJobs, of_another_change
-from gmxb.report.folder import PAGES, check_not_the_users
 from gmxb.support.extensions import load_extension
 from gmxb.support.files import digest
 
@@ -144,7 +144,7 @@ class Pipeline:
         needs = (self.gather(), *shown, *map(self.summary, study_files()))
         own, shipped = article_files()
         content["shipped"] = {name: digest(path) for name, path in shipped.items()}
-        function = "gmxb.replication.article.writing:write_report"
+        function = "gmxb.article.writing:write_report"
         return Job("write_report", (), function, content, PAGES, needs, tuple(own.values()))
 
     def _gate(self) -> Job:

@@ -65,7 +65,7 @@ class StudyJobs:
         self.summary = Job(
             "summary",
             (name,),
-            "gmxb.replication.study_summary:summarise_study",
+            "gmxb.article.study_summary:summarise_study",
             content,
             tuple(f"studies/{name}/{file}" for file in ("table.csv", "table.tex", "plot.png", "plot.svg")),
             tuple(self.parts.values()),

@@ -142,7 +142,7 @@ class WhatIfJobs:
         return Job(
             f"what_if_{kind}",
             (self.key, self.name, name),
-            f"gmxb.replication.what_if_{kind}s:{function}",
+            f"gmxb.article.what_if_{kind}s:{function}",
             {"paper": self.name, "change": self.change, "stem": stem} | arguments,
             tuple(stem + ending for ending in endings),
             tuple(dict.fromkeys(stage for of_a_run in stages for stage in of_a_run)),

@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from gmxb.article.chapter_file import CHAPTER, Chapter
+from gmxb.article.formats.document import Exhibit, Grid, cells, drawn, estimate_text
+from gmxb.article.formats.latex import latex_table, warn_of_scripts
 from gmxb.estimate import Estimate
-from gmxb.replication.contents import CHAPTER, Chapter
-from gmxb.report.document import Exhibit, Grid, cells, drawn, estimate_text
-from gmxb.report.latex import latex_table, warn_of_scripts
 from gmxb.support.drawing import curves, legend_below, panels, png_and_svg
 from gmxb.support.files import csv_text
 from gmxb.support.schema import parse_number

@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from gmxb.report.document import Block, Node, full_caption
+from gmxb.article.formats.document import Block, Node, full_caption
 
 _EMPTY_TAGS = ("br", "hr")
 

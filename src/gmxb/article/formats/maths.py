@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
 
+from gmxb.article.formats.document import Node
 from gmxb.errors import InputError
-from gmxb.report.document import Node
 
 # What pdf.typ can set.
 _TAGS = {"mi", "mn", "mo", "mtext", "mspace", "mrow", "mstyle", "mfrac", "msqrt", "mroot", "mtable", "mtr", "mtd"}

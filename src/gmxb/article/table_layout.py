@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from statistics import fmean
 
+from gmxb.article.formats.document import Cell, Grid, cells, estimate_text, number_text, spanning
+from gmxb.article.formats.latex import latex_table
 from gmxb.comparison.published import PublishedCell
 from gmxb.comparison.verdicts import Verdict, signed_misses
 from gmxb.papers.conclusions import OUTCOMES, verdict_on
 from gmxb.papers.outline import Evidence, Inputs, Table
-from gmxb.report.document import Cell, Grid, cells, estimate_text, number_text, spanning
-from gmxb.report.latex import latex_table
 from gmxb.support.files import csv_text
 from gmxb.support.results import Results, Series, estimate_in
 

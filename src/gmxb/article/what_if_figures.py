@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure as Page
 
+from gmxb.article.figures import csv_rows, drawing_of, series_of
 from gmxb.papers.outline import Figure
-from gmxb.replication.figures import csv_rows, drawing_of, series_of
 from gmxb.support.drawing import COLOURS, drawing_in, png_and_svg
 from gmxb.support.files import csv_text
 from gmxb.support.results import Results

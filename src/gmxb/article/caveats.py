@@ -3,10 +3,10 @@
 import re
 from statistics import fmean
 
+from gmxb.article.formats.document import Cell, Grid, cells, estimate_text, number_text
+from gmxb.article.table_layout import Layout, short_name
 from gmxb.comparison.verdicts import Verdict, signed_misses
 from gmxb.papers.outline import Outline
-from gmxb.replication.layout import Layout, short_name
-from gmxb.report.document import Cell, Grid, cells, estimate_text, number_text
 from gmxb.support.results import Results, estimate_in
 
 

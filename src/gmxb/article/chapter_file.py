@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from gmxb.report.document import Exhibit, Grid
+from gmxb.article.formats.document import Exhibit, Grid
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from gmxb.article.chapter_file import Chapter
+from gmxb.article.formats.document import Exhibit, Grid, cells, drawn
+from gmxb.article.formats.latex import latex_table
 from gmxb.comparison.gate import LISTED, Score
 from gmxb.comparison.verdicts import VERDICTS
-from gmxb.replication.contents import Chapter
-from gmxb.report.document import Exhibit, Grid, cells, drawn
-from gmxb.report.latex import latex_table
 from gmxb.support.drawing import COLOURS, legend_below, panels, png_and_svg
 from gmxb.support.files import csv_text, read_csv
 

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from gmxb.article.formats.document import Cell, Grid, cells, number_text
+from gmxb.article.formats.latex import latex_table
+from gmxb.article.formats.text import text_table
+from gmxb.article.table_layout import Layout, inputs_grid, place_in, with_units
+from gmxb.article.tables import input_rows
 from gmxb.comparison.published import read_published
 from gmxb.estimate import Estimate
 from gmxb.papers.outline import Inputs, Table
-from gmxb.replication.layout import Layout, inputs_grid, place_in, with_units
-from gmxb.replication.tables import input_rows
-from gmxb.report.document import Cell, Grid, cells, number_text
-from gmxb.report.latex import latex_table
-from gmxb.report.text import text_table
 from gmxb.support.files import csv_text
 from gmxb.support.results import Results, estimate_in
 

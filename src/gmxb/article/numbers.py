@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NoReturn
 
+from gmxb.article.formats.document import estimate_text, number_text
 from gmxb.errors import InputError
 from gmxb.estimate import Estimate, largest, smallest
 from gmxb.papers.conclusions import exceeds
-from gmxb.report.document import estimate_text, number_text
 
 _SMALL_COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 

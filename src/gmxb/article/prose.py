@@ -16,11 +16,11 @@ from jinja2.parser import Parser
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
+from gmxb.article.formats.markdown import escaped
+from gmxb.article.numbers import FILTERS, MISSING, SUMMARIES, Number
+from gmxb.article.source_files import ARTICLE
 from gmxb.errors import InputError
 from gmxb.readers.text_files import read_text
-from gmxb.replication.article.numbers import FILTERS, MISSING, SUMMARIES, Number
-from gmxb.replication.article.sources import ARTICLE
-from gmxb.report.markdown import escaped
 
 WITHDRAWN = "[A statement stood here that this run does not bear out.]"
 _NOT_PROSE = r"\A---.*?\n---|<!--.*?-->|\{\{.*?\}\}|\{%.*?%\}|\$\$.*?\$\$|\$[^$]*\$|`[^`]*`|\{#.*?\}|\]\(.*?\)"

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from gmxb.article.chapter_file import read_chapter
+from gmxb.article.numbers import MISSING, Number
 from gmxb.comparison.verdicts import COLUMNS, VERDICTS
 from gmxb.errors import InputError
 from gmxb.estimate import Estimate
 from gmxb.papers.conclusions import verdict_on
-from gmxb.replication.article.numbers import MISSING, Number
-from gmxb.replication.contents import read_chapter
 from gmxb.support.files import read_csv
 from gmxb.support.results import Coordinate, Results, Series, estimate_in, label
 from gmxb.support.schema import suggest

@@ -7,9 +7,9 @@ from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from gmxb.article.formats.document import Block, Cell, Grid, Node, Picture
+from gmxb.article.formats.maths import formula_node
 from gmxb.errors import InputError
-from gmxb.report.document import Block, Cell, Grid, Node, Picture
-from gmxb.report.maths import formula_node
 
 _PARSER = MarkdownIt("commonmark", {"html": False, "typographer": True}).enable(["table", "smartquotes"])
 _PARSER.use(dollarmath_plugin, allow_space=False, allow_digits=False)

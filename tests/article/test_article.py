@@ -10,20 +10,20 @@ import pytest
 from support import ROOT
 
 from gmxb import Estimate, InputError
+from gmxb.article.formats.document import Grid, cells
+from gmxb.article.formats.html import html_page
+from gmxb.article.formats.latex import latex_table
+from gmxb.article.formats.markdown import blocks_of
+from gmxb.article.formats.numbering import arranged
+from gmxb.article.formats.pdf import pdf_document
+from gmxb.article.numbers import MISSING, Number
+from gmxb.article.paper_view import Conclusion
+from gmxb.article.prose import WITHDRAWN, Prose, typed_numbers
+from gmxb.article.tables import write_inputs
 from gmxb.comparison.baseline import read_baseline
 from gmxb.papers.conclusions import Comparison, conclude, verdict_on
 from gmxb.papers.registry import PAPERS
-from gmxb.replication.article.numbers import MISSING, Number
-from gmxb.replication.article.papers import Conclusion
-from gmxb.replication.article.prose import WITHDRAWN, Prose, typed_numbers
 from gmxb.replication.pipeline import Pipeline
-from gmxb.replication.tables import write_inputs
-from gmxb.report.document import Grid, cells
-from gmxb.report.html import html_page
-from gmxb.report.latex import latex_table
-from gmxb.report.markdown import blocks_of
-from gmxb.report.numbering import arranged
-from gmxb.report.pdf import pdf_document
 from gmxb.support import fonts
 from gmxb.support.results import Results
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import typst
 from pydantic_core import to_jsonable_python
 
+from gmxb.article.formats.document import Block, Node, Picture, full_caption
 from gmxb.errors import GmxbError
-from gmxb.report.document import Block, Node, Picture, full_caption
 from gmxb.support.files import write_atomically
 from gmxb.support.fonts import fonts_for
 

@@ -7,21 +7,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from gmxb.article.chapter_file import Chapter, read_chapter
+from gmxb.article.formats.document import Block, Exhibit, Grid, Node, Picture
+from gmxb.article.formats.html import html_page
+from gmxb.article.formats.markdown import blocks_of
+from gmxb.article.formats.numbering import arranged
+from gmxb.article.formats.pdf import pdf_document
+from gmxb.article.overview import Overview
+from gmxb.article.paper_view import Paper
+from gmxb.article.prose import Prose, absent_paper
+from gmxb.article.report_folder import replace_report
+from gmxb.article.source_files import ARTICLE, article_files
 from gmxb.comparison.gate import FALSE_CLAIMS, LISTED, Score, run_label, scores
 from gmxb.errors import InputError
 from gmxb.papers.registry import PAPERS
 from gmxb.readers.yaml_files import read_yaml
-from gmxb.replication.article.overview import Overview
-from gmxb.replication.article.papers import Paper
-from gmxb.replication.article.prose import Prose, absent_paper
-from gmxb.replication.article.sources import ARTICLE, article_files
-from gmxb.replication.contents import Chapter, read_chapter
-from gmxb.report.document import Block, Exhibit, Grid, Node, Picture
-from gmxb.report.folder import replace_report
-from gmxb.report.html import html_page
-from gmxb.report.markdown import blocks_of
-from gmxb.report.numbering import arranged
-from gmxb.report.pdf import pdf_document
 from gmxb.support.files import read_bytes
 from gmxb.support.schema import FormatVersion, Parameters
 from gmxb.support.slips import validate

@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from itertools import groupby
 
-from gmxb.report.document import Cell, Grid, full_caption
+from gmxb.article.formats.document import Cell, Grid, full_caption
 
 _LONGEST_UNWRAPPED = 36
 _LONGEST_UNSTACKED = 9  # of a heading over numbers

@@ -3,13 +3,13 @@
 import math
 from pathlib import Path
 
+from gmxb.article.formats.document import Grid
+from gmxb.article.formats.latex import latex_table, warn_of_scripts
+from gmxb.article.formats.text import text_table
+from gmxb.article.table_layout import Layout, computed_values, inputs_grid, whole_values
 from gmxb.comparison.published import read_discrepancies, read_published
 from gmxb.comparison.verdicts import Verdict, judge
 from gmxb.papers.outline import Inputs, Table
-from gmxb.replication.layout import Layout, computed_values, inputs_grid, whole_values
-from gmxb.report.document import Grid
-from gmxb.report.latex import latex_table, warn_of_scripts
-from gmxb.report.text import text_table
 from gmxb.support.files import csv_text
 from gmxb.support.results import Results
 

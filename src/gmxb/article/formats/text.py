@@ -1,6 +1,6 @@
 """Tables as plain text, for the terminal."""
 
-from gmxb.report.document import Cell, Grid, full_caption
+from gmxb.article.formats.document import Cell, Grid, full_caption
 from gmxb.support.columns import aligned
 
 

@@ -4,13 +4,13 @@ import re
 from pathlib import Path
 from typing import Any
 
+from gmxb.article import caveats
+from gmxb.article.chapter_file import CHAPTER, Chapter, Explanation
+from gmxb.article.formats.document import Exhibit, drawn
+from gmxb.article.table_layout import Layout, inputs_grid, origin_of
 from gmxb.comparison.published import Discrepancy, PublishedCell, read_discrepancies, read_published
 from gmxb.comparison.verdicts import COLUMNS, Verdict, judge
 from gmxb.papers.outline import Outline
-from gmxb.replication import candour
-from gmxb.replication.contents import CHAPTER, Chapter, Explanation
-from gmxb.replication.layout import Layout, inputs_grid, origin_of
-from gmxb.report.document import Exhibit, drawn
 from gmxb.support.files import csv_text
 from gmxb.support.results import Results
 
@@ -86,10 +86,10 @@ def write_chapter(
         list(printed),
         explanations,
         overview={
-            "signed_deviations": candour.signed_deviations(outline, verdicts),
-            "choices": candour.choices(outline, earlier, verdicts, layout),
+            "signed_deviations": caveats.signed_deviations(outline, verdicts),
+            "choices": caveats.choices(outline, earlier, verdicts, layout),
         },
-        weak_cells=candour.weak_cells(outline, verdicts),
+        weak_cells=caveats.weak_cells(outline, verdicts),
         readings_against_the_text=sum(choice.is_against_the_text for choice in outline.choices),
         settings=settings,
         parameters=outline.parameters,

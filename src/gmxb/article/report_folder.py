@@ -6,8 +6,8 @@ from pathlib import Path
 
 from gmxb.errors import InputError
 
-PAGES = ("report/index.html", "report/report.pdf")
-_CONTENTS = "report/.contents"  # the files that the last report consisted of
+PAGES = ("article/formats/index.html", "article/formats/report.pdf")
+_CONTENTS = "article/formats/.contents"  # the files that the last report consisted of
 
 
 def _last_report(results: Path) -> set[str]:
@@ -19,7 +19,7 @@ def _last_report(results: Path) -> set[str]:
 
 def check_not_the_users(results: Path, names: Iterable[str] = PAGES) -> None:
     """Refuse to replace a file that no report wrote. Snakemake may delete the pages, so planning asks for those."""
-    ours, provenance = _last_report(results), results / "report/provenance.csv"
+    ours, provenance = _last_report(results), results / "article/formats/provenance.csv"
     if not ours and provenance.is_file() and b"\ngmxb," in provenance.read_bytes():
         return  # a report that has no list of its files
     for name in names:
@@ -29,7 +29,7 @@ def check_not_the_users(results: Path, names: Iterable[str] = PAGES) -> None:
 
 def replace_report(results: Path, files: dict[str, bytes]) -> dict[str, bytes | None]:
     """The files to write, relative to the results folder, with None for those that only the last report had."""
-    named = {f"report/{name}": content for name, content in files.items()}
+    named = {f"article/formats/{name}": content for name, content in files.items()}
     check_not_the_users(results, named)
     outdated = dict.fromkeys(_last_report(results))
     return {**outdated, **named, _CONTENTS: json.dumps(sorted(named)).encode()}

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from gmxb.article.formats.document import Block, Cell, Grid, Node, Picture
 from gmxb.errors import InputError
-from gmxb.report.document import Block, Cell, Grid, Node, Picture
 
 _NUMBERED_LEVELS = 2
 

@@ -18,9 +18,9 @@ from jupyter_client.manager import AsyncKernelManager
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 
+from gmxb.article.formats.html import html_around, html_blocks
+from gmxb.article.formats.markdown import blocks_of
 from gmxb.errors import GmxbError, InputError
-from gmxb.report.html import html_around, html_blocks
-from gmxb.report.markdown import blocks_of
 from gmxb.support.files import DISK_FULL
 
 # How the names of the environment variables start that would carry the user's own settings into a notebook.

@@ -1,0 +1,106 @@
+"""What a notebook needs of a paper's results. It only reads."""
+
+import math
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from IPython.display import HTML, Image, Markdown, display
+
+from gmxb.article.chapter_file import read_chapter
+from gmxb.article.formats.document import Grid, full_caption
+from gmxb.article.formats.html import html_blocks
+from gmxb.errors import InputError
+from gmxb.estimate import Estimate
+from gmxb.mortality.basis import Mortality
+from gmxb.papers.conclusions import exceeds
+from gmxb.support.extensions import load_extension
+from gmxb.support.schema import Parameters
+from gmxb.support.slips import validate
+
+_ROUNDING = 1e-6
+
+
+class _Basis(Parameters):
+    mortality: Mortality
+
+
+def _results_folder(results: str, paper: str) -> Path:
+    """A notebook is run again from where it lies, which may be in the results or in the report."""
+    here = Path.cwd()
+    own = [here.parent] if here.name == paper else []
+    for folder in (Path(results), *own, *(parent / results for parent in here.parents)):
+        if (folder / paper / "chapter.json").is_file():
+            return folder
+    raise InputError(f"{results}: has no results of {paper}; run `snakemake --cores 2 {paper}`, or correct `results`")
+
+
+def _any_numbers(cell_id: str) -> str:
+    return re.sub(r"=(\\?[-\d.])+(?=/|$)", "=[^/]+", re.escape(cell_id))
+
+
+class PaperResults:
+    def __init__(self, results: str, paper: str) -> None:
+        self.results, self.paper = _results_folder(results, paper), paper
+        self.folder = self.results / paper
+        self._chapter = read_chapter(self.folder)
+        by_file = {Path(own.file).stem: own for own in self._chapter.exhibits.values() if isinstance(own, Grid)}
+        self.exhibits = by_file | self._chapter.exhibits
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """The paper's config as the run had it, with `seed` and `mortality`. The run's extensions are then loaded."""
+        places = (Path.cwd(), *Path.cwd().parents, *self.results.resolve().parents)
+        working_folder = next((place for place in places if (place / "config/config.yaml").is_file()), Path.cwd())
+        settings = dict(self._chapter.settings)
+        for module in settings.pop("extensions", ()):
+            load_extension(working_folder / module)
+        if "mortality" in settings:
+            with_whole_paths = validate(_Basis, {"mortality": settings["mortality"]}, "", working_folder)
+            settings |= with_whole_paths.model_dump(mode="json", exclude_none=True)
+        return settings
+
+    def ran_with(self, **parameters: float) -> bool:
+        """Whether the workflow had these values of the notebook's parameters."""
+        return all(math.isclose(self._chapter.parameters[name], value) for name, value in parameters.items())
+
+    def data(self, name: str) -> pd.DataFrame:
+        """A table, a figure's data or the `comparison`."""
+        return pd.read_csv(self.folder / f"{name}.csv")
+
+    def scorecard(self) -> pd.DataFrame:
+        comparison = self.data("comparison")
+        return pd.crosstab(comparison["id"].str.split("/").str[1].rename("table"), comparison["verdict"])
+
+    def beside(self, live: Mapping[str, Estimate]) -> pd.DataFrame:
+        """Numbers by the id of their cell, without the paper. `differs` is beyond three errors.
+
+        A cell that the paper does not print, as after a change of parameters, has only its live value.
+        """
+        comparison = self.data("comparison").set_index("id")
+        rows: dict[str, dict[str, object]] = {}
+        for cell, estimate in live.items():
+            rows[cell] = {"live": estimate.value, "error": estimate.error, "workflow": math.nan, "differs": False}
+            if f"{self.paper}/{cell}" in comparison.index:
+                row = comparison.loc[f"{self.paper}/{cell}"].to_dict()
+                theirs = Estimate(float(pd.to_numeric(row["computed"], errors="coerce")), row["error"] + _ROUNDING)
+                only_one_exists = math.isnan(estimate.value) != math.isnan(theirs.value)
+                rows[cell] |= {
+                    "workflow": theirs.value,
+                    "differs": only_one_exists or bool(exceeds(estimate, theirs) or exceeds(theirs, estimate)),
+                    "published": f"{row['relation']} {row['published']}".removeprefix("= "),
+                }
+            elif not comparison.index.str.fullmatch(_any_numbers(f"{self.paper}/{cell}")).any():
+                raise InputError(f"{self.paper} has no cell like {cell}; comparison.csv has the ids")
+        return pd.DataFrame.from_dict(rows, orient="index")
+
+    def show(self, *names: str) -> None:
+        for exhibit in map(self.exhibits.__getitem__, names):
+            if isinstance(exhibit, Grid):
+                display(HTML(html_blocks([exhibit])))
+            else:
+                bitmap, caption = (self.results / exhibit.files[-1]).read_bytes(), full_caption(exhibit)
+                display(Image(bitmap, width=720, alt=caption), Markdown(caption))

@@ -1,1 +1,0 @@
-"""The article: its Markdown files, filled with the run's numbers and exhibits."""

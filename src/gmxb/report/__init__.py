@@ -1,1 +1,0 @@
-"""The report: one document, rendered as HTML and as PDF."""
