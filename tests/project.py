@@ -10,7 +10,7 @@ from pathlib import Path
 
 STAMPS = """
 import json
-from gmxb.replication.pipeline import Pipeline
+from gmxb.pipeline.planner import Pipeline
 def stamps(jobs):
     return {name: stamp for job in jobs for name, stamp in (stamps(job.needs) | {job.name: job.stamp}).items()}
 print(json.dumps(stamps(Pipeline({"papers": "bauer2008,milevsky2004,kling2014,kling2017,ruez2016"}).everything())))

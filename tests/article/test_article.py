@@ -23,7 +23,7 @@ from gmxb.article.tables import write_inputs
 from gmxb.comparison.baseline import read_baseline
 from gmxb.papers.conclusions import Comparison, conclude, verdict_on
 from gmxb.papers.registry import PAPERS
-from gmxb.replication.pipeline import Pipeline
+from gmxb.pipeline.planner import Pipeline
 from gmxb.support import fonts
 from gmxb.support.results import Results
 

@@ -10,7 +10,7 @@ from gmxb import Estimate
 from gmxb.comparison.baseline import accept_baseline
 from gmxb.comparison.check import check_paper, outcome
 from gmxb.papers.registry import PAPERS
-from gmxb.replication.pipeline import Pipeline
+from gmxb.pipeline.planner import Pipeline
 from gmxb.support.results import Results, Scope
 
 EVIDENCE = [Scope(("table1.second", "readings"), {}), Scope(("curve",), {"reading": "other"})]

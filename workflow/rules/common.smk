@@ -10,19 +10,19 @@ from snakemake.utils import update_config
 # Snakemake puts the working folder first on the path, where a statistics.py of the user's would hide Python's.
 sys.path.sort(key=lambda folder: os.path.realpath(folder) == os.path.realpath("."))
 
-from gmxb.replication import snakemake_hooks as hooks
+from gmxb.pipeline import snakemake_hooks as hooks
 
 hooks.keep_messages_short(logger)
 # The libraries' many objects are no garbage. Searching them again and again would take a sixth of an idle run.
 gc.freeze()
 
-from gmxb.replication.config import overrides_as_typed, users_settings
-from gmxb.replication.outdated_gate import withdraw_outdated_gate
-from gmxb.replication.pipeline import Pipeline
-from gmxb.replication.run_summary import RunSummary
-from gmxb.replication.warm import ADDRESS
-from gmxb.replication.warm_server import start as start_warm_process
-from gmxb.replication.what_if_targets import WhatIfTargets
+from gmxb.pipeline.config import overrides_as_typed, users_settings
+from gmxb.pipeline.outdated_gate import withdraw_outdated_gate
+from gmxb.pipeline.planner import Pipeline
+from gmxb.pipeline.run_summary import RunSummary
+from gmxb.pipeline.worker_client import ADDRESS
+from gmxb.pipeline.worker import start as start_warm_process
+from gmxb.pipeline.what_if_targets import WhatIfTargets
 
 gmxb_overrides = dict(config)
 
@@ -80,7 +80,7 @@ os.environ.update(
 os.environ.pop(ADDRESS, None)  # a job on a cluster does its own work
 
 # Every rule's one call. The order names a function and its arguments; the run shows the log at its end.
-CARRY_OUT = '"$GMXB_PYTHON" -P -m gmxb.replication.warm >{log:q} 2>&1 <<<{params.order:q}'
+CARRY_OUT = '"$GMXB_PYTHON" -P -m gmxb.pipeline.worker_client >{log:q} 2>&1 <<<{params.order:q}'
 
 
 def any_of(names):

@@ -1,1 +1,1 @@
-"""The jobs of the workflow, the verdicts and the regression check."""
+"""The few names that working folders of format 1 import. Nothing else uses them."""

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from gmxb.errors import InputError
-from gmxb.replication.config import overrides_as_typed
-from gmxb.replication.jobs import Job
-from gmxb.replication.outdated_gate import withdraw_outdated_gate
-from gmxb.replication.pipeline import Pipeline
-from gmxb.replication.run_summary import RunSummary
+from gmxb.pipeline.config import overrides_as_typed
+from gmxb.pipeline.jobs import Job
+from gmxb.pipeline.outdated_gate import withdraw_outdated_gate
+from gmxb.pipeline.planner import Pipeline
+from gmxb.pipeline.run_summary import RunSummary
 from gmxb.support.files import write_atomically
 
 LONG_AGO = 1e9

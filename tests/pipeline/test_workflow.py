@@ -183,11 +183,11 @@ def test_a_damaged_file_is_made_again_even_without_snakemakes_records(project):
     ids=["input", "code", "data"],
 )
 def test_a_job_refuses_what_changed_under_it(project, edit, message):
-    plan = "from gmxb.replication.pipeline import Pipeline\n"
+    plan = "from gmxb.pipeline.planner import Pipeline\n"
     plan += "print(Pipeline({}).table('bauer2008', 'table6').order('results'))"
     (project.folder / "order.json").write_text(project.run(sys.executable, "-c", plan))
     with project.edited(*edit):
-        assert message in project.run(sys.executable, "-m", "gmxb.replication.run", "order.json", fails=True)
+        assert message in project.run(sys.executable, "-m", "gmxb.pipeline.run_job", "order.json", fails=True)
 
 
 def test_a_run_is_left_alone_by_a_dry_run_a_listing_and_a_refused_run(project):

@@ -1,8 +1,8 @@
 """Keeps a run with `what_if` from making a file of the reference run in place of the changed one."""
 
 from gmxb.errors import InputError
-from gmxb.replication.jobs import Job
-from gmxb.replication.pipeline import Pipeline
+from gmxb.pipeline.jobs import Job
+from gmxb.pipeline.planner import Pipeline
 
 
 class WhatIfTargets:

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from gmxb.errors import InputError
+from gmxb.pipeline.jobs import Job
+from gmxb.pipeline.study_jobs import file_called
 from gmxb.readers.yaml_files import read_yaml
-from gmxb.replication.jobs import Job
-from gmxb.replication.study_jobs import file_called
 from gmxb.support.files import files_named_in
 from gmxb.support.slips import validate
 
 _BYTES_PER_SHARD, _MOST_SHARDS = 1_000_000, 256
-_STEPS = "gmxb.replication.book_steps"
+_STEPS = "gmxb.pipeline.book_steps"
 
 
 def _files_in(written: Any, folder: Path, key: str = "") -> Iterator[Path]:
@@ -81,6 +81,4 @@ def risk_job(name: str) -> Job:
     case = validate(Case, written, str(path), path.parent).replace(book=None)
     outputs = tuple(f"{folder}/{file}" for file in ("measures.csv", "summary.json", "losses.png"))
     arguments = {"written": written, "source": str(path), "folder": folder}
-    return Job(
-        "assess_risk", (name,), "gmxb.replication.risk_step:assess", arguments, outputs, cases=(case,), minutes=120
-    )
+    return Job("assess_risk", (name,), "gmxb.pipeline.risk_step:assess", arguments, outputs, cases=(case,), minutes=120)

@@ -15,8 +15,8 @@ import yaml
 
 from gmxb import origin, pins
 from gmxb.cli import main
-from gmxb.replication.config import Config
-from gmxb.replication.provenance import provenance
+from gmxb.pipeline.config import Config
+from gmxb.pipeline.provenance import provenance
 
 FOLDER, UNCLEAN, COMMIT = "Working folder's commit", " with uncommitted changes", "0123456789abcdef" * 2 + "01234567"
 

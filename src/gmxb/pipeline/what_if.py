@@ -10,11 +10,11 @@ from typing import Any
 from gmxb.errors import InputError
 from gmxb.papers.outline import Stage
 from gmxb.papers.registry import CONFIG, paper_config_path
+from gmxb.pipeline.config import Config, Paper, load_paper
+from gmxb.pipeline.jobs import Job
+from gmxb.pipeline.paper_jobs import PaperJobs
+from gmxb.pipeline.what_if_changes import Changes, folder_name, read_changes, swept_key, values_of
 from gmxb.readers.yaml_files import read_yaml
-from gmxb.replication.config import Config, Paper, load_paper
-from gmxb.replication.jobs import Job
-from gmxb.replication.paper_jobs import PaperJobs
-from gmxb.replication.what_if_changes import Changes, folder_name, read_changes, swept_key, values_of
 from gmxb.support.overrides import overridden
 from gmxb.support.schema import Parameters
 from gmxb.support.slips import takes_a_list, validate

@@ -10,13 +10,13 @@ import psutil
 import pytest
 from support import ROOT
 
-from gmxb.replication import warm_server
-from gmxb.replication.jobs import Job
-from gmxb.replication.pipeline import Pipeline
-from gmxb.replication.warm import ADDRESS
+from gmxb.pipeline import worker as warm_server
+from gmxb.pipeline.jobs import Job
+from gmxb.pipeline.planner import Pipeline
+from gmxb.pipeline.worker_client import ADDRESS
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="other systems start each job afresh")
-COMMAND = [sys.executable, "-m", "gmxb.replication.warm"]
+COMMAND = [sys.executable, "-m", "gmxb.pipeline.worker_client"]
 
 
 @pytest.fixture

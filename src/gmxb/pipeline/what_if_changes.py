@@ -7,9 +7,9 @@ from typing import Any
 import yaml
 
 from gmxb.errors import InputError
+from gmxb.pipeline.jobs import checksum
+from gmxb.pipeline.names import plain_name
 from gmxb.readers.yaml_files import read_setting
-from gmxb.replication.jobs import checksum
-from gmxb.replication.names import plain_name
 
 # Dotted keys, with their values as they were typed.
 Changes = dict[str, str]

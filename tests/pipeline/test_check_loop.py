@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 from project import Project
 
-from gmxb.replication.pipeline import Pipeline
-from gmxb.replication.run_summary import RunSummary
+from gmxb.pipeline.planner import Pipeline
+from gmxb.pipeline.run_summary import RunSummary
 from gmxb.scaffold import write_workflow
 from gmxb.support.files import write_all_or_none
 

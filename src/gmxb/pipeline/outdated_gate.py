@@ -6,9 +6,9 @@ from typing import Any
 
 from gmxb.errors import GmxbError
 from gmxb.papers.registry import CONFIG
+from gmxb.pipeline.jobs import read_receipt
+from gmxb.pipeline.planner import Pipeline
 from gmxb.readers.yaml_files import read_yaml
-from gmxb.replication.jobs import read_receipt
-from gmxb.replication.pipeline import Pipeline
 
 
 def _results_folder(overrides: dict[str, Any]) -> Path:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from gmxb.replication.jobs import Job, read_receipt
+from gmxb.pipeline.jobs import Job, read_receipt
 
 MOST_LISTED = 6
 # Arguments that only bundle a paper's settings, and so are no part of a key in its config.

@@ -14,8 +14,8 @@ from project import Project
 from support import BLACK_SCHOLES, CIR, HESTON, ROOT
 
 import gmxb
-from gmxb.replication.pipeline import Pipeline
-from gmxb.replication.run import carry_out
+from gmxb.pipeline.planner import Pipeline
+from gmxb.pipeline.run_job import carry_out
 from gmxb.scaffold import write_workflow
 from gmxb.support.overrides import overridden
 from gmxb.support.package import PACKAGE
@@ -153,7 +153,7 @@ def test_a_study_runs_only_what_its_stamp_holds(folder, market):
 
 
 def test_the_trace_finds_a_module_that_a_stamp_lacks(folder, monkeypatch):
-    monkeypatch.setattr("gmxb.replication.jobs.modules_of_kinds", lambda settings: ())
+    monkeypatch.setattr("gmxb.pipeline.jobs.modules_of_kinds", lambda settings: ())
     shrink("bauer2008")
     assert "gmxb/markets/black_scholes.py" in missing_from_the_stamp(Pipeline({}).stage("bauer2008", "death"))
 

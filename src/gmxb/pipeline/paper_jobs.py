@@ -11,8 +11,8 @@ from gmxb.errors import InputError
 from gmxb.mortality.basis import describe
 from gmxb.papers.outline import Figure, Inputs, Stage, Table
 from gmxb.papers.registry import CONFIG
-from gmxb.replication.config import Config, Paper
-from gmxb.replication.jobs import Job, checksum
+from gmxb.pipeline.config import Config, Paper
+from gmxb.pipeline.jobs import Job, checksum
 from gmxb.support.files import files_named_in
 from gmxb.support.results import Coordinate
 

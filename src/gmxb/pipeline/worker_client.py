@@ -47,7 +47,7 @@ def main() -> int:
     order = sys.stdin.buffer.read()
     code = hand_over(os.environ[ADDRESS], order) if ADDRESS in os.environ else None
     if code is None:
-        from gmxb.replication.run import run_order
+        from gmxb.pipeline.run_job import run_order
 
         return run_order(order)
     return code

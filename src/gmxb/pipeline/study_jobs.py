@@ -6,8 +6,8 @@ from pathlib import Path
 
 from gmxb.errors import InputError
 from gmxb.papers.registry import CONFIG
-from gmxb.replication.jobs import Job, checksum
-from gmxb.replication.names import plain_name
+from gmxb.pipeline.jobs import Job, checksum
+from gmxb.pipeline.names import plain_name
 
 MOST_JOBS_PER_STUDY = 64
 
@@ -49,7 +49,7 @@ class StudyJobs:
             self.parts[part] = Job(
                 "cases",
                 (name, part),
-                "gmxb.replication.study_cases:value_cases",
+                "gmxb.pipeline.study_step:value_cases",
                 {"cases": cases, "source": str(path), "output": output},
                 (output,),
                 cases=tuple(study.cases[first : first + size]),

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from gmxb.mortality.basis import describe
 from gmxb.origin import checksum, package_origin
-from gmxb.replication.config import Config
+from gmxb.pipeline.config import Config
 from gmxb.support import git
 from gmxb.support.files import files_named_in
 from gmxb.support.package import PACKAGE

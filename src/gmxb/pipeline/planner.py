@@ -14,14 +14,14 @@ from gmxb.comparison.published import check_register, check_swept
 from gmxb.errors import InputError
 from gmxb.mortality.basis import describe
 from gmxb.papers.registry import CONFIG, PAPERS, paper_config_path
+from gmxb.pipeline.book_jobs import BookJobs, risk_job
+from gmxb.pipeline.config import checked_config, load_paper, written_config
+from gmxb.pipeline.jobs import Job
+from gmxb.pipeline.paper_jobs import PaperJobs
+from gmxb.pipeline.provenance import provenance
+from gmxb.pipeline.study_jobs import StudyJobs, files_in, study_files
+from gmxb.pipeline.what_if import WhatIfJobs, of_another_change
 from gmxb.readers.yaml_files import read_yaml
-from gmxb.replication.book_jobs import BookJobs, risk_job
-from gmxb.replication.config import checked_config, load_paper, written_config
-from gmxb.replication.jobs import Job
-from gmxb.replication.paper_jobs import PaperJobs
-from gmxb.replication.provenance import provenance
-from gmxb.replication.study_jobs import StudyJobs, files_in, study_files
-from gmxb.replication.what_if import WhatIfJobs, of_another_change
 from gmxb.support.extensions import load_extension
 from gmxb.support.files import digest
 

@@ -16,8 +16,8 @@ import traceback
 from contextlib import suppress
 from typing import Any, NoReturn
 
-from gmxb.replication.run import prepare_process, run_order
-from gmxb.replication.warm import ADDRESS, is_ours
+from gmxb.pipeline.run_job import prepare_process, run_order
+from gmxb.pipeline.worker_client import ADDRESS, is_ours
 from gmxb.support.sources import forget_sources, source_hash
 
 # What jobs that have loaded a module go on to import once they compute.

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from gmxb.comparison.check import outcome
 from gmxb.comparison.gate import summary
-from gmxb.replication.jobs import Job, receipt_holds, receipt_path
-from gmxb.replication.pipeline import Pipeline
-from gmxb.replication.reasons import in_words, reasons_to_run
+from gmxb.pipeline.jobs import Job, receipt_holds, receipt_path
+from gmxb.pipeline.planner import Pipeline
+from gmxb.pipeline.rerun_reasons import in_words, reasons_to_run
 from gmxb.support.files import DISK_FULL
 
 _ROOM_FOR_A_JOB = 2**23  # bytes; a failed job's drafts are gone, so a full disk has a little room again

@@ -1,0 +1,111 @@
+"""Carries out one job's order, given on standard input or in a file: `python -m gmxb.pipeline.run_job [ORDER]`."""
+
+import importlib
+import json
+import os
+import signal
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, get_type_hints
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a job without a traceback, even while it imports
+
+from pydantic import TypeAdapter
+
+from gmxb.errors import GmxbError
+from gmxb.pipeline.jobs import checksum, inputs_of, receipt_holds, receipt_path
+from gmxb.pipeline.usage import measured
+from gmxb.support.extensions import faults_of_extensions, load_extension
+from gmxb.support.files import digest, write_all_or_none, write_atomically
+from gmxb.support.results import Results, Scope
+from gmxb.support.sources import source_hash
+
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_AGAIN = "changed while the workflow was running; run the same command again"
+
+
+def _call(order: dict[str, Any], results: Path) -> Any:
+    """Besides its arguments a function may ask for the `results` folder, and for the `earlier` stages' results."""
+    module, _, name = order["function"].partition(":")
+    function = getattr(importlib.import_module(module), name)
+    hints = get_type_hints(function, include_extras=True)
+    arguments = {key: TypeAdapter(hints[key]).validate_python(value) for key, value in order["arguments"].items()}
+    if "results" in hints:
+        arguments["results"] = results
+    if "earlier" in hints:
+        receipts = (json.loads(receipt_path(results, need).read_bytes()) for need in order["needs"])
+        arguments["earlier"] = Results.read(results / file for receipt in receipts for file in receipt["files"])
+    return function(**arguments)
+
+
+def _check_scope(stage: str, made: Results, scope: Scope) -> None:
+    """Tables and the check go by what the stages say that they fill, so they would miss any other number."""
+    for name, series in made.items():
+        for at, row in series.rows.items():
+            where = dict(zip(series.keys, at, strict=True))
+            if outside := [column for column in row if not scope.includes(name, where, column)]:
+                place = ", ".join(map("=".join, where.items()))
+                raise GmxbError(
+                    f"{stage} fills {name}.{outside[0]} at {place}, which its outline does not say;"
+                    " correct `makes` or `at`"
+                )
+
+
+def carry_out(order: dict[str, Any]) -> None:
+    results = Path(order["results"])
+    for need, stamp in order["needs"].items():
+        if not receipt_holds(results, need, stamp):
+            raise GmxbError(f"the results of {need} {_AGAIN}")
+    for file in order["extensions"]:
+        load_extension(Path(file))
+    if source_hash(*order["modules"], **order["follow"]) != order["code"]:
+        raise GmxbError(f"the code of {order['name']} {_AGAIN}")
+    with faults_of_extensions():
+        made = _call(order, results)
+    for file, expected in order["files"].items():
+        if not Path(file).is_file() or digest(Path(file)) != expected:
+            raise GmxbError(f"{file} {_AGAIN}")
+    if isinstance(made, Results):
+        _check_scope(order["name"], made, Scope(**order["scope"]))
+        made = {order["outputs"][0]: made.to_json()}
+    _write(order, results, made)
+
+
+def _write(order: dict[str, Any], results: Path, made: dict[str, str | bytes | None]) -> None:
+    """Write a job's files and then its receipt. A file whose content is None is deleted."""
+    files = {name: text.encode() if isinstance(text, str) else text for name, text in made.items() if text is not None}
+    write_all_or_none({results / name: content for name, content in files.items()})
+    for name in made.keys() - files.keys():
+        (results / name).unlink(missing_ok=True)
+        with suppress(OSError):  # the folder still holds something
+            (results / name).parent.rmdir()
+    written = {name: checksum(content) for name, content in files.items()}
+    receipt = {"stamp": order["stamp"], "files": written, "inputs": inputs_of(order)}
+    write_atomically(receipt_path(results, order["name"]), json.dumps(receipt))
+
+
+def prepare_process(order: dict[str, Any]) -> None:
+    """Before NumPy is loaded. With one thread per job, results do not depend on the number of cores."""
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    os.environ.pop("MPLBACKEND", None)  # no job opens a window, and matplotlib stops at a backend that is not installed
+    os.environ["GMXB_CACHE"] = str(Path(order["results"], "compiled").resolve())
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))  # last, so that the user's files hide no library
+
+
+def run_order(text: bytes) -> int:
+    order = json.loads(text)
+    prepare_process(order)
+    try:
+        with measured(Path(order["results"], order["log"]).with_suffix(".tsv")):
+            carry_out(order)
+    except (GmxbError, OSError) as error:
+        print(error, file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(run_order(Path(sys.argv[1]).read_bytes() if sys.argv[1:] else sys.stdin.buffer.read()))
