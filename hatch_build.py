@@ -1,6 +1,6 @@
 """Chooses the files of a wheel or an sdist: the project's own, not a user's study or life table lying among them.
 
-It also records the commit that they come from, which src/gmxb/origin.py reads.
+It also records the commit that they come from, which src/gmxb/support/origin.py reads.
 """
 
 import hashlib

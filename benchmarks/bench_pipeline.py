@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 from timing import report
 
-from gmxb.scaffold import write_workflow
+from gmxb.cli.init import write_workflow
 
 _PR_SET_CHILD_SUBREAPER = 36
 

@@ -18,9 +18,9 @@ import gmxb
 from gmxb import extend
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.cases.engine_choice import combinations_table
+from gmxb.cli.init import write_workflow
 from gmxb.contracts.contract import Contract
 from gmxb.markets.market import Market
-from gmxb.scaffold import write_workflow
 from gmxb.support.files import csv_text
 from gmxb.support.kinds import kinds_of
 from gmxb.support.package import PACKAGE

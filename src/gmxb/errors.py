@@ -22,21 +22,21 @@ class ConvergenceError(GmxbError):
     """A numerical method did not reach an answer. This is not the same as "no fair price"."""
 
 
-class SeveralSlips(ValueError):
+class SeveralProblems(ValueError):
     """For a validator that has more than one thing to say."""
 
-    def __init__(self, slips: list[str]) -> None:
-        super().__init__("\n".join(slips))
-        self.slips = slips
+    def __init__(self, problems: list[str]) -> None:
+        super().__init__("\n".join(problems))
+        self.problems = problems
 
 
 def run_all(checks: Iterable[Callable[[], object]]) -> None:
     """Raises what all of them raise, at once."""
-    slips: list[str] = []
+    problems: list[str] = []
     for check in checks:
         try:
             check()
         except ValueError as error:
-            slips += error.slips if isinstance(error, SeveralSlips) else [str(error)]
-    if slips:
-        raise SeveralSlips(list(dict.fromkeys(slips)))
+            problems += error.problems if isinstance(error, SeveralProblems) else [str(error)]
+    if problems:
+        raise SeveralProblems(list(dict.fromkeys(problems)))

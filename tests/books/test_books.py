@@ -15,7 +15,7 @@ from support import CIR, HESTON, ROOT
 
 from gmxb import InputError, assess_risk, cash_flows, load_case, value, value_book
 from gmxb.cli import main
-from gmxb.scaffold import write_workflow
+from gmxb.cli.init import write_workflow
 from gmxb.support.overrides import overridden
 
 CASE = {

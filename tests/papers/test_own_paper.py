@@ -10,11 +10,11 @@ from support import ROOT
 
 from gmxb import InputError
 from gmxb.article.chapter import write_chapter
+from gmxb.cli.init import write_workflow
 from gmxb.comparison.published import read_published
 from gmxb.papers.sweeps.cells import value_cells
 from gmxb.pipeline.planner import Pipeline
 from gmxb.pipeline.run_job import carry_out
-from gmxb.scaffold import write_workflow
 from gmxb.support.files import read_csv
 from gmxb.support.results import Results
 

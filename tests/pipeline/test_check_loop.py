@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 from project import Project
 
+from gmxb.cli.init import write_workflow
 from gmxb.pipeline.planner import Pipeline
 from gmxb.pipeline.run_summary import RunSummary
-from gmxb.scaffold import write_workflow
 from gmxb.support.files import write_all_or_none
 
 PAPER = """

@@ -10,10 +10,10 @@ from support import ROOT
 
 from gmxb import InputError
 from gmxb.article.report_folder import replace_report
+from gmxb.cli.init import write_workflow
 from gmxb.pipeline import run_job as run
 from gmxb.pipeline.config import overrides_as_typed
 from gmxb.pipeline.planner import Pipeline
-from gmxb.scaffold import write_workflow
 
 
 @pytest.fixture

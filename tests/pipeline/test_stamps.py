@@ -14,9 +14,9 @@ from project import Project
 from support import BLACK_SCHOLES, CIR, HESTON, ROOT
 
 import gmxb
+from gmxb.cli.init import write_workflow
 from gmxb.pipeline.planner import Pipeline
 from gmxb.pipeline.run_job import carry_out
-from gmxb.scaffold import write_workflow
 from gmxb.support.overrides import overridden
 from gmxb.support.package import PACKAGE
 from gmxb.support.sources import files_behind, forget_sources, source_hash
@@ -180,7 +180,7 @@ def test_heston_is_in_the_stamps_of_just_the_stages_that_name_it(folder):
         "markets/given.py",
         "readers/sheets.py",
         "readers/text_files.py",
-        "support/slips.py",
+        "support/validation.py",
         "support/drawing.py",
         "cases/description.py",
         "papers/kling2014/outline.py",

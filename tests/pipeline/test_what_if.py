@@ -13,10 +13,10 @@ from support import ROOT
 from gmxb import InputError, load_case, value
 from gmxb.article import what_if_figures
 from gmxb.article.figures import drawing_of, series_of
+from gmxb.cli.init import write_workflow
 from gmxb.comparison.baseline import read_baseline
 from gmxb.pipeline.planner import Pipeline
 from gmxb.pipeline.run_job import carry_out
-from gmxb.scaffold import write_workflow
 from gmxb.support.results import Results, Series
 
 

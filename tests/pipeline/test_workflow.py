@@ -20,7 +20,7 @@ import yaml
 from project import Project
 from support import ROOT
 
-from gmxb.scaffold import write_workflow
+from gmxb.cli.init import write_workflow
 
 HOSTILE = "=1+1 <script>alert(1)</script> #panic() \\input{x} $(touch pwned) $x^$ {y}"
 STUDY = "Über $(touch pwned) {x}; 'a'.yaml"

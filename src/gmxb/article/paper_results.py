@@ -19,7 +19,7 @@ from gmxb.mortality.basis import Mortality
 from gmxb.papers.conclusions import exceeds
 from gmxb.support.extensions import load_extension
 from gmxb.support.schema import Parameters
-from gmxb.support.slips import validate
+from gmxb.support.validation import validate
 
 _ROUNDING = 1e-6
 

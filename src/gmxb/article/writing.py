@@ -24,7 +24,7 @@ from gmxb.papers.registry import PAPERS
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.support.files import read_bytes
 from gmxb.support.schema import FormatVersion, Parameters
-from gmxb.support.slips import validate
+from gmxb.support.validation import validate
 
 _LIST_OF_REFERENCES = "#references"
 _NOTEBOOK_FILES = ("notebook.html", "notebook.ipynb", "chapter.json", "comparison.csv")

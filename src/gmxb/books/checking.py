@@ -31,7 +31,7 @@ class Checked(NamedTuple):
 
 
 class _Findings(NamedTuple):
-    slips: list[str]
+    problems: list[str]
     largest: float
     warnings: dict[str, int]  # with the first row
     ids: list[int]
@@ -53,22 +53,22 @@ class _Checker:
         self._given_paths: set[int] = set()
         self.stress_names = {variant: f" under the stress {name}" for name, variant in plan.stresses.items()}
 
-    def _placed(self, policy: Policy, variant: Variant, slip: str) -> str:
-        """A slip that the case has by itself is said once, not for every row."""
-        key, _, remedy = slip.partition(": ")
+    def _placed(self, policy: Policy, variant: Variant, mistake: str) -> str:
+        """A mistake that the case has by itself is said once, not for every row."""
+        key, _, remedy = mistake.partition(": ")
         stress = self.stress_names.get(variant, "")
         if key in variant.keys:
-            return f"{self.plan.source}: {slip}{stress}"
+            return f"{self.plan.source}: {mistake}{stress}"
         if heading := self.columns.heading_for(key):
             return f"{self.source}: row {policy.line}, column {heading}{stress}: {remedy}"
-        if slip in self._slips_without_a_row[variant]:
-            return f"{self.plan.source}: {slip}{stress}"
-        return f"{self.source}: row {policy.line}{stress}: {slip}"
+        if mistake in self._slips_without_a_row[variant]:
+            return f"{self.plan.source}: {mistake}{stress}"
+        return f"{self.source}: row {policy.line}{stress}: {mistake}"
 
     @cached_property
     def _slips_without_a_row(self) -> dict[Variant, list[str]]:
         blank = [""] * len(self.columns.keys)
-        return {variant: products.slips(blank) for variant, products in self.products.items()}
+        return {variant: products.problems(blank) for variant, products in self.products.items()}
 
     def _holding(self, products: Products, cells: list[str]) -> Holding:
         holding, settings = products.holding(cells), self.plan.settings
@@ -96,24 +96,24 @@ class _Checker:
         return doubts
 
     def __call__(self, piece: list[Policy]) -> _Findings:
-        slips: list[str] = []
+        problems: list[str] = []
         warnings: dict[str, int] = {}
         seen: set[object] = set()
         largest = 0.0
         for policy in piece:
-            slips += [f"{self.source}: row {policy.line}{fault}" for fault in policy.fault.splitlines()]
+            problems += [f"{self.source}: row {policy.line}{fault}" for fault in policy.fault.splitlines()]
             for variant, products in () if policy.fault else self.products.items():
                 try:
                     holding = self._holding(products, policy.cells)
                 except (ValueError, InputError) as error:
-                    causes = products.slips(policy.cells) or [" ".join(str(error).splitlines())]
-                    slips += [self._placed(policy, variant, slip) for slip in causes]
+                    causes = products.problems(policy.cells) or [" ".join(str(error).splitlines())]
+                    problems += [self._placed(policy, variant, mistake) for mistake in causes]
                     break
                 largest = max(largest, holding.size * max((1.0, *(holding.state or ()))))
                 for doubt in self._doubts(variant, holding, policy, seen):
                     warnings.setdefault(doubt, policy.line)
         return _Findings(
-            slips, largest, warnings, [_fingerprint(policy.id(self.columns)) for policy in piece], self._given_paths
+            problems, largest, warnings, [_fingerprint(policy.id(self.columns)) for policy in piece], self._given_paths
         )
 
 
@@ -132,19 +132,19 @@ def check_book(plan: Plan, file: BookFile, keep: Callable[[list[Policy]], None])
             keep(piece)
             yield piece
 
-    slips: dict[str, None] = {}
+    problems: dict[str, None] = {}
     doubts: dict[str, int] = {}
     given_paths: set[int] = set()
     largest, ids = 0.0, []
     for found in in_processes(_Checker(plan, file), kept()):
-        slips |= dict.fromkeys(found.slips)
+        problems |= dict.fromkeys(found.problems)
         largest, doubts = max(largest, found.largest), found.warnings | doubts
         given_paths |= found.given_paths
         ids.append(np.array(found.ids, dtype=np.int64))
-        if len(slips) > MOST_SLIPS:
-            raise InputError(*list(slips)[:MOST_SLIPS], f"{file.source}: and more; mend these {MOST_SLIPS:,} first")
-    if slips or not count:
-        raise InputError(*slips or [f"{file.source}: has no policies below its header; add some"])
+        if len(problems) > MOST_SLIPS:
+            raise InputError(*list(problems)[:MOST_SLIPS], f"{file.source}: and more; fix these {MOST_SLIPS:,} first")
+    if problems or not count:
+        raise InputError(*problems or [f"{file.source}: has no policies below its header; add some"])
     if len(given_paths) > 1:
         raise InputError(
             f"{plan.source}: market: all rows and stresses share their scenarios; give each the same number from files,"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gmxb.cases.case import Case
-from gmxb.support.slips import places
+from gmxb.support.validation import places
 
 OWN = ("id", "count")
 _USUAL = {"age": "insured.age", "sex": "insured.sex", "years": "in_force.years", "start_year": "insured.start_year"}

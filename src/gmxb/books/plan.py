@@ -10,7 +10,7 @@ from gmxb.cases.case import Case, CasePaths
 from gmxb.cases.risk_and_book import BookSettings, RiskSettings
 from gmxb.errors import InputError
 from gmxb.support.schema import FormatVersion, Parameters, Seed, checker
-from gmxb.support.slips import validate
+from gmxb.support.validation import validate
 
 _MOVES = {"fund": checker(-1, 10, percentage=True), "rates": checker(-0.2, 0.2, percentage=True)}
 
@@ -44,24 +44,24 @@ class Plan:
         self.real_world = Variant({"behaviour": actual}) if actual else self.usual
 
     def _variant(self, name: str, changes: dict[str, Any]) -> Variant:
-        keys, moves, slips = {}, {}, []
+        keys, moves, problems = {}, {}, []
         for key, change in changes.items():
             place = f"{self.source}: book.stresses.{name}.{key}"
             if key in _MOVES:
                 try:
                     moves[key] = _MOVES[key](change)
                 except ValueError as error:
-                    slips.append(f"{place}: {error}")
+                    problems.append(f"{place}: {error}")
             elif key in OWN or not self.names.meanings(plain(key)):
                 nearest = self.names.nearest(key)
                 hint = f"did you mean '{nearest}'?" if nearest else "use a dotted key, fund or rates"
-                slips.append(f"{place}: names no key of a case; {hint}")
+                problems.append(f"{place}: names no key of a case; {hint}")
             elif objection := self.names.objection(plain(key)):
-                slips.append(f"{place}: {objection}")
+                problems.append(f"{place}: {objection}")
             else:
                 keys[self.names.meanings(plain(key))[0]] = change
-        if slips or not changes:
-            raise InputError(*slips or [f"{self.source}: book.stresses.{name}: changes nothing; give it a key"])
+        if problems or not changes:
+            raise InputError(*problems or [f"{self.source}: book.stresses.{name}: changes nothing; give it a key"])
         return Variant(keys, **moves)
 
     def products(self, columns: Columns) -> dict[Variant, Products]:

@@ -26,7 +26,7 @@ from gmxb.readers.yaml_files import read_setting
 from gmxb.support.arrays import Array
 from gmxb.support.overrides import overridden
 from gmxb.support.schema import MAX_YEARS, checker
-from gmxb.support.slips import validate
+from gmxb.support.validation import validate
 
 _SECTIONS = ("contract", "insured", "spouse", "mortality", "market", "behaviour")
 _PREMIUM, _COUNT, _YEARS = checker(1e-6, 1e15), checker(0, 1e12), checker(0, MAX_YEARS)
@@ -100,7 +100,7 @@ class Holding(NamedTuple):
 
 
 class Products:
-    """Of a book, under one variant. Faults raise ValueError or InputError; `slips` then has them in full."""
+    """Of a book, under one variant. Faults raise ValueError or InputError; `problems` then has them in full."""
 
     def __init__(self, written: dict[str, Any], folder: Path, columns: Columns, variant: Variant) -> None:
         self.written, self.folder, self.columns, self.variant = written, folder, columns, variant
@@ -188,14 +188,14 @@ class Products:
         return Holding(count * premium, count, product, state)
 
     def whole_case(self, cells: list[str]) -> Case:
-        """As `gmxb value` would read it. Raises InputError with all its slips."""
+        """As `gmxb value` would read it. Raises InputError with all its problems."""
         case = validate(Case, self._changed(dict(enumerate(cells))), "", self.folder)
         case = case.replace(market=case.market.with_rates_shifted(self.variant.rates)) if self.variant.rates else case
         choose_engine(case)
         case.death_probabilities()
         return case
 
-    def slips(self, cells: list[str]) -> list[str]:
+    def problems(self, cells: list[str]) -> list[str]:
         """Why a row is no holding, each as `key: remedy`."""
         found = []
         try:

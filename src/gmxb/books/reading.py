@@ -77,18 +77,18 @@ class BookFile:
         self._check_header(top[: known.index(max(known))])
 
     def _choose_columns(self, names: Names) -> list[int]:
-        used, slips = [], []
+        used, problems = [], []
         for place, heading in enumerate(self.header.cells):
             if heading and not names.meanings(plain(heading)):
                 nearest = names.nearest(plain(heading))
                 hint = f"; did you mean '{nearest}'?" if nearest else ""
                 self.warnings.append(f"the column {brief(heading)} names no key, and is not used{hint}")
             elif heading and (objection := names.objection(plain(heading))):
-                slips.append(f"{self.source}: row {self.header.line}, column {heading}: {objection}")
+                problems.append(f"{self.source}: row {self.header.line}, column {heading}: {objection}")
             elif heading:
                 used.append(place)
-        if slips:
-            raise InputError(*slips)
+        if problems:
+            raise InputError(*problems)
         return used
 
     def _check_header(self, above: list[Row]) -> None:

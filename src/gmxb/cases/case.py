@@ -21,7 +21,7 @@ from gmxb.mortality.cohort import of_a_policy, of_last_survivor, of_lives
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.support.arrays import Array
 from gmxb.support.schema import FormatVersion, Parameters, Seed, whole
-from gmxb.support.slips import validate
+from gmxb.support.validation import validate
 
 EngineName = Literal["auto", "grid", "monte_carlo", "least_squares", "pde"]
 CasePaths = Annotated[int, whole(1024, 20_000_000)]

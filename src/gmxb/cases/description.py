@@ -1,4 +1,4 @@
-"""A case in words: what was understood, and what looks like a slip although it can be valued."""
+"""A case in words: what was understood, and what looks like a mistake although it can be valued."""
 
 from typing import Any, get_args
 

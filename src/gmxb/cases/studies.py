@@ -12,7 +12,7 @@ from gmxb.cases.case import Case
 from gmxb.cases.engine_choice import choose_engine
 from gmxb.errors import InputError
 from gmxb.readers.yaml_files import read_yaml
-from gmxb.support.slips import validate
+from gmxb.support.validation import validate
 
 MAX_POINTS = 2000
 # These take a list in any case file, so only a list of lists sweeps them.
@@ -55,7 +55,7 @@ def _in_words(value: Any) -> str:
 
 
 def load_study(path: Path) -> Study:
-    """Checks every point, so that a slip in the last one does not wait for all the others."""
+    """Checks every point, so that a mistake in the last one does not wait for all the others."""
     data = read_yaml(path)
     title, sweeps = str(data.pop("title", None) or path.stem), dict(_sweeps(data))
     for keys, values in sweeps.items():

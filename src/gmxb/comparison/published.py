@@ -17,7 +17,7 @@ from gmxb.readers.text_files import read_records
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.support.results import label
 from gmxb.support.schema import FormatVersion, Parameters, brief, number, suggest
-from gmxb.support.slips import validate
+from gmxb.support.validation import validate
 
 _ROUNDING = 1e-9
 _FIELDS = ("relation", "published", "tolerance", "unit", "note")

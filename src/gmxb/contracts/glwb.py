@@ -121,7 +121,7 @@ class Glwb(DatedContract):
             withdrawal_base = amounts.take("yearly_amount") / max(self.withdrawal_rate, 1e-9)
         if withdrawal_base <= 0 or withdrawal_base < base * (1 - 1e-3):
             name = "yearly_amount: is less than the rate times the base" if base else "benefit_base: is 0"
-            amounts.slips.append(f"in_force.{name}; correct it")
+            amounts.problems.append(f"in_force.{name}; correct it")
         death_bases = bases_in_force({"death_base": self.death}, amounts, years, untouched)
         return self._state(GlwbState(account, base, withdrawal_base), death_bases)
 

@@ -102,7 +102,9 @@ class Gmxb(DatedContract):
             untouched = total >= risen * (1 - 1e-4)
             yearly = amounts.take("yearly_amount", gmwb.rate * risen if untouched or risen == 1 else None)
             if yearly <= 0 or total > 100 * yearly:
-                amounts.slips.append("in_force.yearly_amount: is under 1% of the remaining_total; correct one of them")
+                amounts.problems.append(
+                    "in_force.yearly_amount: is under 1% of the remaining_total; correct one of them"
+                )
         account = amounts.take("account", None if dates else 1 - self.acquisition_fee)
         bases = bases_in_force(self._riders, amounts, years, untouched)
         return GmxbState(account, **bases, remaining_total=total, yearly_amount=yearly, untouched=float(untouched))

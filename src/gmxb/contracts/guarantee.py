@@ -73,7 +73,7 @@ def bases_in_force(
     known += [ceiling] if ceiling and untouched and years < 1 else []
     ratchet_base = amounts.take("ratchet_base", min(known, default=None)) if ceiling else min(known)
     if ratchet_base == 0 and amounts.given.get("account"):
-        amounts.slips.append("in_force: a base that ratchets is 0 although the account is not; correct it")
+        amounts.problems.append("in_force: a base that ratchets is 0 although the account is not; correct it")
     return _beside_the_ratchet(riders, bases, ratchet_base)
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, field_validator
 
-from gmxb.errors import SeveralSlips
+from gmxb.errors import SeveralProblems
 from gmxb.support.schema import MAX_YEARS, Parameters, brief, checker, not_grouped, number
 
 _AMOUNT = checker(0, 1e15)
@@ -47,25 +47,25 @@ class InForce(Parameters):
 
 
 class Amounts:
-    """Hands a contract the amounts that it asks for, per unit of premium, and keeps track of the slips."""
+    """Hands a contract the amounts that it asks for, per unit of premium, and keeps track of the problems."""
 
     def __init__(self, amounts: dict[str, float], premium: float) -> None:
         self.given = {name: amount / premium for name, amount in amounts.items()}
         self.taken: list[str] = []
-        self.slips: list[str] = []
+        self.problems: list[str] = []
 
     def take(self, name: str, follows: float | None = None) -> float:
         """`follows` is what the amount must be by the contract's terms, or None if it depends on the past."""
         self.taken.append(name)
         if name not in self.given and follows is None:
             place = name if name in InForce.model_fields else f"state.{name}"
-            self.slips.append(f"in_force.{place}: is missing, and depends on the policy's past; add it")
+            self.problems.append(f"in_force.{place}: is missing, and depends on the policy's past; add it")
         return self.given.get(name, 1.0 if follows is None else follows)
 
     def check(self, kind: str) -> None:
         for name in self.given:
             if name not in self.taken:
                 known = ", ".join(dict.fromkeys(self.taken))
-                self.slips.append(f"in_force.{name}: this {kind} has none; remove it, and give only {known}")
-        if self.slips:
-            raise SeveralSlips(self.slips)
+                self.problems.append(f"in_force.{name}: this {kind} has none; remove it, and give only {known}")
+        if self.problems:
+            raise SeveralProblems(self.problems)

@@ -10,7 +10,7 @@ from gmxb.pipeline.jobs import Job
 from gmxb.pipeline.study_jobs import file_called
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.support.files import files_named_in
-from gmxb.support.slips import validate
+from gmxb.support.validation import validate
 
 _BYTES_PER_SHARD, _MOST_SHARDS = 1_000_000, 256
 _STEPS = "gmxb.pipeline.book_steps"

@@ -19,7 +19,7 @@ from gmxb.papers.sweeps.names import check_key
 from gmxb.readers.text_files import read_text
 from gmxb.readers.yaml_files import read_setting, read_yaml
 from gmxb.support.schema import FormatVersion, Parameters, Seed, UserPath, suggest
-from gmxb.support.slips import validate
+from gmxb.support.validation import validate
 
 
 def _listed(raw: Any) -> Any:

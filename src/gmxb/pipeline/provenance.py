@@ -7,10 +7,10 @@ from importlib.metadata import version
 from pathlib import Path
 
 from gmxb.mortality.basis import describe
-from gmxb.origin import checksum, package_origin
 from gmxb.pipeline.config import Config
 from gmxb.support import git
 from gmxb.support.files import files_named_in
+from gmxb.support.origin import checksum, package_origin
 from gmxb.support.package import PACKAGE
 from gmxb.support.sources import source_hash
 

@@ -10,7 +10,7 @@ from gmxb.risk.loss import assess_risk
 from gmxb.risk.loss_output import plot_losses, rows_of
 from gmxb.support.drawing import png
 from gmxb.support.files import csv_text
-from gmxb.support.slips import validate
+from gmxb.support.validation import validate
 
 
 def assess(written: dict[str, Any], source: str, folder: str) -> dict[str, str | bytes]:

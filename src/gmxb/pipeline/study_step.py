@@ -7,7 +7,7 @@ from typing import Any
 from gmxb.cases.case import Case
 from gmxb.cases.valuation import value
 from gmxb.errors import ConvergenceError, InputError
-from gmxb.support.slips import validate
+from gmxb.support.validation import validate
 
 
 def value_cases(cases: list[dict[str, Any]], source: str, output: str) -> dict[str, str]:

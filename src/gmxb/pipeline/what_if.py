@@ -17,7 +17,7 @@ from gmxb.pipeline.what_if_changes import Changes, folder_name, read_changes, sw
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.support.overrides import overridden
 from gmxb.support.schema import Parameters
-from gmxb.support.slips import takes_a_list, validate
+from gmxb.support.validation import takes_a_list, validate
 
 # Assumptions of every paper that stand in config/config.yaml.
 _SHARED: tuple[str, ...] = ("seed", "mortality")

@@ -23,7 +23,7 @@ def overridden(written: dict[str, Any], overrides: Mapping[str, Any]) -> dict[st
                 raise InputError(f"{key}: {parent} has no keys of its own; give its whole value")
             place[parent] = dict(inner)
             place = place[parent]
-        # Removing a key that is not there is a slip, which the None left in its place brings to light.
+        # Removing a key that is not there is a mistake, which the None left in its place brings to light.
         if overrides[key] is None and last in place:
             del place[last]
         else:

@@ -1,4 +1,4 @@
-"""The case behind each cell of a table. All are checked, so that a slip in the last does not wait for the others."""
+"""The case behind each cell of a table. All are checked, so that a mistake in the last does not wait for the others."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -9,7 +9,7 @@ from gmxb.cases.engine_choice import choose_engine
 from gmxb.errors import InputError
 from gmxb.papers.sweeps.settings import PARTS, Overrides, SweptTable, steps
 from gmxb.support.overrides import overridden
-from gmxb.support.slips import validate
+from gmxb.support.validation import validate
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ def wrong_level(table: ByAge) -> str | None:
 
 
 def wrong_shape(table: ByAge) -> str | None:
-    """One rate that is far from both its neighbours, as after a slip of the decimal point."""
+    """One rate that is far from both its neighbours, as after a mistake of the decimal point."""
     q, ages = table.values, table.ages
     for index in np.flatnonzero((ages[1:-1] >= 55) & (ages[1:-1] <= 95)) + 1:
         lower, higher = sorted(q[[index - 1, index + 1]])

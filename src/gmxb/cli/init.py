@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from gmxb.errors import InputError
-from gmxb.origin import package_origin
 from gmxb.support.files import DISK_FULL, read_bytes, write_atomically
+from gmxb.support.origin import package_origin
 from gmxb.support.package import SHIPPED
 
 PARTS = ("profiles", "config", "article", "notebooks", "examples", "docs")

@@ -1,4 +1,4 @@
-"""Checks what a user wrote, and says of every slip in one line where it is and how to mend it."""
+"""Checks what a user wrote, and says of every mistake in one line where it is and how to fix it."""
 
 import difflib
 import re
@@ -9,13 +9,13 @@ from typing import Any, TypeVar, get_args, get_origin
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from gmxb.errors import InputError, SeveralSlips
+from gmxb.errors import InputError, SeveralProblems
 from gmxb.support.kinds import descendants
 from gmxb.support.schema import Parameters, Stray, brief, suggest
 
 T = TypeVar("T")
 
-MAX_SLIPS = 50
+MAX_PROBLEMS = 50
 _DEEPEST_PLACE = 4
 
 
@@ -107,7 +107,7 @@ def _remedies(error: ErrorDetails) -> list[str]:
     match error["type"]:
         case "value_error":
             cause = context["error"]
-            return cause.slips if isinstance(cause, SeveralSlips) else [str(cause)]
+            return cause.problems if isinstance(cause, SeveralProblems) else [str(cause)]
         case "missing":
             return ["is missing; add it"]
         case "union_tag_not_found":
@@ -127,10 +127,10 @@ def _remedies(error: ErrorDetails) -> list[str]:
     return [f"{given} will not do: {error['msg'][0].lower()}{error['msg'][1:]}"]
 
 
-def slips_in(failure: ValidationError, kind: Any, data: Any) -> list[str]:
-    """A key that is only missing because it is misspelt or misplaced is not a slip of its own."""
+def problems_in(failure: ValidationError, kind: Any, data: Any) -> list[str]:
+    """A key that is only missing because it is misspelt or misplaced is not a mistake of its own."""
     found, accounted_for = [], set()
-    for error in failure.errors()[: 2 * MAX_SLIPS]:
+    for error in failure.errors()[: 2 * MAX_PROBLEMS]:
         keys = _key_path(error, data)
         if isinstance(error["input"], Stray):
             remedy, meant = _stray(keys, error["input"].owner, kind, data)
@@ -138,15 +138,15 @@ def slips_in(failure: ValidationError, kind: Any, data: Any) -> list[str]:
             found.append((".".join(keys[:-1]), remedy))
         else:
             found += [(".".join(keys), remedy) for remedy in _remedies(error)]
-    return [": ".join(filter(None, slip)) for slip in dict.fromkeys(found) if slip not in accounted_for]
+    return [": ".join(filter(None, mistake)) for mistake in dict.fromkeys(found) if mistake not in accounted_for]
 
 
 def validate(kind: type[T], data: Any, source: str, folder: Path | None = None) -> T:
-    """Check `data`, or raise an InputError with a line per slip: source, key, remedy. Paths start at `folder`."""
+    """Check `data`, or raise an InputError with a line per mistake: source, key, remedy. Paths start at `folder`."""
     try:
         return TypeAdapter(kind).validate_python(data, context={"folder": folder or ""})
     except ValidationError as failure:
-        slips = slips_in(failure, kind, data)
-    if len(slips) > MAX_SLIPS:
-        slips[MAX_SLIPS:] = ["and more; mend these first"]
-    raise InputError(*(f"{source}: {slip}" if source else slip for slip in slips))
+        problems = problems_in(failure, kind, data)
+    if len(problems) > MAX_PROBLEMS:
+        problems[MAX_PROBLEMS:] = ["and more; fix these first"]
+    raise InputError(*(f"{source}: {mistake}" if source else mistake for mistake in problems))

@@ -7,7 +7,7 @@ from importlib.metadata import PackageNotFoundError, distribution
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from gmxb.origin import Origin, without_secrets
+from gmxb.support.origin import Origin, without_secrets
 
 _EXTRAS = ("soa", "cluster")  # pinned where they are installed
 

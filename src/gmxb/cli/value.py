@@ -5,7 +5,7 @@ import json
 
 from gmxb.cases.case import Case
 from gmxb.cases.valuation import Valuation, at_its_price, value
-from gmxb.commands.common import check_outputs, digits_for, labelled, read_case, save, table, warn, working_on
+from gmxb.cli.common import check_outputs, digits_for, labelled, read_case, save, table, warn, working_on
 from gmxb.errors import InputError
 
 _WORKINGS = ("cash_flows", "trace", "boundary")

@@ -27,12 +27,12 @@ _TABLE_OPTIONS = (
 
 
 def _run_command(arguments: argparse.Namespace) -> None:
-    """Each is a module in `gmxb.commands`, which is loaded only now."""
+    """Each is a module in `gmxb.cli`, which is loaded only now."""
     # Several small matrix products at a time run slower on several threads. NumPy is not loaded yet.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     gc.disable()  # the libraries make many objects and no garbage as they load
     try:
-        command = importlib.import_module(f"gmxb.commands.{arguments.command}")
+        command = importlib.import_module(f"gmxb.cli.{arguments.command}")
         gc.freeze()
     finally:
         gc.enable()
@@ -41,7 +41,7 @@ def _run_command(arguments: argparse.Namespace) -> None:
 
 
 def _init(arguments: argparse.Namespace) -> None:
-    from gmxb.scaffold import write_workflow
+    from gmxb.cli.init import write_workflow
 
     for note in write_workflow(arguments.folder):
         print(note)

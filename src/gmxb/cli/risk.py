@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from gmxb.commands.common import check_outputs, digits_for, labelled, read_case, save, table, warn, working_on
+from gmxb.cli.common import check_outputs, digits_for, labelled, read_case, save, table, warn, working_on
 from gmxb.risk.loss import Risk, assess_risk
 
 

@@ -16,7 +16,7 @@ from gmxb.books.reading import from_file
 from gmxb.books.result import Book
 from gmxb.books.run import Run, asking_for
 from gmxb.books.writing import MAX_XLSX_ROWS, write_table
-from gmxb.commands.common import check_outputs, digits_for, table, warn
+from gmxb.cli.common import check_outputs, digits_for, table, warn
 from gmxb.errors import InputError
 from gmxb.readers.yaml_files import read_setting, read_yaml
 from gmxb.support import cores

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gmxb.commands.common import save
+from gmxb.cli.common import save
 from gmxb.errors import InputError
 from gmxb.mortality.basis import Insured, SoaTable, TableFile
 from gmxb.readers.life_tables.lookup import table_for, what_was_read
 from gmxb.readers.life_tables.table import Doubt, LifeTable, is_cut_short, life_expectancy
 from gmxb.support.arrays import Array
-from gmxb.support.slips import validate
+from gmxb.support.validation import validate
 
 OPTIONS = (
     "sheet",

@@ -1,1 +1,0 @@
-"""The commands that read a case or a life table."""
