@@ -13,10 +13,10 @@ from pathlib import Path
 import pytest
 import yaml
 
-from gmxb import origin, pins
-from gmxb.cli import main
+from gmxb.cli import main, pins
 from gmxb.pipeline.config import Config
 from gmxb.pipeline.provenance import provenance
+from gmxb.support import origin
 
 FOLDER, UNCLEAN, COMMIT = "Working folder's commit", " with uncommitted changes", "0123456789abcdef" * 2 + "01234567"
 

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from gmxb.cli import pins
 from gmxb.errors import InputError
 from gmxb.support.files import DISK_FULL, read_bytes, write_atomically
 from gmxb.support.origin import package_origin
@@ -54,7 +55,6 @@ def _is_taken(target: Path, content: str) -> bool:
 
 def _project_files(folder: Path) -> tuple[dict[Path, bytes], list[str]]:
     """Gives those of the files for git, pip and conda that the user does not have, and what to tell the user."""
-    from gmxb import pins  # every run imports this module, and only `init` needs that one
 
     origin = package_origin()
     lines, warning = pins.requirements(origin), pins.shortfall(origin)
