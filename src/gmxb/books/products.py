@@ -190,7 +190,7 @@ class Products:
     def whole_case(self, cells: list[str]) -> Case:
         """As `gmxb value` would read it. Raises InputError with all its problems."""
         case = validate(Case, self._changed(dict(enumerate(cells))), "", self.folder)
-        case = case.replace(market=case.market.with_rates_shifted(self.variant.rates)) if self.variant.rates else case
+        case = case.copy_with(market=case.market.with_rates_shifted(self.variant.rates)) if self.variant.rates else case
         choose_engine(case)
         case.death_probabilities()
         return case

@@ -103,7 +103,7 @@ class Case(Parameters):
         """As the engines take it: with the rate for the insured's age, and in force if it is."""
         contract = self.contract
         if self.solve == "withdrawal_rate" and dict(contract).get("withdrawal_rates"):
-            contract = contract.replace(withdrawal_rates=None)
+            contract = contract.copy_with(withdrawal_rates=None)
         contract = contract.for_age(self.insured.age) if self.insured else contract
         return contract.resumed(self.in_force) if self.in_force and isinstance(contract, DatedContract) else contract
 

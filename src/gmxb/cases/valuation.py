@@ -80,7 +80,7 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
         if fair:
             if fair.estimate is None:
                 return valuation(None, None, "none")
-            contract = contract.replace(**{case.solve: fair.estimate.value})
+            contract = contract.copy_with(**{case.solve: fair.estimate.value})
         found = sensitivities(engine, contract) if greeks else {}
         parts = {name: part * contract.premium for name, part in engine.parts(contract).items()}
     if contract.holders_stake is not None:
@@ -100,8 +100,8 @@ def at_its_price(case: Case, answer: Valuation | None = None) -> Case:
     price = (answer or value(case)).result
     if price is None:
         raise InputError(f"solve: no {case.solve} is fair, so there is nothing to show; solve for the value")
-    contract = case.replace(in_force=None).contract_today
-    return case.replace(solve="value", contract=contract.replace(**{case.solve: price}))
+    contract = case.copy_with(in_force=None).contract_today
+    return case.copy_with(solve="value", contract=contract.copy_with(**{case.solve: price}))
 
 
 def optimal_strategy(case: Case) -> Callable[[float, State], Array]:
@@ -113,5 +113,5 @@ def optimal_strategy(case: Case) -> Callable[[float, State], Array]:
     engine, contract = Grid(case.market, case.behaviour, case.death_probabilities()), case.contract_today
     assert isinstance(contract, DatedContract)
     if case.solve == "guarantee_fee":
-        contract = contract.replace(guarantee_fee=fair_price(engine, contract, case.solve).found().value)
+        contract = contract.copy_with(guarantee_fee=fair_price(engine, contract, case.solve).found().value)
     return engine.optimal_strategy(contract)

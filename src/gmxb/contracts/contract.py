@@ -216,7 +216,7 @@ class DatedContract(Contract):
 
     def resumed(self, in_force: InForce) -> Self:
         """The contract that is already running."""
-        dates, running = self.dates_in(in_force.years), self.replace()
+        dates, running = self.dates_in(in_force.years), self.copy_with()
         running._running = dates, self.checked_state(dates, in_force.amounts, self.premium)
         return running
 
@@ -250,7 +250,7 @@ class DatedContract(Contract):
         if not self.surrender_fees:
             return self.terms(setting)
         fees = setting.by_policy_year(self.surrender_fees).tolist()
-        at_fee = {fee: self.replace(surrender_fee=fee).terms(setting) for fee in set(fees)}
+        at_fee = {fee: self.copy_with(surrender_fee=fee).terms(setting) for fee in set(fees)}
         return [at_fee[fee][date] for date, fee in enumerate(fees)]
 
     def space(self, setting: Setting, *, any_amount: bool = False, in_premiums: bool = False) -> Space:

@@ -92,7 +92,7 @@ class Glwb(DatedContract):
                 f"contract.withdrawal_rates: starts at age {self.withdrawal_rates[0][0]}, but the deferral ends at"
                 f" {age + self.deferral}; add a rate for that age, or defer for longer"
             )
-        return self.replace(withdrawal_rate=reached[-1], withdrawal_rates=None)
+        return self.copy_with(withdrawal_rate=reached[-1], withdrawal_rates=None)
 
     @property
     def _has_riders(self) -> bool:

@@ -55,7 +55,7 @@ class FairPrice:
 def price_by_level(engine: Engine[C], contract: C, unknown: str, fair: FairPrice) -> list[float]:
     """The fair price on each grid before extrapolation, by one Newton step from the final one."""
     price = fair.found().value
-    return [price - value / fair.slope for value in engine.samples(contract.replace(**{unknown: price}))[:, 0]]
+    return [price - value / fair.slope for value in engine.samples(contract.copy_with(**{unknown: price}))[:, 0]]
 
 
 def _root_between(rough: Callable[[float], float], older: float, newer: float) -> float:
@@ -129,14 +129,14 @@ def fair_price(
 
     @cache
     def rough(price: float) -> float:
-        return engine.rough(contract.replace(**{unknown: price}))
+        return engine.rough(contract.copy_with(**{unknown: price}))
 
     def accurate(price: float) -> Estimate:
-        return engine.value(contract.replace(**{unknown: price}))
+        return engine.value(contract.copy_with(**{unknown: price}))
 
     def finished(root: float, slope: float) -> FairPrice:
         # After this step, one accurate value mostly suffices.
-        nearer = root - engine.less_rough(contract.replace(**{unknown: root}), rough(root)) / slope
+        nearer = root - engine.less_rough(contract.copy_with(**{unknown: root}), rough(root)) / slope
         return _polish(accurate, nearer, slope)
 
     if near is not None and near > _LOWEST_NEIGHBOUR and (found := _root_near(rough, near)):

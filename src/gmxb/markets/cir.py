@@ -37,7 +37,7 @@ class Cir(Parameters):
         return self
 
     def starting_at(self, rate: float) -> Self:
-        return self.replace(initial=rate)
+        return self.copy_with(initial=rate)
 
     def shifted(self, change: float) -> Self:
         return self.starting_at(self.initial + change)

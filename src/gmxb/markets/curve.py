@@ -59,7 +59,7 @@ class Curve(Parameters):
 
     def _through(self, terms: Array, interest: Array) -> Self:
         pairs = tuple(zip(terms.tolist(), (interest / terms).tolist(), strict=True))
-        return self.replace(zero_rates=pairs, compounding="continuous")
+        return self.copy_with(zero_rates=pairs, compounding="continuous")
 
     def interest(self, time: Amount) -> Array:
         """Minus the logarithm of the discount factor."""

@@ -44,17 +44,17 @@ class Heston(Market):
         return math.sqrt(self.variance)
 
     def with_volatility(self, volatility: float) -> Self:
-        return self.replace(variance=volatility**2)
+        return self.copy_with(variance=volatility**2)
 
     def with_risk_premium(self, price_of_volatility_risk: float) -> Self:
         """From real-world to pricing parameters: equation (9) of Kling, Ruez and Ruß (2014)."""
         speed = self.mean_reversion + price_of_volatility_risk * self.vol_of_vol
         speed = speed if abs(speed) > 1e-5 else 1e-5
         level = self.long_term_variance * self.mean_reversion / speed
-        return self.replace(mean_reversion=speed, long_term_variance=level)
+        return self.copy_with(mean_reversion=speed, long_term_variance=level)
 
     def reciprocal(self) -> Self:
-        return self.with_risk_premium(-self.correlation).replace(correlation=-self.correlation)
+        return self.with_risk_premium(-self.correlation).copy_with(correlation=-self.correlation)
 
     def equity_transform(self, omega: Amount, time: Amount, variance: Amount, decay: Amount = 0.0) -> ComplexArray:
         speed = self.mean_reversion - 1j * omega * self.correlation * self.vol_of_vol

@@ -39,7 +39,7 @@ class HullWhite(Parameters):
     _start: tuple[float, float] = PrivateAttr((0.0, 0.0))
 
     def _from(self, elapsed: float, deviation: float) -> Self:
-        later = self.replace()
+        later = self.copy_with()
         later._start = (elapsed, deviation)
         return later
 
@@ -86,7 +86,7 @@ class HullWhite(Parameters):
         return self._from(self._start[0], rate - float(self._phi(0.0)))
 
     def shifted(self, change: float) -> Self:
-        return self.replace(curve=self.curve.shifted(change))
+        return self.copy_with(curve=self.curve.shifted(change))
 
     def transform(self, omega: Amount, time: Amount, rate: Amount, decay: Amount = 0.0) -> ComplexArray:
         load, deviation, memory = 1j * omega - 1, rate - self._phi(0.0), self._memory(time)

@@ -88,4 +88,4 @@ class LevyMarket(Market):
         return self.log_returns(lengths[:, None], normals, random), np.full((lengths.size, 1), self.variance)
 
     def with_volatility(self, volatility: float) -> Self:
-        return self.replace(volatility=volatility)
+        return self.copy_with(volatility=volatility)

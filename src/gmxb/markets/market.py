@@ -39,7 +39,7 @@ class Market(Parameters):
         return self.rate if isinstance(self.rate, Parameters) else ConstantRate(self.rate)
 
     def _with_rates(self, rates: Rates) -> Self:
-        return self if rates is self.rate else self.replace(rate=rates.initial if self.has_constant_rate else rates)
+        return self if rates is self.rate else self.copy_with(rate=rates.initial if self.has_constant_rate else rates)
 
     @property
     def has_constant_rate(self) -> bool:
@@ -129,7 +129,7 @@ class Market(Parameters):
         """As good as `seen_from` for one period. Periods with the same forward rate get equal markets."""
         if self.has_constant_rate or self.rates.is_random:
             return self.seen_from(start)
-        return self.replace(rate=round(self.rates.seen_from(start).usual(length), 12))
+        return self.copy_with(rate=round(self.rates.seen_from(start).usual(length), 12))
 
     def starting_at(self, *, rate: float | None = None, volatility: float | None = None) -> Self:
         """The same dynamics from another state. A rate or volatility that is not random moves for the whole term."""

@@ -50,6 +50,6 @@ class Merton(LevyMarket):
         return returns
 
     def reciprocal(self) -> Self:
-        return self.replace(
+        return self.copy_with(
             jump_rate=self.jump_rate * self._mean_jump, jump_mean=-self.jump_mean - self.jump_volatility**2
         )

@@ -92,7 +92,7 @@ class UsersTable(Basis):
         by_sex = {key: own for key, own in self if isinstance(own, BySex)}
         if by_sex and sex is None:
             raise InputError(f"insured.sex: is missing, and mortality.{min(by_sex)} is by sex; add it")
-        return self.replace(**{key: getattr(own, str(sex)) for key, own in by_sex.items()})
+        return self.copy_with(**{key: getattr(own, str(sex)) for key, own in by_sex.items()})
 
 
 class TableFile(UsersTable):

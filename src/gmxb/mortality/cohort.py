@@ -72,7 +72,7 @@ def of_lives(basis: Mortality, insured: Insured | None, spouse: Insured | None, 
     if insured is None or spouse is None:
         return own
     try:
-        other = death_probabilities(basis, spouse.replace(start_year=spouse.start_year or insured.start_year), years)
+        other = death_probabilities(basis, spouse.copy_with(start_year=spouse.start_year or insured.start_year), years)
     except InputError as error:
         raise InputError(re.sub(r"\binsured\b", "spouse", str(error))) from None
     size = max(own.size, other.size)
@@ -95,11 +95,11 @@ def tables_read(basis: Mortality, insured: Insured | None, spouse: Insured | Non
     from gmxb.readers.life_tables.table import is_cut_short, life_expectancy
 
     lives = {"insured": insured} | (
-        {"spouse": spouse.replace(start_year=spouse.start_year or insured.start_year)} if spouse else {}
+        {"spouse": spouse.copy_with(start_year=spouse.start_year or insured.start_year)} if spouse else {}
     )
     found = []
     for name, life in lives.items():
-        table, q = table_for(basis, life.sex), death_probabilities(basis.replace(close=True), life, None)
+        table, q = table_for(basis, life.sex), death_probabilities(basis.copy_with(close=True), life, None)
         expectancy = {"age": life.age, "life_expectancy": life_expectancy(q), "warnings": list(table.warnings)}
         expectancy["cut_short"] = is_cut_short(q)
         found.append({"life": name} | what_was_read(table, basis.base_year) | expectancy)

@@ -44,13 +44,13 @@ class Life(Parameters):
     def later(self, years: int) -> Self:
         """The same age in a later calendar year."""
         start_year = self.insured.start_year
-        return self.replace(insured=self.insured.replace(start_year=start_year and start_year + years))
+        return self.copy_with(insured=self.insured.copy_with(start_year=start_year and start_year + years))
 
 
 class _LifeWithoutTrend(Life):
     def q(self, years: int | None = None) -> Array:
         ages = self.insured.age + np.arange(super().q().size)
-        lives = (self.insured.replace(age=int(age), start_year=BASE_YEAR) for age in ages)
+        lives = (self.insured.copy_with(age=int(age), start_year=BASE_YEAR) for age in ages)
         q = np.array([death_probabilities(self.mortality, life, 1)[0] for life in lives])
         return q if years is None else np.append(q, np.ones(years))[:years]
 

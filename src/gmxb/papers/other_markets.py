@@ -11,18 +11,18 @@ def _has(market: Market, *keys: str) -> bool:
 def at_volatility(market: Market, volatility: float) -> Market:
     """A random variance gets it today and in the long term. Jumps come on top of it."""
     if _has(market, "variance", "long_term_variance"):
-        return market.replace(variance=volatility**2, long_term_variance=volatility**2)
-    return market.replace(volatility=volatility)
+        return market.copy_with(variance=volatility**2, long_term_variance=volatility**2)
+    return market.copy_with(volatility=volatility)
 
 
 def at_rate(market: Market, rate: float) -> Market:
     """CIR's gets it today and in the long term, and Hull-White's is fitted to a flat curve."""
     rates = market.rate
     if isinstance(rates, Cir):
-        return market.replace(rate=rates.replace(initial=rate, long_term=rate))
+        return market.copy_with(rate=rates.copy_with(initial=rate, long_term=rate))
     if isinstance(rates, float) or not rates.is_random:
-        return market.replace(rate=rate)
-    return market.replace(rate=rates.model_validate(dict(rates) | {"curve": rate}))
+        return market.copy_with(rate=rate)
+    return market.copy_with(rate=rates.model_validate(dict(rates) | {"curve": rate}))
 
 
 def why_no_other_levels(market: Market, lowest_rate: float) -> str:

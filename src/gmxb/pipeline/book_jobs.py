@@ -78,7 +78,7 @@ def risk_job(name: str) -> Job:
 
     path = file_called(name, "risk")
     written, folder = read_yaml(path), f"risk/{name}"
-    case = validate(Case, written, str(path), path.parent).replace(book=None)
+    case = validate(Case, written, str(path), path.parent).copy_with(book=None)
     outputs = tuple(f"{folder}/{file}" for file in ("measures.csv", "summary.json", "losses.png"))
     arguments = {"written": written, "source": str(path), "folder": folder}
     return Job("assess_risk", (name,), "gmxb.pipeline.risk_step:assess", arguments, outputs, cases=(case,), minutes=120)

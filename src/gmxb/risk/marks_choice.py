@@ -33,7 +33,7 @@ class Marking:
     ) -> None:
         self.case, self.contract, self.dates, self.q = case, contract, dates, case.death_probabilities()
         on_a_grid = case.engine in ("auto", "grid") and all(
-            can_value(case.replace(behaviour=behaviour), "grid") for behaviour in behaviours
+            can_value(case.copy_with(behaviour=behaviour), "grid") for behaviour in behaviours
         )
         affordable = (level for level in _LEVELS if all(self._affords(own, level, trades) for own in behaviours))
         self.level = next(affordable, None) if on_a_grid else None

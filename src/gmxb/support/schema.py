@@ -188,5 +188,9 @@ class Parameters(BaseModel):
         return data
 
     def replace(self, **changes: Any) -> Self:
+        """A copy with some values changed."""
+        return self.copy_with(**changes)
+
+    def copy_with(self, **changes: Any) -> Self:
         """A copy with some values changed. They are not validated: searches and bumps step outside the ranges."""
         return self.model_copy(update=changes)

@@ -91,7 +91,7 @@ def surrender_boundary(case: Case) -> pd.DataFrame:
     changes from a coarser grid or regression. The case's own behaviour only sets the fair price, if it asks for one.
     """
     case = at_its_price(case)
-    case = case if case.behaviour.is_optimal else case.replace(behaviour=Optimal(), engine="auto")
+    case = case if case.behaviour.is_optimal else case.copy_with(behaviour=Optimal(), engine="auto")
     contract = dated_contract(case, "a surrender boundary")
     policy = policy_of(contract, case.market, case.behaviour, case.death_probabilities())
     method = _by_grid if can_value(case, "grid") else _by_regression

@@ -33,7 +33,7 @@ def _strategies(lapses: AnyBehaviour) -> list[tuple[int, AnyBehaviour | None]]:
 def death_benefits(case: BaseCase, lapses: AnyBehaviour, sampling: Simulation | None = None) -> Results:
     results = Results()
     for (strategy, behaviour), base in product(_strategies(lapses), BASES):
-        fees = _fee(case, sampling, behaviour, case.contract.replace(death=case.guarantee(base)))
+        fees = _fee(case, sampling, behaviour, case.contract.copy_with(death=case.guarantee(base)))
         results.add("table1", {"strategy": strategy, "base": base}, **fees)
     return results
 
@@ -41,7 +41,7 @@ def death_benefits(case: BaseCase, lapses: AnyBehaviour, sampling: Simulation | 
 def accumulation_benefits(case: BaseCase, lapses: AnyBehaviour, sampling: Simulation | None = None) -> Results:
     results = Results()
     for (strategy, behaviour), base, (name, death) in product(_strategies(lapses), BASES, case.death_riders()):
-        contract = case.contract.replace(death=death, accumulation=case.guarantee(base))
+        contract = case.contract.copy_with(death=death, accumulation=case.guarantee(base))
         at: dict[str, Coordinate] = {"strategy": strategy, "base": base, "death_benefit": name}
         results.add("table2", at, **_fee(case, sampling, behaviour, contract))
     return results
@@ -53,7 +53,7 @@ def income_benefits(
     results = Results()
     cells = product(_strategies(lapses), BASES, case.death_riders(), annuity_ratios)
     for (strategy, behaviour), base, (name, death), ratio in cells:
-        contract = case.contract.replace(death=death, income=case.income(base, ratio))
+        contract = case.contract.copy_with(death=death, income=case.income(base, ratio))
         at: dict[str, Coordinate] = {"strategy": strategy, "annuity_ratio": ratio, "base": base, "death_benefit": name}
         results.add("table3", at, **_fee(case, sampling, behaviour, contract))
     return results
@@ -63,9 +63,9 @@ def sensitivities(
     case: BaseCase, volatilities: list[float], rates: list[float], sampling: Simulation | None = None
 ) -> Results:
     results = Results()
-    contract = case.contract.replace(income=case.income("ratchet", 1.0))
+    contract = case.contract.copy_with(income=case.income("ratchet", 1.0))
     for volatility, rate in product(volatilities, rates):
-        other = case.replace(market=at_rate(at_volatility(case.market, volatility), rate))
+        other = case.copy_with(market=at_rate(at_volatility(case.market, volatility), rate))
         results.add(
             "table6",
             {"volatility": 100 * volatility, "rate": 100 * rate},

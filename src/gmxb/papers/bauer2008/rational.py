@@ -39,20 +39,20 @@ def claims(case: BaseCase, withdrawal_rate: float, annuity_ratio: float) -> Resu
 
     for name, rider, bases in (("gmdb", "death", BASES), ("gmab", "accumulation", BASES[:2])):
         for base in bases:
-            contract = case.contract.replace(**{rider: case.guarantee(base)})
+            contract = case.contract.copy_with(**{rider: case.guarantee(base)})
             results.claim(f"rational_gap_{name}_{base}", fee(rational, contract) - fee(passive, contract))
     results.claim(
-        "rational_gmib_roll_up", fee(rational, case.contract.replace(income=case.income("roll_up", annuity_ratio)))
+        "rational_gmib_roll_up", fee(rational, case.contract.copy_with(income=case.income("roll_up", annuity_ratio)))
     )
 
-    gmwb = case.contract.replace(withdrawal=WithdrawalGuarantee(rate=withdrawal_rate))
+    gmwb = case.contract.copy_with(withdrawal=WithdrawalGuarantee(rate=withdrawal_rate))
     for claim, contract in (
         ("rational_gmwb", gmwb),
-        ("rational_gmwb_no_surrender_fee", gmwb.replace(surrender_fee=0.0, surrender_fees=None)),
+        ("rational_gmwb_no_surrender_fee", gmwb.copy_with(surrender_fee=0.0, surrender_fees=None)),
     ):
         fair = fair_price(rational, contract, "guarantee_fee")
         coarse, medium, fine = (100 * price for price in price_by_level(rational, contract, "guarantee_fee", fair))
         results.claim(claim, in_percent(fair), coarse=coarse, medium=medium, fine=fine)
         if not case.market.factors:
-            _map_withdrawals(results, rational, contract.replace(guarantee_fee=fair.found().value))
+            _map_withdrawals(results, rational, contract.copy_with(guarantee_fee=fair.found().value))
     return results

@@ -18,13 +18,13 @@ def of_income_benefits(case: BaseCase, lapses: Deterministic, annuity_ratios: li
     def fee(engine: Grid, contract: Gmxb) -> Estimate:
         return in_percent(fair_price(engine, contract, "guarantee_fee"))
 
-    before_maturity = Grid(case.market, lapses.replace(in_final_year=False), q)
+    before_maturity = Grid(case.market, lapses.copy_with(in_final_year=False), q)
     for death_benefit, death in case.death_riders():
-        contract = case.contract.replace(death=death, income=case.income("ratchet", max(annuity_ratios)))
+        contract = case.contract.copy_with(death=death, income=case.income("ratchet", max(annuity_ratios)))
         at = {"death_benefit": death_benefit}
-        ratcheting, flat = (fee(staying, contract.replace(final_ratchet=last)) for last in (True, False))
+        ratcheting, flat = (fee(staying, contract.copy_with(final_ratchet=last)) for last in (True, False))
         results.add("final_ratchet", at, with_it=ratcheting, without_it=flat)
-        with_lapses = Grid(case.market, lapses.replace(in_final_year=True), q)
+        with_lapses = Grid(case.market, lapses.copy_with(in_final_year=True), q)
         with_them, without_them = fee(with_lapses, contract), fee(before_maturity, contract)
         results.add("final_lapses", at, with_them=with_them, without_them=without_them)
         cell = f"annuity_ratio={max(annuity_ratios)}/base=ratchet/death_benefit={death_benefit}"
@@ -33,7 +33,7 @@ def of_income_benefits(case: BaseCase, lapses: Deterministic, annuity_ratios: li
             add_choice(results, "final_lapses", f"table3/strategy=2/{cell}", with_them, without_them)
 
     ratio = min(annuity_ratios)
-    sensitive = case.contract.replace(death=case.guarantee("roll_up"), income=case.income("roll_up", ratio))
+    sensitive = case.contract.copy_with(death=case.guarantee("roll_up"), income=case.income("roll_up", ratio))
 
     def sensitive_fee(life: Life) -> Estimate:
         return fee(Grid(case.market, NoSurrender(), life.q(q.size)), sensitive)

@@ -30,12 +30,12 @@ def fees(case: BaseCase, richer: RicherModels) -> Results:
     models = {
         "as_in_the_paper": (plain, case.contract),
         "jumps": (jumps, case.contract),
-        "random_rate": (plain.replace(rate=random_rate), case.contract),
-        "further_charges": (plain, case.contract.replace(admin_fee=case.contract.admin_fee + richer.admin_fee)),
+        "random_rate": (plain.copy_with(rate=random_rate), case.contract),
+        "further_charges": (plain, case.contract.copy_with(admin_fee=case.contract.admin_fee + richer.admin_fee)),
     }
     for model, (market, contract) in models.items():
         grid = Grid(market, NoSurrender(), q)
         for base in ("money_back", "ratchet"):
-            fair = fair_price(grid, contract.replace(accumulation=case.guarantee(base)), "guarantee_fee")
+            fair = fair_price(grid, contract.copy_with(accumulation=case.guarantee(base)), "guarantee_fee")
             results.add("richer_models", {"model": model, "base": base}, fee=in_percent(fair))
     return results

@@ -13,7 +13,7 @@ from gmxb.support.results import Results
 def at_full_fee(case: BaseCase, lapses: AnyBehaviour, sampling: Simulation | None = None) -> Results:
     """Value the roll-up GMAB at a fee of 100%: `computed` on a grid, or with `sampling`, `second` by simulation."""
     results, q = Results(), case.life.q(case.contract.term)
-    contract = case.contract.replace(accumulation=case.guarantee("roll_up"), guarantee_fee=1.0)
+    contract = case.contract.copy_with(accumulation=case.guarantee("roll_up"), guarantee_fee=1.0)
     for strategy, behaviour in enumerate((NoSurrender(), lapses), 1):
         inputs = (case.market, behaviour, q)
         engine = Paths(*inputs, sampling.paths, sampling.seed) if sampling else Grid(*inputs)
@@ -30,8 +30,8 @@ def by_fee(case: BaseCase, lapses: AnyBehaviour, sampling: Simulation | None = N
     engine = Paths(*inputs, sampling.paths, sampling.seed) if sampling else Grid(*inputs)
     fees = np.linspace(0, 0.02, 21)
     for base in BASES:
-        contract = case.contract.replace(accumulation=case.guarantee(base))
-        values = [(engine.value(contract.replace(guarantee_fee=fee)) + 1) * premium for fee in fees]
+        contract = case.contract.copy_with(accumulation=case.guarantee(base))
+        values = [(engine.value(contract.copy_with(guarantee_fee=fee)) + 1) * premium for fee in fees]
         results.add_curve(
             "value_by_fee", {"base": base}, "fee", 100 * fees, value=values, premium=[premium] * fees.size
         )

@@ -32,8 +32,8 @@ def _fee(
 ) -> Estimate:
     """The initial yearly amount is withdrawn, also after a step-up."""
     assert contract.withdrawal
-    behaviour = behaviour.replace(amount=behaviour.amount or contract.withdrawal.rate)
-    return _fee_under(case, sampling, behaviour.replace(**changes), contract)
+    behaviour = behaviour.copy_with(amount=behaviour.amount or contract.withdrawal.rate)
+    return _fee_under(case, sampling, behaviour.copy_with(**changes), contract)
 
 
 def tables(
@@ -45,11 +45,11 @@ def tables(
     withdrawal_rates: list[float],
 ) -> Results:
     results, fee = Results(), partial(_fee, case, sampling, behaviour)
-    plain = case.contract.replace(withdrawal=withdrawal.replace(step_up=None))
+    plain = case.contract.copy_with(withdrawal=withdrawal.copy_with(step_up=None))
     contracts = {
         "plain": plain,
-        "step_up": plain.replace(withdrawal=withdrawal),
-        "death_benefit": plain.replace(death=case.guarantee("roll_up")),
+        "step_up": plain.copy_with(withdrawal=withdrawal),
+        "death_benefit": plain.copy_with(death=case.guarantee("roll_up")),
     }
     for name, contract in contracts.items():
         for year in first_years if name == "step_up" else [1]:
@@ -58,7 +58,7 @@ def tables(
         computed = fee(contract, when="in_the_money")
         results.add("table4", {"strategy": 2, "contract": name, "first_year": 1}, computed=computed)
     for rate in withdrawal_rates:
-        contract = plain.replace(withdrawal=WithdrawalGuarantee(rate=rate))
+        contract = plain.copy_with(withdrawal=WithdrawalGuarantee(rate=rate))
         results.add("table5", {"withdrawal_rate": 100 * rate}, computed=fee(contract))
     return results
 
@@ -74,7 +74,7 @@ def readings(
 ) -> Results:
     """Price cells of both tables with other amounts after a step-up, and other times of surrender."""
     results, fee = Results(), partial(_fee, case, sampling, behaviour)
-    contract = case.contract.replace(withdrawal=withdrawal)
+    contract = case.contract.copy_with(withdrawal=withdrawal)
     for year in first_years:
         computed = earlier.one("table4", "computed", strategy=1, contract="step_up", first_year=year)
         stepped_up = fee(contract, first_year=year, amount=None)
@@ -85,7 +85,7 @@ def readings(
             add_choice(results, "fourteen_years", cell, computed, literal)
             add_choice(results, "step_up_amount", cell, computed, stepped_up)
     for rate in withdrawal_rates:
-        contract = case.contract.replace(withdrawal=WithdrawalGuarantee(rate=rate))
+        contract = case.contract.copy_with(withdrawal=WithdrawalGuarantee(rate=rate))
         by_time = {then: fee(contract, then=then) for then in ("surrender", "surrender_next_year")}
         results.add("last_withdrawal", {"withdrawal_rate": 100 * rate}, **by_time)
         if rate == max(withdrawal_rates):

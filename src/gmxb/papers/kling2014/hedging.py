@@ -51,7 +51,7 @@ def _boundary(results: Results, design: str, optimal: Hedge) -> None:
 
 def hedge_for(pool: Pool, design: str, market: AnyMarket, pricing: str, rate: float) -> Hedge:
     """The hedge of an insurer who assumes the behaviour `pricing`, with a pool for each actual behaviour."""
-    contract = pool.product(design).replace(withdrawal_rate=rate)
+    contract = pool.product(design).copy_with(withdrawal_rate=rate)
     return Hedge(contract, market, pool.behaviours[pricing], pool.life.q(), actual=list(pool.behaviours.values()))
 
 

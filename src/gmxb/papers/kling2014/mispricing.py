@@ -20,7 +20,7 @@ def table(pool: Pool, name: str, design: str, markets: dict[str, AnyMarket]) -> 
         fair = fair_price(engines["as_priced", pricing], contract, "withdrawal_rate")
         rate = fair.found()
         for (scenario, actual), engine in engines.items():
-            gain = engine.value(contract.replace(withdrawal_rate=rate.value)) * -1 + (rate - rate.value) * fair.slope
+            gain = engine.value(contract.copy_with(withdrawal_rate=rate.value)) * -1 + (rate - rate.value) * fair.slope
             results.add(
                 name, {"pricing": pricing, "actual": actual, "market": scenario, "product": design}, computed=gain * 100
             )

@@ -40,11 +40,11 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
         (bs.volatility, r) for r in s.black_scholes.rates
     ]
     for volatility, rate in dict.fromkeys(markets):
-        rates("table3", "volatility", 100 * volatility, rate, bs.replace(volatility=volatility, rate=rate))
+        rates("table3", "volatility", 100 * volatility, rate, bs.copy_with(volatility=volatility, rate=rate))
     for price, rate in dict.fromkeys(
         [(p, heston.initial_rate) for p in s.heston.lambdas] + [(0.0, r) for r in s.heston.rates]
     ):
-        rates("table6", "lambda", price, rate, heston.with_risk_premium(price).replace(rate=rate))
+        rates("table6", "lambda", price, rate, heston.with_risk_premium(price).copy_with(rate=rate))
     evidence += [
         Stage(
             "summary",
@@ -61,13 +61,13 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
     mispriced = {
         "table7": (
             bs,
-            bs.replace(volatility=s.black_scholes.higher_volatility),
-            bs.replace(rate=s.black_scholes.lower_rate),
+            bs.copy_with(volatility=s.black_scholes.higher_volatility),
+            bs.copy_with(rate=s.black_scholes.lower_rate),
         ),
         "table8": (
             heston,
             heston.with_risk_premium(s.heston.higher_volatility_lambda),
-            heston.replace(rate=s.heston.lower_rate),
+            heston.copy_with(rate=s.heston.lower_rate),
         ),
     }
     for design in RATCHETS:

@@ -18,7 +18,7 @@ class Pool(Parameters):
     surrender_rates: Some[Probability]
 
     def product(self, name: str) -> Glwb:
-        return self.contract.replace(ratchet=RATCHETS[name])
+        return self.contract.copy_with(ratchet=RATCHETS[name])
 
     @property
     def behaviours(self) -> dict[str, Behaviour]:

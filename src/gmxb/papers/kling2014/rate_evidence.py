@@ -35,7 +35,7 @@ def simulated_rates(
             terms: dict[str, Coordinate] = {"product": design, "surrender_fee": 100 * fee}
             rate = earlier.one("_fair", "rate", behaviour=name, **terms)
             slope = earlier.one("_fair", "slope", behaviour=name, **terms).value
-            contract = pool.product(design).replace(surrender_fee=fee, withdrawal_rate=rate.value)
+            contract = pool.product(design).copy_with(surrender_fee=fee, withdrawal_rate=rate.value)
             values = simulation.samples(contract)[:, 0]
             value = mean_of(values) + Estimate(0, simulation.bias(contract))
             results.add(table, {**at, "behaviour": name, **terms}, second=(value * (-1 / slope) + rate.value) * 100)

@@ -16,7 +16,7 @@ def fair_rates(pool: Pool, market: AnyMarket, surrender_fees: list[float], table
     for name, behaviour in pool.behaviours.items():
         grid = Grid(market, behaviour, q)
         for design, fee in product(RATCHETS, surrender_fees):
-            contract = pool.product(design).replace(surrender_fee=fee)
+            contract = pool.product(design).copy_with(surrender_fee=fee)
             fair = fair_price(grid, contract, "withdrawal_rate", near=last_rates.get(design))
             rate = fair.found()
             last_rates[design] = rate.value

@@ -34,14 +34,14 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
         "base": (pool, s.market),
         "low_rate": (pool, at_rate(s.market, s.low_rate)),
         "high_volatility": (pool, at_volatility(s.market, s.high_volatility)),
-        "secondary": (pool.replace(behaviour=s.behaviour.replace(secondary_market=s.secondary_market)), s.market),
+        "secondary": (pool.copy_with(behaviour=s.behaviour.copy_with(secondary_market=s.secondary_market)), s.market),
     }
     chosen = s.behaviour.trigger
     (other,) = (trigger for trigger in TRIGGERS if trigger != chosen)
 
     def with_other_trigger(stage: Stage) -> Stage:
         usual = stage.arguments["pool"]
-        arguments = stage.arguments | {"pool": usual.replace(behaviour=usual.behaviour.replace(trigger=other))}
+        arguments = stage.arguments | {"pool": usual.copy_with(behaviour=usual.behaviour.copy_with(trigger=other))}
         return replace(stage, name=f"{stage.name}_{other}", arguments=arguments, at=stage.at | {"trigger": other})
 
     base = {"pool": pool, "market": s.market}

@@ -70,13 +70,13 @@ class Pool(Parameters):
 
     def contracts(self) -> Iterator[tuple[dict[str, str], Gmsb]]:
         for (premiums, fee), benefit in product(self.guarantee_fees, BENEFITS):
-            contract = self.contract.replace(premiums=premiums, surrender_benefit=benefit, guarantee_fee=fee)
+            contract = self.contract.copy_with(premiums=premiums, surrender_benefit=benefit, guarantee_fee=fee)
             yield {"premiums": premiums, "benefit": benefit}, contract
 
     def lapse_scenarios(self) -> dict[str, OutOfTheMoney]:
         factors = {"no": 0.0, "lower": 1 - self.lapse_stress, "base": 1.0, "higher": 1 + self.lapse_stress}
         rates = self.behaviour.surrender_rates
         return {
-            name: self.behaviour.replace(surrender_rates=tuple(min(factor * rate, 1) for rate in rates))
+            name: self.behaviour.copy_with(surrender_rates=tuple(min(factor * rate, 1) for rate in rates))
             for name, factor in factors.items()
         }

@@ -28,11 +28,11 @@ def static(
     """The static fees of Tables 4 and 5, by simulating the Asian put of equation (15)."""
     results = Results()
     for rate, volatility in product(table4.withdrawal_rates, table4.volatilities):
-        at_this_rate = contract.replace(withdrawal_rate=rate)
-        fee = _simulated_fee(market.replace(volatility=volatility), at_this_rate, IMMORTAL, sampling)
+        at_this_rate = contract.copy_with(withdrawal_rate=rate)
+        fee = _simulated_fee(market.copy_with(volatility=volatility), at_this_rate, IMMORTAL, sampling)
         results.add("table4", {"withdrawal_rate": 100 * rate, "volatility": 100 * volatility}, second=fee)
     for volatility in volatilities:
-        fee = _simulated_fee(market.replace(volatility=volatility), contract, IMMORTAL, sampling)
+        fee = _simulated_fee(market.copy_with(volatility=volatility), contract, IMMORTAL, sampling)
         results.add("table5", {"volatility": 100 * volatility, "behaviour": "static"}, second=fee)
     return results
 
@@ -41,7 +41,7 @@ def dynamic(market: BlackScholes, contract: ContinuousGmwb, behaviour: Optimal, 
     """The dynamic fees as the limit of dated withdrawals, and by the PDE for each thing that the holder may do."""
     results = Results()
     for volatility in volatilities:
-        varied = market.replace(volatility=volatility)
+        varied = market.copy_with(volatility=volatility)
         at: dict[str, Coordinate] = {"volatility": 100 * volatility, "behaviour": "dynamic"}
         results.add("table5", at, second=fair_fee(GmwbDatesLimit(varied, behaviour, IMMORTAL), contract) * BP)
         for name, problem in PROBLEMS.items():
@@ -58,7 +58,7 @@ def with_mortality(
         q = IMMORTAL if age is None else Life(insured=Insured(age=age), mortality=law).q(years)
         engine = GmwbPde(market, NoSurrender(), q)
         fee = fair_fee(engine, contract)
-        parts = engine.parts(contract.replace(guarantee_fee=fee.value))
+        parts = engine.parts(contract.copy_with(guarantee_fee=fee.value))
         results.add(
             "mortality",
             {"age": "no mortality" if age is None else str(age)},

@@ -35,8 +35,8 @@ def _cell(engine: Engine[ContinuousGmwb], contract: ContinuousGmwb) -> dict[str,
 def static_by_rate(market: BlackScholes, contract: ContinuousGmwb, table4: Table4) -> Results:
     results = Results()
     for rate, volatility in product(table4.withdrawal_rates, table4.volatilities):
-        engine = GmwbPde(market.replace(volatility=volatility), NoSurrender(), IMMORTAL)
-        cell = _cell(engine, contract.replace(withdrawal_rate=rate))
+        engine = GmwbPde(market.copy_with(volatility=volatility), NoSurrender(), IMMORTAL)
+        cell = _cell(engine, contract.copy_with(withdrawal_rate=rate))
         results.add("table4", {"withdrawal_rate": 100 * rate, "volatility": 100 * volatility}, **cell)
     return results
 
@@ -44,7 +44,7 @@ def static_by_rate(market: BlackScholes, contract: ContinuousGmwb, table4: Table
 def static_by_volatility(market: BlackScholes, contract: ContinuousGmwb, volatilities: list[float]) -> Results:
     results = Results()
     for volatility in volatilities:
-        engine = GmwbPde(market.replace(volatility=volatility), NoSurrender(), IMMORTAL)
+        engine = GmwbPde(market.copy_with(volatility=volatility), NoSurrender(), IMMORTAL)
         results.add("table5", {"volatility": 100 * volatility, "behaviour": "static"}, **_cell(engine, contract))
     return results
 
@@ -55,7 +55,7 @@ def split(market: BlackScholes, contract: ContinuousGmwb, annuity_rates: list[fl
     for rate in annuity_rates:
         results.claim(f"annuity_rate{100 * rate:g}", Estimate(100 * annuity_certain(rate, years) / years))
     engine = GmwbPde(market, NoSurrender(), IMMORTAL)
-    put = engine.parts(contract.replace(guarantee_fee=fair_fee(engine, contract).value))["asian_put"] * 100
+    put = engine.parts(contract.copy_with(guarantee_fee=fair_fee(engine, contract).value))["asian_put"] * 100
     results.claim("option_value", put)
     results.claim("expected_final_account", put * np.exp(market.initial_rate * years))
     return results
@@ -79,9 +79,9 @@ def _describe_solution(results: Results, engine: GmwbFreeBoundary, contract: Con
 def dynamic(market: BlackScholes, contract: ContinuousGmwb, behaviour: Optimal, volatilities: list[float]) -> Results:
     results = Results()
     for volatility in volatilities:
-        engine = GmwbFreeBoundary(market.replace(volatility=volatility), behaviour, IMMORTAL)
+        engine = GmwbFreeBoundary(market.copy_with(volatility=volatility), behaviour, IMMORTAL)
         results.add("table5", {"volatility": 100 * volatility, "behaviour": "dynamic"}, **_cell(engine, contract))
     for name, problem in PROBLEMS.items():
         engine = GmwbFreeBoundary(market, problem, IMMORTAL)
-        _describe_solution(results, engine, contract.replace(guarantee_fee=fair_fee(engine, contract).value), name)
+        _describe_solution(results, engine, contract.copy_with(guarantee_fee=fair_fee(engine, contract).value), name)
     return results

@@ -22,7 +22,7 @@ NOISY_BATCHES = 4
 def _gain_from_stale_calendar(pool: Pool, sampling: Sampling) -> Estimate:
     """The mean profit that would appear if the year-end valuation aged the insured, but kept the calendar year."""
     life, q = pool.life, pool.life.q()
-    older = life.replace(insured=life.insured.replace(age=life.insured.age + 1))
+    older = life.copy_with(insured=life.insured.copy_with(age=life.insured.age + 1))
     stale = np.append(q[0], older.q(q.size - 1)) if q.size > 1 else q
     right, wrong = (
         Paths(pool.market, NoSurrender(), own, sampling.paths, sampling.seed).samples(pool.contract)[:, 0]

@@ -79,7 +79,7 @@ def profile(pool: Pool, sampling: Sampling) -> Results:
     results, inputs = Results(), (pool.market, NoSurrender(), pool.life.q())
     grid, simulation = Grid(*inputs), Paths(*inputs, sampling.paths, sampling.seed)
     unweighted = Scenarios(pool.market, np.ones(grid.q.size), TRIGGER_PATHS, sampling.seed)
-    for design, contract in (("ratchet", pool.contract), ("no_ratchet", pool.contract.replace(ratchet="none"))):
+    for design, contract in (("ratchet", pool.contract), ("no_ratchet", pool.contract.copy_with(ratchet="none"))):
         times = [_trigger_time(unweighted, simulation.policy(contract).shocked(shock)) for shock in SHOCKS]
         results.add_curve("trigger_time", {"design": design}, "shock", 100 * SHOCKS, years=times)
         if design == "ratchet":
@@ -87,7 +87,7 @@ def profile(pool: Pool, sampling: Sampling) -> Results:
         if pool.market.variance_process and isinstance(pool.market.rate, Cir):
             _add_greeks(results, grid, design, contract)
         for rate in WITHDRAWAL_RATES:
-            for component, value in _components(simulation.parts(contract.replace(withdrawal_rate=rate))).items():
+            for component, value in _components(simulation.parts(contract.copy_with(withdrawal_rate=rate))).items():
                 results.add(
                     "by_withdrawal_rate",
                     {"design": design, "component": component, "withdrawal_rate": 100 * rate},
