@@ -6,8 +6,8 @@ from timing import BLACK_SCHOLES, LIFELONG, best_times, report
 from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.contracts.glwb import Glwb
 from gmxb.contracts.glwb_rules import GlwbState
+from gmxb.engines.marks import Marks
 from gmxb.estimate import mean_of
-from gmxb.risk.marks import Marks
 from gmxb.risk.nested import Nested, inner_scenarios
 
 OUTER_PATHS, REFERENCE_PATHS, BATCH = 10_000, 524_288, 4096

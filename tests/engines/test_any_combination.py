@@ -13,10 +13,10 @@ from gmxb.behaviour.optimal import Optimal
 from gmxb.contracts.gmxb import Gmxb
 from gmxb.engines.grid import Grid
 from gmxb.engines.least_squares import LeastSquares
+from gmxb.engines.marks import Marks
 from gmxb.estimate import mean_of
 from gmxb.extend import Arrival, DatedContract, above, larger
 from gmxb.markets.black_scholes import BlackScholes
-from gmxb.risk.marks import Marks
 from gmxb.risk.nested import Nested, inner_scenarios
 
 FEES = {"guarantee_fee": 0.02, "surrender_fee": 0.01}

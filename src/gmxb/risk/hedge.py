@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.engines.ledger import Entry, Pool, enter
+from gmxb.engines.marks import SURFACE_LEVEL, AnyMarks, Marks
 from gmxb.engines.policy import policy_of
 from gmxb.errors import InputError
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import Batch
 from gmxb.risk.instruments import Instruments, Programme
-from gmxb.risk.marks import SURFACE_LEVEL, AnyMarks, Marks
 from gmxb.risk.trading import TradingDates
 from gmxb.support.arrays import Amount, Array
 

@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from gmxb.engines.lattice import AccountAxis
+from gmxb.engines.marks import AnyMarks
+from gmxb.engines.surface import Axes, Surface
 from gmxb.markets.market import Market
 from gmxb.markets.options import put_prices
-from gmxb.risk.marks import AnyMarks
-from gmxb.risk.surface import Axes, Surface
 from gmxb.risk.trading import TradingDates
 from gmxb.support.arrays import Array
 

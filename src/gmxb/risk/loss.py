@@ -14,6 +14,7 @@ from gmxb.cases.valuation import Valuation, at_its_price, require_a_case, value
 from gmxb.cases.workings.pools import Group, along_paths, dated_contract
 from gmxb.contracts.contract import DatedContract
 from gmxb.engines.engine import FEWEST_PATHS
+from gmxb.engines.marks import AnyMarks
 from gmxb.engines.policy import setting_of
 from gmxb.errors import ConvergenceError, InputError
 from gmxb.estimate import Estimate
@@ -21,7 +22,6 @@ from gmxb.markets.scenarios import REAL_WORLD_STREAM, Scenarios
 from gmxb.risk.hedge import Hedge
 from gmxb.risk.instruments import Programme
 from gmxb.risk.loss_measures import effectiveness, measures_of
-from gmxb.risk.marks import AnyMarks
 from gmxb.risk.marks_choice import Marking
 from gmxb.risk.trading import TradingDates
 from gmxb.support import progress

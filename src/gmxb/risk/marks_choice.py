@@ -13,10 +13,10 @@ from gmxb.cases.workings.pools import Group
 from gmxb.contracts.contract import DatedContract
 from gmxb.engines.grid import Grid
 from gmxb.engines.ledger import entries
+from gmxb.engines.marks import AnyMarks, Marks
 from gmxb.errors import InputError
 from gmxb.estimate import Estimate, mean_of
 from gmxb.markets.scenarios import INNER_STREAM, REAL_WORLD_STREAM, Batch, Scenarios, generator, simulate
-from gmxb.risk.marks import AnyMarks, Marks
 from gmxb.risk.regressed_marks import RegressedMarks
 
 _LEVELS = (8, 4, 2)

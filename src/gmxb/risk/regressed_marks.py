@@ -9,12 +9,12 @@ from gmxb.behaviour.behaviour import Behaviour
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.engines.lattice import AccountAxis
 from gmxb.engines.ledger import Entry, enter, entries_backwards
+from gmxb.engines.marks import AnyMarks, market_nodes
 from gmxb.engines.policy import policy_of, setting_of, share_leaving
 from gmxb.engines.propagator import Propagator
 from gmxb.engines.regression import Fitted, Regression, less_the_funds_share
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import MARKS_STREAM, Batch, generator, simulate
-from gmxb.risk.marks import AnyMarks, market_nodes
 from gmxb.support.arrays import Amount, Array
 
 _PATHS, _PATHS_WITHIN_A_PERIOD, _PIECES = 32_768, 8192, 16

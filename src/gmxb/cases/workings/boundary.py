@@ -16,9 +16,9 @@ from gmxb.cases.workings.trace import state_in_currency
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.engines.least_squares import PIECES, TRAINING_PATHS, LeastSquares
 from gmxb.engines.ledger import enter, entries
+from gmxb.engines.marks import Marks
 from gmxb.engines.policy import Policy, policy_of
 from gmxb.markets.scenarios import Batch
-from gmxb.risk.marks import Marks
 from gmxb.support.arrays import Array
 
 # As multiples of the state's largest amount. Surrender that is best at an end is taken to be so beyond it.

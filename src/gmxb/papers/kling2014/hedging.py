@@ -10,6 +10,7 @@ from gmxb.contracts.glwb import Glwb
 from gmxb.contracts.glwb_rules import GlwbState
 from gmxb.engines.fair_price import fair_price
 from gmxb.engines.grid import Grid
+from gmxb.engines.marks import Marks
 from gmxb.estimate import Estimate
 from gmxb.markets.heston import Heston
 from gmxb.markets.kinds import AnyMarket
@@ -17,7 +18,6 @@ from gmxb.papers.kling2014.pool import Pool
 from gmxb.papers.kling2014.settings import Hedging
 from gmxb.risk.hedge import Hedge, Outcome
 from gmxb.risk.instruments import Programme
-from gmxb.risk.marks import Marks
 from gmxb.risk.measures import share_below, statistic, tail_expectation
 from gmxb.risk.trading import TradingDates, real_world
 from gmxb.support.arrays import Array

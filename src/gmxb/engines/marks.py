@@ -13,8 +13,8 @@ from gmxb.engines.expectations import LARGEST_MATRIX, Expectation, as_a_matrix
 from gmxb.engines.grid import Grid
 from gmxb.engines.policy import policy_of
 from gmxb.engines.propagator import Propagator
+from gmxb.engines.surface import Axes, Surface
 from gmxb.markets.market import Market
-from gmxb.risk.surface import Axes, Surface
 from gmxb.support.arrays import Amount, Array
 
 # Surfaces cannot be extrapolated, so they come from a grid that is finer than a valuation's.
