@@ -26,8 +26,7 @@ from gmxb.support.kinds import kinds_of
 from gmxb.support.package import PACKAGE
 from gmxb.support.sources import modules_behind
 
-LAYERS = ["support", "mortality", "markets", "contracts", "behaviour", "engines", "continuous_gmwb", "risk"]
-LAYERS += ["papers", "replication"]
+HEDGE = ("hedge", "instruments", "measures", "nested", "regressed_marks", "trading")
 
 
 def test_environment_pins_and_pyproject_are_in_step():
@@ -43,19 +42,16 @@ def test_environment_pins_and_pyproject_are_in_step():
     assert pip == {"pip": ["--requirement requirements.txt", "--editable ."]}
 
 
-@pytest.mark.parametrize("layer", LAYERS[:-1])
-def test_imports_point_one_way_and_no_model_can_see_the_published_numbers(layer):
-    modules = [
-        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts) for path in (PACKAGE / layer).rglob("*.py")
-    ]
-    used = {
-        module.file.relative_to(PACKAGE).parts[0] for module in modules_behind(*modules, readers=True, all_kinds=True)
-    }
-    assert not used & {*LAYERS[LAYERS.index(layer) + 1 :], "report"}
+def test_imports_point_one_way():
+    """By the layers in pyproject.toml, which must list every folder."""
+    command = [Path(sys.executable).with_name("lint-imports"), "--no-cache"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0 and "1 kept" in done.stdout, done.stdout
 
 
 def test_no_engine_and_no_hedge_knows_a_particular_contract_market_or_behaviour():
-    paths = [path for layer in ("engines", "risk") for path in (PACKAGE / layer).glob("*.py")]
+    paths = list((PACKAGE / "engines").glob("*.py"))
+    paths += [PACKAGE / "risk" / f"{name}.py" for name in HEDGE]
     kinds = [(Contract, "kind"), (Market, "model"), (Behaviour, "kind")]
     particular = {name: kind for base, tag in kinds for name, kind in kinds_of(base, tag).items()}
     assert {"gmxb", "glwb", "gmsb", "heston", "black_scholes", "moneyness"} <= set(particular)
