@@ -54,7 +54,7 @@ def run_book(folder: Path, policies: int, own_rates: bool = False) -> tuple[floa
     process = psutil.Popen(command, cwd=folder, stdout=subprocess.PIPE)
     while process.poll() is None:
         try:
-            peak = max(peak, sum(own.memory_info().rss for own in [process, *process.children()]))
+            peak = max(peak, sum(member.memory_info().rss for member in [process, *process.children()]))
         except psutil.NoSuchProcess:
             continue
         time.sleep(0.1)

@@ -46,6 +46,6 @@ def with_quantlib() -> float:
 
 tasks = (with_gmxb, with_pyfeng, with_quantlib)
 np.testing.assert_allclose([task() for task in tasks], np.exp(HESTON.rate * YEARS), rtol=0.04)
-own, in_pyfeng, in_quantlib = best_times(*tasks, repeats=5)
-detail = f"{own:.3f} s; PyFENG {in_pyfeng:.3f} s; QuantLib {in_quantlib:.3f} s"
-report("Heston paths, speed over the faster peer's", min(in_pyfeng, in_quantlib) / own, detail, at_least=3)
+in_gmxb, in_pyfeng, in_quantlib = best_times(*tasks, repeats=5)
+detail = f"{in_gmxb:.3f} s; PyFENG {in_pyfeng:.3f} s; QuantLib {in_quantlib:.3f} s"
+report("Heston paths, speed over the faster peer's", min(in_pyfeng, in_quantlib) / in_gmxb, detail, at_least=3)

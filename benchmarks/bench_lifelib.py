@@ -38,11 +38,11 @@ def with_gmxb(paths: int = 16_384) -> gmxb.Estimate:
     return gmxb.value(gmxb.load_case(CASE | {"paths": paths})).parts["guarantee_value"]
 
 
-peer, own, closed_form = with_lifelib(), with_gmxb(), model.Projection.formula_option_put(12 * TERM).iloc[0]
-own_error = with_gmxb(64 * 16_384).error * 8  # from many batches, since four give a poor standard error
-assert abs(own.value - peer.value) < 4 * (own_error + peer.error) and abs(own.value - closed_form) < 4 * own_error
-peer_time, own_time = best_times(with_lifelib, with_gmxb, repeats=3)
-detail = f"{own.value:,.0f} ± {own_error:,.0f} in {own_time:.4f} s; closed form {closed_form:,.0f}"
-report("GMAB, speed over lifelib's as both stand", peer_time / own_time, detail)
+peer, ours, closed_form = with_lifelib(), with_gmxb(), model.Projection.formula_option_put(12 * TERM).iloc[0]
+our_error = with_gmxb(64 * 16_384).error * 8  # from many batches, since four give a poor standard error
+assert abs(ours.value - peer.value) < 4 * (our_error + peer.error) and abs(ours.value - closed_form) < 4 * our_error
+peer_time, our_time = best_times(with_lifelib, with_gmxb, repeats=3)
+detail = f"{ours.value:,.0f} ± {our_error:,.0f} in {our_time:.4f} s; closed form {closed_form:,.0f}"
+report("GMAB, speed over lifelib's as both stand", peer_time / our_time, detail)
 detail = f"lifelib {peer.value:,.0f} ± {peer.error:,.0f} in {peer_time:.2f} s, projected to the smaller error"
-report("GMAB, speed at equal standard error", peer_time / own_time * (peer.error / own_error) ** 2, detail, 100)
+report("GMAB, speed at equal standard error", peer_time / our_time * (peer.error / our_error) ** 2, detail, 100)

@@ -77,7 +77,7 @@ contracts = {
 rows = {}
 for name, (contract, price) in contracts.items():
     fair = answer(price, contract, fixed_rates).value
-    losses = [answer("value", contract | {price: f"{fair}%"}, own) for own in (rational, passive)]
+    losses = [answer("value", contract | {price: f"{fair}%"}, holders) for holders in (rational, passive)]
     rows[name] = (fair, *(loss.value for loss in losses), max(loss.error for loss in losses))
 pd.DataFrame(rows, index=["fair rate or fee (%)", "loss if rational", "loss if all stay", "largest error"]).T.round(3)
 

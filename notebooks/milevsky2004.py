@@ -65,7 +65,10 @@ cells
 # %%
 rates = [rate + step for step in (-0.02, -0.01, 0, 0.01, 0.02)]
 fees = pd.DataFrame(
-    {f"volatility {own:.0%}": [fair_fee(own, each).value for each in rates] for own in (0.75 * volatility, volatility)},
+    {
+        f"volatility {level:.0%}": [fair_fee(level, each).value for each in rates]
+        for level in (0.75 * volatility, volatility)
+    },
     index=[100 * each for each in rates],
 )
 axes = fees.plot(marker="o", xlabel="Interest rate (%)", ylabel="Static fair fee (bp a year)", figsize=(6, 3))

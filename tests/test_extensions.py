@@ -104,9 +104,9 @@ def test_a_yearly_reset_is_a_ratchet_and_none_is_money_back(folder):
     life = {"insured": {"age": 70, "sex": "male", "start_year": 2010}, "mortality": "dav2004r"}
     lapses, cases = {"kind": "dynamic_lapses", "surrender_rates": [0.05]}, []
     for years, base in ((1, "ratchet"), (6, "money_back")):
-        own = {"kind": "reset_guarantee", "term": 5, "reset_every": years, "guarantee_fee": 0.03}
+        extension = {"kind": "reset_guarantee", "term": 5, "reset_every": years, "guarantee_fee": 0.03}
         same = GMAB | {"death": {"base": base}, "accumulation": {"base": base}}
-        cases += [written(contract, behaviour=lapses, engine="monte_carlo", **life) for contract in (own, same)]
+        cases += [written(contract, behaviour=lapses, engine="monte_carlo", **life) for contract in (extension, same)]
     found = [answer["result"] for answer in answers(folder, cases)]
     assert found[::2] == pytest.approx(found[1::2], rel=1e-9) and found[0] > found[2] + 0.02
 
@@ -134,7 +134,9 @@ def test_the_manuals_behaviour_triples_the_rates_once_interest_has_risen(folder)
     rising = {"model": "cir", "initial": 0.01, "long_term": 0.08, "mean_reversion": 3, "volatility": 0.01}
     behaviours = [{"kind": "rate_driven", "surrender_rates": [0.05]}]
     behaviours += [{"kind": "deterministic", "surrender_rates": [0.15], "in_final_year": False}]
-    cases = [written(GMAB, BLACK_SCHOLES | {"rate": rising}, own, engine="monte_carlo") for own in behaviours]
+    cases = [
+        written(GMAB, BLACK_SCHOLES | {"rate": rising}, behaviour, engine="monte_carlo") for behaviour in behaviours
+    ]
     driven, tripled = answers(folder, cases)
     assert driven["result"] == pytest.approx(tripled["result"], rel=1e-9)
 
@@ -204,9 +206,9 @@ def test_rules_that_do_not_compile_give_the_same_numbers(folder):
 def test_a_faulty_module_is_refused_in_one_line(folder, name, old, new, message):
     (module,) = folder.rglob(f"{name}.py")
     edit(module, old, new)
-    own = {"kou": {"market": KOU}, "barrier_fee": {"contract": BARRIER}}
+    cases = {"kou": {"market": KOU}, "barrier_fee": {"contract": BARRIER}}
     lapses = {"behaviour": {"kind": "rate_driven", "surrender_rates": [0.1]}}
-    (folder / "case.yaml").write_text(yaml.dump(written(**own.get(name, lapses))))
+    (folder / "case.yaml").write_text(yaml.dump(written(**cases.get(name, lapses))))
     done = run(folder, "gmxb", "value", "case.yaml", "--extension", module, fails=True)
     assert done.returncode == 2 and re.fullmatch(f".*{message}.*\n", done.stderr), done.stderr
 

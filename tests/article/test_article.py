@@ -173,7 +173,7 @@ def test_the_tables_of_inputs_follow_the_config(monkeypatch):
     monkeypatch.chdir(ROOT)
     targets = Pipeline({}).targets()
     numbers = {"kling2014": "124", "kling2017": "12", "ruez2016": "124"}
-    jobs = {(paper, n): targets[f"{paper}_table{n}"]()[0] for paper, own in numbers.items() for n in own}
+    jobs = {(paper, n): targets[f"{paper}_table{n}"]()[0] for paper, of_paper in numbers.items() for n in of_paper}
     assert not any(job.needs for job in jobs.values())
     assert (
         "Correlation of fund and variance,-0.569,"

@@ -82,20 +82,20 @@ def test_notebooks_ignore_the_users_jupyter_and_matplotlib_settings(tmp_path, mo
     printed, plot = outputs_of(plain)
     assert printed.text == f"{sys.executable} {tmp_path} False\n" and "image/png" in plot.data
 
-    own = tmp_path / "own"
+    users_jupyter = tmp_path / "own"
     other_kernel = {"argv": [sys.executable, "-c", "raise SystemExit(1)"], "display_name": "", "language": "python"}
-    write(own / "kernels/python3/kernel.json", json.dumps(other_kernel))
-    write(own / "nbconvert/templates/basic/index.html.j2", "the user's template")
-    write(own / "nbconvert/templates/classic/conf.json", "not JSON")
-    write(own / "profile_default/startup/start.py", "started_by_user = True")
+    write(users_jupyter / "kernels/python3/kernel.json", json.dumps(other_kernel))
+    write(users_jupyter / "nbconvert/templates/basic/index.html.j2", "the user's template")
+    write(users_jupyter / "nbconvert/templates/classic/conf.json", "not JSON")
+    write(users_jupyter / "profile_default/startup/start.py", "started_by_user = True")
     write(tmp_path / "matplotlibrc", MATPLOTLIBRC)
     long_folder = tmp_path / ("é" * 60)
     long_folder.mkdir()
     settings = {
-        "JUPYTER_PATH": own,
-        "IPYTHONDIR": own,
+        "JUPYTER_PATH": users_jupyter,
+        "IPYTHONDIR": users_jupyter,
         "JUPYTER_DEFAULT_PROVISIONER_NAME": "not-installed-here",
-        "PYTHONSTARTUP": own / "profile_default/startup/start.py",
+        "PYTHONSTARTUP": users_jupyter / "profile_default/startup/start.py",
         "MPLBACKEND": "pdf",
         "TMPDIR": long_folder,
     }

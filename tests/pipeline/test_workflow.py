@@ -41,9 +41,9 @@ def project(tmp_path_factory):
     config.write_text(re.sub(r"papers: .*", "papers: [bauer2008]", config.read_text()))
     study = (folder / "examples/study.yaml").read_text().replace("[10%, 15%, 20%]", "10%\t")
     (folder / "config/studies" / STUDY).write_text(re.sub(r"title: .*", lambda _: f"title: '{HOSTILE}'", study))
-    own = Project(folder)
-    own.first_run = own.snakemake()
-    return own
+    made = Project(folder)
+    made.first_run = made.snakemake()
+    return made
 
 
 def test_a_run_passes_the_gate_and_a_second_does_nothing_however_it_is_started(project):

@@ -19,12 +19,14 @@ def signed_deviations(outline: Outline, verdicts: list[Verdict]) -> Grid:
     groups = {short_name(table.name) or "Prose": f"^[^/]+/{table.name}/" for table in outline.tables}
     rows: list[list[Cell]] = []
     for name, pattern in (groups | outline.leaning).items():
-        own = _matching(verdicts, pattern)
-        if misses := signed_misses(own):
-            units = {verdict.cell.unit for verdict in own}
+        group_verdicts = _matching(verdicts, pattern)
+        if misses := signed_misses(group_verdicts):
+            units = {verdict.cell.unit for verdict in group_verdicts}
             mean = f"{fmean(misses):.2g} {min(units)}".replace("-", "−", 1) if len(units) == 1 else ""
-            in_tolerances = number_text(fmean(signed_misses(own, in_tolerances=True)), 2)
-            reproduced = sum(verdict.verdict == "reproduced" for verdict in own if verdict.cell.relation == "=")
+            in_tolerances = number_text(fmean(signed_misses(group_verdicts, in_tolerances=True)), 2)
+            reproduced = sum(
+                verdict.verdict == "reproduced" for verdict in group_verdicts if verdict.cell.relation == "="
+            )
             below = sum(miss < 0 for miss in misses)
             paper = "" if rows else outline.authors
             rows.append(cells([paper, name, len(misses), reproduced, below, mean, in_tolerances]))

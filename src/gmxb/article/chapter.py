@@ -21,8 +21,8 @@ def _printed_exhibits(
     """The tables in the paper's order, and then the figures."""
     tables: dict[str, Exhibit] = {inputs.name: inputs_grid(layout.paper, inputs) for inputs in outline.inputs}
     for table in outline.tables:
-        if own := [verdict for verdict in verdicts if verdict.cell.table == table.name]:
-            tables[table.name] = layout.published(table, own, earlier)
+        if table_verdicts := [verdict for verdict in verdicts if verdict.cell.table == table.name]:
+            tables[table.name] = layout.published(table, table_verdicts, earlier)
     if outline.inputs:
         tables = {name: tables[name] for name in sorted(tables, key=lambda name: int(re.sub(r"\D", "", name) or 999))}
     stems = {figure.name: f"{layout.paper}/{figure.name}" for figure in outline.figures}
@@ -75,8 +75,10 @@ def write_chapter(
         exhibits["failed_cells"] = layout.discrepancy("failed_cells", "failed", failed, 3)
     digits, explanations = {table.name: table.digits for table in outline.tables}, []
     for key, entry in discrepancies.items():
-        if own := [verdict for verdict in verdicts if verdict.reason == key]:
-            exhibits[f"cells_{key}"] = layout.discrepancy(key, entry.title, own, max(digits[own[0].cell.table], 2))
+        if explained := [verdict for verdict in verdicts if verdict.reason == key]:
+            exhibits[f"cells_{key}"] = layout.discrepancy(
+                key, entry.title, explained, max(digits[explained[0].cell.table], 2)
+            )
             explanations.append(_explanation(key, entry))
     chapter = Chapter(
         outline.title,

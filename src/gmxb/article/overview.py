@@ -25,9 +25,9 @@ def _deviations(results: Path, authors: dict[str, str]) -> Figure:
         ratios = np.nan_to_num([float(row["deviation_over_tolerance"]) for row in rows], nan=LARGEST_SHOWN)
         heights = line + 0.7 * (np.arange(len(rows)) * 0.618034 % 1 - 0.5)  # spreads the dots evenly
         for verdict, (colour, marker, size) in styles.items():
-            own = np.array([row["verdict"] == verdict for row in rows])
-            shown = np.clip(ratios[own], -LARGEST_SHOWN, LARGEST_SHOWN)
-            axes.plot(shown, heights[own], marker, color=colour, markersize=size, alpha=0.75, label=verdict)
+            has_verdict = np.array([row["verdict"] == verdict for row in rows])
+            shown = np.clip(ratios[has_verdict], -LARGEST_SHOWN, LARGEST_SHOWN)
+            axes.plot(shown, heights[has_verdict], marker, color=colour, markersize=size, alpha=0.75, label=verdict)
     axes.set_xscale("symlog", linthresh=1, linscale=1.5)
     ticks = [-100, -10, -1, -0.5, 0, 0.5, 1, 10, 100]
     axes.set_xticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
@@ -53,7 +53,10 @@ class Overview:
 
     def _add_scorecard(self, authors: list[str], scores: list[Score]) -> None:
         counts = np.array(
-            [[own.verdicts.total(), *(own.verdicts[name] for name in VERDICTS), own.causes_shown] for own in scores]
+            [
+                [score.verdicts.total(), *(score.verdicts[name] for name in VERDICTS), score.causes_shown]
+                for score in scores
+            ]
         )
         rows: list[list[object]] = [["Paper", "Published numbers", *map(str.capitalize, VERDICTS), "Cause shown"]]
         rows += [[name, *row] for name, row in zip([*authors, "All"], [*counts, counts.sum(axis=0)], strict=True)]

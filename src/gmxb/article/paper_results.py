@@ -31,8 +31,8 @@ class _Basis(Parameters):
 def _results_folder(results: str, paper: str) -> Path:
     """A notebook is run again from where it lies, which may be in the results or in the report."""
     here = Path.cwd()
-    own = [here.parent] if here.name == paper else []
-    for folder in (Path(results), *own, *(parent / results for parent in here.parents)):
+    above_the_notebook = [here.parent] if here.name == paper else []
+    for folder in (Path(results), *above_the_notebook, *(parent / results for parent in here.parents)):
         if (folder / paper / "chapter.json").is_file():
             return folder
     raise InputError(f"{results}: has no results of {paper}; run `snakemake --cores 2 {paper}`, or correct `results`")
@@ -47,7 +47,9 @@ class PaperResults:
         self.results, self.paper = _results_folder(results, paper), paper
         self.folder = self.results / paper
         self._chapter = read_chapter(self.folder)
-        by_file = {Path(own.file).stem: own for own in self._chapter.exhibits.values() if isinstance(own, Grid)}
+        by_file = {
+            Path(exhibit.file).stem: exhibit for exhibit in self._chapter.exhibits.values() if isinstance(exhibit, Grid)
+        }
         self.exhibits = by_file | self._chapter.exhibits
 
     @cached_property

@@ -120,4 +120,6 @@ class Paper:
             return {}
         names = self._numbers.coordinates("conclusions", "conclusion")
         outcomes = {name: self._numbers.every("conclusions", "outcome", conclusion=name) for name in names}
-        return {name: Conclusion([outcome.value for outcome in own]) for name, own in outcomes.items()}
+        return {
+            name: Conclusion([outcome.value for outcome in of_its_cases]) for name, of_its_cases in outcomes.items()
+        }

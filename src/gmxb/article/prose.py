@@ -134,8 +134,8 @@ class Prose:
 
     def _of_some(self, summary: Callable[[list[Number]], Number]) -> Callable[[Iterable[Number]], Number]:
         def checked(numbers: Iterable[Number]) -> Number:
-            if own := list(numbers):
-                return summary(own)
+            if found := list(numbers):
+                return summary(found)
             self.note("no number of this run matches")
             return MISSING
 

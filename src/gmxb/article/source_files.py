@@ -15,5 +15,5 @@ def _files_in(folder: Path) -> dict[str, Path]:
 
 def article_files() -> tuple[dict[str, Path], dict[str, Path]]:
     """The working folder's and the package's, by their names within article/."""
-    own = _files_in(ARTICLE)
-    return own, {name: path for name, path in _files_in(SHIPPED / ARTICLE).items() if name not in own}
+    in_folder = _files_in(ARTICLE)
+    return in_folder, {name: path for name, path in _files_in(SHIPPED / ARTICLE).items() if name not in in_folder}

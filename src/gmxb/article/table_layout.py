@@ -207,14 +207,16 @@ class Layout:
         series = results[name].where(evidence.where)
         printed = {verdict.cell.at(series.keys): verdict for verdict in verdicts if verdict.cell.table == name}
         keys = [index for index, key in enumerate(series.keys) if key not in evidence.where]
-        own = [column for column in evidence.columns if column != "published"]
-        stored = [column for column in series.columns if column.removesuffix("_error") in own]
+        computed_columns = [column for column in evidence.columns if column != "published"]
+        stored = [column for column in series.columns if column.removesuffix("_error") in computed_columns]
         data: list[list[object]] = [[*series.keys, *stored]]
         body = []
         for at, row in series.rows.items():
-            if own[0] in row:
+            if computed_columns[0] in row:
                 texts = {
-                    column: estimate_text(estimate_in(row, column), evidence.digits) for column in own if column in row
+                    column: estimate_text(estimate_in(row, column), evidence.digits)
+                    for column in computed_columns
+                    if column in row
                 }
                 texts["published"] = _printed(printed[at]) if at in printed else ""
                 body.append(cells([*(self.words(at[i]) for i in keys), *(texts.get(c, "") for c in evidence.columns)]))
@@ -239,7 +241,9 @@ class Layout:
             rows = series.where({"conclusion": name}).rows
             verdict = verdict_on([row["outcome"] for row in rows.values()])
             for index, ((_, case), row) in enumerate(rows.items()):
-                sides = [estimate_text(estimate_in(row, own), 3) if own in row else "" for own in ("larger", "smaller")]
+                sides = [
+                    estimate_text(estimate_in(row, side), 3) if side in row else "" for side in ("larger", "smaller")
+                ]
                 outcome = OUTCOMES[int(row["outcome"])]
                 body.append(cells(["" if index else words, case, *sides, outcome]))
                 data.append([name, case, *(row.get(column, "") for column in columns), outcome, verdict])

@@ -51,7 +51,7 @@ def _names(
     by_key = {paper.key: paper for paper in papers}
     run = {
         "count": lambda **wanted: sum(paper.count(**wanted) for paper in papers),
-        "conclusions": Counter(own.verdict for paper in papers for own in paper.conclusions.values()),
+        "conclusions": Counter(conclusion.verdict for paper in papers for conclusion in paper.conclusions.values()),
         "against_the_text": sum(paper.chapter.readings_against_the_text for paper in papers),
         "numbers": sum(score.numbers for score in found),
         "moved": sum(score.moved for score in found),
@@ -69,7 +69,9 @@ def _with_references(blocks: list[Block], works: dict[str, Work]) -> list[Block]
     for key, work in sorted(works.items(), key=lambda item: item[1].entry):
         words = [child for block in blocks_of(work.entry) if isinstance(block, Node) for child in block.children]
         entries.append(Node("p", children=words, attributes={"id": key, "class": "reference"}))
-    places = [at for at, own in enumerate(blocks) if isinstance(own, Picture) and own.files == [_LIST_OF_REFERENCES]]
+    places = [
+        at for at, block in enumerate(blocks) if isinstance(block, Picture) and block.files == [_LIST_OF_REFERENCES]
+    ]
     place = places[0] if places else len(blocks)
     return [*blocks[:place], *entries, *blocks[place + 1 :]]
 
@@ -99,12 +101,12 @@ def _linked_files(blocks: list[Block], papers: list[Paper]) -> list[str]:
     return names
 
 
-def _report_on(prose: Prose, own_files: set[str]) -> list[str]:
+def _report_on(prose: Prose, users_files: set[str]) -> list[str]:
     """Gives the problems for the gate. The package's text is not the user's to correct."""
     for lead, problems in (("Warning", prose.warnings), ("Not borne out by this run", prose.problems)):
         for problem in problems[:LISTED]:
             print(f"{lead}: {problem}")
-    return list(dict.fromkeys(str(problem) for problem in prose.problems if problem.file in own_files))
+    return list(dict.fromkeys(str(problem) for problem in prose.problems if problem.file in users_files))
 
 
 def write_report(
@@ -114,8 +116,8 @@ def write_report(
 
     `shipped` has the checksums of the package's files, so that the job reruns with them.
     """
-    own_files, shipped_files = article_files()
-    sources = shipped_files | own_files
+    users_files, shipped_files = article_files()
+    sources = shipped_files | users_files
     front = validate(Front, read_yaml(sources["article.yaml"]), str(sources["article.yaml"]))
     prose, overview, found = Prose(sources), Overview(provenance), scores(results, papers)
     views = [Paper(results, paper, prose.note) for paper in papers]
@@ -139,4 +141,4 @@ def write_report(
     byline = [*front.byline, f"Made by gmxb {provenance['gmxb']}. Mortality: {provenance['Mortality']}."]
     files["report.pdf"] = pdf_document(front.title, byline, blocks, files)
     files["index.html"] = html_page(front.title, byline, blocks).encode()
-    return replace_report(results, files) | {FALSE_CLAIMS: json.dumps(_report_on(prose, set(own_files))).encode()}
+    return replace_report(results, files) | {FALSE_CLAIMS: json.dumps(_report_on(prose, set(users_files))).encode()}

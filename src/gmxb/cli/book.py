@@ -39,7 +39,7 @@ def _stress(text: str) -> tuple[str, dict[str, Any]]:
     pairs = [[part.strip() for part in change.partition("=")[::2]] for change in changes.split(";") if change.strip()]
     if "=" in name or not (name.strip() and pairs and all(map(all, pairs))):
         raise InputError(f"--stress: '{text}' will not do; write it like 'crash: fund=-39%; market.volatility=25%'")
-    return name.strip().lower(), {key.lower(): read_setting(key.lower(), own, "--stress") for key, own in pairs}
+    return name.strip().lower(), {key.lower(): read_setting(key.lower(), text, "--stress") for key, text in pairs}
 
 
 def _plan(arguments: argparse.Namespace) -> Plan:

@@ -36,7 +36,7 @@ _MOST_CANDIDATES = 200
 def _basis(arguments: argparse.Namespace) -> SoaTable | TableFile:
     is_a_number = arguments.table.isdecimal() and not Path(arguments.table).exists()
     written = {"kind": "soa", "table": arguments.table} if is_a_number else {"kind": "table", "file": arguments.table}
-    written |= {key: own for key in OPTIONS if (own := getattr(arguments, key)) is not None}
+    written |= {key: given for key in OPTIONS if (given := getattr(arguments, key)) is not None}
     basis = validate(SoaTable if is_a_number else TableFile, written | {"check": not arguments.no_check}, "")
     assert isinstance(basis, SoaTable | TableFile)
     return basis
@@ -85,7 +85,7 @@ def _list(doubt: Doubt, as_json: bool) -> None:
         print(json.dumps({"format": 1, "doubt": advice, "candidates": doubt.candidates}, indent=1))
         return
     more = len(doubt.candidates) - _MOST_CANDIDATES
-    print(advice, "Candidates:", *(f"  {own}" for own in doubt.candidates[:_MOST_CANDIDATES]), sep="\n")
+    print(advice, "Candidates:", *(f"  {candidate}" for candidate in doubt.candidates[:_MOST_CANDIDATES]), sep="\n")
     if more > 0:
         print(f"  and {more:,} more")
 

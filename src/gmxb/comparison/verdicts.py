@@ -47,7 +47,7 @@ class Verdict:
         cell, computed, numbers = self.cell, self.computed, self.numbers
         miss = cell.miss(computed.value)
         deviation = miss / cell.tolerance if cell.tolerance else miss and math.copysign(math.inf, miss)
-        ours, second = ("none" if own == math.inf else own for own in (computed.value, numbers.get("second", "")))
+        ours, second = ("none" if value == math.inf else value for value in (computed.value, numbers.get("second", "")))
         return [
             cell.id,
             ours,
@@ -68,9 +68,9 @@ class Verdict:
         ]
 
 
-def _unconfirmed(entry: Discrepancy, own: Mapping[str, float], results: Results) -> str:
+def _unconfirmed(entry: Discrepancy, numbers: Mapping[str, float], results: Results) -> str:
     """Why the second method does not bear the entry out, or nothing if it does."""
-    rows = [own] if "second" in own or entry.driver is None else []
+    rows = [numbers] if "second" in numbers or entry.driver is None else []
     if entry.driver is not None:
         if entry.driver not in results:
             return f"its driver {entry.driver} is not computed"

@@ -21,14 +21,16 @@ def _files_in(written: Any, folder: Path, key: str = "") -> Iterator[Path]:
     from gmxb.books.columns import names_a_file
 
     if isinstance(written, dict):
-        for own, part in written.items():
-            yield from _files_in(part, folder, f"{key}.{own}")
+        for inner_key, part in written.items():
+            yield from _files_in(part, folder, f"{key}.{inner_key}")
     elif isinstance(written, str) and names_a_file(key) and (path := folder / Path(written).expanduser()).exists():
         yield from files_named_in(path)
 
 
 def _policies_beside(path: Path) -> Path:
-    found = [own for own in path.parent.iterdir() if own.stem == path.stem and own.suffix.lower() in (".csv", ".xlsx")]
+    found = [
+        file for file in path.parent.iterdir() if file.stem == path.stem and file.suffix.lower() in (".csv", ".xlsx")
+    ]
     if len(found) != 1:
         raise InputError(f"{path}: book.policies: is missing; name the file, or put one {path.stem}.csv beside this")
     return found[0]

@@ -39,9 +39,9 @@ def _valuer(written: dict[str, Any], source: str, place: Path) -> tuple[Valuer, 
 def value_shard(written: dict[str, Any], source: str, folder: str, shard: int, results: Path) -> dict[str, str]:
     valuer, totals, pieces = _valuer(written, source, results / folder)[0], Totals(), []
     for line in (results / folder / f"shards/{shard}.rows").read_text(encoding="ascii").splitlines():
-        rows, own = valuer([Policy(*policy) for policy in json.loads(line)])
+        rows, piece_totals = valuer([Policy(*policy) for policy in json.loads(line)])
         pieces.append(csv_text(map(for_csv, rows), verbatim=True))
-        totals.add(own)
+        totals.add(piece_totals)
     content = {"pieces": pieces, "totals": totals.as_json() if pieces else None}
     return {f"{folder}/shards/{shard}.json": json.dumps(content)}
 

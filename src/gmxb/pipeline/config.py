@@ -143,8 +143,8 @@ def load_paper(name: str, config: Config, written: dict[str, Any], source: str, 
     """`written` is the paper's config, `source` says in messages where it comes from, and `kind` replaces its class."""
     if name not in PAPERS:
         sweeps = importlib.import_module("gmxb.papers.sweeps.outline")  # loads every engine
-        own = validate(sweeps.Settings, written, source)
-        return Paper(name, own, sweeps.outline(own, config.seed, source))
+        sweep_settings = validate(sweeps.Settings, written, source)
+        return Paper(name, sweep_settings, sweeps.outline(sweep_settings, config.seed, source))
     module = importlib.import_module(f"gmxb.papers.{name}.outline")
     settings = validate(kind or module.Settings, written, source)
     paper = Paper(name, settings, module.outline(settings, config.mortality, config.seed))

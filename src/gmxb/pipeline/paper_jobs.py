@@ -57,20 +57,20 @@ class PaperJobs:
         return {"paper": self.name, "mortality": self.mortality, "config": str(CONFIG)}
 
     def _table(self, table: Table) -> Job:
-        own = f"{self.name}/{table.name}"
+        stem = f"{self.name}/{table.name}"
         return Job(
             "table",
             (self.name, table.name),
             "gmxb.article.tables:write_table",
             self._verdict_arguments | {"table": table, "labels": self.outline.labels},
-            _table_files(own),
+            _table_files(stem),
             self.feeding(table.name, {}),
             (register_path(CONFIG), *published_files(CONFIG, self.name, table.name)),
         )
 
     def _inputs(self, inputs: Inputs) -> Job:
-        own, arguments = f"{self.name}/{inputs.name}", {"paper": self.name, "inputs": inputs}
-        return Job("table", (self.name, inputs.name), "gmxb.article.tables:write_inputs", arguments, _table_files(own))
+        stem, arguments = f"{self.name}/{inputs.name}", {"paper": self.name, "inputs": inputs}
+        return Job("table", (self.name, inputs.name), "gmxb.article.tables:write_inputs", arguments, _table_files(stem))
 
     def _figure(self, figure: Figure) -> Job:
         stem = f"{self.name}/{figure.name}"

@@ -142,10 +142,10 @@ class Pipeline:
         }
         shown = [job for paper in self.papers for job in self._whole_paper(paper)]
         needs = (self.gather(), *shown, *map(self.summary, study_files()))
-        own, shipped = article_files()
+        in_folder, shipped = article_files()
         content["shipped"] = {name: digest(path) for name, path in shipped.items()}
         function = "gmxb.article.writing:write_report"
-        return Job("write_report", (), function, content, PAGES, needs, tuple(own.values()))
+        return Job("write_report", (), function, content, PAGES, needs, tuple(in_folder.values()))
 
     def _gate(self) -> Job:
         """It comes last, so that a failing run still leaves a report of what failed."""
@@ -179,8 +179,8 @@ class Pipeline:
 
     def everything(self) -> list[Job]:
         def jobs() -> list[Job]:
-            own = [*map(self.sum_book, files_in("books")), *map(self.assess_risk, files_in("risk"))]
-            return [self.write_report(), self.gate(), *own]
+            books_and_risk = [*map(self.sum_book, files_in("books")), *map(self.assess_risk, files_in("risk"))]
+            return [self.write_report(), self.gate(), *books_and_risk]
 
         return self._reference_only(jobs)
 

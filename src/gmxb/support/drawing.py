@@ -96,7 +96,7 @@ def bars(axes: Axes, data: pd.DataFrame, x: str, y: str, by: str, names: Mapping
 
 
 def legend_below(figure: Figure, axes: Iterable[Axes], columns: int = 5, title: str | None = None) -> None:
-    entries = {text: line for own in axes for line, text in zip(*own.get_legend_handles_labels(), strict=True)}
+    entries = {text: line for panel in axes for line, text in zip(*panel.get_legend_handles_labels(), strict=True)}
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns, title=title)
 
 

@@ -59,7 +59,9 @@ def _kinds_in(modules: set[str], path: Path) -> list[tuple[str, str]]:
         for tag in ("model", "kind"):
             if kind.__module__ in modules and tag in vars(kind).get("__annotations__", {}):
                 if not isinstance(name := kind.model_fields[tag].default, str):
-                    raise InputError(f'{path}: {kind.__name__} has no name; write {tag}: Literal["own"] = "own"')
+                    raise InputError(
+                        f'{path}: {kind.__name__} has no name; write {tag}: Literal["my_name"] = "my_name"'
+                    )
                 if missing := sorted(kind.__abstractmethods__):
                     raise InputError(f"{path}: {kind.__name__} lacks {' and '.join(missing)}; see docs/extensions.md")
                 kinds.append((tag, name))

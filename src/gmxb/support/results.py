@@ -91,8 +91,8 @@ class Results(dict[str, Series]):
         return Results({name: series for name, series in self.items() if not name.startswith("_")})
 
     def add(self, series: str, at: Mapping[str, Coordinate], /, **numbers: Estimate | float) -> None:
-        own = self.setdefault(series, Series(list(at)))
-        row = own.rows.setdefault(tuple(label(at[key]) for key in own.keys), {})
+        filled = self.setdefault(series, Series(list(at)))
+        row = filled.rows.setdefault(tuple(label(at[key]) for key in filled.keys), {})
         for column, number in numbers.items():
             if isinstance(number, Estimate):
                 row[column], row[column + ERROR] = float(number.value), float(number.error)
@@ -114,8 +114,8 @@ class Results(dict[str, Series]):
 
     def coordinates(self, series: str, key: str, /, **where: Coordinate) -> list[str]:
         """Those that the rows have along one key, in order."""
-        own = self[series].where(where)
-        return list(dict.fromkeys(at[own.keys.index(key)] for at in own.rows))
+        matching = self[series].where(where)
+        return list(dict.fromkeys(at[matching.keys.index(key)] for at in matching.rows))
 
     def one(self, series: str, column: str, /, **where: Coordinate) -> Estimate:
         found = self.every(series, column, **where)
@@ -135,7 +135,7 @@ class Results(dict[str, Series]):
         results = cls()
         for path in stage_files:
             for name, series in json.loads(path.read_bytes())["series"].items():
-                own = results.setdefault(name, Series(series["keys"]))
+                merged = results.setdefault(name, Series(series["keys"]))
                 for at, row in series["rows"]:
-                    own.rows.setdefault(tuple(at), {}).update(row)
+                    merged.rows.setdefault(tuple(at), {}).update(row)
         return results

@@ -90,7 +90,7 @@ def _check_rows(tree: SyntaxTreeNode, lines: list[str]) -> None:
 
 
 def _check_understood(tree: SyntaxTreeNode, lines: list[str]) -> None:
-    texts = (own.content for own in tree.walk() if own.type == "text")
+    texts = (child.content for child in tree.walk() if child.type == "text")
     source = " ".join(lines[slice(*tree.map or (0, 0))])
     if _NOT_UNDERSTOOD.search(source) and any(map(_NOT_UNDERSTOOD.search, texts)):
         raise InputError(
@@ -108,7 +108,7 @@ def blocks_of(markdown: str) -> list[Block]:
     blocks: list[Block] = []
     lines = markdown.split("\n")
     for tree in SyntaxTreeNode(_PARSER.parse(markdown)).children:
-        inline = [own for own in tree.children[0].children if own.type != "softbreak"] if tree.tag == "p" else []
+        inline = [child for child in tree.children[0].children if child.type != "softbreak"] if tree.tag == "p" else []
         if tree.type == "heading":
             contents, attributes = _without_attributes(_contents(tree))
             blocks.append(Node("heading", children=contents, attributes=attributes | {"level": tree.tag[1]}))
@@ -116,7 +116,7 @@ def blocks_of(markdown: str) -> list[Block]:
             _check_rows(tree, lines)
             caption = blocks.pop() if blocks and _is_a_caption(blocks[-1]) else None
             blocks.append(_grid(tree, caption if isinstance(caption, Node) else None))
-        elif inline and all(own.type == "image" for own in inline):
+        elif inline and all(child.type == "image" for child in inline):
             for image in inline:
                 text, label = _caption(_contents(image))
                 blocks.append(Picture(text, [_PARSER.normalizeLinkText(str(image.attrs["src"]))], label=label))

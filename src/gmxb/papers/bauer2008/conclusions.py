@@ -40,7 +40,9 @@ def rational_fee_more_than_doubles(found: Results) -> Iterator[Comparison]:
 
 def _against_the_papers_model(found: Results, model: str) -> Iterator[Comparison]:
     for base, words in (("money_back", "money-back"), ("ratchet", "ratchet")):
-        richer, plain = (found.one("richer_models", "fee", model=own, base=base) for own in (model, "as_in_the_paper"))
+        richer, plain = (
+            found.one("richer_models", "fee", model=name, base=base) for name in (model, "as_in_the_paper")
+        )
         yield Comparison(words, richer, plain)
 
 

@@ -22,7 +22,7 @@ def _largest_loss(found: Results, table: str, design: str) -> Estimate:
 
 def _as_assumed(found: Results, table: str, design: str, **where: str) -> list[Estimate]:
     """For each behaviour, if policyholders do what the insurer expects."""
-    return [found.one(table, "computed", pricing=own, actual=own, product=design, **where) for own in BEHAVIOURS]
+    return [found.one(table, "computed", pricing=name, actual=name, product=design, **where) for name in BEHAVIOURS]
 
 
 def _closest(case: str, larger: list[Estimate], smaller: list[Estimate]) -> Comparison:
@@ -44,19 +44,19 @@ def no_ratchet_most_sensitive_to_behaviour(found: Results) -> Iterator[Compariso
     measures = {"expected_profit": "mean profit", "cte_running": "running CTE"}
     for (table, model), (measure, words) in product(HEDGING.items(), measures.items()):
         outcomes = (found.every(table, "computed", product=design, measure=measure) for design in PRODUCTS)
-        without_ratchet, *others = (largest(own) - smallest(own) for own in outcomes)
+        without_ratchet, *others = (largest(by_pair) - smallest(by_pair) for by_pair in outcomes)
         yield Comparison(f"{model}, {words}", without_ratchet, largest(others))
 
 
 def no_ratchet_least_sensitive_to_volatility(found: Results) -> Iterator[Comparison]:
     for (table, model), design in product(MISPRICING.items(), PRODUCTS[1:]):
-        gains = (_as_assumed(found, table, own, market="higher_volatility") for own in (design, "I"))
-        yield _closest(f"{model}, {design}", *([gain * -1 for gain in own] for own in gains))
+        gains = (_as_assumed(found, table, name, market="higher_volatility") for name in (design, "I"))
+        yield _closest(f"{model}, {design}", *([gain * -1 for gain in by_behaviour] for by_behaviour in gains))
 
 
 def no_ratchet_easiest_to_hedge(found: Results) -> Iterator[Comparison]:
     for (table, model), design in product(HEDGING.items(), PRODUCTS[1:]):
-        risks = (_as_assumed(found, table, own, measure="cte_running") for own in (design, "I"))
+        risks = (_as_assumed(found, table, name, measure="cte_running") for name in (design, "I"))
         yield _closest(f"{model}, {design}", *risks)
 
 
@@ -67,7 +67,7 @@ def random_volatility_matters_more_for_hedging(found: Results) -> Iterator[Compa
     for design in PRODUCTS:
         risks = (_as_assumed(found, table, design, measure="cte_running") for table in HEDGING)
         rates = (
-            [found.one(table, "computed", behaviour=own, product=design, **market) for own in BEHAVIOURS]
+            [found.one(table, "computed", behaviour=name, product=design, **market) for name in BEHAVIOURS]
             for table, market in (("table3", BLACK_SCHOLES), ("table6", HESTON))
         )
         yield Comparison(f"product {design}", smallest(changes(*risks)), largest(changes(*rates)))

@@ -25,8 +25,8 @@ def mispricing(data: pd.DataFrame) -> Figure:
     limit, names = data["computed"].abs().max(), list(BEHAVIOURS)
     cases = [(market, design) for market in data["market"].unique() for design in PRODUCTS]
     for axes, (market, design) in zip(all_axes, cases, strict=True):
-        own = data[(data["market"] == market) & (data["product"] == design)]
-        grid = own.pivot(index="pricing", columns="actual", values="computed").loc[names, names].to_numpy()
+        panel = data[(data["market"] == market) & (data["product"] == design)]
+        grid = panel.pivot(index="pricing", columns="actual", values="computed").loc[names, names].to_numpy()
         places = range(len(names))
         axes.pcolormesh(places, places, grid, cmap="RdBu", vmin=-limit, vmax=limit, edgecolors="face")
         axes.set_ylim(len(names) - 0.5, -0.5)
@@ -53,8 +53,8 @@ def profits(data: pd.DataFrame) -> Figure:
     figure, all_axes = panels(3, 3, 6.0, sharex=True, sharey=True)
     cases = [(pricing, design) for pricing in data["pricing"].unique() for design in PRODUCTS]
     for axes, (pricing, design) in zip(all_axes, cases, strict=True):
-        own = data[(data["pricing"] == pricing) & (data["product"] == design)]
-        curves(axes, own, "profit", "probability", "actual", BEHAVIOURS)
+        panel = data[(data["pricing"] == pricing) & (data["product"] == design)]
+        curves(axes, panel, "profit", "probability", "actual", BEHAVIOURS)
         axes.set(
             title=f"{design}, priced for: {BEHAVIOURS[pricing]}",
             xlabel="Final profit (% of premium)",

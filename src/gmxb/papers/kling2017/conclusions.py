@@ -59,7 +59,7 @@ def charges_rise_in_order(found: Results) -> Iterator[Comparison]:
 
 def twice_and_three_times(found: Results) -> Iterator[Comparison]:
     for premiums in PREMIUMS:
-        rise = {own: _charge(found, premiums, own) - _charge(found, premiums, NONE) for own in GUARANTEED}
+        rise = {name: _charge(found, premiums, name) - _charge(found, premiums, NONE) for name in GUARANTEED}
         for benefit, times in ((TECHNICAL_RATE, 2), (MARKET_CONSISTENT, 3)):
             yield Comparison(_case(premiums, benefit), HALF, abs(rise[benefit] / rise[MARKET_RATE] - times))
 
@@ -71,27 +71,27 @@ def losses_rise_in_order(found: Results) -> Iterator[Comparison]:
 
 def lapse_sensitivity_falls(found: Results) -> Iterator[Comparison]:
     for premiums, benefit in product(PREMIUMS, GUARANTEED):
-        yield Comparison(_case(premiums, benefit), *(_sensitivity(found, premiums, own) for own in (NONE, benefit)))
+        yield Comparison(_case(premiums, benefit), *(_sensitivity(found, premiums, name) for name in (NONE, benefit)))
 
 
 def market_rate_least_sensitive(found: Results) -> Iterator[Comparison]:
     for premiums, benefit in product(PREMIUMS, GUARANTEED[1:]):
-        sensitivities = (_sensitivity(found, premiums, own) for own in (benefit, MARKET_RATE))
+        sensitivities = (_sensitivity(found, premiums, name) for name in (benefit, MARKET_RATE))
         yield Comparison(_case(premiums, benefit), *sensitivities)
 
 
 def secondary_market_hurts(found: Results) -> Iterator[Comparison]:
     scenarios = ("secondary", "base")
     for premiums in PREMIUMS:
-        yield Comparison(f"{premiums}, value", *(_value(found, premiums, NONE, own) for own in scenarios))
-        risks = (_capital(found, premiums, NONE, "market", own) for own in scenarios)
+        yield Comparison(f"{premiums}, value", *(_value(found, premiums, NONE, scenario) for scenario in scenarios))
+        risks = (_capital(found, premiums, NONE, "market", scenario) for scenario in scenarios)
         yield Comparison(f"{premiums}, market risk", *risks)
 
 
 def secondary_market_lowers_lapse_risk(found: Results) -> Iterator[Comparison]:
     """The paper excepts the market-consistent benefit."""
     for premiums, benefit in product(PREMIUMS, (NONE, MARKET_RATE, TECHNICAL_RATE)):
-        risks = (_lapse_risk(found, premiums, benefit, own) for own in ("base", "secondary"))
+        risks = (_lapse_risk(found, premiums, benefit, scenario) for scenario in ("base", "secondary"))
         yield Comparison(_case(premiums, benefit), *risks)
 
 

@@ -22,8 +22,8 @@ def market_risk(pool: Pool, scenario: str, market: AnyMarket, hedging: Hedging, 
     programme = Programme(trades, bond_term="to_maturity")
     batches = real_world(market, np.full(q.size * trades, 1 / trades), hedging.paths, seed, hedging.equity_premium)
     by_batch = np.array([[hedge.run(programme, dates).portfolio[0] for hedge in hedges] for dates in batches])
-    for (at, contract), own in zip(contracts, by_batch.swapaxes(0, 1), strict=True):
-        capital = statistic(partial(value_at_risk, level=hedging.level), own) - grid.value(contract)
+    for (at, contract), portfolios in zip(contracts, by_batch.swapaxes(0, 1), strict=True):
+        capital = statistic(partial(value_at_risk, level=hedging.level), portfolios) - grid.value(contract)
         where = {"trigger": pool.behaviour.trigger, "scenario": scenario, **at, "risk": "market"}
         results.add("capital", where, capital=capital * 100)
     return results

@@ -35,15 +35,15 @@ def rationality_costs(found: Results) -> Iterator[Comparison]:
 def volatility_costs(found: Results) -> Iterator[Comparison]:
     volatilities = sorted(map(float, found.coordinates("table5", "volatility")))
     for holder in HOLDERS:
-        for pair in pairwise(own for own in volatilities if own >= PRICING_VOLATILITY):
-            lower, higher = (found.one("table5", "computed", volatility=own, behaviour=holder) for own in pair)
+        for pair in pairwise(level for level in volatilities if level >= PRICING_VOLATILITY):
+            lower, higher = (found.one("table5", "computed", volatility=level, behaviour=holder) for level in pair)
             yield Comparison(f"{holder}, at {pair[1]:g}%", higher, lower)
 
 
 def mortality_lowers_the_fee(found: Results) -> Iterator[Comparison]:
     immortal, *ages = found.coordinates("mortality", "age")
     for age in ages:
-        yield Comparison(f"aged {age}", *(found.one("mortality", "fee", age=own) for own in (immortal, age)))
+        yield Comparison(f"aged {age}", *(found.one("mortality", "fee", age=label) for label in (immortal, age)))
 
 
 def test(earlier: Results) -> Results:

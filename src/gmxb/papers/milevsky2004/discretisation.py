@@ -37,8 +37,8 @@ def _coarse_fees(withdrawal_rate: float, rate: float, volatility: float) -> dict
 
     def fee(near: float, put: Callable[..., float], *discretisation: float) -> float:
         """Equation (15) in basis points, with the annuity always valued continuously."""
-        own = partial(put, withdrawal_rate, rate, volatility, *discretisation)
-        return float(newton(lambda bp: own(bp / 1e4) + annuity - 1, near, x1=near + 1, tol=1e-3))
+        put_at = partial(put, withdrawal_rate, rate, volatility, *discretisation)
+        return float(newton(lambda bp: put_at(bp / 1e4) + annuity - 1, near, x1=near + 1, tol=1e-3))
 
     whole_step = fee(50, _put_by_appendix, 1)
     fees: dict[str, Estimate | float] = {"upwind_1": whole_step, "upwind_2": fee(whole_step, _put_by_appendix, 0.5)}

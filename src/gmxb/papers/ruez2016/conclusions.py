@@ -30,13 +30,13 @@ def two_stresses_at_once(found: Results) -> Iterator[Comparison]:
         words = variation.replace("_", " ")
         yield Comparison(f"{words}, liability", _liability(found, variation), _liability(found, "base"))
         for hedge in HEDGES:
-            capital = (_capital(found, own, hedge) for own in (variation, "base"))
+            capital = (_capital(found, market, hedge) for market in (variation, "base"))
             yield Comparison(f"{words}, capital with {hedge} hedge", *capital)
 
 
 def volatility_matters_more_than_rates(found: Results) -> Iterator[Comparison]:
     def fall(hedge: str, variation: str) -> Estimate:
-        base, varied = (f"hedge_effectiveness_{hedge}_{own}" for own in ("base", variation))
+        base, varied = (f"hedge_effectiveness_{hedge}_{market}" for market in ("base", variation))
         return found.one("claims", "computed", claim=base) - found.one("claims", "computed", claim=varied)
 
     for hedge in HEDGES:
@@ -49,13 +49,15 @@ def volatility_matters_more_than_rates(found: Results) -> Iterator[Comparison]:
 def capital_may_fall_as_the_liability_rises(found: Results) -> Iterator[Comparison]:
     """The paper says so of some measures without a hedge, so this takes the one that falls most clearly."""
     yield Comparison("liability", _liability(found, "higher_volatility"), _liability(found, "base"))
-    measures = [own for own in found.coordinates("capital", "measure") if "var" in own and "plus" not in own]
+    measures = [
+        measure for measure in found.coordinates("capital", "measure") if "var" in measure and "plus" not in measure
+    ]
     cases = (
         Comparison(
-            f"unhedged {_in_words(own)}",
-            *(_capital(found, market, "none", own) for market in ("base", "higher_volatility")),
+            f"unhedged {_in_words(measure)}",
+            *(_capital(found, market, "none", measure) for market in ("base", "higher_volatility")),
         )
-        for own in measures
+        for measure in measures
     )
     yield max(cases, key=lambda case: (case.larger - case.smaller).value / (case.larger - case.smaller).error)
 

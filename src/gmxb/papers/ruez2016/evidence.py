@@ -25,8 +25,8 @@ def _gain_from_stale_calendar(pool: Pool, sampling: Sampling) -> Estimate:
     older = life.copy_with(insured=life.insured.copy_with(age=life.insured.age + 1))
     stale = np.append(q[0], older.q(q.size - 1)) if q.size > 1 else q
     right, wrong = (
-        Paths(pool.market, NoSurrender(), own, sampling.paths, sampling.seed).samples(pool.contract)[:, 0]
-        for own in (q, stale)
+        Paths(pool.market, NoSurrender(), deaths, sampling.paths, sampling.seed).samples(pool.contract)[:, 0]
+        for deaths in (q, stale)
     )
     return mean_of(right - wrong) * 100
 

@@ -80,10 +80,10 @@ def hedge_performance(data: pd.DataFrame) -> Figure:
 
 def _variations(data: pd.DataFrame, driver: str) -> Figure:
     figure, all_axes = panels(2, 2, 4.4, sharex=True, sharey=True)
-    for axes, (variation, own) in zip(
+    for axes, (variation, panel) in zip(
         all_axes, data[data["variation"] != "base"].groupby("variation", sort=False), strict=True
     ):
-        _dots(axes, own, driver, "liability_change")
+        _dots(axes, panel, driver, "liability_change")
         axes.set(title=str(variation).replace("_", " ").capitalize(), ylabel=CHANGE)
         axes.label_outer()
     return figure

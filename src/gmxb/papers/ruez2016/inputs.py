@@ -19,7 +19,9 @@ def inputs(settings: Settings) -> list[Inputs]:
     variations = [
         percent(f"{level.capitalize()} interest: short rate", rate, "a year") for level, rate in settings.rates
     ]
-    variations += [(f"{level.capitalize()} volatility: variance", own**2, "") for level, own in settings.volatilities]
+    variations += [
+        (f"{level.capitalize()} volatility: variance", volatility**2, "") for level, volatility in settings.volatilities
+    ]
     return [
         Inputs("table1", "The base market", "Parameter", of_the_market),
         Inputs("table2", "The contract", "Parameter", of_the_contract),

@@ -18,12 +18,12 @@ CASES_PER_STAGE = 6
 def _stages(name: str, table: SweptTable, points: list[Point]) -> Iterator[Stage]:
     shown = {"table": name, "show": table.show, "greeks": table.show in GREEKS, "scale": table.scale}
     for number, first in enumerate(range(0, len(points), CASES_PER_STAGE), 1):
-        own = points[first : first + CASES_PER_STAGE]
-        shared = shown | {"places": [point.at for point in own]}
-        computed = shared | {"column": "computed", "cases": [point.case for point in own]}
+        batch = points[first : first + CASES_PER_STAGE]
+        shared = shown | {"places": [point.at for point in batch]}
+        computed = shared | {"column": "computed", "cases": [point.case for point in batch]}
         yield Stage(f"{name}_{number}", "cells.value_cells", computed, (name,))
         if table.second_engine:
-            second = shared | {"column": "second", "cases": [point.second for point in own]}
+            second = shared | {"column": "second", "cases": [point.second for point in batch]}
             yield Stage(f"{name}_{number}_second", "cells.value_cells", second, (f"{name}.second",), role="evidence")
 
 
@@ -42,7 +42,7 @@ def _headings(settings: Settings) -> dict[str, str]:
     for table in settings.tables.values():
         for name, coordinate in table.coordinates.items():
             found[name] |= units(coordinate)
-    agreed = {name: min(own) for name, own in found.items() if len(own) == 1}
+    agreed = {name: min(in_tables) for name, in_tables in found.items() if len(in_tables) == 1}
     return {name: f"{name.replace('_', ' ')} ({unit})" for name, unit in agreed.items() if unit}
 
 

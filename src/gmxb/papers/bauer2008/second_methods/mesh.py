@@ -137,13 +137,13 @@ def _best_on_mesh(
                 w, dw = _cell(min(total[j] - taken, (1 - share) * total[j]), total)
                 # Whole rows let the compiler work in vectors.
                 near, more_total, more_account = shrunk[a, w], shrunk[a, w + 1], shrunk[a + 1, w]
-                more_of_both, own, left = shrunk[a + 1, w + 1], best[m, j], total[j]
+                more_of_both, best_here, left = shrunk[a + 1, w + 1], best[m, j], total[j]
                 for e in range(yearly.size):
                     lower = (1 - dw) * near[e] + dw * more_total[e]
                     upper = (1 - dw) * more_account[e] + dw * more_of_both[e]
                     excess = taken - min(left, yearly[e])
                     value = taken - charge * excess + (1 - da) * lower + da * upper
-                    own[e] = max(own[e], value if excess > 0 else 0.0)
+                    best_here[e] = max(best_here[e], value if excess > 0 else 0.0)
 
 
 def paper_mesh_fee(
