@@ -14,7 +14,7 @@ from gmxb.cli.init import write_workflow
 from gmxb.comparison.published import read_published
 from gmxb.papers.sweeps.cells import value_cells
 from gmxb.pipeline.planner import Pipeline
-from gmxb.pipeline.run_job import carry_out
+from gmxb.pipeline.run_job import run_job
 from gmxb.support.files import read_csv
 from gmxb.support.results import Results
 
@@ -82,7 +82,7 @@ def test_the_manuals_example_runs(folder):
 
     (table,) = plan("sample2024_table1", what_if="market.rate=2%")
     for job in (table.needs[-1], table):  # in this process, which saves a third start of Snakemake
-        carry_out(json.loads(job.order(Path("results"))))
+        run_job(json.loads(job.spec(Path("results"))))
     changed = read_csv(folder / "results" / table.outputs[0])
     assert len(changed) == 4 and all(float(row["difference"]) > 1 for row in changed)
 

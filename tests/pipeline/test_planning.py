@@ -105,9 +105,9 @@ def test_snakemake_passes_on_settings_as_they_were_typed(folder):
 
 def test_a_new_report_deletes_only_what_the_last_one_wrote(tmp_path):
     def publish(*names):
-        order = {"name": "write_report", "stamp": "", "modules": [], "follow": {}, "files": {}}
+        job_spec = {"name": "write_report", "stamp": "", "modules": [], "follow": {}, "files": {}}
         files = replace_report(tmp_path, dict.fromkeys(names, b""))
-        run._write(order | {"arguments": {}, "libraries": {}}, tmp_path, files)
+        run._write(job_spec | {"arguments": {}, "libraries": {}}, tmp_path, files)
 
     (tmp_path / "report").mkdir()
     (tmp_path / "article/formats/notes.txt").write_text("mine")

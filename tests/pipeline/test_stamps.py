@@ -16,7 +16,7 @@ from support import BLACK_SCHOLES, CIR, HESTON, ROOT
 import gmxb
 from gmxb.cli.init import write_workflow
 from gmxb.pipeline.planner import Pipeline
-from gmxb.pipeline.run_job import carry_out
+from gmxb.pipeline.run_job import run_job
 from gmxb.support.overrides import overridden
 from gmxb.support.package import PACKAGE
 from gmxb.support.sources import files_behind, forget_sources, source_hash
@@ -102,10 +102,10 @@ def traced():
 
 
 def missing_from_the_stamp(job, skipped=()):
-    order = json.loads(job.order(Path("results")))
-    order["needs"] = {name: stamp for name, stamp in order["needs"].items() if name not in skipped}
+    job_spec = json.loads(job.spec(Path("results")))
+    job_spec["needs"] = {name: stamp for name, stamp in job_spec["needs"].items() if name not in skipped}
     with traced() as files:
-        carry_out(order)
+        run_job(job_spec)
     ours = {Path(file).relative_to(PACKAGE.parent).as_posix() for file in files if Path(file).is_relative_to(PACKAGE)}
     assert job.function.partition(":")[0].replace(".", "/") + ".py" in ours
     return ours - job.inputs["files"].keys()
@@ -167,7 +167,7 @@ def stages_that_hold(file):
 
 def test_heston_is_in_the_stamps_of_just_the_stages_that_name_it(folder):
     holding, stages = stages_that_hold("markets/heston.py")
-    naming = [stage for stage in stages if '"model":"heston"' in stage.order(Path())]
+    naming = [stage for stage in stages if '"model":"heston"' in stage.spec(Path())]
     assert naming and holding == naming
 
 

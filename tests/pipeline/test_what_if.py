@@ -16,7 +16,7 @@ from gmxb.article.figures import drawing_of, series_of
 from gmxb.cli.init import write_workflow
 from gmxb.comparison.baseline import read_baseline
 from gmxb.pipeline.planner import Pipeline
-from gmxb.pipeline.run_job import carry_out
+from gmxb.pipeline.run_job import run_job
 from gmxb.support.results import Results, Series
 
 
@@ -42,7 +42,7 @@ def made(job):
     for need in job.needs:
         made(need)
     if not job.is_current(Path("results")):
-        carry_out(json.loads(job.order(Path("results"))))
+        run_job(json.loads(job.spec(Path("results"))))
     return Path("results", job.outputs[0])
 
 

@@ -29,7 +29,7 @@ def server(monkeypatch):
 
 
 def run(job, results):
-    return subprocess.run(COMMAND, input=job.order(results), capture_output=True, text=True)
+    return subprocess.run(COMMAND, input=job.spec(results), capture_output=True, text=True)
 
 
 def test_a_job_gives_the_same_with_it_and_without(server, tmp_path):
@@ -48,9 +48,9 @@ def test_a_failure_reaches_the_jobs_own_log(server, tmp_path):
 
 @pytest.mark.parametrize("victim", ["command", "worker"])
 def test_the_command_and_its_worker_end_together(server, tmp_path, victim):
-    order = Pipeline({}).stage("kling2014", "hedging_I").order(tmp_path)
+    job_spec = Pipeline({}).stage("kling2014", "hedging_I").spec(tmp_path)
     with subprocess.Popen(COMMAND, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as command:
-        command.stdin.write(order)
+        command.stdin.write(job_spec)
         command.stdin.close()
         while not any(child.num_threads() > 1 for child in server.children()):
             assert command.poll() is None

@@ -184,7 +184,7 @@ def test_a_damaged_file_is_made_again_even_without_snakemakes_records(project):
 )
 def test_a_job_refuses_what_changed_under_it(project, edit, message):
     plan = "from gmxb.pipeline.planner import Pipeline\n"
-    plan += "print(Pipeline({}).table('bauer2008', 'table6').order('results'))"
+    plan += "print(Pipeline({}).table('bauer2008', 'table6').spec('results'))"
     (project.folder / "order.json").write_text(project.run(sys.executable, "-c", plan))
     with project.edited(*edit):
         assert message in project.run(sys.executable, "-m", "gmxb.pipeline.run_job", "order.json", fails=True)

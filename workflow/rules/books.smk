@@ -10,7 +10,7 @@ rule check_book:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.check_book),
+        job_spec=job_spec_for(pipeline.check_book),
     log:
         RESULTS / "logs/check_book/{book}.log",
     message:
@@ -20,7 +20,7 @@ rule check_book:
         mem_mb=4000,
         runtime=lambda wildcards: pipeline.check_book(**wildcards).minutes,
     shell:
-        CARRY_OUT
+        RUN_JOB
 
 
 rule value_shard:
@@ -32,7 +32,7 @@ rule value_shard:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.value_shard),
+        job_spec=job_spec_for(pipeline.value_shard),
     log:
         RESULTS / "logs/value_shard/{book}/{shard}.log",
     message:
@@ -42,7 +42,7 @@ rule value_shard:
         mem_mb=4000,
         runtime=lambda wildcards: pipeline.value_shard(**wildcards).minutes,
     shell:
-        CARRY_OUT
+        RUN_JOB
 
 
 rule sum_book:
@@ -55,7 +55,7 @@ rule sum_book:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.sum_book),
+        job_spec=job_spec_for(pipeline.sum_book),
     log:
         RESULTS / "logs/sum_book/{book}.log",
     message:
@@ -65,7 +65,7 @@ rule sum_book:
         mem_mb=4000,
         runtime=lambda wildcards: pipeline.sum_book(**wildcards).minutes,
     shell:
-        CARRY_OUT
+        RUN_JOB
 
 
 rule assess_risk:
@@ -79,7 +79,7 @@ rule assess_risk:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.assess_risk),
+        job_spec=job_spec_for(pipeline.assess_risk),
     log:
         RESULTS / "logs/assess_risk/{case}.log",
     message:
@@ -89,4 +89,4 @@ rule assess_risk:
         mem_mb=4000,
         runtime=lambda wildcards: pipeline.assess_risk(**wildcards).minutes,
     shell:
-        CARRY_OUT
+        RUN_JOB

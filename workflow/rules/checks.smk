@@ -12,13 +12,13 @@ rule check_paper:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.check_paper),
+        job_spec=job_spec_for(pipeline.check_paper),
     log:
         RESULTS / "logs/check_paper/{paper}.log",
     message:
         "check_paper {wildcards.paper}"
     shell:
-        CARRY_OUT
+        RUN_JOB
 
 
 hooks.give_way_to_the_users_rule(workflow, "check")
@@ -50,13 +50,13 @@ rule regression:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.regression),
+        job_spec=job_spec_for(pipeline.regression),
     log:
         RESULTS / "logs/regression/{paper}.log",
     message:
         "regression {wildcards.paper}"
     shell:
-        CARRY_OUT
+        RUN_JOB
 
 
 rule gather:
@@ -68,13 +68,13 @@ rule gather:
         report(RESULTS / "comparison.csv", category="checks"),
         report(RESULTS / "regression.csv", category="checks"),
     params:
-        order=order_for(pipeline.gather),
+        job_spec=job_spec_for(pipeline.gather),
     log:
         RESULTS / "logs/gather.log",
     message:
         "gather"
     shell:
-        CARRY_OUT
+        RUN_JOB
 
 
 rule gate:
@@ -85,13 +85,13 @@ rule gate:
     output:
         RESULTS / "gate.txt",
     params:
-        order=order_for(pipeline.gate),
+        job_spec=job_spec_for(pipeline.gate),
     log:
         RESULTS / "logs/gate.log",
     message:
         "gate"
     shell:
-        CARRY_OUT
+        RUN_JOB
 
 
 rule accept:
@@ -104,10 +104,10 @@ rule accept:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.accept),
+        job_spec=job_spec_for(pipeline.accept),
     log:
         RESULTS / "logs/accept/{paper}.log",
     message:
         "accept {wildcards.paper}"
     shell:
-        CARRY_OUT
+        RUN_JOB

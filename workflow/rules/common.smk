@@ -79,8 +79,8 @@ os.environ.update(
 )
 os.environ.pop(ADDRESS, None)  # a job on a cluster does its own work
 
-# Every rule's one call. The order names a function and its arguments; the run shows the log at its end.
-CARRY_OUT = '"$GMXB_PYTHON" -P -m gmxb.pipeline.worker_client >{log:q} 2>&1 <<<{params.order:q}'
+# Every rule's one call. The job's spec names a function and its arguments; the run shows the log at its end.
+RUN_JOB = '"$GMXB_PYTHON" -P -m gmxb.pipeline.worker_client >{log:q} 2>&1 <<<{params.job_spec:q}'
 
 
 def any_of(names):
@@ -116,14 +116,14 @@ def inputs_of(plan):
     return inputs
 
 
-def order_for(plan):
+def job_spec_for(plan):
     """The job as JSON, with the stamp of its arguments, code, data and inputs."""
 
-    def order(wildcards):
+    def job_spec(wildcards):
         with without_traceback():
-            return plan(**wildcards).order(RESULTS)
+            return plan(**wildcards).spec(RESULTS)
 
-    return order
+    return job_spec
 
 
 def outputs_of(target):

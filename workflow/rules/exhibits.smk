@@ -14,13 +14,13 @@ rule table:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.table),
+        job_spec=job_spec_for(pipeline.table),
     log:
         RESULTS / "logs/table/{paper}/{table}.log",
     message:
         "table {wildcards.paper} {wildcards.table}"
     shell:
-        CARRY_OUT
+        RUN_JOB
 
 
 rule figure:
@@ -35,10 +35,10 @@ rule figure:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.figure),
+        job_spec=job_spec_for(pipeline.figure),
     log:
         RESULTS / "logs/figure/{paper}/{figure}.log",
     message:
         "figure {wildcards.paper} {wildcards.figure}"
     shell:
-        CARRY_OUT
+        RUN_JOB

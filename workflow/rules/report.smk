@@ -12,13 +12,13 @@ rule chapter:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.chapter),
+        job_spec=job_spec_for(pipeline.chapter),
     log:
         RESULTS / "logs/chapter/{paper}.log",
     message:
         "chapter {wildcards.paper}"
     shell:
-        CARRY_OUT
+        RUN_JOB
 
 
 rule notebook:
@@ -32,13 +32,13 @@ rule notebook:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.notebook),
+        job_spec=job_spec_for(pipeline.notebook),
     log:
         RESULTS / "logs/notebook/{paper}.log",
     message:
         "notebook {wildcards.paper}"
     shell:
-        CARRY_OUT
+        RUN_JOB
 
 
 rule write_report:
@@ -51,10 +51,10 @@ rule write_report:
         update(str(RESULTS / "article/formats/index.html")),
         update(report(RESULTS / "article/formats/report.pdf", category="report")),
     params:
-        order=order_for(pipeline.write_report),
+        job_spec=job_spec_for(pipeline.write_report),
     log:
         RESULTS / "logs/write_report.log",
     message:
         "write_report"
     shell:
-        CARRY_OUT
+        RUN_JOB

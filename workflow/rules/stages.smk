@@ -10,7 +10,7 @@ rule stage:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.stage),
+        job_spec=job_spec_for(pipeline.stage),
     log:
         RESULTS / "logs/stage/{paper}/{stage}.log",
     message:
@@ -20,4 +20,4 @@ rule stage:
         mem_mb=4000,
         runtime=30,
     shell:
-        CARRY_OUT
+        RUN_JOB

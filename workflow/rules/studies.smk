@@ -10,7 +10,7 @@ rule cases:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.cases),
+        job_spec=job_spec_for(pipeline.cases),
     log:
         RESULTS / "logs/cases/{study}/{part}.log",
     message:
@@ -20,7 +20,7 @@ rule cases:
         mem_mb=4000,
         runtime=lambda wildcards: pipeline.cases(**wildcards).minutes,
     shell:
-        CARRY_OUT
+        RUN_JOB
 
 
 rule summary:
@@ -36,10 +36,10 @@ rule summary:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.summary),
+        job_spec=job_spec_for(pipeline.summary),
     log:
         RESULTS / "logs/summary/{study}.log",
     message:
         "summary {wildcards.study}"
     shell:
-        CARRY_OUT
+        RUN_JOB

@@ -10,7 +10,7 @@ rule what_if_stage:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.what_if_stage),
+        job_spec=job_spec_for(pipeline.what_if_stage),
     log:
         RESULTS / "logs/what_if_stage/{change}/{paper}/{stage}.log",
     message:
@@ -20,7 +20,7 @@ rule what_if_stage:
         mem_mb=4000,
         runtime=30,
     shell:
-        CARRY_OUT
+        RUN_JOB
 
 
 rule what_if_table:
@@ -34,13 +34,13 @@ rule what_if_table:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.what_if_table),
+        job_spec=job_spec_for(pipeline.what_if_table),
     log:
         RESULTS / "logs/what_if_table/{change}/{paper}/{table}.log",
     message:
         "what_if_table {wildcards.paper} {wildcards.table}"
     shell:
-        CARRY_OUT
+        RUN_JOB
 
 
 rule what_if_figure:
@@ -56,10 +56,10 @@ rule what_if_figure:
     wildcard_constraints:
         **WILDCARDS,
     params:
-        order=order_for(pipeline.what_if_figure),
+        job_spec=job_spec_for(pipeline.what_if_figure),
     log:
         RESULTS / "logs/what_if_figure/{change}/{paper}/{figure}.log",
     message:
         "what_if_figure {wildcards.paper} {wildcards.figure}"
     shell:
-        CARRY_OUT
+        RUN_JOB

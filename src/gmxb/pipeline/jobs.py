@@ -140,7 +140,7 @@ class Job:
     def inputs(self) -> dict[str, Any]:
         return inputs_of(self._content)
 
-    def order(self, results: Path) -> str:
+    def spec(self, results: Path) -> str:
         """All that the runner needs, so that it does what was planned even if the config is edited meanwhile."""
         place = {"name": self.name, "stamp": self.stamp, "results": str(results), "outputs": self.outputs}
         needs = {job.name: job.stamp for job in self.needs}
@@ -150,7 +150,7 @@ class Job:
         return not self.always and receipt_holds(results, self.name, self.stamp)
 
 
-def inputs_of(order: dict[str, Any]) -> dict[str, Any]:
+def inputs_of(job_spec: dict[str, Any]) -> dict[str, Any]:
     """A stamp's parts one by one. A receipt keeps them, so that a later run can say which of them changed."""
-    code = checksums(*order["modules"], **order["follow"])
-    return {"arguments": order["arguments"], "files": code | order["files"], "libraries": order["libraries"]}
+    code = checksums(*job_spec["modules"], **job_spec["follow"])
+    return {"arguments": job_spec["arguments"], "files": code | job_spec["files"], "libraries": job_spec["libraries"]}

@@ -1,4 +1,4 @@
-"""Carries out one job's order, given on standard input or in a file: `python -m gmxb.pipeline.run_job [ORDER]`."""
+"""Runs one job, whose spec comes on standard input or in a file: `python -m gmxb.pipeline.run_job [JOB_SPEC]`."""
 
 import importlib
 import json
@@ -26,16 +26,16 @@ _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", 
 _AGAIN = "changed while the workflow was running; run the same command again"
 
 
-def _call(order: dict[str, Any], results: Path) -> Any:
+def _call(job_spec: dict[str, Any], results: Path) -> Any:
     """Besides its arguments a function may ask for the `results` folder, and for the `earlier` stages' results."""
-    module, _, name = order["function"].partition(":")
+    module, _, name = job_spec["function"].partition(":")
     function = getattr(importlib.import_module(module), name)
     hints = get_type_hints(function, include_extras=True)
-    arguments = {key: TypeAdapter(hints[key]).validate_python(value) for key, value in order["arguments"].items()}
+    arguments = {key: TypeAdapter(hints[key]).validate_python(value) for key, value in job_spec["arguments"].items()}
     if "results" in hints:
         arguments["results"] = results
     if "earlier" in hints:
-        receipts = (json.loads(receipt_path(results, need).read_bytes()) for need in order["needs"])
+        receipts = (json.loads(receipt_path(results, need).read_bytes()) for need in job_spec["needs"])
         arguments["earlier"] = Results.read(results / file for receipt in receipts for file in receipt["files"])
     return function(**arguments)
 
@@ -53,27 +53,27 @@ def _check_scope(stage: str, made: Results, scope: Scope) -> None:
                 )
 
 
-def carry_out(order: dict[str, Any]) -> None:
-    results = Path(order["results"])
-    for need, stamp in order["needs"].items():
+def run_job(job_spec: dict[str, Any]) -> None:
+    results = Path(job_spec["results"])
+    for need, stamp in job_spec["needs"].items():
         if not receipt_holds(results, need, stamp):
             raise GmxbError(f"the results of {need} {_AGAIN}")
-    for file in order["extensions"]:
+    for file in job_spec["extensions"]:
         load_extension(Path(file))
-    if source_hash(*order["modules"], **order["follow"]) != order["code"]:
-        raise GmxbError(f"the code of {order['name']} {_AGAIN}")
+    if source_hash(*job_spec["modules"], **job_spec["follow"]) != job_spec["code"]:
+        raise GmxbError(f"the code of {job_spec['name']} {_AGAIN}")
     with faults_of_extensions():
-        made = _call(order, results)
-    for file, expected in order["files"].items():
+        made = _call(job_spec, results)
+    for file, expected in job_spec["files"].items():
         if not Path(file).is_file() or digest(Path(file)) != expected:
             raise GmxbError(f"{file} {_AGAIN}")
     if isinstance(made, Results):
-        _check_scope(order["name"], made, Scope(**order["scope"]))
-        made = {order["outputs"][0]: made.to_json()}
-    _write(order, results, made)
+        _check_scope(job_spec["name"], made, Scope(**job_spec["scope"]))
+        made = {job_spec["outputs"][0]: made.to_json()}
+    _write(job_spec, results, made)
 
 
-def _write(order: dict[str, Any], results: Path, made: dict[str, str | bytes | None]) -> None:
+def _write(job_spec: dict[str, Any], results: Path, made: dict[str, str | bytes | None]) -> None:
     """Write a job's files and then its receipt. A file whose content is None is deleted."""
     files = {name: text.encode() if isinstance(text, str) else text for name, text in made.items() if text is not None}
     write_all_or_none({results / name: content for name, content in files.items()})
@@ -82,25 +82,25 @@ def _write(order: dict[str, Any], results: Path, made: dict[str, str | bytes | N
         with suppress(OSError):  # the folder still holds something
             (results / name).parent.rmdir()
     written = {name: checksum(content) for name, content in files.items()}
-    receipt = {"stamp": order["stamp"], "files": written, "inputs": inputs_of(order)}
-    write_atomically(receipt_path(results, order["name"]), json.dumps(receipt))
+    receipt = {"stamp": job_spec["stamp"], "files": written, "inputs": inputs_of(job_spec)}
+    write_atomically(receipt_path(results, job_spec["name"]), json.dumps(receipt))
 
 
-def prepare_process(order: dict[str, Any]) -> None:
+def prepare_process(job_spec: dict[str, Any]) -> None:
     """Before NumPy is loaded. With one thread per job, results do not depend on the number of cores."""
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
     os.environ.pop("MPLBACKEND", None)  # no job opens a window, and matplotlib stops at a backend that is not installed
-    os.environ["GMXB_CACHE"] = str(Path(order["results"], "compiled").resolve())
+    os.environ["GMXB_CACHE"] = str(Path(job_spec["results"], "compiled").resolve())
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))  # last, so that the user's files hide no library
 
 
-def run_order(text: bytes) -> int:
-    order = json.loads(text)
-    prepare_process(order)
+def run_from_json(text: bytes) -> int:
+    job_spec = json.loads(text)
+    prepare_process(job_spec)
     try:
-        with measured(Path(order["results"], order["log"]).with_suffix(".tsv")):
-            carry_out(order)
+        with measured(Path(job_spec["results"], job_spec["log"]).with_suffix(".tsv")):
+            run_job(job_spec)
     except (GmxbError, OSError) as error:
         print(error, file=sys.stderr)
         return 1
@@ -108,4 +108,4 @@ def run_order(text: bytes) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(run_order(Path(sys.argv[1]).read_bytes() if sys.argv[1:] else sys.stdin.buffer.read()))
+    sys.exit(run_from_json(Path(sys.argv[1]).read_bytes() if sys.argv[1:] else sys.stdin.buffer.read()))

@@ -14,7 +14,7 @@ from typing import Any
 
 from gmxb.errors import GmxbError
 
-_ORDER = re.compile(r"<<<'\{.*\}'")
+_JOB_SPEC = re.compile(r"<<<'\{.*\}'")
 _INTERRUPTED = re.compile("died with <Signals.SIGINT|exit status 130")  # as the job, or its shell, ends
 _NO_RULE = re.compile(r"No rule to produce (.*) \(if you use")
 
@@ -38,12 +38,12 @@ def is_a_real_run(workflow: Any) -> bool:
 
 
 def _shorten(record: logging.LogRecord) -> bool:
-    """A failed job's command is quoted twice, with its whole order. --printshellcmds still shows that."""
+    """A failed job's command is quoted twice, with its whole spec. --printshellcmds still shows that."""
     if record.levelno < logging.ERROR:
         return True
     for field in ("msg", "shellcmd"):
         if isinstance(text := getattr(record, field, None), str):
-            setattr(record, field, _ORDER.sub("<<<ORDER", text))
+            setattr(record, field, _JOB_SPEC.sub("<<<JOB_SPEC", text))
     # When the check fails, its own screen says all.
     is_the_checks = any("no_number_moved" in str(getattr(record, field, "")) for field in ("msg", "shellcmd"))
     return not (is_the_checks or _INTERRUPTED.search(str(record.msg)))
@@ -114,7 +114,7 @@ def when_no_job_runs(
 
 
 def force(workflow: Any, files: Iterable[str]) -> None:
-    """Have files made again. Snakemake notices a changed order, but no damaged file, and only with its records."""
+    """Have files made again. Snakemake notices a changed spec, but no damaged file, and only with its records."""
     workflow.dag.forcefiles.update(files)
 
 

@@ -16,7 +16,7 @@ import traceback
 from contextlib import suppress
 from typing import Any, NoReturn
 
-from gmxb.pipeline.run_job import prepare_process, run_order
+from gmxb.pipeline.run_job import prepare_process, run_from_json
 from gmxb.pipeline.worker_client import ADDRESS, is_ours
 from gmxb.support.sources import forget_sources, source_hash
 
@@ -43,14 +43,14 @@ def start() -> None:
         os.environ[ADDRESS] = address
 
 
-def _import_for(order: dict[str, Any]) -> None:
+def _import_for(job_spec: dict[str, Any]) -> None:
     """Only the code that the job was planned with, and never a user's. The job reports whatever goes wrong here."""
-    modules = [module for module in order["modules"] if module.startswith("gmxb.")]
-    if order["extensions"] or all(module in sys.modules for module in modules):
+    modules = [module for module in job_spec["modules"] if module.startswith("gmxb.")]
+    if job_spec["extensions"] or all(module in sys.modules for module in modules):
         return
     forget_sources()
     with suppress(Exception):
-        if source_hash(*order["modules"], **order["follow"]) == order["code"]:
+        if source_hash(*job_spec["modules"], **job_spec["follow"]) == job_spec["code"]:
             for module in modules:
                 importlib.import_module(module)
             for loaded in _NEEDED_LATER.keys() & sys.modules.keys():
@@ -67,7 +67,7 @@ def _end_with(connection: socket.socket) -> None:
     os._exit(1)
 
 
-def _work(connection: socket.socket, outputs: list[int], order: bytes) -> NoReturn:
+def _work(connection: socket.socket, outputs: list[int], job_spec: bytes) -> NoReturn:
     code = 1
     try:
         for source, target in zip((os.open(os.devnull, os.O_RDONLY), *outputs), range(3), strict=True):
@@ -75,7 +75,7 @@ def _work(connection: socket.socket, outputs: list[int], order: bytes) -> NoRetu
         connection.sendall(_TAKEN_ON)
         threading.Thread(target=_end_with, args=[connection], daemon=True).start()
         forget_sources()
-        code = run_order(order)
+        code = run_from_json(job_spec)
     except BaseException:
         traceback.print_exc()
     finally:
@@ -90,12 +90,12 @@ def _take_on(connection: socket.socket, listener: socket.socket) -> None:
     length, outputs, *_ = socket.recv_fds(connection, struct.calcsize("Q"), 2)
     try:
         with connection.makefile("rb") as stream:
-            order = stream.read(struct.unpack("Q", length)[0])
-        prepare_process(json.loads(order))
-        _import_for(json.loads(order))
+            job_spec = stream.read(struct.unpack("Q", length)[0])
+        prepare_process(json.loads(job_spec))
+        _import_for(json.loads(job_spec))
         if os.fork() == 0:
             listener.close()
-            _work(connection, outputs, order)
+            _work(connection, outputs, job_spec)
     finally:
         for output in outputs:
             os.close(output)

@@ -1,8 +1,8 @@
-"""Saves the jobs of a local run from each loading the libraries anew, which would take a fifth of the run.
+"""Hands a job to the worker process, or runs it here if there is none. Every rule's command runs this module.
 
-One process imports what the jobs need, and forks for each. A job's command only hands it the order and its own output
-files, and waits. Either ends with the other, and without that process a job does its work itself.
-This file imports little, because every job's command runs it.
+The worker has the libraries loaded and forks for each job; loading them for each job would take a fifth of a run.
+This command only passes on the job's spec and its own output streams, and waits. Either ends with the other. It
+imports little, so that it starts quickly.
 """
 
 import os
@@ -11,7 +11,7 @@ import socket
 import struct
 import sys
 
-ADDRESS = "GMXB_WARM"  # the variable that tells the jobs where that process listens
+ADDRESS = "GMXB_WORKER"  # the variable that tells the jobs where that process listens
 _KILLED = "the job was killed, perhaps for want of memory"
 
 
@@ -23,15 +23,15 @@ def is_ours(connection: socket.socket) -> bool:
     return bool(user == os.getuid())
 
 
-def hand_over(address: str, order: bytes) -> int | None:
+def hand_over(address: str, job_spec: bytes) -> int | None:
     """The job's exit code, or None if nobody took it on."""
     with socket.socket(socket.AF_UNIX) as connection:
         try:
             connection.connect(f"\0{address}")
             if not is_ours(connection):
                 return None
-            socket.send_fds(connection, [struct.pack("Q", len(order))], [sys.stdout.fileno(), sys.stderr.fileno()])
-            connection.sendall(order)
+            socket.send_fds(connection, [struct.pack("Q", len(job_spec))], [sys.stdout.fileno(), sys.stderr.fileno()])
+            connection.sendall(job_spec)
             if not connection.recv(1):
                 return None
         except OSError:
@@ -44,12 +44,12 @@ def hand_over(address: str, order: bytes) -> int | None:
 
 def main() -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a job without a traceback, even while it imports
-    order = sys.stdin.buffer.read()
-    code = hand_over(os.environ[ADDRESS], order) if ADDRESS in os.environ else None
+    job_spec = sys.stdin.buffer.read()
+    code = hand_over(os.environ[ADDRESS], job_spec) if ADDRESS in os.environ else None
     if code is None:
-        from gmxb.pipeline.run_job import run_order
+        from gmxb.pipeline.run_job import run_from_json
 
-        return run_order(order)
+        return run_from_json(job_spec)
     return code
 
 

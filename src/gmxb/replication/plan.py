@@ -66,7 +66,7 @@ class Plan:
                 self._summary.watch(planned.job)
                 # Snakemake forgives a newer input whose content it has seen before, hence the time.
                 placed = f'{{"placed":{0 if current else time.time()},'
-                write_atomically(path, planned.job.order(self.results).replace("{", placed, 1))
+                write_atomically(path, planned.job.spec(self.results).replace("{", placed, 1))
                 if current:
                     os.utime(path, (LONG_AGO, LONG_AGO))
         except OSError as error:
