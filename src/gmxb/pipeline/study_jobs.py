@@ -43,7 +43,8 @@ class StudyJobs:
         size = math.ceil(len(study.points) / MOST_JOBS_PER_STUDY)
         self.parts: dict[str, Job] = {}
         for first in range(0, len(study.points), size):
-            cases = [point.written for point in study.points[first : first + size]]
+            points = study.points[first : first + size]
+            cases = [point.written for point in points]
             part = checksum(json.dumps(cases).encode())[:12]
             output = f"cases/{name}/{part}.json"
             self.parts[part] = Job(
@@ -52,13 +53,13 @@ class StudyJobs:
                 "gmxb.pipeline.study_step:value_cases",
                 {"cases": cases, "source": str(path), "output": output},
                 (output,),
-                cases=tuple(study.cases[first : first + size]),
+                cases=tuple(point.case for point in points),
                 minutes=10 + 5 * size,
             )
         content = {
             "name": name,
             "title": study.title,
-            "solve": study.cases[0].solve,
+            "solve": study.points[0].case.solve,
             "labels": [point.labels for point in study.points],
             "parts": [job.outputs[0] for job in self.parts.values()],
         }

@@ -1,19 +1,26 @@
-"""Changes to a written case, by dotted keys."""
+"""Sets nested keys of a written case, such as market.rate."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from gmxb.errors import InputError
 
+# A dotted key, or its steps where one of them may hold a point itself, as a curve's term of 0.5 does.
+Key = str | tuple[str, ...]
 
-def overridden(written: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Outer keys come first, so that one coordinate can choose a benefit and another its rate. None removes a key.
 
-    What is not changed is shared with the original.
+def steps_of(key: Key) -> tuple[str, ...]:
+    return tuple(key.split(".")) if isinstance(key, str) else key
+
+
+def overridden(written: dict[str, Any], overrides: Mapping[Any, Any]) -> dict[str, Any]:
+    """Give a copy with these keys set. None removes a key, and what is not changed is shared with the original.
+
+    Outer keys are set first, so that one coordinate can choose a benefit and another its rate.
     """
     changed = dict(written)
-    for key in sorted(overrides, key=lambda key: key.count(".")):
-        *parents, last = key.split(".")
+    for key in sorted(overrides, key=lambda key: len(steps_of(key))):
+        *parents, last = steps_of(key)
         if parents == ["mortality"] and isinstance(changed.get("mortality"), str):
             changed["mortality"] = {"kind": changed["mortality"]}
         place = changed

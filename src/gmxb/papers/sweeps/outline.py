@@ -4,33 +4,33 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from gmxb.cases.studies import MAX_POINTS
+from gmxb.cases.sweep import MAX_POINTS
 from gmxb.errors import InputError
 from gmxb.mortality.basis import describe
 from gmxb.papers.outline import Outline, Stage, Table
-from gmxb.papers.sweeps.points import Point, points_of
 from gmxb.papers.sweeps.settings import GREEKS, Settings, SweptTable, steps, units
+from gmxb.papers.sweeps.table_cases import TableCell, cells_of
 
 # Enough to outweigh the start of a process, and few enough to spread a table over the cores.
 CASES_PER_STAGE = 6
 
 
-def _stages(name: str, table: SweptTable, points: list[Point]) -> Iterator[Stage]:
+def _stages(name: str, table: SweptTable, cells: list[TableCell]) -> Iterator[Stage]:
     shown = {"table": name, "show": table.show, "greeks": table.show in GREEKS, "scale": table.scale}
-    for number, first in enumerate(range(0, len(points), CASES_PER_STAGE), 1):
-        batch = points[first : first + CASES_PER_STAGE]
-        shared = shown | {"places": [point.at for point in batch]}
-        computed = shared | {"column": "computed", "cases": [point.case for point in batch]}
+    for number, first in enumerate(range(0, len(cells), CASES_PER_STAGE), 1):
+        batch = cells[first : first + CASES_PER_STAGE]
+        shared = shown | {"places": [cell.at for cell in batch]}
+        computed = shared | {"column": "computed", "cases": [cell.case for cell in batch]}
         yield Stage(f"{name}_{number}", "cells.value_cells", computed, (name,))
         if table.second_engine:
-            second = shared | {"column": "second", "cases": [point.second for point in batch]}
+            second = shared | {"column": "second", "cases": [cell.second for cell in batch]}
             yield Stage(f"{name}_{number}_second", "cells.value_cells", second, (f"{name}.second",), role="evidence")
 
 
-def _table(name: str, table: SweptTable, points: list[Point]) -> Table:
+def _table(name: str, table: SweptTable, cells: list[TableCell]) -> Table:
     bases = {
-        "/".join(point.at.values()): "none" if point.case.mortality.kind == "none" else describe(point.case.mortality)
-        for point in points
+        "/".join(cell.at.values()): "none" if cell.case.mortality.kind == "none" else describe(cell.case.mortality)
+        for cell in cells
     }
     caption = table.caption.removesuffix(".")
     return Table(name, caption, tuple(table.rows), tuple(table.columns), table.digits, bases, table.scale)
@@ -66,8 +66,8 @@ def outline(settings: Settings, seed: int, source: str) -> Outline:
     stages: list[Stage] = []
     tables = []
     for name, table in settings.tables.items():
-        points = points_of(table, base, f"{source}: tables.{name}")
-        stages += _stages(name, table, points)
-        tables.append(_table(name, table, points))
+        cells = cells_of(table, base, f"{source}: tables.{name}")
+        stages += _stages(name, table, cells)
+        tables.append(_table(name, table, cells))
     title = settings.title.removesuffix(".")
     return Outline(settings.authors, title, stages, tables, settings.description, labels=_headings(settings))
