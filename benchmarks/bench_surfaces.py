@@ -40,6 +40,6 @@ accuracy = float(np.sqrt(np.mean(np.square(gaps))))
 needed = max(float(np.mean(np.square(noises))) / accuracy**2, 1)
 nesting = np.mean(costs) / 4 * needed * OUTER_PATHS * YEARS.stop
 (seconds,) = best_times(by_surfaces)
-detail = f"{seconds:.2f} s against {nesting:,.0f} s (projected:"
-    f" {needed * BATCH:,.0f} inner paths for {accuracy:.4%} of premium)"
+detail = f"{seconds:.2f} s against {nesting:,.0f} s"
+detail += f" (projected: {needed * BATCH:,.0f} inner paths for {accuracy:.4%} of premium)"
 report("Surfaces, speed over nested simulation's", nesting / seconds, detail)

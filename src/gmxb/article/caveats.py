@@ -1,4 +1,4 @@
-"""What a count of verdicts hides: one-sided deviations, cells that prove little, and choices that were made to fit."""
+"""Tabulates what a count of verdicts hides: one-sided deviations, cells that prove little, and fitted choices."""
 
 import re
 from statistics import fmean
@@ -15,7 +15,7 @@ def _matching(verdicts: list[Verdict], pattern: str) -> list[Verdict]:
 
 
 def signed_deviations(outline: Outline, verdicts: list[Verdict]) -> Grid:
-    """A row for each table, and for each group of cells that leans one way."""
+    """Tabulate the mean deviation of each table, and of each group of cells that misses to one side."""
     groups = {short_name(table.name) or "Prose": f"^[^/]+/{table.name}/" for table in outline.tables}
     rows: list[list[Cell]] = []
     for name, pattern in (groups | outline.leaning).items():
@@ -43,7 +43,10 @@ def weak_cells(outline: Outline, verdicts: list[Verdict]) -> list[str]:
 
 
 def choices(outline: Outline, results: Results, verdicts: list[Verdict], layout: Layout) -> Grid:
-    """From the series `choices`, whose coordinate `cell` is the end of a published number's id."""
+    """Tabulate each fitted choice beside its alternative.
+
+    In the series `choices`, `cell` is the end of a published number's id.
+    """
     published = {verdict.cell.id.partition("/")[2]: verdict.cell for verdict in verdicts}
     rows: list[list[Cell]] = []
     for choice in outline.choices:

@@ -1,4 +1,4 @@
-"""One paper's verdicts, its tables of evidence, and what the article takes from it."""
+"""Writes one paper's verdicts, its tables of evidence, and chapter.json, from which the article is made."""
 
 import re
 from pathlib import Path
@@ -18,7 +18,7 @@ from gmxb.support.results import Results
 def _printed_exhibits(
     outline: Outline, verdicts: list[Verdict], earlier: Results, layout: Layout
 ) -> dict[str, Exhibit]:
-    """The tables in the paper's order, and then the figures."""
+    """Give the tables in the paper's order, and then the figures."""
     tables: dict[str, Exhibit] = {inputs.name: inputs_grid(layout.paper, inputs) for inputs in outline.inputs}
     for table in outline.tables:
         if table_verdicts := [verdict for verdict in verdicts if verdict.cell.table == table.name]:

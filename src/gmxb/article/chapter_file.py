@@ -1,4 +1,4 @@
-"""What chapter.json holds: all that the article and the notebooks know of a paper or a study, beside its numbers."""
+"""Defines and reads chapter.json: a paper's or a study's tables, figures and settings, for the article."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -26,7 +26,10 @@ class Explanation:
 
 @dataclass(frozen=True)
 class Chapter:
-    """`printed` names the exhibits that stand for the paper's own. `overview` has its rows of tables on all papers."""
+    """All that the article knows of a paper or a study, beside its numbers.
+
+    `printed` names the exhibits that stand for the paper's own. `overview` has its rows of tables on all papers.
+    """
 
     title: str
     exhibits: dict[str, Exhibit]

@@ -69,7 +69,7 @@ def _folder_for_sockets() -> tempfile.TemporaryDirectory[str]:
 
 @contextmanager
 def _private_jupyter() -> Iterator[None]:
-    """Jupyter and IPython as freshly installed, with this interpreter as their kernel."""
+    """Set up jupyter and IPython as freshly installed, with this interpreter as their kernel."""
     before = dict(os.environ)
     with _folder_for_sockets() as folder:
         command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}", *_KERNEL_OPTIONS]
@@ -94,12 +94,15 @@ def _tagged(notebook: NotebookNode, tag: str) -> list[NotebookNode]:
 
 
 def _assignment(name: str) -> re.Pattern[str]:
-    """Of a plain value on one line, up to its comment."""
+    """Make a pattern for the assignment of a plain value on one line, up to its comment."""
     return re.compile(rf"""^{name} *= *("[^"\n]*"|'[^'\n]*'|[-+\w.]+)(?= *(#|$))""", re.MULTILINE)
 
 
 def _with_one_cell_of_parameters(notebook: NotebookNode, parameters: dict[str, Any]) -> None:
-    """papermill adds a cell that overrides the first, and so would undo a reader's change."""
+    """Write the run's parameters into the notebook's first cell.
+
+    papermill adds a cell that overrides the first, and so would undo a reader's change.
+    """
     cell = _tagged(notebook, "parameters")[0]
     for name, value in parameters.items():
         line = f"{name} = {json.dumps(value, ensure_ascii=False)}"
@@ -110,7 +113,7 @@ def _with_one_cell_of_parameters(notebook: NotebookNode, parameters: dict[str, A
 
 
 def _as_html(notebook: NotebookNode) -> str:
-    """With the formulas in MathML. nbconvert would leave them to a script from the network."""
+    """Export the notebook with its formulas in MathML. nbconvert would leave them to a script from the network."""
     notebook, typeset = copy.deepcopy(notebook), {}
     for index, cell in enumerate(notebook.cells):
         if cell.cell_type == "markdown" and "$" in cell.source:
@@ -127,7 +130,10 @@ def _as_html(notebook: NotebookNode) -> str:
 def execute_notebook(
     results: Path, paper: str, source: str, parameters: dict[str, int | float] | None = None
 ) -> dict[str, str]:
-    """The notebook gets those of the paper's `parameters` that it has."""
+    """Run a notebook, and give it as .ipynb and as HTML.
+
+    The notebook gets those of the paper's `parameters` that it has.
+    """
     notebook = jupytext.read(source)
     notebook.metadata["kernelspec"] = dict(_KERNEL)
     declared = "".join(cell.source for cell in _tagged(notebook, "parameters")[:1])

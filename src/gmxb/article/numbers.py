@@ -1,4 +1,4 @@
-"""A number as the article's text uses it: it calculates with its error, and compares only beyond that."""
+"""Gives the article's text a number that calculates with its error, and compares only beyond that error."""
 
 import math
 from collections.abc import Callable
@@ -15,7 +15,7 @@ _SMALL_COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "e
 
 @dataclass(frozen=True, eq=False)
 class Number:
-    """A printed number keeps its `text`."""
+    """A computed or printed number. A printed number keeps its `text`."""
 
     estimate: Estimate
     text: str = ""

@@ -1,4 +1,4 @@
-"""The exhibits on all papers together."""
+"""Makes the article's tables and figure on all papers together: scorecard, deviations and provenance."""
 
 from pathlib import Path
 
@@ -39,7 +39,7 @@ def _deviations(results: Path, authors: dict[str, str]) -> Figure:
 
 
 class Overview:
-    """Has the `exhibits` by label, and their `files` by name."""
+    """The tables and figures on all papers: `exhibits` by label, and their `files` by name."""
 
     def __init__(self, provenance: dict[str, str]) -> None:
         self.exhibits: dict[str, Exhibit] = {}

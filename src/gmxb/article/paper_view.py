@@ -1,4 +1,4 @@
-"""A paper as the article's text sees it. docs/article.md describes these names to authors."""
+"""Gives the article's templates a paper's numbers, verdicts and conclusions. docs/article.md describes the names."""
 
 import math
 import re
@@ -47,7 +47,7 @@ def _number(text: str) -> float:
 
 
 class Paper:
-    """`on_missing` is told of a number that this run's config does not give."""
+    """One paper, as a template sees it. `on_missing` is told of a number that this run's config does not give."""
 
     def __init__(self, results: Path, key: str, on_missing: Callable[[str], None]) -> None:
         self.key, self.chapter, self._on_missing = key, read_chapter(results / key), on_missing
@@ -99,16 +99,16 @@ class Paper:
         return [cell for cell in cells if all(cell[column] == text for column, text in wanted.items())]
 
     def count(self, pattern: str = "", /, **wanted: str) -> int:
-        """Of the rows of comparison.csv whose id has the pattern, and whose columns are as wanted."""
+        """Count the rows of comparison.csv whose id has the pattern, and whose columns are as wanted."""
         return len(self._matching(pattern, wanted))
 
     def misses(self, pattern: str = "", column: str = "computed", /, **wanted: str) -> list[Number]:
-        """That column of those rows, less the printed number."""
+        """Give a column less the printed number, for the rows that `count` would count."""
         cells = self._matching(pattern, wanted | {"relation": "="})
         return [Number(Estimate(_number(cell[column]) - _number(cell["published"]))) for cell in cells]
 
     def count_rebuilt(self, pattern: str = "", /) -> int:
-        """Of those rows that the rebuild of the paper's own procedure meets."""
+        """Count the rows with the pattern whose printed number the rebuild of the paper's procedure meets."""
         cells = self._matching(pattern, {"relation": "="})
         return sum(
             abs(_number(cell["rebuilt"]) - float(cell["published"])) <= float(cell["tolerance"]) for cell in cells

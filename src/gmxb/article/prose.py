@@ -48,14 +48,14 @@ def _line_of(found: re.Match[str]) -> int:
 
 
 def typed_numbers(name: str, source: str) -> Iterator[Problem]:
-    """Digits in the prose itself, other than years and the papers' own numbering."""
+    """Find digits in the prose itself, other than years and the papers' own numbering."""
     for found in _TYPED_NUMBER.finditer(source):
         if found[1]:
             yield Problem(name, _line_of(found), f"{found[1]} is typed, so it will not follow the results")
 
 
 class _Claims(Extension):
-    """{% claim CHECK %} ... {% endclaim %}"""
+    """Jinja's tag {% claim CHECK %} ... {% endclaim %}, whose text is withdrawn if the check fails."""
 
     tags = {"claim"}  # noqa: RUF012
     judge: Callable[[object, str], Markup]
@@ -70,7 +70,7 @@ class _Claims(Extension):
 
 
 def absent_paper(key: str) -> jinja2.Undefined:
-    """It is false, and any other use says why."""
+    """Stand in for a paper that is not in this run. It is false, and any other use says why."""
     return jinja2.Undefined(f"{key} is not in this run; put this within {{% if {key} %}}")
 
 
@@ -83,7 +83,10 @@ def _as_markdown(value: object) -> Markup:
 
 
 def _place_in(frames: list[tuple[FrameType, int]]) -> tuple[str, int]:
-    """The innermost line of a template. Jinja rewrites those of a traceback, and leaves the running ones compiled."""
+    """Find the innermost line of a template.
+
+    Jinja rewrites those of a traceback, and leaves the running ones compiled.
+    """
     for frame, line in frames:
         if template := frame.f_globals.get("__jinja_template__"):
             return template.name, template.get_corresponding_lineno(line)
@@ -93,7 +96,7 @@ def _place_in(frames: list[tuple[FrameType, int]]) -> tuple[str, int]:
 
 
 class Prose:
-    """`problems` are the claims that fail and the numbers that are missing."""
+    """Fills the templates. `problems` are the claims that fail and the numbers that are missing."""
 
     def __init__(self, files: Mapping[str, Path]) -> None:
         self.files = files
@@ -121,7 +124,7 @@ class Prose:
         return source, name, None
 
     def place_of(self, message: str) -> str:
-        """Of the label, formula or quoted text that a message starts from, if a file has that as it stands."""
+        """Find the file and line of the label, formula or quoted text that a message starts from."""
         found = re.search(r"(#[\w:-]+)|\$(.+?)\$|'(.+?)'|^(\S+)", message)
         quoted = next(filter(None, found.groups())) if found else message
         for name, source in self._sources.items():

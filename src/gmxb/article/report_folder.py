@@ -1,4 +1,4 @@
-"""The report's folder, which may also hold files of the user's own."""
+"""Replaces the last report in its folder, and leaves the user's files there alone."""
 
 import json
 from collections.abc import Iterable
@@ -28,7 +28,7 @@ def check_not_the_users(results: Path, names: Iterable[str] = PAGES) -> None:
 
 
 def replace_report(results: Path, files: dict[str, bytes]) -> dict[str, bytes | None]:
-    """The files to write, relative to the results folder, with None for those that only the last report had."""
+    """Give the files to write, relative to the results folder, with None for those that only the last report had."""
     named = {f"article/formats/{name}": content for name, content in files.items()}
     check_not_the_users(results, named)
     outdated = dict.fromkeys(_last_report(results))

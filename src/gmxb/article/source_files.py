@@ -1,4 +1,4 @@
-"""Where the article's files are. One that the working folder lacks comes from the package."""
+"""Finds the article's source files. One that the working folder lacks comes from the package."""
 
 from pathlib import Path
 
@@ -14,6 +14,6 @@ def _files_in(folder: Path) -> dict[str, Path]:
 
 
 def article_files() -> tuple[dict[str, Path], dict[str, Path]]:
-    """The working folder's and the package's, by their names within article/."""
+    """Give the working folder's files and the package's, by their names within article/."""
     in_folder = _files_in(ARTICLE)
     return in_folder, {name: path for name, path in _files_in(SHIPPED / ARTICLE).items() if name not in in_folder}

@@ -1,4 +1,4 @@
-"""A study's table, plot and part of the report."""
+"""Writes a study's table, plot and part of the report."""
 
 import json
 import math
@@ -29,7 +29,7 @@ def _as_numbers(texts: Iterable[object]) -> list[float] | None:
 
 
 def _plot(labels: list[dict[str, str]], shown: list[Estimate], quantity: str, title: str) -> Figure:
-    """Along the swept number with the most values, with a line for each combination of the other keys."""
+    """Plot along the swept number with the most values, with a line for each combination of the other keys."""
     swept = pd.DataFrame(labels) if labels[0] else pd.DataFrame({"case": ["as written"]})
     along = max(swept.columns, key=lambda key: (_as_numbers(swept[key]) is not None, swept[key].nunique()))
     numbers, others = _as_numbers(swept[along]), swept.drop(columns=along)

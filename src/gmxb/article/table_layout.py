@@ -24,13 +24,13 @@ _ACRONYMS = re.compile(r"\b(gm[a-z]b|mcv|scr)\b")
 
 
 def origin_of(name: str) -> str:
-    """The paper's own exhibits keep their numbers."""
+    """Give the name that a table or figure has in its paper, like Table 3, or "" for one of ours."""
     match = re.fullmatch(r"(table|figure)(\d+)", name)
     return f"{match[1].capitalize()} {match[2]}" if match else ""
 
 
 def short_name(table: str) -> str:
-    """Empty for the claims in a paper's prose."""
+    """Name a table for a row's label. The claims in a paper's prose get no name."""
     return "" if table == "claims" else origin_of(table) or table
 
 
@@ -55,14 +55,14 @@ def place_in(table: Table, coordinates: Mapping[str, str]) -> Place:
 
 
 def _rows_and_columns(places: Collection[Place]) -> tuple[list[tuple[str, ...]], list[tuple[str, ...]]]:
-    """In order of appearance, with columns under the same outer heading together."""
+    """List the rows and the columns in order of appearance, with columns under one outer heading together."""
     rows, columns = (list(dict.fromkeys(place[side] for place in places)) for side in (0, 1))
     outer = list(dict.fromkeys(column[:1] for column in columns))
     return rows, sorted(columns, key=lambda column: outer.index(column[:1]))
 
 
 def computed_values(table: Table, verdicts: list[Verdict]) -> list[list[object]]:
-    """The rows of a table's CSV file."""
+    """Give the rows of a table's CSV file."""
     found = {place_in(table, verdict.cell.coordinates): verdict.computed.value for verdict in verdicts}
     rows, columns = _rows_and_columns(found)
     heads = ["/".join(map("=".join, zip(table.columns, column, strict=True))) or "computed" for column in columns]
@@ -74,7 +74,7 @@ def computed_values(table: Table, verdicts: list[Verdict]) -> list[list[object]]
 
 
 def whole_values(table: Table, series: Series) -> list[list[object]]:
-    """The same of a table that shows all of its series."""
+    """Give the rows of the CSV file of a table that shows all of its series."""
     columns = ["computed", *(column for column in table.whole if column != "computed")]
     places = ([f"{float(text):.{table.digits}f}" for text in at] for at in series.rows)
     data: list[list[object]] = [[*series.keys, *columns]]
@@ -82,7 +82,7 @@ def whole_values(table: Table, series: Series) -> list[list[object]]:
 
 
 def inputs_grid(paper: str, inputs: Inputs, reference: Inputs | None = None) -> Grid:
-    """A value that differs from the `reference` has that one below it."""
+    """Lay out a table of assumptions. A value that differs from the `reference` has that one below it."""
 
     def text(value: float) -> str:
         return f"{value:.10g}".replace("-", "−")
@@ -114,7 +114,7 @@ class Layout:
         return self.labels.get(name) or _ACRONYMS.sub(lambda match: match[0].upper(), plain)
 
     def _column_name(self, key: str, value: str) -> str:
-        """A bare number says what it is: "surrender fee 3%"."""
+        """Head a column. A bare number says what it is: "surrender fee 3%"."""
         if not _NUMBER.fullmatch(value):
             return self.words(value)
         name, _, unit = self.words(key).removesuffix(")").partition(" (")
@@ -134,7 +134,7 @@ class Layout:
         return "" if bases == "none" else f" Mortality: {bases}."
 
     def crossed(self, table: Table, entries: Mapping[Place, Cell], caption: str, note: str) -> Grid:
-        """Any entries in the paper's layout."""
+        """Lay out any entries in the paper's layout."""
         rows, columns = _rows_and_columns(entries)
         names = [list(map(self._column_name, table.columns, column)) for column in columns]
         stubs = [self.words(key) for key in table.rows]
@@ -233,7 +233,7 @@ class Layout:
         return self._keep(grid, data)
 
     def conclusions(self, compared: Mapping[str, str], series: Series) -> Grid:
-        """Every comparison behind the verdicts on the paper's conclusions."""
+        """Tabulate every comparison behind the verdicts on the paper's conclusions."""
         columns = ("larger", "larger_error", "smaller", "smaller_error")
         data: list[list[object]] = [["conclusion", "case", *columns, "outcome", "verdict"]]
         body = []
@@ -252,7 +252,7 @@ class Layout:
         return self._keep(Grid(caption, [header], body, [0, 1, 4], file=f"{self.paper}/conclusions"), data)
 
     def discrepancy(self, key: str, title: str, verdicts: list[Verdict], digits: int) -> Grid:
-        """The cells of one entry: printed value, both methods, and the three grids behind the first."""
+        """Tabulate the cells of one entry: printed value, both methods, and the three grids behind the first."""
         possible = {
             "computed": "Computed",
             "second": "Second method",

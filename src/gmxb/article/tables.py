@@ -1,4 +1,4 @@
-"""One table of a paper, beside the published numbers."""
+"""Writes one table of a paper beside the published numbers, as CSV, LaTeX and text."""
 
 import math
 from pathlib import Path
@@ -21,7 +21,7 @@ def _files(grid: Grid, wide: list[list[object]], long: list[list[object]], last_
 
 
 def _cell_by_cell(verdicts: list[Verdict]) -> list[list[object]]:
-    """The long form of a table: a row for each published number."""
+    """Give the long form of a table: a row for each published number."""
     keys = list(verdicts[0].cell.coordinates)
     rows: list[list[object]] = [
         ["id", *keys, "computed", "error", "relation", "published", "tolerance", "unit", "within_tolerance"]

@@ -1,4 +1,4 @@
-"""One figure of a what-if. It is drawn by the paper's own function, and then gets the reference run's marks too."""
+"""Draws one figure of a what-if by the paper's function, and adds the reference run's curves, bars or points."""
 
 import textwrap
 from pathlib import Path
@@ -24,7 +24,7 @@ _BEHIND = 0.9  # over the grid, and under all that the paper's function draws
 
 
 def _add_reference(axes: Axes, reference: Axes) -> set[str]:
-    """Copies its curves, points and bars, and says how they look."""
+    """Copy the reference figure's curves, points and bars, and say how they look."""
     looks, colours = set(), {line.get_label(): line.get_color() for line in axes.lines}
     for line in reference.lines:
         x, y = line.get_data()
@@ -67,7 +67,10 @@ def _share_colours(maps: list[Any]) -> None:
 def draw_what_if_figure(
     results: Path, paper: str, reference: Source, changed: dict[str, Source], change: str, stem: str
 ) -> dict[str, str | bytes]:
-    """`changed` has each value of a list by its heading, or a single change headed "". Each gets a part of the page."""
+    """Draw a figure under the change.
+
+    `changed` has each value of a list by its heading, or a single change headed "". Each gets a part of the page.
+    """
     figure = reference[0]
     before, *others = (
         series_of(Results.read(results / file for file in files), paper, shown)

@@ -1,4 +1,4 @@
-"""One table of a what-if, beside the reference run's numbers."""
+"""Writes one table of a what-if, beside the reference run's numbers."""
 
 import math
 from collections.abc import Mapping
@@ -37,7 +37,10 @@ def _printed(grid: Grid, data: list[list[object]], stem: str) -> dict[str, str]:
 def write_what_if_inputs(
     paper: str, reference: Inputs, changed: dict[str, Inputs], change: str, stem: str
 ) -> dict[str, str]:
-    """`changed` has each value of a list by its heading, or a single change headed ""."""
+    """Write a table of changed assumptions.
+
+    `changed` has each value of a list by its heading, or a single change headed "".
+    """
     note = _unmoved(reference, changed)
     if "" in changed:
         grid, data = inputs_grid(paper, changed[""], reference), input_rows(changed[""])
@@ -102,7 +105,9 @@ def write_what_if_table(
     changed: dict[str, list[str]],
     stem: str,
 ) -> dict[str, str]:
-    """The paper printed nothing for these assumptions, so no cell gets a verdict.
+    """Print and write a changed table.
+
+    The paper printed nothing for these assumptions, so no cell gets a verdict.
 
     `changed` has the stages' files for each value of a list by its heading, or for a single change headed "".
     """

@@ -36,7 +36,7 @@ class Work(Parameters):
 
 
 class Front(Parameters):
-    """article/article.yaml"""
+    """The keys of article/article.yaml."""
 
     format: FormatVersion = 1
     title: str
@@ -47,7 +47,7 @@ class Front(Parameters):
 def _names(
     papers: list[Paper], studies: dict[str, Chapter], found: list[Score], made_by: dict[str, str]
 ) -> dict[str, Any]:
-    """What the text can use. A built-in paper that is not in this run is false."""
+    """Gather the names that the templates can use. A built-in paper that is not in this run is false."""
     by_key = {paper.key: paper for paper in papers}
     run = {
         "count": lambda **wanted: sum(paper.count(**wanted) for paper in papers),
@@ -77,7 +77,7 @@ def _with_references(blocks: list[Block], works: dict[str, Work]) -> list[Block]
 
 
 def _with_own_pictures(blocks: list[Block], sources: dict[str, Path], files: dict[str, bytes]) -> list[Block]:
-    """An author's pictures are copied to a folder of their own."""
+    """Copy an author's pictures into the report, and link the blocks to the copies."""
     found = []
     for block in blocks:
         if isinstance(block, Picture) and not block.files[0].startswith("#"):
@@ -91,7 +91,7 @@ def _with_own_pictures(blocks: list[Block], sources: dict[str, Path], files: dic
 
 
 def _linked_files(blocks: list[Block], papers: list[Paper]) -> list[str]:
-    """Each notebook comes with what it needs to run again."""
+    """List the files that the report links to. Each notebook comes with what it needs to run again."""
     names = [f"{paper.key}/{name}" for paper in papers if paper.chapter.has_notebook for name in _NOTEBOOK_FILES]
     for block in blocks:
         if isinstance(block, Picture):
@@ -112,7 +112,9 @@ def _report_on(prose: Prose, users_files: set[str]) -> list[str]:
 def write_report(
     results: Path, papers: list[str], studies: list[str], provenance: dict[str, str], shipped: dict[str, str]
 ) -> dict[str, bytes | None]:
-    """The folder holds copies of all that it links to, so that it can be published by itself.
+    """Make the report's files.
+
+    The folder holds copies of all that it links to, so that it can be published by itself.
 
     `shipped` has the checksums of the package's files, so that the job reruns with them.
     """

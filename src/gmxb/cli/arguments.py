@@ -1,4 +1,4 @@
-"""The `gmxb` command."""
+"""Parses the arguments of the `gmxb` command, and turns errors into exit codes."""
 
 import argparse
 import errno
@@ -27,7 +27,7 @@ _TABLE_OPTIONS = (
 
 
 def _run_command(arguments: argparse.Namespace) -> None:
-    """Each is a module in `gmxb.cli`, which is loaded only now."""
+    """Load a subcommand's module, only now, and run it."""
     # Several small matrix products at a time run slower on several threads. NumPy is not loaded yet.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     gc.disable()  # the libraries make many objects and no garbage as they load
@@ -131,7 +131,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: list[str] | None = None) -> int:
-    """Exits with 0 for an answer, "no fair fee" included; with 2 for bad input; and with 1 if a method fails."""
+    """Run the command.
+
+    Exits with 0 for an answer, "no fair fee" included; with 2 for bad input; and with 1 if a method fails.
+    """
     arguments = _parser().parse_args(argv)
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="replace")

@@ -1,4 +1,4 @@
-"""`gmxb book`."""
+"""`gmxb book`: values a file of policies, and prints the totals."""
 
 import argparse
 import json

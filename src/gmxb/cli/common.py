@@ -1,4 +1,4 @@
-"""What the commands share: reading the case, naming it in errors, and laying out numbers."""
+"""Helps all subcommands to read the case, name it in errors, and lay out numbers."""
 
 import argparse
 import sys
@@ -35,7 +35,7 @@ def working_on(source: Path, activity: str) -> Iterator[None]:
 def check_outputs(
     outputs: Iterable[Path], case: Case | None, *inputs: Path, endings: tuple[str, ...] = (".csv",)
 ) -> None:
-    """Before any work is done."""
+    """Refuse output files that cannot be written or would replace an input, before any work is done."""
     taken = {path.resolve() for path in (*inputs, *files_named_in(case))}
     for path in outputs:
         if path.suffix.lower() not in endings or path.is_dir():

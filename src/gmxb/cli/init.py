@@ -1,4 +1,4 @@
-"""Writes a working folder for a user."""
+"""`gmxb init`: writes a working folder for a user."""
 
 import os
 from pathlib import Path

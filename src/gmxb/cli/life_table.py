@@ -1,4 +1,4 @@
-"""`gmxb life-table`."""
+"""`gmxb life-table`: shows how a life table is read."""
 
 import argparse
 import json
@@ -43,7 +43,10 @@ def _basis(arguments: argparse.Namespace) -> SoaTable | TableFile:
 
 
 def _cohort(table: LifeTable, arguments: argparse.Namespace, base_year: int | None) -> tuple[int, Array]:
-    """Without a start year, the table as it stands: with no improvement, or in its last year."""
+    """Give the death probabilities to show.
+
+    Without a start year they are the table's as it stands: with no improvement, or in its last year.
+    """
     ages = list(table.select) or [table.q.first_age, max(table.q.last_age - 1, table.q.first_age)]
     age = min(max(_USUAL_AGE, min(ages)), max(ages)) if arguments.age is None else arguments.age
     life = validate(Insured, {"age": age, "start_year": arguments.start_year}, "")
@@ -53,7 +56,7 @@ def _cohort(table: LifeTable, arguments: argparse.Namespace, base_year: int | No
 
 
 def _chart(table: LifeTable) -> list[str]:
-    """Each mark is a factor of 10^(1/10), so ageing shows as a straight slope."""
+    """Draw the rates as text. Each mark is a factor of 10^(1/10), so ageing shows as a straight slope."""
     lines = ["Age   q"]
     for age, q in zip(table.q.ages.tolist(), table.q.values.tolist(), strict=True):
         if age % 10 == 0 or age in (table.q.first_age, table.q.last_age):

@@ -1,4 +1,4 @@
-"""The text of a requirements.txt and an environment.yml that rebuild the running environment."""
+"""Words a requirements.txt and an environment.yml that rebuild the running environment."""
 
 import json
 import platform
@@ -13,7 +13,7 @@ _EXTRAS = ("soa", "cluster")  # pinned where they are installed
 
 
 def _by_url(name: str, url: str) -> str:
-    """The pip that comes with Python 3.11 refuses a name before a git URL that has no host."""
+    """Name gmxb by its source. The pip that comes with Python 3.11 refuses a name before a git URL that has no host."""
     return url if url.startswith("git+file:") else f"{name} @ {url}"
 
 

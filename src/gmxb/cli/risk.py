@@ -1,4 +1,4 @@
-"""`gmxb risk`."""
+"""`gmxb risk`: prints a case's loss distribution, with and without a hedge."""
 
 import argparse
 import json

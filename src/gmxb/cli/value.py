@@ -1,4 +1,4 @@
-"""`gmxb value`."""
+"""`gmxb value`: prints a case's value or fair price, and writes its workings."""
 
 import argparse
 import json

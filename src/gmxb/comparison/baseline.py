@@ -28,7 +28,10 @@ _DRIFT_KEPT = 0.25
 
 
 def tolerance(row: Mapping[str, float], column: str) -> float:
-    """Rounding on another processor can flip a single path's decision, so a hundredth of the error is allowed too."""
+    """Give how far a number may move from its accepted value.
+
+    Rounding on another processor can flip a single path's decision, so a hundredth of the error is allowed too.
+    """
     if column.endswith(ERROR):
         return 0.05 * row[column] + tolerance(row, column.removesuffix(ERROR))
     if not math.isfinite(row[column]):
@@ -49,7 +52,7 @@ def holds(old: Mapping[str, float], new: Mapping[str, float], column: str, share
 
 
 def read_baseline(folder: Path) -> tuple[dict[str, Any], Results]:
-    """The manifest and the numbers; both are empty if nothing has been accepted yet."""
+    """Read the manifest and the numbers; both are empty if nothing has been accepted yet."""
     path, baseline = folder / "manifest.json", Results()
     if not path.exists():
         return {}, baseline
@@ -70,7 +73,10 @@ def read_baseline(folder: Path) -> tuple[dict[str, Any], Results]:
 
 
 def accept_baseline(earlier: Results, paper: str, settings: dict[str, Any], config: str) -> dict[str, str]:
-    """Numbers that barely differ keep their digits, so that the diff shows what moved and nothing else."""
+    """Write a paper's numbers as its baseline.
+
+    Numbers that barely differ keep their digits, so that the diff shows what moved and nothing else.
+    """
     folder = Path(config) / "baseline" / paper
     earlier = earlier.without_intermediates()
     _, baseline = read_baseline(folder)

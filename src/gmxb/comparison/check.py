@@ -35,7 +35,7 @@ class TableChange(NamedTuple):
 
 
 def _largest(moves: Iterable[tuple[Movement, float]]) -> float:
-    """The largest move, each in its own unit. One to or from "no fair fee" or NaN is infinite."""
+    """Give the largest move, each in its own unit. One to or from "no fair fee" or NaN is infinite."""
     sizes = [abs(move.change) / unit for move, unit in moves if unit and move.old is not None and move.new is not None]
     return max((math.inf if math.isnan(size) else size for size in sizes), default=0.0)
 
@@ -69,7 +69,7 @@ def _table_change(name: str, numbers: int, moved: list[Movement]) -> TableChange
 def check_paper(
     earlier: Results, paper: str, settings: dict[str, Any], config: str, evidence: list[Scope]
 ) -> dict[str, str]:
-    """The job that holds one paper's results against the baseline, whose `evidence` it passes over."""
+    """Hold one paper's results against the baseline, and pass over the baseline's `evidence`."""
     moved, status = compare(earlier, paper, settings, Path(config), evidence)
     by_series, numbers = defaultdict(list), count_numbers(earlier)
     for move in moved:
@@ -111,7 +111,7 @@ def _notes(statuses: dict[str, dict[str, Any]]) -> list[str]:
 
 
 def outcome(results: Path, papers: list[str]) -> str:
-    """The check's last screen."""
+    """Word the check's last screen."""
     statuses = {paper: json.loads((results / f"check/{paper}.json").read_bytes()) for paper in papers}
     numbers, moved = (sum(status[count] for status in statuses.values()) for count in ("numbers", "moved"))
     if not moved:

@@ -15,6 +15,7 @@ FALSE_CLAIMS = "false_claims.json"  # those in the working folder's own article
 
 
 def gather(results: Path, papers: list[str]) -> dict[str, str]:
+    """Join the papers' verdicts, and their lists of moved numbers."""
     return {
         name: csv_text([columns, *(row.values() for paper in papers for row in read_csv(results / paper / name))])
         for name, columns in (("comparison.csv", COLUMNS), ("regression.csv", REGRESSION_COLUMNS))
@@ -43,7 +44,7 @@ def scores(results: Path, papers: list[str]) -> list[Score]:
 
 
 def run_label(found: list[Score]) -> str:
-    """Empty for the reference run."""
+    """Say how a run differs from the reference run, if it does."""
     sentences = []
     if changed := [f"{s.paper} ({', '.join(s.changed_settings)})" for s in found if s.changed_settings]:
         sentences.append(f"Not the reference run: settings differ from the baseline's for {'; '.join(changed)}.")
@@ -56,6 +57,7 @@ def run_label(found: list[Score]) -> str:
 
 
 def summary(results: Path, papers: list[str], mortality: str) -> str:
+    """Lay out the scorecard for the terminal."""
     found = scores(results, papers)
     lines = [f"{'':14}" + "".join(f"{head:>12}" for head in (*VERDICTS, "moved", "of numbers"))]
     for score in found:
@@ -77,7 +79,10 @@ def _movement(row: dict[str, str]) -> str:
 
 
 def gate(results: Path, papers: list[str], skip: bool) -> dict[str, str]:
-    """Only a run whose settings differ from the baseline's may skip it, and only for the papers concerned."""
+    """Fail on any failed verdict, moved number or false statement, or else write gate.txt.
+
+    Only a run whose settings differ from the baseline's may skip it, and only for the papers concerned.
+    """
     found = scores(results, papers)
     excused = {score.paper for score in found if skip and score.changed_settings}
 

@@ -1,4 +1,4 @@
-"""The published numbers, and the register of those that the papers' own models do not give."""
+"""Reads the published numbers, and the register of those that the papers' models do not give."""
 
 import difflib
 import math
@@ -30,7 +30,10 @@ _SCALED_UNITS = {r"%|per ?cent": (100, "percent"), r"bps?\b|basis point": (10_00
 
 @dataclass(frozen=True)
 class PublishedCell:
-    """With `any_spelling`, the coordinates match a series whatever their letter case, and with or without a unit."""
+    """One number that a paper prints, with its tolerance.
+
+    With `any_spelling`, the coordinates match a series whatever their letter case, and with or without a unit.
+    """
 
     paper: str
     table: str
@@ -118,7 +121,7 @@ def _cell(paper: str, table: str, row: dict[str, str], marks: set[str]) -> Publi
 
 
 def _read_file(path: Path, paper: str) -> dict[int, PublishedCell]:
-    """By line."""
+    """Read one table's published numbers, by line."""
     separator, rows = read_records(path, "published")
     marks = _decimal_marks(separator, rows.values())
     cells: dict[int, PublishedCell] = {}
@@ -163,7 +166,7 @@ def _check_cell_is_swept(cell: PublishedCell, table: Table) -> None:
 
 
 def check_swept(config: Path, paper: str, tables: list[Table]) -> None:
-    """In a paper of sweeps, each table needs published numbers and each published number a case."""
+    """Check that in a paper of sweeps each table has published numbers, and each published number a case."""
     source, names = paper_config_path(paper), [table.name for table in tables]
     for path in published_files(config, paper):
         if path.stem not in names:
@@ -226,7 +229,7 @@ def read_discrepancies(config: Path, paper: str) -> dict[str, Discrepancy]:
 
 
 def check_register(config: Path, paper: str, evidence: list[str]) -> None:
-    """A paper's entries may only name its cells and its `evidence` tables."""
+    """Check that a paper's entries in the register name only its cells and its `evidence` tables."""
     ids = {cell.id for cell in read_published(config, paper)}
     for key, entry in read_discrepancies(config, paper).items():
         for field, known in (("cells", ids), ("evidence", set(evidence))):

@@ -56,7 +56,7 @@ class Movement:
 
 
 def changed_settings(accepted: Any, current: Any, key: str = "") -> list[str]:
-    """The dotted keys at which two nested dicts differ."""
+    """List the dotted keys at which two nested dicts differ."""
     if isinstance(accepted, dict) and isinstance(current, dict):
         names = accepted | current
         return [
@@ -98,7 +98,7 @@ def _movements(
 
 
 def count_numbers(results: Results) -> dict[str, int]:
-    """By series. An error is not a number of its own."""
+    """Count the numbers of each series, without their errors."""
     return {
         name: sum(not column.endswith(ERROR) for row in series.rows.values() for column in row)
         for name, series in results.without_intermediates().items()
@@ -127,6 +127,6 @@ def as_csv(moved: list[Movement]) -> str:
 
 
 def check_baseline(earlier: Results, paper: str, settings: dict[str, Any], config: str) -> dict[str, str]:
-    """The job that holds all of a paper's numbers, results and evidence, against the baseline."""
+    """Hold all of a paper's numbers, results and evidence, against the baseline."""
     moved, status = compare(earlier, paper, settings, Path(config))
     return {f"{paper}/regression.csv": as_csv(moved), f"{paper}/regression.json": json.dumps(status)}

@@ -32,6 +32,8 @@ COLUMNS = (
 
 @dataclass(frozen=True)
 class Verdict:
+    """A published number, our numbers for it, and whether they reproduce it."""
+
     cell: PublishedCell
     numbers: Mapping[str, float]
     verdict: Literal["reproduced", "explained", "failed"]
@@ -69,7 +71,7 @@ class Verdict:
 
 
 def _unconfirmed(entry: Discrepancy, numbers: Mapping[str, float], results: Results) -> str:
-    """Why the second method does not bear the entry out, or nothing if it does."""
+    """Say why the second method does not bear the entry out, or nothing if it does."""
     rows = [numbers] if "second" in numbers or entry.driver is None else []
     if entry.driver is not None:
         if entry.driver not in results:
@@ -123,7 +125,7 @@ def judge(
 
 
 def signed_misses(verdicts: list[Verdict], *, in_tolerances: bool = False) -> list[float]:
-    """Computed less published, where the paper prints a number and not a bound."""
+    """List computed less published, where the paper prints a number and not a bound."""
     return [
         verdict.cell.miss(verdict.computed.value) / (verdict.cell.tolerance if in_tolerances else 1)
         for verdict in verdicts

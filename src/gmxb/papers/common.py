@@ -1,4 +1,4 @@
-"""Arguments and small steps that the stages of several papers share."""
+"""Defines the insured life and the sampling that stages take as arguments, and tries a cell on other mortality."""
 
 import math
 from collections.abc import Callable
@@ -61,30 +61,33 @@ class Sampling(Parameters):
 
 
 def why_no_hedge(contract: Parameters, *keys: str) -> str:
-    """Why a paper's hedge cannot follow a contract that sets one of these keys, or "" if it sets none."""
+    """Say why a paper's hedge cannot follow a contract that sets one of these keys, or "" if it sets none."""
     found = [key for key in keys if getattr(contract, key) != type(contract).model_fields[key].default]
     return f"the paper's projection is for a contract without {' or '.join(found)}" if found else ""
 
 
 def in_percent(fair: FairPrice) -> Estimate:
-    """Infinity stands for "no fair fee"."""
+    """Give a fair price in percent. Infinity stands for "no fair fee"."""
     return fair.estimate * 100 if fair.estimate else Estimate(math.inf)
 
 
 def vary_start_year(results: Results, life: Life, number: Callable[[Life], Estimate]) -> None:
-    """One telling number for start years around the fitted one."""
+    """Add one number for start years around the fitted one."""
     for shift in (-4, -2, 0, 2, 4):
         other = life.later(shift)
         results.add("start_year", {"start_year": other.insured.start_year or "none"}, value=number(other))
 
 
 def add_choice(results: Results, choice: str, cell: str, chosen: Estimate, other: Estimate) -> None:
-    """`cell` is a published number's id without the paper."""
+    """Record a cell under a fitted choice and under its alternative.
+
+    `cell` is a published number's id without the paper.
+    """
     results.add("choices", {"choice": choice, "cell": cell}, chosen=chosen, other=other)
 
 
 def vary_mortality(results: Results, life: Life, cell: str, number: Callable[[Life], Estimate]) -> None:
-    """The cell with the start year and the trend that were chosen to fit, and with others."""
+    """Record a cell with the start year and the trend that were chosen to fit, and with others."""
     if isinstance(life.mortality, Dav2004R):
         chosen = number(life)
         add_choice(results, "start_year", cell, chosen, number(life.later(4)))

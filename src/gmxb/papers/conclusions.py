@@ -1,4 +1,4 @@
-"""A paper's conclusions as comparisons of computed numbers, each judged against their errors."""
+"""Tests a paper's conclusions as comparisons of computed numbers, each judged against their errors."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
@@ -25,7 +25,10 @@ def exceeds(first: Estimate, second: Estimate) -> bool:
 
 
 def conclude(earlier: Results, *conclusions: Callable[[Results], Iterable[Comparison]]) -> Results:
-    """Each conclusion goes by its function's name. One that a changed config has no numbers for cannot be told."""
+    """Test each conclusion.
+
+    Each conclusion goes by its function's name. One that a changed config has no numbers for cannot be told.
+    """
     results = Results()
     for conclusion in conclusions:
         try:
@@ -42,7 +45,7 @@ def conclude(earlier: Results, *conclusions: Callable[[Results], Iterable[Compar
 
 
 def verdict_on(outcomes: Sequence[float]) -> str:
-    """A conclusion speaks of all its cases."""
+    """Give the verdict on a conclusion, which speaks of all its cases."""
     if 1 in outcomes and -1 in outcomes:
         return "holds in part"
     return OUTCOMES[int(min(outcomes))]

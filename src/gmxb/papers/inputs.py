@@ -1,4 +1,4 @@
-"""Rows that the tables of several papers' assumptions share."""
+"""Makes the rows that several papers' tables of assumptions share."""
 
 from gmxb.markets.cir import Cir
 from gmxb.markets.heston import Heston

@@ -1,4 +1,4 @@
-"""What a paper's tables do in a market that is not the paper's, as a what-if may give it."""
+"""Sets the volatility and the rate in any market that a what-if may give a paper, or says why it cannot."""
 
 from gmxb.markets.cir import Cir
 from gmxb.markets.market import Market
@@ -9,14 +9,17 @@ def _has(market: Market, *keys: str) -> bool:
 
 
 def at_volatility(market: Market, volatility: float) -> Market:
-    """A random variance gets it today and in the long term. Jumps come on top of it."""
+    """Set a market's volatility. A random variance gets it today and in the long term. Jumps come on top of it."""
     if _has(market, "variance", "long_term_variance"):
         return market.copy_with(variance=volatility**2, long_term_variance=volatility**2)
     return market.copy_with(volatility=volatility)
 
 
 def at_rate(market: Market, rate: float) -> Market:
-    """CIR's gets it today and in the long term, and Hull-White's is fitted to a flat curve."""
+    """Set a market's interest rate.
+
+    CIR's gets it today and in the long term, and Hull-White's is fitted to a flat curve.
+    """
     rates = market.rate
     if isinstance(rates, Cir):
         return market.copy_with(rate=rates.copy_with(initial=rate, long_term=rate))
@@ -26,7 +29,7 @@ def at_rate(market: Market, rate: float) -> Market:
 
 
 def why_no_other_levels(market: Market, lowest_rate: float) -> str:
-    """Why the two functions above would not give the same kind of market at other levels, or "" if they do."""
+    """Say why the two functions above would not give the same kind of market at other levels, or "" if they do."""
     if not market.is_a_model or not (_has(market, "volatility") or _has(market, "variance", "long_term_variance")):
         return f"it sets the volatility and the rate, which a market of the model {market.model} does not take"
     if not market.has_constant_rate and not market.rates.is_random:
@@ -37,7 +40,10 @@ def why_no_other_levels(market: Market, lowest_rate: float) -> str:
 
 
 def words_on_levels(market: Market) -> str:
-    """For the caption of a table that sets the volatility and the rate. Empty for Black-Scholes at a constant rate."""
+    """Word the caption of a table that sets the volatility and the rate.
+
+    It is empty for Black-Scholes at a constant rate.
+    """
     words = []
     if market.variance_process:
         words.append("the volatility is today's and the long-term one")
@@ -51,7 +57,7 @@ def words_on_levels(market: Market) -> str:
 
 
 def why_no_grid(market: Market, years: float) -> str:
-    """Why backward induction cannot be used, or "" if it can."""
+    """Say why backward induction cannot be used, or "" if it can."""
     if not market.has_joint_transform:
         return "it needs the grid, and so a joint transform of fund and rate, which this market lacks"
     if market.variance_process:

@@ -1,4 +1,4 @@
-"""How a paper describes itself to the workflow: its stages and its exhibits. Its prose is in article/.
+"""Defines how a paper lists its stages, tables and figures for the workflow. Its prose is in article/.
 
 Stages never import an outline, so editing a caption simulates nothing.
 """
@@ -82,7 +82,7 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Figure:
-    """Drawn by the function `draw` of the paper's `figures` module, from one series alone."""
+    """One of a paper's figures. Drawn by the function `draw` of the paper's `figures` module, from one series alone."""
 
     name: str
     caption: str
@@ -107,7 +107,9 @@ class Choice:
 
 @dataclass(frozen=True)
 class Outline:
-    """`conclusions` says what each one compares, and `parameters` are those that the paper's notebook is given.
+    """All of a paper's stages, tables and figures.
+
+    `conclusions` says what each one compares, and `parameters` are those that the paper's notebook is given.
 
     `leaning` and `weak_cells` map words to a pattern for the ids of cells that miss to one side, or prove little.
     `refusals` says why a table or figure cannot be made with the settings of a what-if, by its name.
@@ -138,6 +140,6 @@ def mortality_choices(start_year: int | None) -> list[Choice]:
 
 
 def with_conclusions(stages: list[Stage]) -> list[Stage]:
-    """The paper's conclusions are tested last, on all its numbers."""
+    """Add the last stage, which tests the paper's conclusions on all its numbers."""
     needs = tuple(stage.name for stage in stages)
     return [*stages, Stage("conclusions", "conclusions.test", {}, makes=("conclusions",), needs=needs, role="evidence")]

@@ -1,4 +1,4 @@
-"""The jobs of a book in config/books/, and of a case in config/risk/."""
+"""Plans the jobs of a book in config/books/, and of a case in config/risk/."""
 
 import math
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _STEPS = "gmxb.pipeline.book_steps"
 
 
 def _files_in(written: Any, folder: Path, key: str = "") -> Iterator[Path]:
-    """That a case names. It need not be a whole one."""
+    """Find the files that a written case names. It need not be a whole case."""
     from gmxb.books.columns import names_a_file
 
     if isinstance(written, dict):
@@ -37,7 +37,7 @@ def _policies_beside(path: Path) -> Path:
 
 
 class BookJobs:
-    """One job checks every row and deals them out to the shards, and one adds the shards up."""
+    """A book's jobs. One job checks every row and deals them out to the shards, and one adds the shards up."""
 
     def __init__(self, name: str) -> None:
         from gmxb.books.plan import Plan  # loads every engine

@@ -1,4 +1,7 @@
-"""What a book's jobs do. Pieces are dealt to the shards in turn, so taking them in turn restores the file's order."""
+"""Checks, values and sums a book, as three kinds of job.
+
+Pieces of the file are dealt to the shards in turn, so taking them in turn restores its order.
+"""
 
 import json
 from itertools import zip_longest

@@ -1,4 +1,4 @@
-"""config/config.yaml and the papers' configs, all checked before anything is computed."""
+"""Reads config/config.yaml and the papers' configs, and checks them before anything is computed."""
 
 import importlib
 import re
@@ -27,7 +27,7 @@ def _listed(raw: Any) -> Any:
 
 
 def _known_paper(key: str) -> str:
-    """Any other than the built-in ones is a paper of sweeps, known by its file."""
+    """Check a paper's key. Any other than the built-in ones is a paper of sweeps, known by its file."""
     if key in PAPERS:
         return key
     path = paper_config_path(check_key(key))
@@ -82,7 +82,7 @@ def checked_config(written: dict[str, Any], source: str) -> Config:
 
 
 def users_settings() -> dict[str, Any]:
-    """The block `user:` of config/config.yaml, read as Snakemake would: with numbers, and in its letter case."""
+    """Read the block `user:` of config/config.yaml as Snakemake would: with numbers, and in its letter case."""
     path = CONFIG / "config.yaml"
     if "user" not in read_yaml(path):
         return {}
@@ -94,7 +94,7 @@ def users_settings() -> dict[str, Any]:
 
 
 def overrides_as_typed(configfiles: Iterable[Path], assignments: Iterable[str]) -> dict[str, Any]:
-    """--configfile and --config, read again: Snakemake's own reader takes 010 for 8 and a folder 2024 for a number."""
+    """Read --configfile and --config again. Snakemake's reader takes 010 for 8, and a folder 2024 for a number."""
     overrides: dict[str, Any] = {}
     for path in configfiles:
         written = read_yaml(Path(path))
@@ -112,7 +112,7 @@ def overrides_as_typed(configfiles: Iterable[Path], assignments: Iterable[str]) 
 
 
 def written_config(overrides: dict[str, Any]) -> dict[str, Any]:
-    """Each of the `overrides` replaces a whole top-level key."""
+    """Read config/config.yaml. Each of the `overrides` replaces a whole top-level key."""
     path = CONFIG / "config.yaml"
     written = read_yaml(path)
     checked_config(written, str(path))
@@ -135,12 +135,15 @@ class Paper:
 
     @property
     def has_mortality(self) -> bool:
-        """Whether the config's applies. In a paper of sweeps each case names its own."""
+        """Whether the mortality of config.yaml applies. In a paper of sweeps each case names its mortality."""
         return hasattr(self.settings, "insured")
 
 
 def load_paper(name: str, config: Config, written: dict[str, Any], source: str, kind: Any = None) -> Paper:
-    """`written` is the paper's config, `source` says in messages where it comes from, and `kind` replaces its class."""
+    """Check a paper's settings, and make its outline from them.
+
+    `written` is the paper's config, `source` says in messages where it comes from, and `kind` replaces its class.
+    """
     if name not in PAPERS:
         sweeps = importlib.import_module("gmxb.papers.sweeps.outline")  # loads every engine
         sweep_settings = validate(sweeps.Settings, written, source)

@@ -34,7 +34,7 @@ def receipt_path(results: Path, name: str) -> Path:
 
 
 def read_receipt(results: Path, name: str) -> dict[str, Any]:
-    """The job's last receipt, which is empty if there is none or it is damaged."""
+    """Read the job's last receipt, which is empty if there is none or it is damaged."""
     try:
         return dict(json.loads(receipt_path(results, name).read_bytes()))
     except (OSError, ValueError, TypeError):
@@ -66,7 +66,7 @@ def _parameters_in(value: object) -> Iterator[BaseModel]:
 
 
 def modules_of_kinds(value: object) -> tuple[str, ...]:
-    """The modules that define the markets, contracts, behaviours and other parameters in a value."""
+    """List the modules that define the markets, contracts, behaviours and other parameters in a value."""
     return tuple(sorted({type(parameters).__module__ for parameters in _parameters_in(value)}))
 
 
@@ -133,7 +133,10 @@ class Job:
 
     @cached_property
     def stamp(self) -> str:
-        """It leaves out where the job and its inputs lie, so a what-if can tell the stages that it does not change."""
+        """A hash of all that decides the job's result.
+
+        It leaves out where the job and its inputs lie, so a what-if can tell the stages that it does not change.
+        """
         return checksum(json.dumps([self._content, [job.stamp for job in self.needs]]).encode())
 
     @property
@@ -141,7 +144,7 @@ class Job:
         return inputs_of(self._content)
 
     def spec(self, results: Path) -> str:
-        """All that the runner needs, so that it does what was planned even if the config is edited meanwhile."""
+        """Describe the job as JSON for the runner, which then does what was planned even if the config is edited."""
         place = {"name": self.name, "stamp": self.stamp, "results": str(results), "outputs": self.outputs}
         needs = {job.name: job.stamp for job in self.needs}
         return json.dumps({**place, "log": self.log, **self._content, "needs": needs}, separators=(",", ":"))
@@ -151,6 +154,6 @@ class Job:
 
 
 def inputs_of(job_spec: dict[str, Any]) -> dict[str, Any]:
-    """A stamp's parts one by one. A receipt keeps them, so that a later run can say which of them changed."""
+    """List a stamp's parts one by one. A receipt keeps them, so that a later run can say which of them changed."""
     code = checksums(*job_spec["modules"], **job_spec["follow"])
     return {"arguments": job_spec["arguments"], "files": code | job_spec["files"], "libraries": job_spec["libraries"]}

@@ -1,10 +1,10 @@
-"""A user's own words as part of a target, a file name or a wildcard."""
+"""Turns a user's text into a name that is safe in a target, a file name or a wildcard."""
 
 import re
 import unicodedata
 
 
 def plain_name(text: str) -> str:
-    """Only ASCII letters and digits ever reach a rule or a shell. Empty if the text has none."""
+    """Keep a text's ASCII letters and digits, so that nothing else reaches a rule or a shell. It may be empty."""
     letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
     return "_".join(re.findall(r"[a-z0-9]+", letters))[:60]

@@ -12,7 +12,7 @@ from gmxb.readers.yaml_files import read_yaml
 
 
 def _results_folder(overrides: dict[str, Any]) -> Path:
-    """As well as it can be told from a config that was refused."""
+    """Find the results folder, as well as it can be told from a config that was refused."""
     written = {}
     with suppress(GmxbError):
         written = read_yaml(CONFIG / "config.yaml")

@@ -1,4 +1,4 @@
-"""The jobs of one paper. Each is planned when it is first asked for."""
+"""Plans the jobs of one paper, each when it is first asked for."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -49,7 +49,7 @@ class PaperJobs:
         return [stage for stage in self.outline.stages if stage.role == "results"]
 
     def feeding(self, series: str, where: Mapping[str, Coordinate]) -> tuple[Job, ...]:
-        """The results stages that fill any of a series at these coordinates."""
+        """Find the results stages that fill any of a series at these coordinates."""
         return tuple(self.stages[stage.name] for stage in self.results_stages if stage.scope.reaches(series, where))
 
     @property
@@ -97,7 +97,7 @@ class PaperJobs:
         return self.tables[name] if name in self.tables else self.figures[name]
 
     def _assumptions(self) -> dict[str, Any]:
-        """For the article and the notebook to quote."""
+        """Gather the paper's settings for the article and the notebook to quote."""
         if not self.paper.is_built_in:
             return {}
         shared = self.config.model_dump(mode="json", include={"seed", "mortality", "extensions"}, exclude_none=True)
@@ -148,7 +148,7 @@ class PaperJobs:
         )
 
     def _settings(self) -> dict[str, Any]:
-        """What the baseline remembers of a run, to tell changed inputs from changed code."""
+        """Gather the settings that the baseline remembers, to tell changed inputs from changed code."""
         settings = self.paper.settings.model_dump(mode="json", exclude_unset=True) | {"seed": self.config.seed}
         if not self.paper.is_built_in:
             files = sorted({file for job in self.stages.values() for file in job.sources})

@@ -1,4 +1,4 @@
-"""What the rules in workflow/rules/ ask: the job behind a rule and its wildcards, and the jobs behind a target.
+"""Gives the rules in workflow/rules/ the job behind a rule and its wildcards, and the jobs behind a target.
 
 It writes nothing, and reads a paper or a study only when one of its jobs is asked for.
 """
@@ -37,7 +37,7 @@ def _each(job: Callable[[str], Job], *names: str) -> list[Job]:
 
 
 class Pipeline:
-    """`overrides` replace keys of config/config.yaml."""
+    """The plan of one run. `overrides` replace keys of config/config.yaml."""
 
     def __init__(self, overrides: dict[str, Any]) -> None:
         self._written = written_config(overrides)
@@ -126,7 +126,7 @@ class Pipeline:
         return Job("gather", (), "gmxb.comparison.gate:gather", {"papers": self.papers}, outputs, self._checks())
 
     def mortality(self, names: list[str]) -> str:
-        """Every basis in these papers. The config's does not apply to a paper of sweeps."""
+        """Name every mortality basis in these papers. That of config.yaml does not apply to a paper of sweeps."""
         papers = [self._paper(name).paper for name in names]
         bases = [basis for paper in papers for table in paper.outline.tables for basis in table.bases.values()]
         if not papers or any(paper.is_built_in for paper in papers):
@@ -148,7 +148,7 @@ class Pipeline:
         return Job("write_report", (), function, content, PAGES, needs, tuple(in_folder.values()))
 
     def _gate(self) -> Job:
-        """It comes last, so that a failing run still leaves a report of what failed."""
+        """Plan the gate. It comes last, so that a failing run still leaves a report of what failed."""
         arguments = {"papers": self.papers, "skip": self.config.skip_gate}
         needs = (self.gather(), *self._checks(), self.write_report())
         return Job("gate", (), "gmxb.comparison.gate:gate", arguments, ("gate.txt",), needs)
@@ -188,7 +188,7 @@ class Pipeline:
         return self._reference_only(lambda: [self.check_paper(paper) for paper in self.papers])
 
     def advice_on(self, target: str, known: list[str]) -> str:
-        """What to say of a target that no rule makes."""
+        """Say what to do about a target that no rule makes."""
         paper = target.partition("_")[0]
         if paper not in self.papers and (paper in PAPERS or paper_config_path(paper).is_file()):
             return f"{target}: {paper} is not among this run's papers; add --config papers={paper}"
@@ -197,7 +197,10 @@ class Pipeline:
         return f"{target}: no rule makes such a target or file; {guess}`snakemake --list-target-rules` names all."
 
     def _check_names(self, papers: list[str]) -> None:
-        """The rules tell a table's CSV file from a figure's by its name alone, whichever the paper."""
+        """Refuse a table that has the name of a figure.
+
+        The rules tell a table's CSV file from a figure's by its name alone, whichever the paper.
+        """
         figures = {name: paper for paper in papers for name in self.figure_names(paper)}
         for paper in papers:
             if shared := [name for name in self.table_names(paper) if name in figures]:

@@ -1,4 +1,7 @@
-"""What made a report. Reports get published, so nothing here names a local path."""
+"""Records the code, commits and versions that made a report.
+
+Reports get published, so nothing here names a local path.
+"""
 
 import platform
 from collections.abc import Callable
@@ -26,7 +29,7 @@ def _output_test(config: Config) -> Callable[[Path], bool]:
 
     @cache
     def holds_results(folder: Path) -> bool:
-        """This run's, also through a link, or those of a run with another `results`."""
+        """Whether a folder holds this run's results, also through a link, or those of a run with another `results`."""
         if folder.resolve() == results:
             return True
         return not here.is_relative_to(folder) and (folder / "jobs").is_dir() and (folder / "logs").is_dir()

@@ -24,7 +24,7 @@ def _changed_keys(old: Any, new: Any, above: tuple[str, ...] = ()) -> Iterator[s
 
 
 def reasons_to_run(job: Job, results: Path) -> list[str]:
-    """Ask before the job runs. The list is empty if the job is up to date."""
+    """List why a job has to run, before it does. The list is empty if the job is up to date."""
     if job.is_current(results):
         return []
     receipt = read_receipt(results, job.name)

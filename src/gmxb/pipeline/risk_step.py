@@ -1,4 +1,4 @@
-"""The job for a case in config/risk/."""
+"""Computes the loss distribution of a case in config/risk/, as a job."""
 
 import json
 from pathlib import Path

@@ -27,7 +27,10 @@ _AGAIN = "changed while the workflow was running; run the same command again"
 
 
 def _call(job_spec: dict[str, Any], results: Path) -> Any:
-    """Besides its arguments a function may ask for the `results` folder, and for the `earlier` stages' results."""
+    """Call the job's function.
+
+    Besides its arguments a function may ask for the `results` folder, and for the `earlier` stages' results.
+    """
     module, _, name = job_spec["function"].partition(":")
     function = getattr(importlib.import_module(module), name)
     hints = get_type_hints(function, include_extras=True)
@@ -41,7 +44,10 @@ def _call(job_spec: dict[str, Any], results: Path) -> Any:
 
 
 def _check_scope(stage: str, made: Results, scope: Scope) -> None:
-    """Tables and the check go by what the stages say that they fill, so they would miss any other number."""
+    """Refuse a number that the stage's outline does not declare.
+
+    Tables and the check go by what the stages say that they fill, so they would miss any other number.
+    """
     for name, series in made.items():
         for at, row in series.rows.items():
             where = dict(zip(series.keys, at, strict=True))
@@ -54,6 +60,7 @@ def _check_scope(stage: str, made: Results, scope: Scope) -> None:
 
 
 def run_job(job_spec: dict[str, Any]) -> None:
+    """Check that nothing has changed since planning, call the job's function, and write its files."""
     results = Path(job_spec["results"])
     for need, stamp in job_spec["needs"].items():
         if not receipt_holds(results, need, stamp):
@@ -87,7 +94,10 @@ def _write(job_spec: dict[str, Any], results: Path, made: dict[str, str | bytes 
 
 
 def prepare_process(job_spec: dict[str, Any]) -> None:
-    """Before NumPy is loaded. With one thread per job, results do not depend on the number of cores."""
+    """Set the job's environment, before NumPy is loaded.
+
+    With one thread a job, results do not depend on the number of cores.
+    """
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
     os.environ.pop("MPLBACKEND", None)  # no job opens a window, and matplotlib stops at a backend that is not installed
     os.environ["GMXB_CACHE"] = str(Path(job_spec["results"], "compiled").resolve())

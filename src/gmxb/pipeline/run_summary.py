@@ -18,7 +18,10 @@ def _modified(path: Path) -> int | None:
 
 
 def _lack_of_room(folder: Path) -> str:
-    """On a full disk a job cannot even write its log, so the summary has to find that out."""
+    """Say so if the disk is full.
+
+    On a full disk a job cannot even write its log, so the summary has to find that out.
+    """
     probe = folder / f".room{os.getpid()}"
     try:
         probe.write_bytes(os.urandom(_ROOM_FOR_A_JOB))
@@ -33,7 +36,10 @@ def _lack_of_room(folder: Path) -> str:
 
 
 class RunSummary:
-    """It speaks only of the jobs that the run was asked for, so an earlier run's gate is never taken for this one's."""
+    """Follows a run's jobs, and words its last screen.
+
+    It speaks only of the jobs that the run was asked for, so an earlier run's gate is never taken for this one's.
+    """
 
     def __init__(self, pipeline: Pipeline) -> None:
         self.pipeline, self.results = pipeline, pipeline.results
@@ -45,7 +51,7 @@ class RunSummary:
         return _modified(self.results / job.log), _modified(receipt_path(self.results, job.name))
 
     def watch(self, job: Job) -> None:
-        """Call it before the job can start."""
+        """Note a job's state. Call it before the job can start."""
         if job not in self._times_before:
             self._times_before[job] = self._times(job)
             if job.scope:
@@ -58,7 +64,7 @@ class RunSummary:
         return receipt_holds(self.results, job.name, job.stamp)
 
     def _printed_by(self, job: Job, disk_is_full: bool) -> str:
-        """Of a traceback, only the cause."""
+        """Give what a job printed; of a traceback, only the cause."""
         log = self.results / job.log
         text = log.read_text(encoding="utf-8", errors="replace").rstrip() if log.is_file() else ""
         if "Traceback (most recent call last)" in text:
@@ -76,7 +82,7 @@ class RunSummary:
         return summary(self.results, papers, self.pipeline.mortality(papers)) if papers else ""
 
     def tables(self) -> str:
-        """The tables that were asked for by name, whether or not they had to be made."""
+        """Give the tables that were asked for by name, whether or not they had to be made."""
         singles = dict.fromkeys(jobs[0] for jobs in self._targets if len(jobs) == 1)
         files = [self.results / job.outputs[-1] for job in singles if job.rule == "table" and self._succeeded(job)]
         return "\n".join(file.read_text(encoding="utf-8") for file in files).rstrip()

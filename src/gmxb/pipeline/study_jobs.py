@@ -1,4 +1,4 @@
-"""The jobs of one study in config/studies/."""
+"""Plans the jobs of one study in config/studies/."""
 
 import json
 import math
@@ -13,7 +13,10 @@ MOST_JOBS_PER_STUDY = 64
 
 
 def files_in(folder: str) -> dict[str, list[Path]]:
-    """The YAML files in a folder of config/, by name. None is opened, so a half-written one stops only its own runs."""
+    """List the YAML files in a folder of config/, by name.
+
+    None is opened, so a half-written one stops only the runs that need it.
+    """
     found: dict[str, list[Path]] = {}
     for path in sorted((CONFIG / folder).glob("[!.]*")):
         if path.suffix.lower() in (".yaml", ".yml"):
@@ -33,7 +36,7 @@ def file_called(name: str, folder: str) -> Path:
 
 
 class StudyJobs:
-    """Each part is named by its cases, so a longer sweep computes only what is new."""
+    """A study's jobs. Each part is named by its cases, so a longer sweep computes only what is new."""
 
     def __init__(self, name: str) -> None:
         from gmxb.cases.studies import load_study  # loads every engine

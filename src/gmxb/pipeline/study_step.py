@@ -1,4 +1,4 @@
-"""Values some points of a study."""
+"""Values some points of a study, as a job."""
 
 import json
 from pathlib import Path
@@ -11,7 +11,7 @@ from gmxb.support.validation import validate
 
 
 def value_cases(cases: list[dict[str, Any]], source: str, output: str) -> dict[str, str]:
-    """A method that fails at one point is noted in its row, so that the other points are not lost."""
+    """Value each case. A method that fails at one point is noted in its row, so that the other points are not lost."""
     answers = []
     for written in cases:
         try:

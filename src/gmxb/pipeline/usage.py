@@ -13,7 +13,7 @@ from gmxb.support.files import write_atomically
 
 
 def _peak_megabytes() -> float:
-    """Of this process and of its largest child, such as a notebook's kernel."""
+    """Give the peak memory of this process plus that of its largest child, such as a notebook's kernel."""
     import resource
 
     unit = 2**20 if sys.platform == "darwin" else 2**10

@@ -1,4 +1,4 @@
-"""`--config what_if="KEY=VALUE; ..."`: a paper's exhibits on other assumptions, beside the reference run."""
+"""Plans `--config what_if="KEY=VALUE; ..."`: a paper's tables and figures on other assumptions."""
 
 import json
 import sys
@@ -33,7 +33,10 @@ def _files(stages: Iterable[Job]) -> list[str]:
 
 
 def _settings_class(paper: Paper) -> type[Parameters]:
-    """A what-if needs no evidence, so a paper may allow it more than the reference run: its `WhatIfSettings`."""
+    """Find the class that checks a changed paper's settings.
+
+    A what-if needs no evidence, so a paper may allow it more than the reference run: its `WhatIfSettings`.
+    """
     usual = type(paper.settings)
     return getattr(sys.modules[usual.__module__], "WhatIfSettings", usual)
 
@@ -82,7 +85,10 @@ class ChangedPaper(PaperJobs):
 
 
 class WhatIfJobs:
-    """`runs` has a changed paper for each value of a list, by its heading. Without a list it has one, headed ""."""
+    """The jobs of one paper's what-if.
+
+    `runs` has a changed paper for each value of a list, by its heading. Without a list it has one, headed "".
+    """
 
     def __init__(self, reference: PaperJobs, written_config: dict[str, Any], text: str) -> None:
         self.reference, self.name = reference, reference.name

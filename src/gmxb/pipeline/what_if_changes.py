@@ -34,7 +34,10 @@ def values_of(changes: Changes) -> dict[str, Any]:
 
 
 def folder_name(changes: Changes) -> str:
-    """The checksum tells apart changes such as 1.5% and -1.5%, whose letters and digits are the same."""
+    """Name the folder of a what-if's results.
+
+    The checksum tells apart changes such as 1.5% and -1.5%, whose letters and digits are the same.
+    """
     words = " ".join(f"{key} {text}" for key, text in changes.items())
     return f"{plain_name(words)}_{checksum(json.dumps(changes).encode())[:6]}"
 
@@ -44,7 +47,7 @@ def is_a_list(text: str) -> bool:
 
 
 def _items(key: str, text: str) -> list[str]:
-    """As they were typed, so that each gets the folder that it would get by itself."""
+    """Split a list into its items as they were typed, so that each gets the folder that it would get by itself."""
     if not isinstance(read_setting("its list", text, f"what_if: {key}"), list):
         raise InputError(f"what_if: {key}: {text} is not one list; check its brackets")
     root: Any = yaml.compose(text, yaml.BaseLoader)
@@ -55,7 +58,7 @@ def _items(key: str, text: str) -> list[str]:
 
 
 def swept_key(changes: Changes, takes_a_list: Callable[[str], bool]) -> tuple[str, list[str]] | None:
-    """The key that has several values to try, and those. A key that takes a list anyway needs a list of lists."""
+    """Find the key that has several values to try, and those. A key that takes a list anyway needs a list of lists."""
     lists = {key: _items(key, text) for key, text in changes.items() if is_a_list(text)}
     swept = [key for key, items in lists.items() if any(map(is_a_list, items)) or not takes_a_list(key)]
     if not swept:

@@ -6,7 +6,10 @@ from gmxb.pipeline.planner import Pipeline
 
 
 class WhatIfTargets:
-    """Snakemake plans a job before those that it needs. So a reference job that none has needed was asked for."""
+    """Tells the jobs that a what-if needs from those that the user asked for.
+
+    Snakemake plans a job before those that it needs. So a reference job that none has needed was asked for.
+    """
 
     def __init__(self, pipeline: Pipeline) -> None:
         self.pipeline = pipeline
@@ -22,7 +25,10 @@ class WhatIfTargets:
         return next((f"{paper}_{name}" for name in tables), paper)
 
     def check(self, job: Job, files: list[str], targets: set[str]) -> None:
-        """`files` are the job's outputs, and `targets` the files on the command line."""
+        """Refuse a job of the reference run that was asked for.
+
+        `files` are the job's outputs, and `targets` the files on the command line.
+        """
         if self.pipeline.config.what_if is None:
             return
         named = [file for file in files if file in targets]

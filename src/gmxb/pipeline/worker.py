@@ -1,4 +1,4 @@
-"""The process that forks for each job of a local run: see warm.py."""
+"""Forks local jobs from one process that has the libraries loaded. worker_client.py hands it the jobs."""
 
 import gc
 import importlib
@@ -30,7 +30,7 @@ _running: list[subprocess.Popen[bytes]] = []
 
 
 def start() -> None:
-    """For Snakemake to call. The process lives as long as Snakemake holds its standard input open."""
+    """Start the worker. It lives as long as Snakemake holds its standard input open."""
     if sys.platform != "linux" or os.environ.get("GMXB_FRESH_JOBS"):
         return
     address = f"gmxb-{secrets.token_hex(16)}"
@@ -44,7 +44,10 @@ def start() -> None:
 
 
 def _import_for(job_spec: dict[str, Any]) -> None:
-    """Only the code that the job was planned with, and never a user's. The job reports whatever goes wrong here."""
+    """Import a job's modules ahead of the fork, if they are still as planned and not a user's.
+
+    The job reports whatever goes wrong here.
+    """
     modules = [module for module in job_spec["modules"] if module.startswith("gmxb.")]
     if job_spec["extensions"] or all(module in sys.modules for module in modules):
         return

@@ -16,7 +16,7 @@ _KILLED = "the job was killed, perhaps for want of memory"
 
 
 def is_ours(connection: socket.socket) -> bool:
-    """Any user of the machine could connect, or listen in our place."""
+    """Whether the other end is our user's. Any user of the machine could connect, or listen in our place."""
     _, user, _ = struct.unpack(
         "3i", connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, struct.calcsize("3i"))
     )
@@ -24,7 +24,7 @@ def is_ours(connection: socket.socket) -> bool:
 
 
 def hand_over(address: str, job_spec: bytes) -> int | None:
-    """The job's exit code, or None if nobody took it on."""
+    """Have the worker run a job, and give its exit code, or None if no worker took it."""
     with socket.socket(socket.AF_UNIX) as connection:
         try:
             connection.connect(f"\0{address}")

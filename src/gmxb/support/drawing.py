@@ -1,4 +1,7 @@
-"""The look of all figures. Lines differ in dash as well as colour, and bands are two errors wide on each side."""
+"""Draws curves and bars in the style of all figures.
+
+Lines differ in dash as well as colour, and bands are two errors wide on each side.
+"""
 
 import io
 import warnings
@@ -54,7 +57,7 @@ def drawing_in(part: SubFigure) -> Iterator[None]:
 
 
 def panels(rows: int = 1, columns: int = 1, height: float = 2.9, **sharing: Any) -> tuple[Figure, Any]:
-    """A figure as wide as the page, and its axes as a flat array."""
+    """Make a figure as wide as the page, and its axes as a flat array."""
     figure = _PART.get() or Figure(figsize=(7, height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing).ravel()
 
@@ -68,7 +71,7 @@ def curves(
     names: Mapping[Any, str] | None = None,
     marked: bool = False,
 ) -> None:
-    """A line for each value of `by`."""
+    """Draw a line for each value of `by`."""
     for index, (name, line) in enumerate(data.groupby(by, sort=False)):
         colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)] if marked else ""
         text = (names or {}).get(name, str(name).replace("_", " "))
@@ -82,7 +85,7 @@ def curves(
 
 
 def bars(axes: Axes, data: pd.DataFrame, x: str, y: str, by: str, names: Mapping[Any, str]) -> None:
-    """A group of bars for each value of `x`."""
+    """Draw a group of bars for each value of `x`."""
     groups = data.groupby(by, sort=False)
     width = 0.8 / len(groups)
     for index, (name, group) in enumerate(groups):
@@ -124,7 +127,7 @@ def png(figure: Figure, name: str = "the plot") -> bytes:
 
 
 def png_and_svg(figure: Figure, stem: str) -> dict[str, bytes]:
-    """By their files' names."""
+    """Render a figure as PNG and SVG, by the files' names."""
     bitmap = png(figure, stem)
     figure.set_layout_engine("none")  # the layout stands, and takes longer than the drawing
     vectors = _saved(figure, format="svg", metadata={"Date": None, "Creator": None})

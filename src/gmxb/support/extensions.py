@@ -20,7 +20,7 @@ _USERS_FILES: set[str] = set()
 
 @contextmanager
 def faults_of_extensions() -> Iterator[None]:
-    """An exception that passed through a user's file becomes one line, with the place in that file."""
+    """Turn an exception that passed through a user's file into one line, with the place in that file."""
     try:
         yield
     except GmxbError:
@@ -38,7 +38,7 @@ def faults_of_extensions() -> Iterator[None]:
 
 
 def _run(file: Path, source: bytes) -> None:
-    """From the source itself: Python's own cache misses an edit within a second, and would litter the folder."""
+    """Run a module from its source. Python's cache misses an edit within a second, and would litter the folder."""
     spec = importlib.util.spec_from_file_location(file.stem, file)
     assert spec
     module = sys.modules[file.stem] = importlib.util.module_from_spec(spec)
@@ -101,7 +101,7 @@ def load_extension(path: Path) -> None:
 
 
 def extensions_named_in(written: object) -> list[Path]:
-    """The loaded files that define any kind in these plain values."""
+    """Find the loaded files that define any kind in these plain values."""
     if not _FILE_OF or not isinstance(written, dict | list | tuple):
         return []
     pairs = written.items() if isinstance(written, dict) else enumerate(written)

@@ -22,7 +22,7 @@ DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 
 @contextmanager
 def opened(path: Path, limit: float = math.inf) -> Iterator[BinaryIO]:
-    """What is not a plain file, such as a pipe, is read at once."""
+    """Open a file for reading, up to a size. What is not a plain file, such as a pipe, is read at once."""
     if "\0" in str(path):
         raise InputError(f"{path!r}: cannot be read, as no file can be called so; check the path")
     try:
@@ -43,13 +43,13 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def digest(path: Path) -> str:
-    """Of a file of any size."""
+    """Give the checksum of a file of any size."""
     with opened(path) as file:
         return hashlib.file_digest(cast(io.BufferedReader, file), "sha256").hexdigest()[:20]
 
 
 def cache_folder() -> Path | None:
-    """Where compiled kernels and parsed sources are kept."""
+    """Find where compiled kernels and parsed sources are kept."""
     if chosen := os.environ.get("GMXB_CACHE"):
         return Path(chosen)
     try:
@@ -59,7 +59,7 @@ def cache_folder() -> Path | None:
 
 
 def files_named_in(value: object) -> list[Path]:
-    """The life tables and other files that parameters point to."""
+    """List the life tables and other files that parameters point to."""
     if isinstance(value, Path):
         return sorted(value.glob("*.csv")) if value.is_dir() else [value]
     parts = vars(value).values() if isinstance(value, BaseModel) else value.values() if isinstance(value, dict) else ()
@@ -95,7 +95,7 @@ def write_all_or_none(files: Mapping[Path, bytes]) -> None:
 
 
 def inert(value: object) -> object:
-    """A spreadsheet would run text that starts like a formula."""
+    """Keep text that starts like a formula from being run by a spreadsheet."""
     formula = isinstance(value, str) and re.match(r"\s*[=+@-].", value, re.DOTALL)
     return f"'{value}" if formula and not re.fullmatch(r"[+-][\d.]+(e[+-]?\d+)?\s*(%|bp)?", str(value)) else value
 
@@ -107,7 +107,7 @@ def read_csv(path: Path) -> list[dict[str, str]]:
 
 
 def csv_text(rows: Iterable[Iterable[object]], *, verbatim: bool = False) -> str:
-    """`verbatim` is for files that must be read back exactly."""
+    """Write rows as CSV. `verbatim` is for files that must be read back exactly."""
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows(row if verbatim else map(inert, row) for row in rows)
     return buffer.getvalue()

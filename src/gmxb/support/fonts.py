@@ -1,4 +1,4 @@
-"""Fonts for the scripts in a user's own words."""
+"""Finds fonts for the writing systems in a user's text."""
 
 import unicodedata
 from functools import cache
@@ -22,7 +22,7 @@ def _characters_of(font: Path) -> frozenset[int]:
 
 
 def fonts_for(text: str, place: str) -> list[Path]:
-    """The usual font, and those of the system that the text needs beside it. Warns of what none of them has."""
+    """Find the usual font, and those of the system that the text needs beside it. Warns of what none of them has."""
     visible = (character for character in set(text) if unicodedata.category(character)[0] not in "CZ")
     missing = {code for code in map(ord, visible) if code not in _MATHEMATICAL_LETTERS} - _characters_of(USUAL_FONT)
     fonts = [USUAL_FONT]

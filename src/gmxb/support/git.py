@@ -10,7 +10,7 @@ _SET_IN_HOOKS = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR")
 
 
 class NoCommitError(Exception):
-    """Its text is what a report says in place of the commit."""
+    """There is no commit to name. Its text is what a report says in place of the commit."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A sign of life on the terminal during long valuations. Silent unless a caller asks for it."""
+"""Shows progress on the terminal during long valuations. It is silent unless a caller asks for it."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -18,7 +18,10 @@ def counted(steps: Iterable[T]) -> Iterator[T]:
 
 @contextmanager
 def shown(activity: str) -> Iterator[None]:
-    """A search does not know its length in advance, so this counts steps and time instead of a share."""
+    """Show progress while a block runs.
+
+    A search does not know its length in advance, so this counts steps and time instead of a share.
+    """
     from tqdm import tqdm
 
     layout = "{desc}: {n} grids or batches done, {elapsed}"

@@ -1,4 +1,4 @@
-"""What a stage produces: named series of rows, each with coordinates, numbers and their errors."""
+"""Holds the numbers that a stage computes: named series of rows, each with coordinates, numbers and their errors."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -20,7 +20,10 @@ Coordinate = str | float
 
 
 def label(coordinate: Coordinate) -> str:
-    """Coordinates are text, with one spelling for a number: 1.0, "1.00" and 1 are all "1"."""
+    """Write a coordinate as text.
+
+    Coordinates are text, with one spelling for a number: 1.0, "1.00" and 1 are all "1".
+    """
     try:
         return f"{round(float(coordinate), 9) + 0.0:.8g}"
     except ValueError:
@@ -29,7 +32,10 @@ def label(coordinate: Coordinate) -> str:
 
 @dataclass
 class Series:
-    """A column `x` has its error in `x_error`. Columns without one are inputs, or single scenarios' outcomes."""
+    """A table of numbers, by coordinates.
+
+    A column `x` has its error in `x_error`. Columns without one are inputs, or single scenarios' outcomes.
+    """
 
     keys: list[str]
     rows: dict[tuple[str, ...], dict[str, float]] = field(default_factory=dict)
@@ -43,7 +49,7 @@ class Series:
         return Series(self.keys, {at: row for at, row in self.rows.items() if all(at[i] == text for i, text in tests)})
 
     def frame(self) -> "pd.DataFrame":
-        """With numeric coordinates as numbers."""
+        """Give the series as a data frame, with numeric coordinates as numbers."""
         import pandas as pd
 
         frame = pd.DataFrame([dict(zip(self.keys, at, strict=True)) | row for at, row in self.rows.items()])
@@ -82,7 +88,9 @@ def estimate_in(row: Mapping[str, float], column: str) -> Estimate:
 
 
 class Results(dict[str, Series]):
-    """In a series named like a published file, `computed` is held against the paper; `second` checks it.
+    """Series by name.
+
+    In a series named like a published file, `computed` is held against the paper; `second` checks it.
 
     A series whose name starts with an underscore only hands values on to later stages.
     """
@@ -102,7 +110,7 @@ class Results(dict[str, Series]):
     def add_curve(
         self, series: str, at: Mapping[str, Coordinate], key: str, points: Iterable[Any], /, **columns: Iterable[Any]
     ) -> None:
-        """A row for each point along one more coordinate."""
+        """Add a row for each point along one more coordinate."""
         for point, *numbers in zip(points, *columns.values(), strict=True):
             self.add(series, {**at, key: point}, **dict(zip(columns, numbers, strict=True)))
 
@@ -113,7 +121,7 @@ class Results(dict[str, Series]):
         return [estimate_in(row, column) for row in self[series].where(where).rows.values() if column in row]
 
     def coordinates(self, series: str, key: str, /, **where: Coordinate) -> list[str]:
-        """Those that the rows have along one key, in order."""
+        """List the coordinates that the rows have along one key, in order."""
         matching = self[series].where(where)
         return list(dict.fromkeys(at[matching.keys.index(key)] for at in matching.rows))
 
@@ -131,7 +139,7 @@ class Results(dict[str, Series]):
 
     @classmethod
     def read(cls, stage_files: Iterable[Path]) -> "Results":
-        """Stages may fill different columns of the same rows."""
+        """Merge the results of some stages. Stages may fill different columns of the same rows."""
         results = cls()
         for path in stage_files:
             for name, series in json.loads(path.read_bytes())["series"].items():

@@ -1,4 +1,7 @@
-"""The blocks that the report is made of. Their text is plain: each renderer escapes it for its own format."""
+"""Defines the paragraphs, tables and pictures that the report is made of.
+
+Their text is plain: each format escapes it.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -27,7 +30,9 @@ class Node:
 
 @dataclass(frozen=True)
 class Cell:
-    """`below` is a smaller second line, `mark` a sign before the text, and `span` counts columns.
+    """One cell of a table.
+
+    `below` is a smaller second line, `mark` a sign before the text, and `span` counts columns.
 
     In an author's own table, `content` stands in for the text.
     """
@@ -41,7 +46,10 @@ class Cell:
 
 @dataclass(frozen=True, kw_only=True)
 class _Exhibit:
-    """`origin` is its name in its paper, like Table 3. The article gives it a `label` and a `number`."""
+    """A table or a figure.
+
+    `origin` is its name in its paper, like Table 3. The article gives it a `label` and a `number`.
+    """
 
     origin: str = ""
     label: str = ""
@@ -50,7 +58,7 @@ class _Exhibit:
 
 @dataclass(frozen=True)
 class Picture(_Exhibit):
-    """The `files` show the same, the best first. They and the `data` are relative to the results folder."""
+    """A figure. The `files` show the same, the best first. They and the `data` are relative to the results folder."""
 
     caption: str
     files: list[str]
@@ -80,7 +88,10 @@ def drawn(stem: str, caption: str, data: str, origin: str = "") -> Picture:
 
 
 def full_caption(exhibit: Picture | Grid) -> str:
-    """By itself, an exhibit goes by its paper's number."""
+    """Give an exhibit's caption with the number that it has in its paper.
+
+    By itself, an exhibit goes by its paper's number.
+    """
     if exhibit.number:
         return f"{exhibit.caption} The paper's {exhibit.origin}." if exhibit.origin else exhibit.caption
     return f"{exhibit.origin}. {exhibit.caption}" if exhibit.origin else exhibit.caption
@@ -91,7 +102,7 @@ def cells(texts: Iterable[object]) -> list[Cell]:
 
 
 def spanning(texts: Sequence[Sequence[str]], level: int) -> list[Cell]:
-    """One header row of nested columns, with equal neighbours merged."""
+    """Make one header row of nested columns, with equal neighbours merged."""
     return [Cell(path[-1], span=len(list(run))) for path, run in groupby(tuple(text[: level + 1]) for text in texts)]
 
 
@@ -102,7 +113,7 @@ def number_text(value: float, digits: int) -> str:
 
 
 def estimate_text(estimate: Estimate, digits: int) -> str:
-    """The error is shown unless it rounds to nothing."""
+    """Write a value with its error. The error is shown unless it rounds to nothing."""
     digits = min(digits, 2) if abs(estimate.value) >= 10_000 else digits
     error = f" ± {estimate.error:.{digits}f}" if round(estimate.error, digits) else ""
     return number_text(estimate.value, digits) + error

@@ -1,4 +1,4 @@
-"""The article as one HTML page that needs no network."""
+"""Writes the article as one HTML page that needs no network."""
 
 from functools import cache
 from pathlib import Path
@@ -41,10 +41,10 @@ def html_page(title: str, byline: list[str], blocks: list[Block]) -> str:
 
 
 def html_blocks(blocks: list[Block]) -> str:
-    """To stand within another page, and so without links to files."""
+    """Write blocks as HTML to stand within another page, and so without links to files."""
     return str(_macros().body(blocks, False))
 
 
 def html_around(title: str, trusted_body: str) -> str:
-    """The article's frame around HTML that is already escaped."""
+    """Put the article's frame around HTML that is already escaped."""
     return str(_macros().around(title, trusted_body))

@@ -1,4 +1,4 @@
-"""Tables as LaTeX, for the packages booktabs and longtable."""
+"""Writes tables as LaTeX, for the packages booktabs and longtable."""
 
 import re
 import textwrap
@@ -37,7 +37,7 @@ _NATIVE = re.compile(r"[ -~À-ÏÑ-Ýß-ïñ-ýÿ¡£§©°²³µ¿ĆćČčĎď�
 
 
 def _greek(character: str) -> str:
-    """As in mathematics, and so without its accent."""
+    """Write a Greek letter as in mathematics, and so without its accent."""
     plain = unicodedata.normalize("NFD", character)[0]
     if not _GREEK.match(plain):
         return ""
@@ -52,7 +52,10 @@ def _needs_a_unicode_engine(character: str) -> bool:
 
 
 def escape(text: str) -> str:
-    """Other scripts are kept for XeLaTeX and LuaLaTeX. pdfLaTeX, which would stop at them, shows [?]."""
+    """Escape text for LaTeX.
+
+    Other scripts are kept for XeLaTeX and LuaLaTeX. pdfLaTeX, which would stop at them, shows [?].
+    """
     parts = []
     for is_foreign, run in groupby(re.sub(r"\s+", " ", unicodedata.normalize("NFC", text)), _needs_a_unicode_engine):
         if is_foreign:

@@ -1,4 +1,4 @@
-"""Markdown as blocks: CommonMark with tables and LaTeX formulas, and without raw HTML."""
+"""Parses Markdown into the report's blocks: CommonMark with tables and LaTeX formulas, and without raw HTML."""
 
 import re
 from dataclasses import replace
@@ -20,7 +20,7 @@ _CAPTION = "Table: "
 
 
 def escaped(text: str) -> str:
-    """So that it stays text within a paragraph."""
+    """Escape text, so that it stays text within a paragraph."""
     return re.sub(r"([\\`*_\[\]<>$|#&!{}~])", r"\\\1", " ".join(text.split()))
 
 
@@ -54,7 +54,7 @@ def _node(tree: SyntaxTreeNode) -> Node:
 
 
 def _without_attributes(contents: list[Node]) -> tuple[list[Node], dict[str, str]]:
-    """A heading or a caption may end in {#label .class}."""
+    """Split {#label .class} off the end of a heading or a caption."""
     found = _ATTRIBUTES.search(contents[-1].text) if contents else None
     if not found:
         return contents, {}
@@ -65,7 +65,7 @@ def _without_attributes(contents: list[Node]) -> tuple[list[Node], dict[str, str
 
 
 def _caption(contents: list[Node]) -> tuple[str, str]:
-    """Its text and its label."""
+    """Give a caption's text and its label."""
     contents, attributes = _without_attributes(contents)
     text = Node("p", children=contents).plain
     if any(node.tag in ("math", "a") for node in contents):
@@ -82,7 +82,7 @@ def _grid(tree: SyntaxTreeNode, caption: Node | None) -> Grid:
 
 
 def _check_rows(tree: SyntaxTreeNode, lines: list[str]) -> None:
-    """The parser would drop the cells beyond the header's."""
+    """Refuse a table's row that is too long. The parser would drop the cells beyond the header's."""
     header, *rows = (re.split(r"(?<!\\)\|", line.strip().strip("|")) for line in lines[slice(*tree.map or (0, 0))])
     for row in rows:
         if len(row) > len(header):
@@ -104,7 +104,10 @@ def _is_a_caption(block: Block) -> bool:
 
 
 def blocks_of(markdown: str) -> list[Block]:
-    """An image stands for a picture, which may only be a #label so far. A table's caption comes before it."""
+    """Parse Markdown.
+
+    An image stands for a picture, which may only be a #label so far. A table's caption comes before it.
+    """
     blocks: list[Block] = []
     lines = markdown.split("\n")
     for tree in SyntaxTreeNode(_PARSER.parse(markdown)).children:

@@ -1,4 +1,4 @@
-"""LaTeX formulas as MathML, which browsers set by themselves and pdf.typ turns into Typst's."""
+"""Converts LaTeX formulas to MathML, which browsers set by themselves and pdf.typ turns into Typst's."""
 
 import html
 import re
@@ -29,7 +29,7 @@ def _refusal(formula: str, place: str) -> InputError:
 
 
 def _in_font(character: str, font: str) -> str:
-    """Browsers know fonts in formulas only as characters of their own."""
+    """Give a character in a mathematical font. Browsers know such fonts only as separate characters."""
     name = re.sub("^(LATIN|GREEK) | LETTER", "", unicodedata.name(character, ""))
     for prefix in ("MATHEMATICAL ", ""):
         with suppress(KeyError):

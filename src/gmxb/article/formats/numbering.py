@@ -19,7 +19,7 @@ def _unknown(label: str, known: list[str]) -> InputError:
 
 
 def _placed(blocks: list[Block], exhibits: Mapping[str, Grid | Picture]) -> Iterator[Block]:
-    """An exhibit stands where it is first asked for."""
+    """Put each exhibit where it is first asked for."""
     shown = set()
     for block in blocks:
         if not (isinstance(block, Picture) and block.files[0].startswith("#")):
@@ -37,7 +37,10 @@ def _letters() -> Iterator[str]:
 
 
 class _Counters:
-    """Within an appendix, everything counts from 1 again behind its letter. `names` has each label in words."""
+    """Numbers sections, tables, figures and equations.
+
+    Within an appendix, everything counts from 1 again behind its letter. `names` has each label in words.
+    """
 
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()
@@ -106,7 +109,10 @@ def _with_links(block: Block, names: Mapping[str, str]) -> Block:
 
 
 def arranged(blocks: list[Block], exhibits: Mapping[str, Grid | Picture], works: Mapping[str, str]) -> list[Block]:
-    """`works` has the words by which each label in the list of references is cited."""
+    """Place and number the exhibits, and fill in references.
+
+    `works` has the words by which each label in the list of references is cited.
+    """
     counters = _Counters()
     numbered = [counters.numbered(block) for block in _placed(blocks, exhibits)]
     names = {label: name.replace(" ", "\xa0", 1) for label, name in counters.names.items()} | dict(works)

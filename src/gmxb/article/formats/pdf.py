@@ -1,4 +1,4 @@
-"""The article as a PDF. Typst gets the blocks as data, so no text is ever read as markup."""
+"""Writes the article as a PDF. Typst gets the blocks as data, so no text is ever read as markup."""
 
 import json
 import shutil
@@ -21,7 +21,10 @@ def _captioned(block: Block) -> Block:
 
 
 def pdf_document(title: str, byline: list[str], blocks: list[Block], files: Mapping[str, bytes]) -> bytes:
-    """Of the system's fonts it takes only those that a script needs, so it looks the same everywhere."""
+    """Typeset the article.
+
+    Of the system's fonts it takes only those that a script needs, so it looks the same everywhere.
+    """
     document = {"title": title, "byline": byline, "blocks": to_jsonable_python(list(map(_captioned, blocks)))}
     content = json.dumps(document, ensure_ascii=False)
     with tempfile.TemporaryDirectory() as folder:

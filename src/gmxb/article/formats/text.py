@@ -1,4 +1,4 @@
-"""Tables as plain text, for the terminal."""
+"""Writes tables as plain text, for the terminal."""
 
 from gmxb.article.formats.document import Cell, Grid, full_caption
 from gmxb.support.columns import aligned
@@ -10,7 +10,7 @@ def _text(cell: Cell) -> str:
 
 def text_table(grid: Grid) -> str:
     def by_column(row: list[Cell]) -> list[str]:
-        """A heading that spans columns stands over the first of them."""
+        """Give a row's text for each column. A heading that spans columns stands over the first of them."""
         return [text for cell in row for text in (_text(cell), *[""] * (cell.span - 1))]
 
     rows = [by_column(row) for row in (*grid.header, *grid.rows)]

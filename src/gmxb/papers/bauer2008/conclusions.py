@@ -1,4 +1,4 @@
-"""The conclusions of Section 6, and one of Section 5.2.4."""
+"""Tests the conclusions of Section 6, and one of Section 5.2.4."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Tables 1, 2, 3 and 6: death, accumulation and income benefits under fixed strategies.
+"""Computes Tables 1, 2, 3 and 6: fair fees of death, accumulation and income benefits under fixed strategies.
 
 Each function fills `computed` by backward induction or, if it is given `sampling`, `second` by simulation.
 """

@@ -1,4 +1,4 @@
-"""Figure 1 and the map of optimal withdrawals."""
+"""Draws Figure 1, the contract's value by its fee, and the map of optimal withdrawals."""
 
 import numpy as np
 import pandas as pd

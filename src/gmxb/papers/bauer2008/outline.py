@@ -1,4 +1,4 @@
-"""What the workflow computes for this paper, and how it is shown."""
+"""Lists the stages, tables and figures of Bauer, Kling and Ruß (2008)."""
 
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.bauer2008.settings import BaseCase, Settings, Simulation

@@ -1,4 +1,4 @@
-"""The claims about rational policyholders, and the map of their withdrawals."""
+"""Computes the fees that the prose states for rational policyholders, and the map of their withdrawals."""
 
 from itertools import product
 

@@ -1,4 +1,4 @@
-"""The rational GMWB by the independent solver, and by the paper's own method on meshes of its size."""
+"""Repeats the rational GMWB's fee by an independent solver, and by the paper's method on meshes of its size."""
 
 from gmxb.papers.bauer2008.second_methods.mesh import converged_fee, paper_mesh_fee
 from gmxb.papers.bauer2008.settings import BaseCase, Mesh

@@ -1,4 +1,4 @@
-"""What other readings of the paper would give for its income benefits."""
+"""Prices the income benefits under other readings of the paper."""
 
 from gmxb.behaviour.fixed_rates import Deterministic, NoSurrender
 from gmxb.contracts.gmxb import Gmxb

@@ -1,4 +1,4 @@
-"""The models that Section 6 expects to make the guarantees dearer."""
+"""Prices the GMAB with jumps, a random rate and further charges, which Section 6 expects to make it dearer."""
 
 import math
 
@@ -14,7 +14,10 @@ from gmxb.support.results import Results
 
 
 def fees(case: BaseCase, richer: RicherModels) -> Results:
-    """The logarithm of a jump has a spread as large as its mean fall. Jumps carry half the variance, which stays."""
+    """Give the fair fees in each model.
+
+    The logarithm of a jump has a spread as large as its mean fall. Jumps carry half the variance, which stays.
+    """
     results, q = Results(), case.life.q(case.contract.term)
     rate, volatility = case.market.initial_rate, case.market.typical_volatility
     plain = BlackScholes(rate=rate, volatility=volatility)

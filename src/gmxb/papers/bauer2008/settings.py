@@ -29,7 +29,10 @@ class Mesh(Parameters):
 
 
 class RicherModels(Parameters):
-    """Section 6 gives no parameters for the models that it expects to make the guarantees dearer."""
+    """Our parameters for jumps, a random rate and further charges.
+
+    Section 6 gives no parameters for the models that it expects to make the guarantees dearer.
+    """
 
     jumps_a_year: Annotated[float, number(0.1, 10)] = 0.25
     rate_volatility: Annotated[float, number(0, 0.05, percentage=True)] = 0.01
@@ -70,7 +73,7 @@ class WhatIfSettings(Settings):
 
 
 class Simulation(Sampling):
-    """It is the second method, unless the market has no grid."""
+    """How the fees are simulated. It is the second method, unless the market has no grid."""
 
     column: Literal["computed", "second"] = "second"
 

@@ -1,4 +1,4 @@
-"""Figure 1, and the claims about it."""
+"""Computes Figure 1, the contract's value by its fee, and the values that the prose states."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Tables 4 and 5: the withdrawal benefit under the two strategies of Section 5.2.4."""
+"""Computes Tables 4 and 5: the withdrawal benefit's fair fee under the two strategies of Section 5.2.4."""
 
 import math
 from functools import partial
@@ -30,7 +30,10 @@ def _fee_under(case: BaseCase, sampling: Sampling, behaviour: Behaviour, contrac
 def _fee(
     case: BaseCase, sampling: Sampling, behaviour: GuaranteedWithdrawals, contract: Gmxb, **changes: object
 ) -> Estimate:
-    """The initial yearly amount is withdrawn, also after a step-up."""
+    """Give a fair fee with some changes to the behaviour.
+
+    The initial yearly amount is withdrawn, also after a step-up.
+    """
     assert contract.withdrawal
     behaviour = behaviour.copy_with(amount=behaviour.amount or contract.withdrawal.rate)
     return _fee_under(case, sampling, behaviour.copy_with(**changes), contract)

@@ -1,4 +1,4 @@
-"""The conclusions of Section 5."""
+"""Tests the conclusions of Section 5."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -21,7 +21,7 @@ def _largest_loss(found: Results, table: str, design: str) -> Estimate:
 
 
 def _as_assumed(found: Results, table: str, design: str, **where: str) -> list[Estimate]:
-    """For each behaviour, if policyholders do what the insurer expects."""
+    """Give a cell for each behaviour, if policyholders do what the insurer expects."""
     return [found.one(table, "computed", pricing=name, actual=name, product=design, **where) for name in BEHAVIOURS]
 
 

@@ -1,4 +1,4 @@
-"""Figures that make the paper's tables readable; it has none of its own."""
+"""Draws the fair rates, mispricing, surrender boundaries and profits. The paper itself has no figures."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""Tables 9 and 10: the delta hedge for every pair of assumed and actual behaviour, and the surrender boundaries."""
+"""Computes Tables 9 and 10, the delta hedge for each assumed and actual behaviour, and the surrender boundaries."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -84,7 +84,7 @@ def add_measures(
 
 
 def tables(pool: Pool, design: str, market: AnyMarket, heston: Heston, hedging: Hedging, seed: int) -> Results:
-    """Contracts are priced, marked and hedged under Black-Scholes, also on the Heston paths."""
+    """Hedge one product. Contracts are priced, marked and hedged under Black-Scholes, also on the Heston paths."""
     results, hedges = Results(), {}
     for pricing, assumed in pool.behaviours.items():
         rate = fair_price(Grid(market, assumed, pool.life.q()), pool.product(design), "withdrawal_rate").found()

@@ -1,4 +1,4 @@
-"""Tables 1, 2 and 4."""
+"""Lists the assumptions of Tables 1, 2 and 4: charges, surrender rates and Heston's parameters."""
 
 from gmxb.papers.inputs import heston_rows, percent
 from gmxb.papers.kling2014.settings import Settings

@@ -1,4 +1,4 @@
-"""Tables 7 and 8: priced under one behaviour and market, valued under another."""
+"""Computes Tables 7 and 8: a contract priced under one behaviour and market, and valued under another."""
 
 from itertools import product
 

@@ -1,4 +1,4 @@
-"""The paper's nested simulation on a small scale: to check the surfaces, and to measure the noise of its deltas."""
+"""Runs the paper's nested simulation on a small scale, to check the surfaces and measure the noise of its deltas."""
 
 from functools import lru_cache
 from itertools import islice, product
@@ -38,7 +38,7 @@ _inner_scenarios = lru_cache(len(CHECKED))(inner_scenarios)  # all behaviours ar
 def check_surfaces(
     results: Results, at: dict[str, str], hedge: Hedge, behaviour: Behaviour, sampling: Sampling
 ) -> Nested:
-    """Marks and exposures, in percent of the premium."""
+    """Hold the surface's values and exposures against nested simulation, in percent of the premium."""
     contract, q = hedge.contract, hedge.q
     assert isinstance(contract, Glwb)
     nested = Nested(contract, hedge.market, behaviour, q, sampling.seed)

@@ -1,4 +1,4 @@
-"""What the workflow computes for this paper, and how it is shown."""
+"""Lists the stages, tables and figures of Kling, Ruez and Ruß (2014)."""
 
 from gmxb.mortality.basis import Mortality
 from gmxb.papers.common import Life, Sampling, why_no_hedge

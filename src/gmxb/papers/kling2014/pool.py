@@ -1,4 +1,4 @@
-"""The products and behaviours that the tables run through."""
+"""Defines the products and behaviours that the tables run through."""
 
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.behaviour.fixed_rates import Deterministic, NoSurrender

@@ -23,7 +23,10 @@ def simulated_rates(
     at: dict[str, float],
     earlier: Results,
 ) -> Results:
-    """Simulation values the contract at the grid's fair rate; one Newton step makes that a rate of its own."""
+    """Repeat one market's fair rates.
+
+    Simulation values the contract at the grid's fair rate; one Newton step makes that a rate of its own.
+    """
     results, q = Results(), pool.life.q()
     market_name = " ".join(f"{key} {value:g}" for key, value in at.items())
     staying_on_grid = Grid(market, NoSurrender(), q)

@@ -1,4 +1,4 @@
-"""Tables 3 and 6: fair withdrawal rates by backward induction."""
+"""Computes Tables 3 and 6: fair withdrawal rates by backward induction."""
 
 from itertools import product
 

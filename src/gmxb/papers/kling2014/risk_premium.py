@@ -1,4 +1,4 @@
-"""Table 5: Heston's pricing parameters by the market price of volatility risk."""
+"""Computes Table 5: Heston's pricing parameters by the market price of volatility risk."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Condensed views of the tables, for figures and findings."""
+"""Averages, over the markets, how far simulation and regression are from the grid's fair rates."""
 
 from itertools import product
 

@@ -1,4 +1,4 @@
-"""What the prose says of the figures, read off their data."""
+"""Computes the numbers that the prose states, from the figures' data."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""The conclusions of Section 5, and one of the discussion of Figures 10 and 11."""
+"""Tests the conclusions of Section 5, and one of the discussion of Figures 10 and 11."""
 
 from collections.abc import Iterator
 from itertools import pairwise, product
@@ -89,14 +89,17 @@ def secondary_market_hurts(found: Results) -> Iterator[Comparison]:
 
 
 def secondary_market_lowers_lapse_risk(found: Results) -> Iterator[Comparison]:
-    """The paper excepts the market-consistent benefit."""
+    """Compare the lapse risk with and without a secondary market. The paper excepts the market-consistent benefit."""
     for premiums, benefit in product(PREMIUMS, (NONE, MARKET_RATE, TECHNICAL_RATE)):
         risks = (_lapse_risk(found, premiums, benefit, scenario) for scenario in ("base", "secondary"))
         yield Comparison(_case(premiums, benefit), *risks)
 
 
 def _with_the_chosen_trigger(earlier: Results) -> Results:
-    """Values are there for both readings of the lapse trigger, and market risk for the chosen one alone."""
+    """Drop the rows of the other reading.
+
+    Values are there for both readings of the lapse trigger, and market risk for the chosen one alone.
+    """
     (trigger,) = earlier.coordinates("capital", "trigger", risk="market")
 
     def chosen(series: Series) -> Series:

@@ -1,4 +1,4 @@
-"""Figures 1 to 11: pairs of bar charts by surrender benefit."""
+"""Draws Figures 1 to 11: pairs of bar charts by surrender benefit."""
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -26,7 +26,7 @@ AXES = {
 
 
 def pair(data: pd.DataFrame) -> Figure:
-    """Single beside regular premiums; or, where the data has one kind only, without beside with a secondary market."""
+    """Draw two panels: single and regular premiums or, for one of these, without and with a secondary market."""
     y, by = next(column for column in AXES if column in data), "risk" if "risk" in data else "lapses"
     side, names = (
         ("premiums", ("single", "regular")) if data["premiums"].nunique() > 1 else ("scenario", ("base", "secondary"))

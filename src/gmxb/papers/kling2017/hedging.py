@@ -1,4 +1,4 @@
-"""The capital for market risk: a quantile of the hedged loss over the whole term, less the guarantee's value."""
+"""Computes the capital for market risk: a quantile of the hedged loss over the term, less the guarantee's value."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""Tables 1 and 2."""
+"""Lists the assumptions of Tables 1 and 2: the base market and the contract."""
 
 from gmxb.papers.inputs import market_rows, percent
 from gmxb.papers.kling2017.settings import Settings

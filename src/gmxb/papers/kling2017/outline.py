@@ -1,4 +1,4 @@
-"""What the workflow computes for this paper, and how it is shown."""
+"""Lists the stages, tables and figures of Kling, Ruez and Ruß (2017)."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Fair charges and guarantee values by backward induction, under the pool's reading of the lapse trigger."""
+"""Computes fair charges and guarantee values by backward induction, under the pool's reading of the lapse trigger."""
 
 from gmxb.engines.fair_price import fair_price
 from gmxb.engines.grid import Grid
@@ -19,7 +19,7 @@ def charges(pool: Pool, market: AnyMarket) -> Results:
 
 
 def values(pool: Pool, scenario: str, market: AnyMarket) -> Results:
-    """In percent of all premiums. The lapse sensitivities are differences on the same grids."""
+    """Value each contract, in percent of all premiums. The lapse sensitivities are differences on the same grids."""
     results, q = Results(), pool.life.q(pool.contract.term)
     grids = {name: Grid(market, lapses, q) for name, lapses in pool.lapse_scenarios().items()}
     for product, contract in pool.contracts():

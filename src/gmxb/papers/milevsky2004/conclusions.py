@@ -1,4 +1,4 @@
-"""The conclusions of Section 5."""
+"""Tests the conclusions of Section 5."""
 
 from collections.abc import Iterator
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""A bounded experiment: which coarse discretisations give static fees like the printed ones?"""
+"""Tries some coarse discretisations, to see which give static fees like the printed ones."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Tables 4 and 5: the static and the dynamic fee, each by its PDE."""
+"""Computes Tables 4 and 5: the static and the dynamic fair fee, each by its PDE."""
 
 from itertools import product
 
@@ -62,7 +62,10 @@ def split(market: BlackScholes, contract: ContinuousGmwb, annuity_rates: list[fl
 
 
 def _describe_solution(results: Results, engine: GmwbFreeBoundary, contract: ContinuousGmwb, problem: str) -> None:
-    """The boundary is known to a cell's width; the hedge ratio v_w is extrapolated over the three grids."""
+    """Add the surrender boundary and the hedge ratio.
+
+    The boundary is known to a cell's width; the hedge ratio v_w is extrapolated over the three grids.
+    """
     solutions = [engine.solution(contract, level) for level in LEVELS]
     for level in np.linspace(0.04, 1, 25):
         accounts, _, policy = solutions[-1].at_level(level)

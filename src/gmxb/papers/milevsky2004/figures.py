@@ -1,4 +1,4 @@
-"""Example accounts, the surrender boundary and the hedge ratio."""
+"""Draws example accounts, the surrender boundary and the hedge ratio."""
 
 import pandas as pd
 from matplotlib.figure import Figure

@@ -1,4 +1,4 @@
-"""Tables 2 and 3 and Figures 1 to 3: example accounts, and the real-world probability of ruin."""
+"""Computes Tables 2 and 3 and Figures 1 to 3: example accounts, and the real-world probability of ruin."""
 
 import math
 from collections.abc import Iterator
@@ -41,7 +41,10 @@ def _example_path(ruined_at: Array, final_accounts: Array, window: tuple[float, 
 
 
 def _table2(results: Results, contract: ContinuousGmwb, returns: list[float]) -> None:
-    """A systematic withdrawal plan pays while the account lasts, and the guarantee until the premium is returned."""
+    """Add the example account of Table 2.
+
+    A systematic withdrawal plan pays while the account lasts, and the guarantee until the premium is returned.
+    """
     quarterly = contract.premium * contract.withdrawal_rate / 4
     for quarter, balance in enumerate(balances(contract, 1 + np.array(returns))):
         guaranteed = min(quarterly, max(contract.premium - quarter * quarterly, balance))

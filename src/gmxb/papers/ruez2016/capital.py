@@ -1,4 +1,4 @@
-"""Tables 3, 6 and 7 and Figures 4 to 12: the one-year profit with no, monthly and weekly hedging."""
+"""Computes Tables 3, 6 and 7 and Figures 4 to 12: the one-year profit with no, monthly and weekly hedging."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -26,12 +26,15 @@ NO_HEDGE = Programme(trades=0)
 
 
 def profit(year: Hedge, programme: Programme, dates: TradingDates, noise: Noise | None = None) -> Array:
-    """Pi_{0,1} of Section 3.3."""
+    """Give the one-year profit on each path: Pi_{0,1} of Section 3.3."""
     return np.asarray(year.marks.opening + year.run(programme, dates, noise).profit[0])
 
 
 def _surface_bias(year: Hedge, seed: int) -> Estimate:
-    """Under the pricing measure the profit has no mean, so what it does have comes from interpolating the surface."""
+    """Estimate the bias of the profit.
+
+    Under the pricing measure the profit has no mean, so what it does have comes from interpolating the surface.
+    """
     paths = real_world(year.market, np.ones(1), BIAS_PATHS, seed, equity_premium=0.0)
     drift = mean_of(100 * profit(year, NO_HEDGE, dates).mean() for dates in paths)
     return Estimate(0, abs(drift.value) + drift.error)

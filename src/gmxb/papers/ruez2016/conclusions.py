@@ -1,4 +1,4 @@
-"""The conclusions of Section 4. Unless it says otherwise, capital is Solvency II's: the 99.5% value at risk."""
+"""Tests the conclusions of Section 4. Unless it says otherwise, capital is Solvency II's: the 99.5% value at risk."""
 
 from collections.abc import Iterator
 
@@ -47,7 +47,10 @@ def volatility_matters_more_than_rates(found: Results) -> Iterator[Comparison]:
 
 
 def capital_may_fall_as_the_liability_rises(found: Results) -> Iterator[Comparison]:
-    """The paper says so of some measures without a hedge, so this takes the one that falls most clearly."""
+    """Compare the liability and the capital at higher volatility.
+
+    The paper says so of some measures without a hedge, so this takes the one that falls most clearly.
+    """
     yield Comparison("liability", _liability(found, "higher_volatility"), _liability(found, "base"))
     measures = [
         measure for measure in found.coordinates("capital", "measure") if "var" in measure and "plus" not in measure

@@ -1,4 +1,4 @@
-"""Figures 1 to 12."""
+"""Draws Figures 1 to 12: the liability and its Greeks, scatter plots of the year's outcomes, and their distribution."""
 
 from functools import partial
 from itertools import product

@@ -1,4 +1,4 @@
-"""Tables 1, 2 and 4."""
+"""Lists the assumptions of Tables 1, 2 and 4: the base market, the contract and the other markets."""
 
 from gmxb.papers.inputs import market_rows, percent
 from gmxb.papers.outline import Inputs

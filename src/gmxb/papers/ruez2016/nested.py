@@ -1,4 +1,4 @@
-"""True nested simulation: to validate the liability surface, and to measure the noise of the paper's inner paths."""
+"""Runs true nested simulation, to validate the liability surface and measure the noise of the paper's inner paths."""
 
 import math
 import zlib
@@ -86,7 +86,10 @@ def _proven_rmse(variation: str, year: Hedge, dates: TradingDates, paths: int, s
 
 
 def check_surface(results: Results, variation: str, year: Hedge, dates: TradingDates, sampling: Sampling) -> None:
-    """Each scenario's inner paths also value an account a fifth lower and higher. Raises if the surface is off."""
+    """Hold the liability's surface against nested simulation.
+
+    Each scenario's inner paths also value an account a fifth lower and higher. Raises if the surface is off.
+    """
     gaps, biases = [], []
     for name, surface, simulated in _both_values(variation, year, dates, sampling.paths, sampling.seed):
         for factor, value, batches in zip(ACCOUNT_FACTORS, surface, simulated, strict=True):

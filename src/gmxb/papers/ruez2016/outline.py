@@ -1,4 +1,4 @@
-"""What the workflow computes for this paper, and how it is shown."""
+"""Lists the stages, tables and figures of Ruez (2016)."""
 
 from gmxb.markets.cir import Cir
 from gmxb.markets.market import Market

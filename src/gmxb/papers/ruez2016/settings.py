@@ -71,7 +71,7 @@ class Pool(Parameters):
 
 
 def profit_tables(variation: str) -> tuple[str, ...]:
-    """The base market is Table 3 and the middle columns of Tables 6 and 7."""
+    """Name the tables that show a market. The base market is Table 3 and the middle columns of Tables 6 and 7."""
     if variation == "base":
         return "table3", "table6", "table7"
     return ("table6",) if variation.endswith("rate") else ("table7",)

@@ -1,4 +1,4 @@
-"""Table 5 and Figures 1 to 3: the value at inception, its Greeks and the trigger time."""
+"""Computes Table 5 and Figures 1 to 3: the value at inception, its Greeks and the trigger time."""
 
 from collections import deque
 
@@ -26,7 +26,7 @@ TRIGGER_PATHS = 16_384
 
 
 def _components(parts: dict[str, Estimate]) -> dict[str, Estimate]:
-    """As liabilities in percent, so charges are negative."""
+    """Give the value's parts as liabilities in percent, so that charges are negative."""
     payments, charges, total = (parts[f"guarantee_{name}"] * 100 for name in ("payments", "charges", "value"))
     return {"total": total, "payments": payments, "charges": charges * -1}
 
@@ -42,7 +42,10 @@ def table5(pool: Pool, sampling: Sampling | None = None) -> Results:
 
 
 def _greeks_on(grid: Grid, contract: Glwb, level: int) -> Array:
-    """[quantity, shock, (total, payments, charges)]. Bumps only change the first year, so one induction serves all."""
+    """Give the value and its Greeks on one grid.
+
+    [quantity, shock, (total, payments, charges)]. Bumps only change the first year, so one induction serves all.
+    """
     layout, space, start = grid.layout(contract, level), grid.space(contract), contract.start()
     ((year_end, _),) = deque(grid.backwards(contract, level, split=True), maxlen=1)
     steps = np.array([-1, 0, 1])

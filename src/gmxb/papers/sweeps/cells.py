@@ -1,4 +1,4 @@
-"""The one stage of a paper of sweeps: it values some cells of a table."""
+"""Values some cells of a table. It is the only kind of stage in a paper without Python."""
 
 import math
 
@@ -10,7 +10,7 @@ from gmxb.support.results import Results
 
 
 def _number(case: Case, show: str, greeks: bool, scale: int) -> Estimate:
-    """Infinity stands for "no fair fee"."""
+    """Value a case, and give the number to show. Infinity stands for "no fair fee"."""
     valuation = value(case, greeks=greeks)
     if valuation.result is None:
         return Estimate(math.inf)

@@ -1,4 +1,4 @@
-"""The names in a paper's file: they become targets, files, and the labels that find a published number."""
+"""Checks the names in a paper's file, which become targets, files, and the labels that find a published number."""
 
 import re
 from collections.abc import Collection

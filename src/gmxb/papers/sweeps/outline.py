@@ -37,7 +37,10 @@ def _table(name: str, table: SweptTable, cells: list[TableCell]) -> Table:
 
 
 def _headings(settings: Settings) -> dict[str, str]:
-    """A label drops its unit, so the heading gets it. All tables share a heading, so they must agree on the unit."""
+    """Word the headings of coordinates that have a unit.
+
+    A label drops its unit, so the heading gets it. All tables share a heading, so they must agree on the unit.
+    """
     found: dict[str, set[str]] = defaultdict(set)
     for table in settings.tables.values():
         for name, coordinate in table.coordinates.items():
@@ -60,7 +63,7 @@ def _check_size(settings: Settings, source: str) -> None:
 
 
 def outline(settings: Settings, seed: int, source: str) -> Outline:
-    """`source` says in messages where the settings come from."""
+    """Make a paper's outline from its file. `source` says in messages where the settings come from."""
     _check_size(settings, source)
     base = {"seed": seed} | settings.case
     stages: list[Stage] = []

@@ -33,7 +33,7 @@ def _swept(coordinate: dict[str, Any]) -> tuple[str, list[Any]] | None:
 
 
 def steps(coordinate: dict[str, Any]) -> list[tuple[str, Overrides]]:
-    """Each label with its overrides, from `{dotted.key: [values]}` or `{label: overrides, ...}`."""
+    """List each label with its overrides, from `{dotted.key: [values]}` or `{label: overrides, ...}`."""
     if swept := _swept(coordinate):
         key, values = swept
         return [(plain_label(value), {key: value}) for value in values]
@@ -41,7 +41,7 @@ def steps(coordinate: dict[str, Any]) -> list[tuple[str, Overrides]]:
 
 
 def units(coordinate: dict[str, Any]) -> set[str]:
-    """Those that the labels leave out, such as the % of 15%."""
+    """List the units that the labels leave out, such as the % of 15%."""
     swept = _swept(coordinate)
     return set(map(unit_of, swept[1] if swept else coordinate))
 
