@@ -10,7 +10,7 @@ import pytest
 from support import ROOT
 
 from gmxb import Estimate, InputError
-from gmxb.article.formats.document import Grid, cells
+from gmxb.article.formats.document import TableBlock, cells
 from gmxb.article.formats.html import html_page
 from gmxb.article.formats.latex import latex_table
 from gmxb.article.formats.markdown import blocks_of
@@ -27,7 +27,9 @@ from gmxb.pipeline.planner import Pipeline
 from gmxb.support import fonts
 from gmxb.support.results import Results
 
-EXHIBITS = {name: Grid(f"Of {name}.", [cells("a")], [cells("1")], origin="Table 7", file=name) for name in ("x", "y")}
+EXHIBITS = {
+    name: TableBlock(f"Of {name}.", [cells("a")], [cells("1")], origin="Table 7", file=name) for name in ("x", "y")
+}
 TEXT = r"""
 # First {#one}
 
@@ -204,7 +206,7 @@ def test_a_script_without_a_font_draws_a_warning(monkeypatch, capsys):
 def test_a_table_with_any_characters_compiles(tmp_path):
     every = "".join(map(chr, [*range(32, 0x250), *range(0x370, 0x460), *range(0x2010, 0x2040)])) + "年金 € ≥ −1 😀"
     rows = [cells([every[start : start + 20], "1"]) for start in range(0, len(every), 20)]
-    grid = Grid("Ωμέγα 年金 $x^$ 100%", [cells(["[a]", "a long heading"])], rows)
+    grid = TableBlock("Ωμέγα 年金 $x^$ 100%", [cells(["[a]", "a long heading"])], rows)
     preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
     Path(tmp_path, "table.tex").write_text(preamble + "\n" + latex_table(grid) + r"\end{document}", encoding="utf-8")
     done = subprocess.run(["pdflatex", "-halt-on-error", "table.tex"], cwd=tmp_path, capture_output=True, input=b"")

@@ -3,7 +3,7 @@
 import re
 from statistics import fmean
 
-from gmxb.article.formats.document import Cell, Grid, cells, estimate_text, number_text
+from gmxb.article.formats.document import Cell, TableBlock, cells, estimate_text, number_text
 from gmxb.article.table_layout import Layout, short_name
 from gmxb.comparison.verdicts import Verdict, signed_misses
 from gmxb.papers.outline import Outline
@@ -14,7 +14,7 @@ def _matching(verdicts: list[Verdict], pattern: str) -> list[Verdict]:
     return [verdict for verdict in verdicts if re.search(pattern, verdict.cell.id)]
 
 
-def signed_deviations(outline: Outline, verdicts: list[Verdict]) -> Grid:
+def signed_deviations(outline: Outline, verdicts: list[Verdict]) -> TableBlock:
     """Tabulate the mean deviation of each table, and of each group of cells that misses to one side."""
     groups = {short_name(table.name) or "Prose": f"^[^/]+/{table.name}/" for table in outline.tables}
     rows: list[list[Cell]] = []
@@ -32,7 +32,7 @@ def signed_deviations(outline: Outline, verdicts: list[Verdict]) -> Grid:
             rows.append(cells([paper, name, len(misses), reproduced, below, mean, in_tolerances]))
     header = ["Paper", "Cells", "Numbers", "Reproduced", "Below", "Mean deviation", "In tolerances"]
     caption = "Computed less published, where a number and not a bound is printed."
-    return Grid(caption, [cells(header)], rows, [0, 1])
+    return TableBlock(caption, [cells(header)], rows, [0, 1])
 
 
 def weak_cells(outline: Outline, verdicts: list[Verdict]) -> list[str]:
@@ -42,7 +42,7 @@ def weak_cells(outline: Outline, verdicts: list[Verdict]) -> list[str]:
     ]
 
 
-def choices(outline: Outline, results: Results, verdicts: list[Verdict], layout: Layout) -> Grid:
+def choices(outline: Outline, results: Results, verdicts: list[Verdict], layout: Layout) -> TableBlock:
     """Tabulate each fitted choice beside its alternative.
 
     In the series `choices`, `cell` is the end of a published number's id.
@@ -58,4 +58,6 @@ def choices(outline: Outline, results: Results, verdicts: list[Verdict], layout:
                 rows.append(cells([*words, layout.cell_name(cell), cell.as_printed.replace("-", "−"), *values]))
                 words = [""] * len(words)
     header = ["Paper", "Choice", "Other reading", "Cell", "Printed", "As chosen", "Other"]
-    return Grid("Each choice that was made to fit, and what another would give.", [cells(header)], rows, [0, 1, 2, 3])
+    return TableBlock(
+        "Each choice that was made to fit, and what another would give.", [cells(header)], rows, [0, 1, 2, 3]
+    )

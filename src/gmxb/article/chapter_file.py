@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from gmxb.article.formats.document import Exhibit, Grid
+from gmxb.article.formats.document import Exhibit, TableBlock
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Chapter:
     description: str = ""
     printed: list[str] = field(default_factory=list)
     explanations: list[Explanation] = field(default_factory=list)
-    overview: dict[str, Grid] = field(default_factory=dict)
+    overview: dict[str, TableBlock] = field(default_factory=dict)
     weak_cells: list[str] = field(default_factory=list)
     readings_against_the_text: int = 0
     settings: dict[str, Any] = field(default_factory=dict)

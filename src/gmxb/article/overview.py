@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from gmxb.article.chapter_file import Chapter
-from gmxb.article.formats.document import Exhibit, Grid, cells, drawn
+from gmxb.article.formats.document import Exhibit, TableBlock, cells, drawn
 from gmxb.article.formats.latex import latex_table
 from gmxb.comparison.gate import LISTED, Score
 from gmxb.comparison.verdicts import VERDICTS
@@ -48,7 +48,9 @@ class Overview:
         self._add_table("provenance", "What made this report.", rows, [0, 1])
 
     def _add_table(self, name: str, caption: str, rows: list[list[object]], words: list[int]) -> None:
-        grid = self.exhibits[name] = Grid(caption, [cells(rows[0])], [cells(row) for row in rows[1:]], words, file=name)
+        grid = self.exhibits[name] = TableBlock(
+            caption, [cells(rows[0])], [cells(row) for row in rows[1:]], words, file=name
+        )
         self.files |= {f"{name}.csv": csv_text(rows).encode(), f"{name}.tex": latex_table(grid).encode()}
 
     def _add_scorecard(self, authors: list[str], scores: list[Score]) -> None:
@@ -62,7 +64,7 @@ class Overview:
         rows += [[name, *row] for name, row in zip([*authors, "All"], [*counts, counts.sum(axis=0)], strict=True)]
         self._add_table("scorecard", "Verdicts on the published numbers.", rows, [0])
 
-    def _add_merged(self, name: str, grids: list[Grid]) -> None:
+    def _add_merged(self, name: str, grids: list[TableBlock]) -> None:
         rows = [*grids[0].header, *(row for grid in grids for row in grid.rows)]
         if any(grid.rows for grid in grids) or name != "choices":
             self._add_table(name, grids[0].caption, [[cell.text for cell in row] for row in rows], grids[0].words)

@@ -11,7 +11,7 @@ import pandas as pd
 from IPython.display import HTML, Image, Markdown, display
 
 from gmxb.article.chapter_file import read_chapter
-from gmxb.article.formats.document import Grid, full_caption
+from gmxb.article.formats.document import TableBlock, full_caption
 from gmxb.article.formats.html import html_blocks
 from gmxb.errors import InputError
 from gmxb.estimate import Estimate
@@ -48,7 +48,9 @@ class PaperResults:
         self.folder = self.results / paper
         self._chapter = read_chapter(self.folder)
         by_file = {
-            Path(exhibit.file).stem: exhibit for exhibit in self._chapter.exhibits.values() if isinstance(exhibit, Grid)
+            Path(exhibit.file).stem: exhibit
+            for exhibit in self._chapter.exhibits.values()
+            if isinstance(exhibit, TableBlock)
         }
         self.exhibits = by_file | self._chapter.exhibits
 
@@ -101,7 +103,7 @@ class PaperResults:
 
     def show(self, *names: str) -> None:
         for exhibit in map(self.exhibits.__getitem__, names):
-            if isinstance(exhibit, Grid):
+            if isinstance(exhibit, TableBlock):
                 display(HTML(html_blocks([exhibit])))
             else:
                 bitmap, caption = (self.results / exhibit.files[-1]).read_bytes(), full_caption(exhibit)

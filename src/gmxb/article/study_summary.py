@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from gmxb.article.chapter_file import CHAPTER, Chapter
-from gmxb.article.formats.document import Exhibit, Grid, cells, drawn, estimate_text
+from gmxb.article.formats.document import Exhibit, TableBlock, cells, drawn, estimate_text
 from gmxb.article.formats.latex import latex_table, warn_of_scripts
 from gmxb.estimate import Estimate
 from gmxb.support.drawing import curves, legend_below, panels, png_and_svg
@@ -73,7 +73,7 @@ def summarise_study(
         "; ".join(dict.fromkeys(filter(None, (answer[key] for answer in answers)))) for key in columns[3:]
     )
     header, words = [cells([*labels[0], quantity])], list(range(len(labels[0])))
-    grid = Grid(f"{title}.", header, rows, words, f"Method: {methods}. Mortality: {bases}.", f"{stem}/table")
+    grid = TableBlock(f"{title}.", header, rows, words, f"Method: {methods}. Mortality: {bases}.", f"{stem}/table")
     plot = drawn(f"{stem}/plot", f"{title}. Bands are two errors wide on each side.", f"{stem}/table.csv")
     exhibits: dict[str, Exhibit] = {"plot": plot, "table": grid}
     warn_of_scripts(grid)

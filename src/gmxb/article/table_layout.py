@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from statistics import fmean
 
-from gmxb.article.formats.document import Cell, Grid, cells, estimate_text, number_text, spanning
+from gmxb.article.formats.document import Cell, TableBlock, cells, estimate_text, number_text, spanning
 from gmxb.article.formats.latex import latex_table
 from gmxb.comparison.published import PublishedCell
 from gmxb.comparison.verdicts import Verdict, signed_misses
@@ -81,7 +81,7 @@ def whole_values(table: Table, series: Series) -> list[list[object]]:
     return data + [[*at, *map(row.get, columns)] for at, row in zip(places, series.rows.values(), strict=True)]
 
 
-def inputs_grid(paper: str, inputs: Inputs, reference: Inputs | None = None) -> Grid:
+def inputs_grid(paper: str, inputs: Inputs, reference: Inputs | None = None) -> TableBlock:
     """Lay out a table of assumptions. A value that differs from the `reference` has that one below it."""
 
     def text(value: float) -> str:
@@ -97,7 +97,7 @@ def inputs_grid(paper: str, inputs: Inputs, reference: Inputs | None = None) -> 
         for name, value, unit in inputs.rows
     ]
     header, file = [cells([inputs.heading, "Value", "Unit"])], f"{paper}/{inputs.name}"
-    return Grid(f"{inputs.caption}.", header, rows, [0, 2], file=file, origin=origin_of(inputs.name))
+    return TableBlock(f"{inputs.caption}.", header, rows, [0, 2], file=file, origin=origin_of(inputs.name))
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ class Layout:
         place = [value if value.endswith(key) else f"{key} {value}" for key, value in pairs]
         return ": ".join(filter(None, [short_name(cell.table), ", ".join(place).removeprefix("claim ")]))
 
-    def _keep(self, grid: Grid, data: list[list[object]]) -> Grid:
+    def _keep(self, grid: TableBlock, data: list[list[object]]) -> TableBlock:
         self.files[f"{grid.file}.csv"], self.files[f"{grid.file}.tex"] = csv_text(data), latex_table(grid)
         return grid
 
@@ -133,7 +133,7 @@ class Layout:
         bases = "; ".join(dict.fromkeys(table.bases.values())) if table and table.bases else self.mortality
         return "" if bases == "none" else f" Mortality: {bases}."
 
-    def crossed(self, table: Table, entries: Mapping[Place, Cell], caption: str, note: str) -> Grid:
+    def crossed(self, table: Table, entries: Mapping[Place, Cell], caption: str, note: str) -> TableBlock:
         """Lay out any entries in the paper's layout."""
         rows, columns = _rows_and_columns(entries)
         names = [list(map(self._column_name, table.columns, column)) for column in columns]
@@ -149,9 +149,9 @@ class Layout:
         if len(table.columns) > 1:
             note = f"Columns: {', then '.join(map(self.words, table.columns))}. {note}"
         words, file = list(range(len(stubs))), f"{self.paper}/{table.name}"
-        return Grid(caption, header, body, words, note + self._basis(table), file, origin=origin_of(table.name))
+        return TableBlock(caption, header, body, words, note + self._basis(table), file, origin=origin_of(table.name))
 
-    def published(self, table: Table, verdicts: list[Verdict], results: Results) -> Grid:
+    def published(self, table: Table, verdicts: list[Verdict], results: Results) -> TableBlock:
         if table.whole:
             return self._whole(table, verdicts, results[table.name])
         if not table.columns:
@@ -169,7 +169,7 @@ class Layout:
         note += _legend(verdicts)
         return self.crossed(table, entries, with_units(table.caption, (verdict.cell for verdict in verdicts)), note)
 
-    def _whole(self, table: Table, verdicts: list[Verdict], series: Series) -> Grid:
+    def _whole(self, table: Table, verdicts: list[Verdict], series: Series) -> TableBlock:
         judged = {verdict.cell.at(series.keys): verdict for verdict in verdicts}
         heads = [*map(self.words, series.keys)]
         for column, head in table.whole.items():
@@ -185,9 +185,9 @@ class Layout:
             body.append(line)
         words, file = list(range(len(series.keys))), f"{self.paper}/{table.name}"
         note = _legend(verdicts).strip()
-        return Grid(f"{table.caption}.", [cells(heads)], body, words, note, file, origin=origin_of(table.name))
+        return TableBlock(f"{table.caption}.", [cells(heads)], body, words, note, file, origin=origin_of(table.name))
 
-    def _listed(self, table: Table, verdicts: list[Verdict]) -> Grid:
+    def _listed(self, table: Table, verdicts: list[Verdict]) -> TableBlock:
         header = cells([*map(self.words, table.rows), "Published", "Computed", "Tolerance", "Unit", "Note"])
         body = [
             [
@@ -200,9 +200,9 @@ class Layout:
         note = (_legend(verdicts) + self._basis(table)).strip()
         stubs = len(table.rows)
         words, file = [*range(stubs), stubs + 3, stubs + 4], f"{self.paper}/{table.name}"
-        return Grid(f"{table.caption}.", [header], body, words, note, file, origin=origin_of(table.name))
+        return TableBlock(f"{table.caption}.", [header], body, words, note, file, origin=origin_of(table.name))
 
-    def evidence(self, evidence: Evidence, results: Results, verdicts: list[Verdict]) -> Grid:
+    def evidence(self, evidence: Evidence, results: Results, verdicts: list[Verdict]) -> TableBlock:
         name = evidence.series or evidence.name
         series = results[name].where(evidence.where)
         printed = {verdict.cell.at(series.keys): verdict for verdict in verdicts if verdict.cell.table == name}
@@ -222,7 +222,7 @@ class Layout:
                 body.append(cells([*(self.words(at[i]) for i in keys), *(texts.get(c, "") for c in evidence.columns)]))
                 data.append([*at, *(row.get(column, "") for column in stored)])
         header = cells([*(self.words(series.keys[index]) for index in keys), *evidence.columns.values()])
-        grid = Grid(
+        grid = TableBlock(
             f"{evidence.caption}.",
             [header],
             body,
@@ -232,7 +232,7 @@ class Layout:
         )
         return self._keep(grid, data)
 
-    def conclusions(self, compared: Mapping[str, str], series: Series) -> Grid:
+    def conclusions(self, compared: Mapping[str, str], series: Series) -> TableBlock:
         """Tabulate every comparison behind the verdicts on the paper's conclusions."""
         columns = ("larger", "larger_error", "smaller", "smaller_error")
         data: list[list[object]] = [["conclusion", "case", *columns, "outcome", "verdict"]]
@@ -249,9 +249,9 @@ class Layout:
                 data.append([name, case, *(row.get(column, "") for column in columns), outcome, verdict])
         header = cells(["Comparison", "Case", "Said to be larger", "Said to be smaller", "Outcome"])
         caption = "The comparisons behind the verdicts on the paper's conclusions."
-        return self._keep(Grid(caption, [header], body, [0, 1, 4], file=f"{self.paper}/conclusions"), data)
+        return self._keep(TableBlock(caption, [header], body, [0, 1, 4], file=f"{self.paper}/conclusions"), data)
 
-    def discrepancy(self, key: str, title: str, verdicts: list[Verdict], digits: int) -> Grid:
+    def discrepancy(self, key: str, title: str, verdicts: list[Verdict], digits: int) -> TableBlock:
         """Tabulate the cells of one entry: printed value, both methods, and the three grids behind the first."""
         possible = {
             "computed": "Computed",
@@ -275,4 +275,4 @@ class Layout:
             data.append([cell.id, cell.printed, *(numbers.get(column, "") for column in shown), verdict.cause])
         caption = with_units(f"The cells that miss: {title}", (verdict.cell for verdict in verdicts))
         header = cells(["Cell", "Printed", *shown.values(), "Cause"])
-        return self._keep(Grid(caption, [header], body, file=f"{self.paper}/{key}"), data)
+        return self._keep(TableBlock(caption, [header], body, file=f"{self.paper}/{key}"), data)

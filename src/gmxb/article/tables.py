@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from gmxb.article.formats.document import Grid
+from gmxb.article.formats.document import TableBlock
 from gmxb.article.formats.latex import latex_table, warn_of_scripts
 from gmxb.article.formats.text import text_table
 from gmxb.article.table_layout import Layout, computed_values, inputs_grid, whole_values
@@ -14,7 +14,9 @@ from gmxb.support.files import csv_text
 from gmxb.support.results import Results
 
 
-def _files(grid: Grid, wide: list[list[object]], long: list[list[object]], last_lines: list[str]) -> dict[str, str]:
+def _files(
+    grid: TableBlock, wide: list[list[object]], long: list[list[object]], last_lines: list[str]
+) -> dict[str, str]:
     text = "\n".join([text_table(grid).rstrip(), *last_lines])
     by_kind = {"csv": csv_text(wide), "tex": latex_table(grid), "long.csv": csv_text(long), "txt": f"{text}\n"}
     return {f"{grid.file}.{kind}": content for kind, content in by_kind.items()}

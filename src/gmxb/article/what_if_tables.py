@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from gmxb.article.formats.document import Cell, Grid, cells, number_text
+from gmxb.article.formats.document import Cell, TableBlock, cells, number_text
 from gmxb.article.formats.latex import latex_table
 from gmxb.article.formats.text import text_table
 from gmxb.article.table_layout import Layout, inputs_grid, place_in, with_units
@@ -29,7 +29,7 @@ def _unmoved(reference: object, changed: Mapping[str, object]) -> str:
     return f"No number moves with {' or '.join(same)}." if same else ""
 
 
-def _printed(grid: Grid, data: list[list[object]], stem: str) -> dict[str, str]:
+def _printed(grid: TableBlock, data: list[list[object]], stem: str) -> dict[str, str]:
     print(text_table(grid))
     return {f"{stem}.csv": csv_text(data), f"{stem}.tex": latex_table(grid)}
 

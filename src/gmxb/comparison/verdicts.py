@@ -117,8 +117,8 @@ def judge(
     problem += f": off by {miss:+.4g}, with a tolerance of {cell.tolerance:g}"
     for key, entry in discrepancies.items():
         if cell.id in entry.cells:
-            if with_evidence and (doubt := _unconfirmed(entry, numbers, results)):
-                return Verdict(cell, numbers, "failed", problem=f"{problem}; {doubt}")
+            if with_evidence and (reason := _unconfirmed(entry, numbers, results)):
+                return Verdict(cell, numbers, "failed", problem=f"{problem}; {reason}")
             shown = entry.rebuild and cell.is_met_by(numbers.get("rebuilt", math.nan))
             return Verdict(cell, numbers, "explained", key, problem, "shown" if shown else "unknown")
     return Verdict(cell, numbers, "failed", problem=problem)

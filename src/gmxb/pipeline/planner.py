@@ -144,7 +144,7 @@ class Pipeline:
         needs = (self.gather(), *shown, *map(self.summary, study_files()))
         in_folder, shipped = article_files()
         content["shipped"] = {name: digest(path) for name, path in shipped.items()}
-        function = "gmxb.article.writing:write_report"
+        function = "gmxb.article.write_report:write_report"
         return Job("write_report", (), function, content, PAGES, needs, tuple(in_folder.values()))
 
     def _gate(self) -> Job:

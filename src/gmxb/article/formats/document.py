@@ -67,7 +67,7 @@ class Picture(_Exhibit):
 
 
 @dataclass(frozen=True)
-class Grid(_Exhibit):
+class TableBlock(_Exhibit):
     """A table. Columns in `words` hold text and the others numbers; `file` is the stem of its CSV and LaTeX files."""
 
     caption: str
@@ -79,15 +79,15 @@ class Grid(_Exhibit):
     tag: Literal["grid"] = "grid"
 
 
-Exhibit = Annotated[Picture | Grid, Field(discriminator="tag")]
-Block = Node | Picture | Grid
+Exhibit = Annotated[Picture | TableBlock, Field(discriminator="tag")]
+Block = Node | Picture | TableBlock
 
 
 def drawn(stem: str, caption: str, data: str, origin: str = "") -> Picture:
     return Picture(caption, [f"{stem}.svg", f"{stem}.png"], data, origin=origin)
 
 
-def full_caption(exhibit: Picture | Grid) -> str:
+def full_caption(exhibit: Picture | TableBlock) -> str:
     """Give an exhibit's caption with the number that it has in its paper.
 
     By itself, an exhibit goes by its paper's number.

@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from itertools import groupby
 
-from gmxb.article.formats.document import Cell, Grid, full_caption
+from gmxb.article.formats.document import Cell, TableBlock, full_caption
 
 _LONGEST_UNWRAPPED = 36
 _LONGEST_UNSTACKED = 9  # of a heading over numbers
@@ -83,7 +83,7 @@ def _heading(cell: Cell, is_over_words: bool) -> str:
     return _stacked(list(map(escape, lines)), "b")
 
 
-def latex_table(grid: Grid) -> str:
+def latex_table(grid: TableBlock) -> str:
     count = sum(cell.span for cell in grid.header[0])
     wrapped = [index for index in range(count) if any(len(row[index].text) > _LONGEST_UNWRAPPED for row in grid.rows)]
     paragraph = f"p{{{min(0.3, 0.55 / max(len(wrapped), 1)):.2f}\\linewidth}}"
@@ -114,7 +114,7 @@ def latex_table(grid: Grid) -> str:
     )
 
 
-def warn_of_scripts(grid: Grid) -> None:
+def warn_of_scripts(grid: TableBlock) -> None:
     texts = (grid.caption, *(cell.text for row in (*grid.header, *grid.rows) for cell in row))
     if foreign := "".join(dict.fromkeys(filter(_needs_a_unicode_engine, "".join(texts)))):
         print(f"Warning: {grid.file}.tex shows {foreign[:40]} only with XeLaTeX or LuaLaTeX, and a font that has them")

@@ -7,7 +7,7 @@ from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from gmxb.article.formats.document import Block, Cell, Grid, Node, Picture
+from gmxb.article.formats.document import Block, Cell, Node, Picture, TableBlock
 from gmxb.article.formats.maths import formula_node
 from gmxb.errors import InputError
 
@@ -73,12 +73,12 @@ def _caption(contents: list[Node]) -> tuple[str, str]:
     return text, attributes.get("id", "")
 
 
-def _grid(tree: SyntaxTreeNode, caption: Node | None) -> Grid:
+def _grid(tree: SyntaxTreeNode, caption: Node | None) -> TableBlock:
     rows = [row.children for section in tree.children for row in section.children]
     header, *body = ([Cell("", content=_contents(cell)) for cell in row] for row in rows)
     words = [index for index, cell in enumerate(rows[0]) if "right" not in str(cell.attrs.get("style"))]
     text, label = _caption(caption.children if caption else [])
-    return Grid(text.removeprefix(_CAPTION), [header], body, words, label=label)
+    return TableBlock(text.removeprefix(_CAPTION), [header], body, words, label=label)
 
 
 def _check_rows(tree: SyntaxTreeNode, lines: list[str]) -> None:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from gmxb.article.formats.document import Block, Cell, Grid, Node, Picture
+from gmxb.article.formats.document import Block, Cell, Node, Picture, TableBlock
 from gmxb.errors import InputError
 
 _NUMBERED_LEVELS = 2
@@ -18,7 +18,7 @@ def _unknown(label: str, known: list[str]) -> InputError:
     return InputError(f"#{label} is no label of anything that the article shows; {remedy}")
 
 
-def _placed(blocks: list[Block], exhibits: Mapping[str, Grid | Picture]) -> Iterator[Block]:
+def _placed(blocks: list[Block], exhibits: Mapping[str, TableBlock | Picture]) -> Iterator[Block]:
     """Put each exhibit where it is first asked for."""
     shown = set()
     for block in blocks:
@@ -80,7 +80,7 @@ class _Counters:
             return self._heading(block) if block.tag == "heading" else block
         if not block.caption:
             return block
-        kind = "Table" if isinstance(block, Grid) else "Figure"
+        kind = "Table" if isinstance(block, TableBlock) else "Figure"
         number = f"{kind} {self.appendix}{self._next(kind)}"
         label = block.label or number.lower().replace(" ", "-")
         self._name(label, number)
@@ -103,12 +103,14 @@ def _with_links(block: Block, names: Mapping[str, str]) -> Block:
             [replace(cell, content=[_linked(node, names) for node in cell.content]) for cell in row] for row in rows
         ]
 
-    if isinstance(block, Grid):  # only an author's own has links
+    if isinstance(block, TableBlock):  # only an author's own has links
         return block if block.file else replace(block, header=linked(block.header), rows=linked(block.rows))
     return _linked(block, names) if isinstance(block, Node) else block
 
 
-def arranged(blocks: list[Block], exhibits: Mapping[str, Grid | Picture], works: Mapping[str, str]) -> list[Block]:
+def arranged(
+    blocks: list[Block], exhibits: Mapping[str, TableBlock | Picture], works: Mapping[str, str]
+) -> list[Block]:
     """Place and number the exhibits, and fill in references.
 
     `works` has the words by which each label in the list of references is cited.

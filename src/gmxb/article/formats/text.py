@@ -1,6 +1,6 @@
 """Writes tables as plain text, for the terminal."""
 
-from gmxb.article.formats.document import Cell, Grid, full_caption
+from gmxb.article.formats.document import Cell, TableBlock, full_caption
 from gmxb.support.columns import aligned
 
 
@@ -8,7 +8,7 @@ def _text(cell: Cell) -> str:
     return " ".join(filter(None, [cell.mark, cell.text, cell.below]))
 
 
-def text_table(grid: Grid) -> str:
+def text_table(grid: TableBlock) -> str:
     def by_column(row: list[Cell]) -> list[str]:
         """Give a row's text for each column. A heading that spans columns stands over the first of them."""
         return [text for cell in row for text in (_text(cell), *[""] * (cell.span - 1))]

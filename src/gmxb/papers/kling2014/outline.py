@@ -88,7 +88,7 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
             ),
             Stage(
                 f"second_hedge_{design}",
-                "confirmation.second_hedge",
+                "second_hedge.repeat_cells",
                 hedge | {"seed": seed},
                 makes=("table9.second", "table10.second"),
             ),

@@ -58,7 +58,7 @@ def _stages(s: Settings, mortality: Mortality, seed: int) -> list[Stage]:
         ]
         if name.startswith("lower"):  # where hedged cells miss the paper
             repeated = tuple(f"{table}.second" for table in tables)
-            evidence.append(Stage(f"second_hedge_{name}", "confirmation.second_hedge", projected, makes=repeated))
+            evidence.append(Stage(f"second_hedge_{name}", "second_hedge.repeat_cells", projected, makes=repeated))
         if name == "base":
             profile = ("trigger_time", "greeks", "by_withdrawal_rate", "claims")
             results.append(Stage("profile", "values.profile", sampled, makes=profile))

@@ -13,7 +13,7 @@ TABLES = {"black_scholes": "table9", "heston": "table10"}
 REPEATED = {"I": ["optimal", "ov", "itm"], "II": ["optimal"], "III": ["optimal"]}
 
 
-def second_hedge(pool: Pool, design: str, market: AnyMarket, heston: Heston, hedging: Hedging, seed: int) -> Results:
+def repeat_cells(pool: Pool, design: str, market: AnyMarket, heston: Heston, hedging: Hedging, seed: int) -> Results:
     results, contract = Results(), pool.contract
     if market.model != "black_scholes":  # the second hedge knows no other, so its cells stay unconfirmed
         return results

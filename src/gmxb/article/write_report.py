@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gmxb.article.chapter_file import Chapter, read_chapter
-from gmxb.article.formats.document import Block, Exhibit, Grid, Node, Picture
+from gmxb.article.formats.document import Block, Exhibit, Node, Picture, TableBlock
 from gmxb.article.formats.html import html_page
 from gmxb.article.formats.markdown import blocks_of
 from gmxb.article.formats.numbering import arranged
@@ -96,7 +96,7 @@ def _linked_files(blocks: list[Block], papers: list[Paper]) -> list[str]:
     for block in blocks:
         if isinstance(block, Picture):
             names += filter(None, [*block.files, block.data])
-        elif isinstance(block, Grid) and block.file:
+        elif isinstance(block, TableBlock) and block.file:
             names += [f"{block.file}.csv", f"{block.file}.tex"]
     return names
 

@@ -9,7 +9,7 @@ from gmxb.papers.ruez2016.settings import TRADES, Pool, Projection, profit_table
 from gmxb.support.results import Results
 
 
-def second_hedge(pool: Pool, projection: Projection, seed: int) -> Results:
+def repeat_cells(pool: Pool, projection: Projection, seed: int) -> Results:
     results, contract, market = Results(), pool.contract, pool.market
     assert isinstance(market, Heston) and isinstance(market.rate, Cir)
     # The paper's base starts at the amount invested, and both of its factors are random.
