@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gmxb.books.plan import Plan
+from gmxb.books.policy_file import BookFile
 from gmxb.books.products import Holding, Products, Variant
-from gmxb.books.reading import BookFile, Policy
 from gmxb.cases.description import doubts_on_the_assumptions, doubts_on_the_contract
 from gmxb.cases.workings.pools import dated_contract
 from gmxb.errors import InputError
+from gmxb.readers.policies import Policy
 from gmxb.support.cores import in_processes
 
 MOST_SLIPS = 10_000
@@ -113,7 +114,11 @@ class _Checker:
                 for doubt in self._doubts(variant, holding, policy, seen):
                     warnings.setdefault(doubt, policy.line)
         return _Findings(
-            problems, largest, warnings, [_fingerprint(policy.id(self.columns)) for policy in piece], self._given_paths
+            problems,
+            largest,
+            warnings,
+            [_fingerprint(policy.id(self.columns.keys)) for policy in piece],
+            self._given_paths,
         )
 
 

@@ -10,11 +10,12 @@ from typing import IO, TYPE_CHECKING, Any
 
 from gmxb.books.checking import check_book
 from gmxb.books.plan import Plan
-from gmxb.books.reading import BookFile, Policy, from_file, from_frame
+from gmxb.books.policy_file import BookFile, from_file, from_frame
 from gmxb.books.result import Book, result_of
 from gmxb.books.totals import Totals
 from gmxb.books.valuing import Valuer
 from gmxb.cases.case import Case
+from gmxb.readers.policies import Policy
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.support import cores as all_cores
 from gmxb.support.cores import in_processes

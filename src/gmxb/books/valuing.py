@@ -8,7 +8,6 @@ from gmxb.books.cohort import Cohort
 from gmxb.books.columns import Columns
 from gmxb.books.plan import Plan
 from gmxb.books.products import Variant
-from gmxb.books.reading import Policy
 from gmxb.books.scenarios import SharedScenarios
 from gmxb.books.singly import alone, flows_along
 from gmxb.books.totals import Record, Totals
@@ -16,6 +15,7 @@ from gmxb.engines.book_kernel import Integers
 from gmxb.engines.engine import PARTS
 from gmxb.engines.greeks import stencils
 from gmxb.errors import ConvergenceError, GmxbError
+from gmxb.readers.policies import Policy
 from gmxb.support.arrays import Array
 from gmxb.support.schema import MAX_YEARS
 
@@ -137,7 +137,7 @@ class Valuer:
                 self._under(
                     plan.real_world, piece, (), Record(self.unit, totals.by_path, None, plan.risk.equity_premium)
                 )
-        columns: list[list[object]] = [[policy.id(self.columns) for policy in piece]]
+        columns: list[list[object]] = [[policy.id(self.columns.keys) for policy in piece]]
         for name, quantity in found.items():
             totals.by_batch[name] = self._whole(quantity.samples)
             totals.doubts[name] = int(self._whole(quantity.doubts))

@@ -12,7 +12,7 @@ from typing import Any
 from tqdm import tqdm
 
 from gmxb.books.plan import Plan
-from gmxb.books.reading import from_file
+from gmxb.books.policy_file import from_file
 from gmxb.books.result import Book
 from gmxb.books.run import Run, asking_for
 from gmxb.books.writing import MAX_XLSX_ROWS, write_table

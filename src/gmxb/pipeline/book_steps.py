@@ -11,12 +11,13 @@ from typing import Any
 from gmxb.books import checking
 from gmxb.books.columns import Columns, names_a_file
 from gmxb.books.plan import Plan
-from gmxb.books.reading import Policy, from_file
+from gmxb.books.policy_file import from_file
 from gmxb.books.result import result_of
 from gmxb.books.totals import Totals
 from gmxb.books.valuing import Valuer
 from gmxb.books.writing import for_csv
 from gmxb.errors import InputError
+from gmxb.readers.policies import Policy
 from gmxb.support.files import csv_text
 
 

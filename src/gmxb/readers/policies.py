@@ -7,7 +7,6 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from gmxb.books.columns import Columns, Names, names_a_file, plain
 from gmxb.errors import InputError
 from gmxb.readers.sheets import Row, is_a_workbook, number_as_text, stream_rows
 from gmxb.support.schema import brief
@@ -35,9 +34,26 @@ class Policy(NamedTuple):
     cells: list[str]
     fault: str = ""
 
-    def id(self, columns: Columns) -> str:
-        """Without that column, its row."""
-        return self.cells[columns.keys.index("id")] if self.cells and "id" in columns.keys else str(self.line)
+    def id(self, keys: tuple[str, ...]) -> str:
+        """Return the cell under the key `id`, or without that column the row's number."""
+        return self.cells[keys.index("id")] if self.cells and "id" in keys else str(self.line)
+
+
+class PolicyRows(NamedTuple):
+    """A source of rows, which `read` yields from the top on each call. If it `is_text`, a short row was cut off."""
+
+    source: str
+    read: Callable[[], Iterable[Row]]
+    is_text: bool
+
+
+class HeadingRules(NamedTuple):
+    """The caller's rules for matching headings to case keys, of which the reader knows nothing."""
+
+    meanings: Callable[[str], list[str]]  # the keys that a heading may name
+    nearest: Callable[[str], str | None]  # a known name that is spelt like an unknown heading
+    objection: Callable[[str], str | None]  # why a heading that names a key cannot be used
+    names_a_file: Callable[[str], bool]  # whether a key's value is a path
 
 
 def _decimal_mark(number: str) -> str | None:
@@ -53,13 +69,14 @@ def _spelled(cell: str) -> str:
     return cell.lower() if cell.isascii() else cell.lower().replace("−", "-").replace("’", "'")
 
 
-class BookFile:
-    """`rows` gives them afresh on each call. In a file that `is_text`, a short row has been cut off."""
+class PolicyFile:
+    """Finds the header and yields the policies below it. `keys` and `headings` are those of the used columns."""
 
-    def __init__(self, source: str, rows: Callable[[], Iterable[Row]], names: Names, is_text: bool) -> None:
+    def __init__(self, policy_rows: PolicyRows, rules: HeadingRules) -> None:
+        source, rows, is_text = policy_rows
         self.source, self._rows, self._is_text = source, rows, is_text
         top = list(islice(rows(), _TITLE_ROWS))
-        known = [sum(bool(names.meanings(plain(cell))) for cell in row.cells if cell) for row in top]
+        known = [sum(bool(rules.meanings(cell)) for cell in row.cells if cell) for row in top]
         if not any(known):
             raise InputError(f"{source}: has no header row; name its columns like id, age, premium and account")
         self.header = top[known.index(max(known))]
@@ -68,22 +85,22 @@ class BookFile:
         self.warnings: list[str] = []
         # A first column without a heading numbers the rows.
         self._unnamed = [place for place, heading in enumerate(self.header.cells) if place and not heading]
-        self._places = self._choose_columns(names)
+        self._places = self._choose_columns(rules)
         self._unused = [place for place in range(len(self.header.cells)) if place not in self._places]
-        headings = tuple(self.header.cells[place] for place in self._places)
-        self.columns = Columns(tuple(names.meanings(plain(heading))[0] for heading in headings), headings)
-        self._verbatim = {key for key in self.columns.keys if names_a_file(key) or key.endswith((".sheet", ".column"))}
+        self.headings = tuple(self.header.cells[place] for place in self._places)
+        self.keys = tuple(rules.meanings(heading)[0] for heading in self.headings)
+        self._verbatim = {key for key in self.keys if rules.names_a_file(key) or key.endswith((".sheet", ".column"))}
         self._verbatim.add("id")
         self._check_header(top[: known.index(max(known))])
 
-    def _choose_columns(self, names: Names) -> list[int]:
+    def _choose_columns(self, rules: HeadingRules) -> list[int]:
         used, problems = [], []
         for place, heading in enumerate(self.header.cells):
-            if heading and not names.meanings(plain(heading)):
-                nearest = names.nearest(plain(heading))
+            if heading and not rules.meanings(heading):
+                nearest = rules.nearest(heading)
                 hint = f"; did you mean '{nearest}'?" if nearest else ""
                 self.warnings.append(f"the column {brief(heading)} names no key, and is not used{hint}")
-            elif heading and (objection := names.objection(plain(heading))):
+            elif heading and (objection := rules.objection(heading)):
                 problems.append(f"{self.source}: row {self.header.line}, column {heading}: {objection}")
             elif heading:
                 used.append(place)
@@ -92,7 +109,7 @@ class BookFile:
         return used
 
     def _check_header(self, above: list[Row]) -> None:
-        keys, place = self.columns.keys, f"{self.source}: row"
+        keys, place = self.keys, f"{self.source}: row"
         if twice := [key for key in keys if keys.count(key) > 1]:
             raise InputError(f"{place} {self.header.line}: two columns mean {twice[0]}; keep one")
         for row in above:
@@ -105,7 +122,7 @@ class BookFile:
         """All that the file shows, and whether in a number without a unit. It is only read if a number is in doubt."""
         if not self._is_text:  # a workbook's own numbers say nothing of how its text was typed
             return set()
-        places = [place for place, key in zip(self._places, self.columns.keys, strict=True) if key != "id"]
+        places = [place for place, key in zip(self._places, self.keys, strict=True) if key != "id"]
         cells = (_spelled(row.cell(place)) for row in self._rows() if row.line > self.header.line for place in places)
         numbers = (cell for cell in cells if not cell.isdigit() and _NUMBER.fullmatch(cell))
         return {(mark, number[-1].isdigit()) for number in numbers if (mark := _decimal_mark(number))}
@@ -156,7 +173,7 @@ class BookFile:
         return ""
 
     def policies(self) -> Iterator[Policy]:
-        keys, headings = self.columns.keys, self.columns.headings
+        keys, headings = self.keys, self.headings
         id_place = self._places[keys.index("id")] if "id" in keys else None
         for count, row in enumerate(row for row in self._rows() if row.line > self.header.line):
             if count >= MAX_POLICIES:
@@ -174,13 +191,13 @@ class BookFile:
             yield Policy(row.line, cells, "\n".join(faults))
 
 
-def from_file(path: Path, sheet: str | None, names: Names) -> BookFile:
-    return BookFile(
-        str(path), lambda: stream_rows(path, sheet, MAX_BYTES, spaces_separate=False), names, not is_a_workbook(path)
+def rows_of_file(path: Path, sheet: str | None) -> PolicyRows:
+    return PolicyRows(
+        str(path), lambda: stream_rows(path, sheet, MAX_BYTES, spaces_separate=False), is_text=not is_a_workbook(path)
     )
 
 
-def from_frame(frame: "pd.DataFrame", names: Names) -> BookFile:
+def rows_of_frame(frame: "pd.DataFrame") -> PolicyRows:
     """Rows are counted as in a spreadsheet, with the header first."""
     import pandas as pd
 
@@ -190,7 +207,7 @@ def from_frame(frame: "pd.DataFrame", names: Names) -> BookFile:
         return "" if not isinstance(cell, list | dict) and pd.isna(cell) else str(cell).strip()
 
     table = frame.reset_index() if frame.index.name else frame
-    ids = [name for name in table.columns if plain(str(name)) == "id"]
+    ids = [name for name in table.columns if str(name).strip().lower() == "id"]
     table = table.astype(dict.fromkeys(ids, "string"))
 
     def rows() -> Iterator[Row]:
@@ -198,4 +215,4 @@ def from_frame(frame: "pd.DataFrame", names: Names) -> BookFile:
         for line, cells in enumerate(table.itertuples(index=False), 2):
             yield Row(line, list(map(as_text, cells)))
 
-    return BookFile("policies", rows, names, is_text=False)
+    return PolicyRows("policies", rows, is_text=False)
