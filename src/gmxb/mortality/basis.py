@@ -1,15 +1,11 @@
 """Who is insured, and the mortality bases that a case or the config can name."""
 
-from typing import Annotated, Any, Generic, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag
+from pydantic import BeforeValidator, Field
 
-from gmxb.errors import InputError
+from gmxb.readers.life_table_keys import BySex, CalendarYear, FileKeys, Sex, SoaKeys
 from gmxb.support.schema import Parameters, UserPath, number, whole
-
-T = TypeVar("T")
-CalendarYear = Annotated[int, whole(1900, 2200)]
-Sex = Literal["male", "female"]
 
 
 class Insured(Parameters):
@@ -46,74 +42,12 @@ class GompertzMakeham(Basis):
     accident_rate: Annotated[float, number(0, 0.5, percentage=True)] = 0.0
 
 
-class BySex(Parameters, Generic[T]):
-    male: T
-    female: T
-
-
-def _one_or_by_sex(raw: Any) -> str:
-    return "by_sex" if isinstance(raw, dict | BySex) else "one"
-
-
-def _as_text(raw: Any) -> Any:
-    return str(raw) if isinstance(raw, int) and not isinstance(raw, bool) else raw
-
-
-def _number_or_name(raw: Any) -> Any:
-    return int(raw) if isinstance(raw, str) and raw.isdecimal() else "none" if str(raw).lower() == "none" else raw
-
-
-Label = Annotated[str, BeforeValidator(_as_text)]
-_Number = Annotated[int, whole(1, 999_999)]
-_Scale = Annotated[int | str, BeforeValidator(_number_or_name)]
-# Each is one value, or one for each sex.
-_ONE, _BY_SEX, _EITHER = Tag("one"), Tag("by_sex"), Discriminator(_one_or_by_sex)
-Labels = Annotated[Annotated[Label, _ONE] | Annotated[BySex[Label], _BY_SEX], _EITHER]
-Files = Annotated[Annotated[UserPath, _ONE] | Annotated[BySex[UserPath], _BY_SEX], _EITHER]
-Numbers = Annotated[Annotated[_Number, _ONE] | Annotated[BySex[_Number], _BY_SEX], _EITHER]
-Scales = Annotated[Annotated[_Scale, _ONE] | Annotated[BySex[_Scale], _BY_SEX], _EITHER]
-
-
-class UsersTable(Basis):
-    """`sex`, `year` and `part` choose among a document's tables. With `close`, everyone dies after its last age."""
-
-    sex: Labels | None = None
-    year: Label | None = None
-    part: Label | None = None
-    base_year: CalendarYear | None = None
-    close: bool = False
-    check: bool = True
-
-    @property
-    def parts(self) -> list[str]:
-        return [own.strip() for own in (self.part or "").split(";") if own.strip()]
-
-    def for_sex(self, sex: Sex | None) -> Self:
-        by_sex = {key: own for key, own in self if isinstance(own, BySex)}
-        if by_sex and sex is None:
-            raise InputError(f"insured.sex: is missing, and mortality.{min(by_sex)} is by sex; add it")
-        return self.copy_with(**{key: getattr(own, str(sex)) for key, own in by_sex.items()})
-
-
-class TableFile(UsersTable):
+class TableFile(FileKeys, Basis):
     """A life table in a file. `improvement` is a column, the number of an SOA scale, or none."""
 
-    kind: Literal["table"] = "table"
-    file: Files
-    sheet: Labels | None = None
-    column: Labels | None = None
-    age_column: Label | None = None
-    values: Literal["qx", "percent", "per_mille", "per_10000", "per_100000", "lx", "px", "mx"] | None = None
-    improvement: Scales | None = None
-    improvement_sign: Literal["positive", "negative"] | None = None
 
-
-class SoaTable(UsersTable):
+class SoaTable(SoaKeys, Basis):
     """A table of the Society of Actuaries by its number, with an optional improvement scale."""
-
-    kind: Literal["soa"] = "soa"
-    table: Numbers
-    improvement: Numbers | None = None
 
 
 def _by_name(raw: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 from gmxb.errors import InputError
-from gmxb.mortality.basis import Sex
+from gmxb.readers.life_table_keys import Sex
 from gmxb.readers.sheets import column_numbers, read_rows
 from gmxb.support.arrays import Array
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from gmxb.errors import InputError
-from gmxb.mortality.basis import Sex, TableFile
+from gmxb.readers.life_table_keys import FileKeys, Sex
 from gmxb.readers.life_tables.candidates import Candidate, candidates_in
 from gmxb.readers.life_tables.layout import is_called
 from gmxb.readers.life_tables.reading import Reading, read_column
@@ -28,7 +28,7 @@ def _contains_year(label: str, year: str) -> bool:
 class Choice:
     """Narrows a file's columns down to one for each year."""
 
-    def __init__(self, basis: TableFile, sex: Sex | None) -> None:
+    def __init__(self, basis: FileKeys, sex: Sex | None) -> None:
         assert isinstance(basis.file, Path), "the basis is for one sex"
         self.basis, self.insured_sex, self.source = basis, sex, str(basis.file)
         sheet, age_column = (None if own is None else str(own) for own in (basis.sheet, basis.age_column))

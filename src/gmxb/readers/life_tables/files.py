@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gmxb.mortality.basis import Sex, TableFile
+from gmxb.readers.life_table_keys import FileKeys, Sex
 from gmxb.readers.life_tables.candidates import Candidate
 from gmxb.readers.life_tables.choice import Choice, duration_of, durations_among, is_ultimate, names_of
 from gmxb.readers.life_tables.cross_checks import check_sex, check_survivors
@@ -58,7 +58,7 @@ def _select_and_ultimate(choice: Choice, pool: list[Candidate]) -> LifeTable:
     return LifeTable(choice.source, about, reading.q, by_issue_age, scale=scale_beside(choice, last))
 
 
-def read_table_file(basis: TableFile, sex: Sex | None) -> LifeTable:
+def read_table_file(basis: FileKeys, sex: Sex | None) -> LifeTable:
     choice = Choice(basis, sex)
     pool = choice.pool()
     if any(map(is_ultimate, pool)) and durations_among(pool):

@@ -5,7 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from gmxb.errors import InputError
-from gmxb.mortality.basis import Sex, SoaTable, TableFile
+from gmxb.readers.life_table_keys import FileKeys, Sex, SoaKeys
 from gmxb.readers.life_tables.files import read_table_file
 from gmxb.readers.life_tables.soa import numbered, numbered_scale, table_from
 from gmxb.readers.life_tables.table import LifeTable
@@ -13,8 +13,8 @@ from gmxb.readers.life_tables.xtbml import read_document
 from gmxb.support.files import digest
 
 
-def _read(basis: SoaTable | TableFile, sex: Sex | None) -> LifeTable:
-    if isinstance(basis, SoaTable):
+def _read(basis: SoaKeys | FileKeys, sex: Sex | None) -> LifeTable:
+    if isinstance(basis, SoaKeys):
         assert isinstance(basis.table, int)
         return table_from(numbered(basis.table), basis, sex, f"SOA table {basis.table}")
     assert isinstance(basis.file, Path)
@@ -30,7 +30,7 @@ def _read(basis: SoaTable | TableFile, sex: Sex | None) -> LifeTable:
 
 
 @lru_cache(maxsize=16)
-def _table(basis: SoaTable | TableFile, sex: Sex | None, _stamp: str) -> LifeTable:
+def _table(basis: SoaKeys | FileKeys, sex: Sex | None, _stamp: str) -> LifeTable:
     table = _read(basis, sex)
     if isinstance(basis.improvement, int):
         table = replace(table, scale=numbered_scale(basis.improvement, basis, sex))
@@ -39,9 +39,9 @@ def _table(basis: SoaTable | TableFile, sex: Sex | None, _stamp: str) -> LifeTab
     return table
 
 
-def table_for(basis: SoaTable | TableFile, sex: Sex | None) -> LifeTable:
+def table_for(basis: SoaKeys | FileKeys, sex: Sex | None) -> LifeTable:
     own = basis.for_sex(sex)
-    return _table(own, sex, digest(own.file) if isinstance(own, TableFile) and isinstance(own.file, Path) else "")
+    return _table(own, sex, digest(own.file) if isinstance(own, FileKeys) and isinstance(own.file, Path) else "")
 
 
 def what_was_read(table: LifeTable, base_year: int | None) -> dict[str, str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from gmxb.errors import InputError
-from gmxb.mortality.basis import Sex, UsersTable
+from gmxb.readers.life_table_keys import Sex, TableKeys
 from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, objection_to
 from gmxb.readers.life_tables.reading import UNITS
 from gmxb.readers.life_tables.table import ByAge, Doubt, LifeTable, Scale, with_label
@@ -62,7 +62,7 @@ def _sex_of(document: Document, part: Part) -> str | None:
     return next((min(sexes) for sexes in map(sexes_in, texts) if sexes), None)
 
 
-def _check_sex(named: str | None, basis: UsersTable, sex: Sex | None, source: str) -> None:
+def _check_sex(named: str | None, basis: TableKeys, sex: Sex | None, source: str) -> None:
     wanted = min(sexes_in(str(basis.sex)), default=str(basis.sex)) if basis.sex else sex
     if named in ("male", "female") and wanted and wanted != named:
         raise InputError(
@@ -72,7 +72,7 @@ def _check_sex(named: str | None, basis: UsersTable, sex: Sex | None, source: st
 
 
 class _Table:
-    def __init__(self, document: Document, basis: UsersTable, source: str) -> None:
+    def __init__(self, document: Document, basis: TableKeys, source: str) -> None:
         self.document, self.basis, self.source = document, basis, source
         self.values = getattr(basis, "values", None)
         self.warnings: list[str] = []
@@ -211,11 +211,11 @@ class _Table:
         return LifeTable(source, about, q, select, warnings=tuple(self.warnings))
 
 
-def table_from(document: Document, basis: UsersTable, sex: Sex | None, source: str) -> LifeTable:
+def table_from(document: Document, basis: TableKeys, sex: Sex | None, source: str) -> LifeTable:
     return _Table(document, basis, source).read(sex)
 
 
-def numbered_scale(number: int, basis: UsersTable, sex: Sex | None) -> Scale:
+def numbered_scale(number: int, basis: TableKeys, sex: Sex | None) -> Scale:
     document, source = numbered(number), f"SOA table {number}"
     if "Projection Scale" not in document.content:
         raise InputError(
