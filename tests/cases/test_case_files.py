@@ -79,7 +79,7 @@ def test_every_way_to_write_a_case_is_the_same_case(tmp_path, content):
         ("0.0025", "1", "contract.surrender_fee: 1 would mean 100%"),
         ("volatility", "volatilty", "market: unknown key 'volatilty'; did you mean 'volatility'?"),
         ("  term: 10\n", "  term: 10\n  guarantee_fee: 0.75\n", "0.75 would mean 75%; write 0.75%"),
-        ("  term: 10\n", "  term: 10\n  premium: 100.000\n", "may separate thousands"),
+        ("  term: 10\n", "  term: 10\n  premium: 100.000\n", "100.000 may be in thousands"),
         ("no_surrender}", "schedule, amounts: [5000]}", "write a share of the premium"),
         ("  term: 10\n", "", "contract.term: is missing"),
         ("  term: 10\n", "  term: 10\n  Term: 11\n", "line 5: the key 'term' appears twice"),

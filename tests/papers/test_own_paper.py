@@ -154,7 +154,7 @@ def test_a_table_can_show_a_greek(folder):
         (TABLE1, "term,", "years,", "its coordinates are years, volatility"),
         (TABLE1, "6.63", "6,63", "line 2: unit: 0.02 is a number"),
         (TABLE1, "6.63", "nan", "line 2: published: 'nan' is not a number"),
-        (TABLE1, "6.63", '"6,630"', "may separate thousands"),
+        (TABLE1, "6.63,0.02", '"6,630","0,02"', "line 2: 6,630 may be in thousands"),
         (TABLE2, "1,bp,", '1,bp,"open', "check its quotation marks"),
     ],
     ids=lambda text: text[-25:],

@@ -15,15 +15,13 @@ from gmxb.papers.registry import PAPERS, paper_config_path
 from gmxb.papers.sweeps.names import plain_label
 from gmxb.readers.text_files import read_records
 from gmxb.readers.yaml_files import read_yaml
+from gmxb.support.numbers import decimal_marks, number_in
 from gmxb.support.results import label
 from gmxb.support.schema import FormatVersion, Parameters, brief, number, suggest
 from gmxb.support.validation import validate
 
 _ROUNDING = 1e-9
 _FIELDS = ("relation", "published", "tolerance", "unit", "note")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?")
-_DECIMAL = re.compile(r"[+−-]?\d*[.,]\d+([eE][+-]?\d+)? ?(%|bp)?")
-_MAYBE_GROUPED = re.compile(r"[+−-]?[1-9]\d{0,2}([.,])\d{3}")
 # How a published unit starts, with the scale and the table's unit that fit it.
 _SCALED_UNITS = {r"%|per ?cent": (100, "percent"), r"bps?\b|basis point": (10_000, "bp")}
 
@@ -79,41 +77,45 @@ def published_files(config: Path, paper: str, table: str = "[!.]*") -> list[Path
     return sorted((config / "published" / paper).glob(f"{table}.csv"), key=lambda path: (len(path.stem), path.stem))
 
 
-def _decimal_marks(separator: str, rows: Iterable[dict[str, str]]) -> set[str]:
-    """Those that a file shows beyond doubt."""
-    texts = [text for row in rows for key, text in row.items() if key != "note" and _DECIMAL.fullmatch(text)]
-    clear = {"," if "," in text else "." for text in texts if not _MAYBE_GROUPED.fullmatch(text)}
-    return clear | ({"."} if separator == "," else set())
+def _decimal_marks(rows: Iterable[dict[str, str]]) -> set[str]:
+    """Collect the decimal marks that a file's numbers show."""
+    return decimal_marks(number_in(text) for row in rows for key, text in row.items() if key != "note")
 
 
-def _with_point(text: str, marks: set[str]) -> str:
-    """A number as Python reads it. Any other text stays as it is."""
-    if not _DECIMAL.fullmatch(text):
+def _with_point(text: str, marks: set[str], separator: str) -> str:
+    """Spell a number as Python reads it, with the digits that were printed. Any other text stays as it is."""
+    number = number_in(text)
+    if number is None:
         return text
-    if (grouped := _MAYBE_GROUPED.fullmatch(text)) and marks != {grouped[1]}:
-        raise ValueError(f"the mark in {text} may separate thousands; write {text.replace(grouped[1], '')} or {text}0")
-    return text.replace(",", ".")
+    if separator == "," and number.mark == "." and not marks:  # between commas, a point is the usual decimal mark
+        marks = {"."}
+    return number.settled(marks).digits + number.unit
 
 
-def _cell(paper: str, table: str, row: dict[str, str], marks: set[str]) -> PublishedCell:
+def _is_a_plain_number(text: str) -> bool:
+    number = number_in(text)
+    return number is not None and not number.unit
+
+
+def _cell(paper: str, table: str, row: dict[str, str], marks: set[str], separator: str) -> PublishedCell:
     if missing := [key for key in _FIELDS if key not in row and key != "note"]:
         raise ValueError(f"the header has no column {missing[0]}; add it")
     # A spreadsheet takes a lone = for a formula, so people leave it out or put an apostrophe before it.
     relation = row["relation"].lower().lstrip("'") or "="
-    printed, tolerance = (_with_point(row[key].replace("−", "-"), marks) for key in ("published", "tolerance"))
+    printed, tolerance = (_with_point(row[key], marks, separator) for key in ("published", "tolerance"))
     if printed.lower() == "none" and relation in ("=", "none"):
         relation, printed = "none", ""
     if relation not in ("=", "<", ">", "none"):
         raise ValueError(f"relation: {brief(relation)} is not known; use =, <, > or none")
     if relation == "none":
         tolerance = tolerance or "0"
-    elif not _NUMBER.fullmatch(printed):
+    elif not _is_a_plain_number(printed):
         raise ValueError(f"published: {brief(printed)} is not a number; write one like 4.25, without a unit, or none")
-    if not _NUMBER.fullmatch(tolerance) or float(tolerance) < 0:
+    if not _is_a_plain_number(tolerance) or float(tolerance) < 0:
         raise ValueError(f"tolerance: {brief(tolerance)} will not do; write a number from 0 up, without a unit")
-    if _NUMBER.fullmatch(row["unit"]):
+    if _is_a_plain_number(row["unit"]):
         raise ValueError(f"unit: {row['unit']} is a number, probably after a decimal comma; write decimal points")
-    coordinates = {key: _with_point(text, marks) for key, text in row.items() if key not in _FIELDS}
+    coordinates = {key: _with_point(text, marks, separator) for key, text in row.items() if key not in _FIELDS}
     described = (row["unit"], row.get("note", ""))
     return PublishedCell(
         paper, table, coordinates, relation, printed, float(tolerance), *described, any_spelling=paper not in PAPERS
@@ -123,13 +125,13 @@ def _cell(paper: str, table: str, row: dict[str, str], marks: set[str]) -> Publi
 def _read_file(path: Path, paper: str) -> dict[int, PublishedCell]:
     """Read one table's published numbers, by line."""
     separator, rows = read_records(path, "published")
-    marks = _decimal_marks(separator, rows.values())
+    marks = _decimal_marks(rows.values())
     cells: dict[int, PublishedCell] = {}
     first_lines: dict[tuple[str, ...], int] = {}
     spellings: dict[tuple[str, str], str] = {}
     for line, row in rows.items():
         try:
-            cell = cells[line] = _cell(paper, path.stem, row, marks)
+            cell = cells[line] = _cell(paper, path.stem, row, marks, separator)
         except ValueError as error:
             raise InputError(f"{path}: line {line}: {error}") from None
         if cell.any_spelling:

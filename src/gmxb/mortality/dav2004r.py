@@ -53,7 +53,7 @@ def _column(path: Path, index: int) -> Array:
     rows = [row for row in read_rows(path) if row.cell(0).isdecimal() and int(row.cell(0)) < LAST_AGE]
     if [int(row.cell(0)) for row in rows] != list(range(LAST_AGE)):
         raise InputError(f"{path}: expected one row for each age from 0 to 120; use the file as distributed")
-    values = column_numbers(path, rows, index)
+    values = column_numbers(path, rows, index, largest=1)
     if values.min() < 0 or values.max() > 1:
         raise InputError(f"{path}: column {index + 1} has values outside 0 to 1; use the file as distributed")
     return values

@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 
 from gmxb.errors import InputError
-from gmxb.readers.sheets import Row, column_numbers, read_rows
+from gmxb.readers.sheets import Row, column_numbers, number_at, read_rows
+from gmxb.support.numbers import number_in
 from gmxb.support.schema import brief
 
 _TERM = re.compile(r"(\d*[.,]?\d+)\s*(y|yrs?|years?|j|jahre?|m|mo|months?|monate?)?", re.IGNORECASE)
-_NUMBER = re.compile(r"[+−-]?\d*[.,]?\d+(e[+-]?\d+)?\s*[%‰]?", re.IGNORECASE)
 _MONTHS = {"m", "mo", "mth", "mths", "month", "months", "monat", "monate", "monaten"}
 _TERMS = {"term", "terms", "maturity", "maturities", "tenor", "tenors", "laufzeit", "restlaufzeit", "duration", "time"}
 _OTHER_TIMES = {"d", "day", "days", "tage", "w", "week", "weeks", "q", "quarter", "quarters", "date"}
@@ -24,7 +24,7 @@ def _words(*texts: str) -> set[str]:
 def _term_column(path: Path, rows: list[Row]) -> int:
     """The one that is headed so, or else the first that holds a term beside something else."""
     for row in rows:
-        if any(_NUMBER.fullmatch(cell) for cell in row.cells[1:]):
+        if any(number_in(cell) for cell in row.cells[1:]):
             break
         named = [index for index, cell in enumerate(row.cells) if _words(cell) & _TERMS]
         if named and sum(map(bool, row.cells)) > 1:
@@ -40,7 +40,7 @@ def _split(path: Path, everything: list[Row], column: int) -> tuple[list[Row], l
     """The headings, and the rows of rates. Notes below them are left out."""
 
     def has_a_number(row: Row) -> bool:
-        return any(_NUMBER.fullmatch(cell) for index, cell in enumerate(row.cells) if index != column)
+        return any(number_in(cell) for index, cell in enumerate(row.cells) if index != column)
 
     def has_a_term(row: Row) -> bool:
         return bool(_TERM.fullmatch(row.cell(column)))
@@ -59,7 +59,7 @@ def _split(path: Path, everything: list[Row], column: int) -> tuple[list[Row], l
 
 def _rate_column(path: Path, above: list[Row], rows: list[Row], term_column: int, column: str | None) -> int:
     width = max(len(row.cells) for row in rows)
-    numeric = [index for index in range(width) if any(_NUMBER.fullmatch(row.cell(index)) for row in rows)]
+    numeric = [index for index in range(width) if any(number_in(row.cell(index)) for row in rows)]
     # To the left of the terms there may be row numbers.
     found = [index for index in numeric if index > term_column] or [index for index in numeric if index < term_column]
     if not found:
@@ -77,7 +77,9 @@ def _years(cell: str, heading: set[str]) -> float:
     match = _TERM.fullmatch(cell)
     assert match
     in_months = match[2].lower() in _MONTHS if match[2] else heading & _MONTHS
-    return float(match[1].replace(",", ".")) / (12 if in_months else 1)
+    term = number_in(match[1])
+    assert term
+    return term.value({term.mark}) / (12 if in_months else 1)
 
 
 def read_curve(path: Path, sheet: str | None, column: str | None) -> dict[float, float]:
@@ -90,13 +92,14 @@ def read_curve(path: Path, sheet: str | None, column: str | None) -> dict[float,
     if others := (heading & _OTHER_QUANTITIES) | (term_heading & _OTHER_TIMES):
         raise InputError(f"{path}: a column is headed '{min(others)}'; give zero rates by years")
     unit = next((size for size, names in _UNITS.items() if heading & names), 1)
-    is_bare = not all(row.cell(index).endswith("%") for row in rows)
-    if unit == 1 and is_bare and any(titles & names for names in _UNITS.values()):
+    has_a_unit = [bool(number_at(path, row, index).unit) for row in rows]
+    if unit == 1 and not all(has_a_unit) and any(titles & names for names in _UNITS.values()):
         raise InputError(f"{path}: its title names a unit that the rates' heading does not; put it there, or remove it")
     rates: dict[float, float] = {}
-    for row, number in zip(rows, column_numbers(path, rows, index).tolist(), strict=True):
+    numbers = column_numbers(path, rows, index, largest=_HIGHEST_RATE * unit).tolist()
+    for row, number, is_scaled in zip(rows, numbers, has_a_unit, strict=True):
         term = _years(row.cell(term_column), term_heading)
-        rate = number if row.cell(index).endswith(("%", "‰")) else number / unit
+        rate = number if is_scaled else number / unit
         if abs(rate) > _HIGHEST_RATE:
             raise InputError(f"{path}: line {row.line}: {number:g} would mean {rate:.0%}; put % in the heading")
         if term in rates:

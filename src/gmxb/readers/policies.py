@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from gmxb.errors import InputError
-from gmxb.readers.sheets import Row, is_a_workbook, number_as_text, stream_rows
+from gmxb.readers.sheets import Row, is_a_workbook, stream_rows
+from gmxb.support.numbers import Number, decimal_marks, number_as_text, number_in, unambiguous
 from gmxb.support.schema import brief
 
 if TYPE_CHECKING:
@@ -20,9 +21,6 @@ _TITLE_ROWS = 100
 _TOTAL = r"(grand |sub-?)?totals?|sum|summe|gesamt|insgesamt"
 _A_TOTAL = re.compile(rf"({_TOTAL}):?", re.IGNORECASE)
 _A_FOOTER = re.compile(rf"({_TOTAL}|count|anzahl|end|ende|source|quelle|notes?)([\s:].*)?", re.IGNORECASE)
-_NUMBER = re.compile(r"[+-]?[\d.,' ]*\d[.,]?(e[+-]?\d+)?\s*(%|bps?|‰)?")
-_IN_DOUBT = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_IN_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,' ])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?")
 _COMMA_IN_A_NUMBER = re.compile(r"(?<![\d.])\d+,\d+(?![\d.])")
 _SEXES = {"m": "male", "f": "female", "w": "female"}
 
@@ -54,19 +52,6 @@ class HeadingRules(NamedTuple):
     nearest: Callable[[str], str | None]  # a known name that is spelt like an unknown heading
     objection: Callable[[str], str | None]  # why a heading that names a key cannot be used
     names_a_file: Callable[[str], bool]  # whether a key's value is a path
-
-
-def _decimal_mark(number: str) -> str | None:
-    """That this number shows beyond doubt."""
-    if _IN_DOUBT.fullmatch(number):
-        return None
-    if (grouped := _IN_GROUPS.fullmatch(number)) and grouped["mark"] in ".,":
-        return "," if grouped["mark"] == "." else "."
-    return next((mark for mark in ".," if mark in number), None)
-
-
-def _spelled(cell: str) -> str:
-    return cell.lower() if cell.isascii() else cell.lower().replace("−", "-").replace("’", "'")
 
 
 class PolicyFile:
@@ -118,29 +103,31 @@ class PolicyFile:
                 raise InputError(f"{place} {row.line}: looks like a policy above the header; move it or remove it")
 
     @cached_property
-    def _decimal_marks(self) -> set[tuple[str, bool]]:
-        """All that the file shows, and whether in a number without a unit. It is only read if a number is in doubt."""
-        if not self._is_text:  # a workbook's own numbers say nothing of how its text was typed
-            return set()
-        places = [place for place, key in zip(self._places, self.keys, strict=True) if key != "id"]
-        cells = (_spelled(row.cell(place)) for row in self._rows() if row.line > self.header.line for place in places)
-        numbers = (cell for cell in cells if not cell.isdigit() and _NUMBER.fullmatch(cell))
-        return {(mark, number[-1].isdigit()) for number in numbers if (mark := _decimal_mark(number))}
+    def _decimal_marks(self) -> tuple[set[str], set[str]]:
+        """Find the decimal marks that the file shows: in any number, and in those without a unit.
 
-    def _number(self, text: str) -> str:
-        """With a decimal point and no groups. Raises ValueError if that takes a guess."""
-        mark = _decimal_mark(text)
-        if _IN_DOUBT.fullmatch(text):
-            marks = {own for own, _ in self._decimal_marks}
+        This reads the file once more, so it waits until a number is ambiguous.
+        """
+        in_any: set[str] = set()
+        without_a_unit: set[str] = set()
+        if not self._is_text:  # a workbook's numeric cells say nothing of how its text was typed
+            return in_any, without_a_unit
+        places = [place for place, key in zip(self._places, self.keys, strict=True) if key != "id"]
+        cells = (row.cell(place) for row in self._rows() if row.line > self.header.line for place in places)
+        numbers = (number_in(cell) for cell in cells if not cell.isdigit())
+        while batch := list(islice(numbers, 10_000)):
+            in_any |= decimal_marks(batch)
+            without_a_unit |= decimal_marks(number for number in batch if number and not number.unit)
+        return in_any, without_a_unit
+
+    def _as_in_a_case_file(self, number: Number) -> str:
+        """Spell a number with a decimal point and no thousands separators, or raise AmbiguousNumber."""
+        if number.is_ambiguous:
+            marks, without_a_unit = self._decimal_marks
             # A percentage may have been typed as text, so it does not show that 80.000 is eighty.
-            rests_on_a_percentage = text[-4] in marks and (text[-4], True) not in self._decimal_marks
-            if len(marks) != 1 or rests_on_a_percentage:
-                whole = re.sub("[.,]", "", text)
-                raise ValueError(f"{text} may be in thousands or have decimals; write {whole} or {text}0")
-            (mark,) = marks
-        if (grouped := _IN_GROUPS.fullmatch(text)) and grouped["mark"] != mark:
-            text = text.replace(grouped["mark"], "")
-        return re.sub(r"^[1-9]\d{0,2}\.\d{3}$", r"\g<0>0", text.replace(",", ".") if text.count(",") == 1 else text)
+            rests_on_a_percentage = not number.unit and number.mark in marks - without_a_unit
+            number = number.settled(() if rests_on_a_percentage else marks)
+        return number.digits + number.unit if number.unit else unambiguous(number.digits)
 
     def _cell(self, key: str, cell: str) -> str:
         if key in self._verbatim:
@@ -148,14 +135,15 @@ class PolicyFile:
         whole, point, decimals = cell.partition(".")
         if whole.isdigit() and (not point or (decimals.isdigit() and len(decimals) != 3)):  # by far the most usual
             return cell
-        text = _spelled(cell)
+        text = cell.lower().replace("−", "-")
         if key.endswith(".sex"):
             return _SEXES.get(text, text)
         if text.startswith(("[", "{")) and _COMMA_IN_A_NUMBER.search(text):
             raise ValueError(
                 f"{brief(cell)} may have a decimal comma; write decimal points, and a space after each comma"
             )
-        return self._number(text) if _NUMBER.fullmatch(text) else text
+        number = number_in(text)
+        return self._as_in_a_case_file(number) if number else text
 
     def _fault(self, row: Row, policy_id: str | None) -> str:
         width = len(self.header.cells)

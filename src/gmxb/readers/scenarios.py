@@ -1,22 +1,27 @@
 """The fund and the discount factor from a user's own scenario generator."""
 
 import re
-from functools import lru_cache
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from gmxb.errors import InputError
-from gmxb.readers.sheets import Row, column_numbers, stream_rows
+from gmxb.readers.sheets import Row, stream_rows, value_at
 from gmxb.support.arrays import Array
+from gmxb.support.numbers import decimal_marks, looks_numeric, number_in
 
 MAX_BYTES = 500_000_000
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|mittelwert|median|min|max|std|stdev):?", re.I)
 _LABELS = re.compile(
     r"(scenario|szenario|trial|sim(ulation)?|path|id|no|nr|#)([ _.]?(id|no|nr|number))?", re.IGNORECASE
 )
+_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
 _CALENDAR_YEAR = 1900
+_LARGEST_STEP = 1000**0.5  # from one date to the next; a step beyond it is nearer to a factor of 1000 than to none
 _PERIODS = {"month": 12, "monat": 12, "quarter": 4, "quartal": 4, "week": 52}
 _TIME = re.compile(r"[a-z_ =]*(\d+(?:[.,]\d+)?)[a-z ]*", re.IGNORECASE)
 
@@ -29,18 +34,8 @@ class Table(NamedTuple):
     ids: list[str] | None
 
 
-def _numbers(path: Path, row: Row, first: int) -> Array:
-    try:
-        numbers = np.array(row.cells[first:], dtype=float)
-        if np.isfinite(numbers).all():
-            return numbers
-    except ValueError:
-        pass
-    return np.concatenate([column_numbers(path, [row], index) for index in range(first, len(row.cells))])
-
-
 def _is_a_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"[+−-]?(?!\d\d?\.\d\d?\.\d{4})[\d.,]+(e[+-]?\d+)?%?", cell, re.IGNORECASE))
+    return looks_numeric(cell) and not _DATE.fullmatch(cell)
 
 
 def _times_in(cells: list[str]) -> Array | None:
@@ -68,24 +63,32 @@ def _dates_a_year(cells: list[str]) -> int | None:
     return round(np.count_nonzero(times) / times[-1]) if times is not None and (times % 1).any() else None
 
 
-@lru_cache(maxsize=4)
-def _read(path: Path, _stamp: str) -> Table:
-    """The first column may number or name the scenarios, and titles and a header may stand above them."""
+def _rows(path: Path) -> Iterator[tuple[Row | None, Row]]:
+    """Yield the header, if there is one, with each scenario's row. Titles above them are skipped."""
     header: Row | None = None
-    labels: list[Row] = []
-    rows: list[Array] = []
+    width = 0
     for row in stream_rows(path, None, MAX_BYTES):
         while not row.cells[-1]:
             row.cells.pop()
-        if not rows and (not any(map(_is_a_number, row.cells[1:] or row.cells)) or _heads_columns(row)):
+        if not width and (not any(map(_is_a_number, row.cells[1:] or row.cells)) or _heads_columns(row)):
             header = row if len(row.cells) > 1 else header
             continue
-        if rows and len(row.cells) != rows[0].size + 1:
-            raise InputError(f"{path}: line {row.line}: has {len(row.cells)} cells, not {rows[0].size + 1}; correct it")
+        width = width or len(row.cells)
+        if len(row.cells) != width:
+            raise InputError(f"{path}: line {row.line}: has {len(row.cells)} cells, not {width}; correct it")
         if _SUMMARY.fullmatch(row.cells[0]):
             raise InputError(f"{path}: line {row.line}: looks like a summary, not a scenario; remove it")
+        yield header, row
+
+
+def _table(path: Path, numbers_from: Callable[[Row, int], Array]) -> Table:
+    """Read a file with a function that reads a row from a column on. The first column may number or name the rows."""
+    header: Row | None = None
+    labels: list[Row] = []
+    rows: list[Array] = []
+    for header, row in _rows(path):  # noqa: B007  (the header is used below)
         labels.append(Row(row.line, row.cells[:1]))
-        rows.append(_numbers(path, row, 1))
+        rows.append(numbers_from(row, 1))
     if not rows:
         raise InputError(f"{path}: has no numbers; give a row per scenario and a column per date")
     firsts = [label.cells[0] for label in labels]
@@ -94,12 +97,74 @@ def _read(path: Path, _stamp: str) -> Table:
     values = np.array(rows)
     has_ids = counts_rows or is_named or not any(map(_is_a_number, firsts))
     if not has_ids:
-        values = np.column_stack([np.concatenate([_numbers(path, label, 0) for label in labels]), values])
+        values = np.column_stack([np.concatenate([numbers_from(label, 0) for label in labels]), values])
     if values.size == 0 or values.min() <= 0:
         raise InputError(f"{path}: has a number of 0 or less, or none; give levels and factors, not returns or rates")
-    return Table(
-        values, _dates_a_year(header.cells[-values.shape[1] :]) if header else None, firsts if has_ids else None
-    )
+    per_year = _dates_a_year(header.cells[-values.shape[1] :]) if header else None
+    return Table(values, per_year, firsts if has_ids else None)
+
+
+def _plain_table(path: Path) -> Table | None:
+    """Read a file of plain numbers quickly, or return None if its points may separate thousands or it has others."""
+    first_row: list[str] = []
+
+    def as_floats(row: Row, first: int) -> Array:
+        if not first_row:
+            first_row.extend(row.cells[first:])
+        return np.array(row.cells[first:], dtype=float)
+
+    try:
+        table = _table(path, as_floats)
+    except ValueError:
+        return None
+    values = table.values
+    if not np.isfinite(values).all():
+        return None
+    if decimal_marks(map(number_in, first_row)):
+        return table
+    steps = values[:, 1:] / values[:, :-1]
+    return table if ((steps < _LARGEST_STEP) & (steps > 1 / _LARGEST_STEP)).all() else None
+
+
+def _marks_for(path: Path, mark: str) -> set[str]:
+    """Find the decimal marks by which to read a file's numbers like 4,000 that have this mark.
+
+    Their neighbours tell best, as in 950 beside 1,020. If all numbers are spelt so, either reading gives the same
+    ratios to today's.
+    """
+    shown: set[str] = set()
+    ratios = []
+    all_alike = True
+    for _, row in _rows(path):
+        numbers = [number for number in map(number_in, row.cells[1:]) if number]
+        shown |= decimal_marks(numbers)
+        all_alike = all_alike and all(number.is_ambiguous and number.mark == mark for number in numbers)
+        for pair in pairwise(numbers):
+            clear, ambiguous = pair[::-1] if pair[0].is_ambiguous else pair
+            if ambiguous.is_ambiguous and ambiguous.mark == mark and not clear.is_ambiguous:
+                ratios.append(clear.value() / ambiguous.value({mark}))
+    if ratios and min(ratios) > _LARGEST_STEP:
+        return {".", ","} - {mark}
+    if all_alike or (ratios and max(ratios) < _LARGEST_STEP):
+        return {mark}
+    return shown
+
+
+@lru_cache(maxsize=4)
+def _read(path: Path, _stamp: str) -> Table:
+    """Read a file of scenarios in any spelling of numbers. `_stamp` keys the cache by the file's content."""
+    marks_for = cache(lambda mark: _marks_for(path, mark))
+
+    def value_of(row: Row, index: int) -> float:
+        number = number_in(row.cells[index])
+        if number and not number.is_ambiguous:
+            return number.value()
+        return value_at(path, row, index, marks_for(number.mark) if number else ())
+
+    def numbers_from(row: Row, first: int) -> Array:
+        return np.array([value_of(row, index) for index in range(first, len(row.cells))])
+
+    return _plain_table(path) or _table(path, numbers_from)
 
 
 def _heads_columns(row: Row) -> bool:

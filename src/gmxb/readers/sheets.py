@@ -4,7 +4,7 @@ import csv
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
@@ -16,13 +16,13 @@ from gmxb.errors import InputError
 from gmxb.readers.text_files import text_lines
 from gmxb.support.arrays import Array
 from gmxb.support.files import MAX_FILE_BYTES, opened
+from gmxb.support.numbers import AmbiguousNumber, Number, decimal_marks, number_as_text, number_in
 from gmxb.support.schema import brief
 
 MAX_ROWS = 10_000
 MAX_COLUMNS = 200
 _SEPARATORS = "\t;|,"
 _SAMPLE = 2000  # lines that show the separator, or whether a sheet has numbers
-_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?")
 
 
 class Row(NamedTuple):
@@ -64,12 +64,6 @@ def _csv_cells(path: Path, max_bytes: int, spaces_separate: bool) -> Iterator[tu
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}: line {line}: not readable as CSV ({error}); check its quotation marks") from None
-
-
-def number_as_text(number: float) -> str:
-    """So that it cannot be taken for digits in groups of three."""
-    text = str(int(number)) if float(number).is_integer() and abs(number) < 1e15 else repr(number)
-    return f"{text}0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
 
 
 def _as_shown(cell: Any, formula: Any) -> str:
@@ -179,24 +173,32 @@ def read_rows(path: Path, sheet: str | None = None) -> list[Row]:
     return rows
 
 
-def _thousands_mark(texts: list[str]) -> str:
-    """The mark that some cell shows to group digits, as in 1.000.000 or 1.000,5. It holds for the whole column."""
-    for text in texts:
-        if match := re.fullmatch(r"\d{1,3}([.,])\d{3}(\1\d{3})*[.,]\d+", text):
-            return match[1]
-    return ""
+def number_at(source: Path | str, row: Row, index: int) -> Number:
+    """Parse a cell that must hold a number."""
+    cell = row.cell(index)
+    if number := number_in(cell):
+        return number
+    found = brief(cell) if cell else "an empty cell"
+    raise InputError(f"{source}: line {row.line}, column {index + 1}: {found} is not a number; correct it")
 
 
-def column_numbers(path: Path, rows: list[Row], index: int) -> Array:
-    """One column as numbers. A % or ‰ sign in a cell is applied."""
-    texts = [re.sub(r"[\s'’]", "", row.cell(index)).lower().replace("−", "-") for row in rows]
-    mark = _thousands_mark(texts)
-    values = []
-    for row, text in zip(rows, texts, strict=True):
-        divisor = {"%": 100, "‰": 1000}.get(text[-1:], 1)
-        digits = text.rstrip("%‰").replace(mark, "").replace(",", ".")
-        if not _PLAIN_NUMBER.fullmatch(digits):
-            found = brief(row.cell(index)) if text else "an empty cell"
-            raise InputError(f"{path}: line {row.line}, column {index + 1}: {found} is not a number; correct it")
-        values.append(float(digits) / divisor)
-    return np.array(values)
+def value_at(source: Path | str, row: Row, index: int, marks: Collection[str]) -> float:
+    """Read a cell's number in a file that shows these decimal marks. A unit in the cell is applied."""
+    try:
+        return number_at(source, row, index).value(marks)
+    except AmbiguousNumber as error:
+        raise InputError(f"{source}: line {row.line}, column {index + 1}: {error}") from None
+
+
+def column_numbers(path: Path, rows: list[Row], index: int, largest: float) -> Array:
+    """Read one column as numbers. A number like 4,000 has decimals if 4000 would be above `largest`."""
+    numbers = [number_at(path, row, index) for row in rows]
+    for at, number in enumerate(numbers):
+        if number.is_ambiguous and 1000 * abs(number.value({number.mark})) > largest:
+            numbers[at] = number.settled({number.mark})
+    marks = decimal_marks(numbers)
+    values = (
+        value_at(path, row, index, marks) if number.is_ambiguous else number.value()
+        for row, number in zip(rows, numbers, strict=True)
+    )
+    return np.array(list(values))

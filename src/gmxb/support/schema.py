@@ -2,9 +2,7 @@
 
 import difflib
 import math
-import re
 from collections.abc import Callable
-from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeAlias, TypeVar
 
@@ -18,12 +16,12 @@ from pydantic import (
     model_validator,
 )
 
+from gmxb.support.numbers import AmbiguousNumber, is_ambiguous_number, number_in
+
 T = TypeVar("T")
 
 MAX_YEARS = 150
 _MAX_PAIRS = 2000
-_NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?)\s*(%|bps?|‰)?")
-_UNITS = {None: 1, "%": 100, "‰": 1000, "bp": 10_000, "bps": 10_000}
 
 
 def brief(value: object) -> str:
@@ -37,11 +35,10 @@ def parse_number(raw: object) -> tuple[float, bool]:
     if isinstance(raw, str):
         if raw.isascii() and raw.replace(".", "", 1).isdigit():  # most are, and a book has millions
             return float(raw), True
-        match = _NUMBER.fullmatch(raw.strip().lower().replace("−", "-"))
-        if match:
-            return float(Decimal(match[1]) / _UNITS[match[2]]), match[2] is None
-        if "," in raw:
+        if "," in raw:  # which separates the items of a list in YAML and on the command line
             raise ValueError(f"{brief(raw)} has a comma; write a decimal point and no thousands separator")
+        if written := number_in(raw):
+            return written.value({"."}), not written.unit
     elif isinstance(raw, list):
         raise ValueError("is a list; give one number, or put the file in config/studies/ to sweep it")
     elif not isinstance(raw, bool) and hasattr(raw, "__float__"):
@@ -91,8 +88,9 @@ def beside_its_file(path: Path, info: ValidationInfo) -> Path:
 
 
 def not_grouped(raw: Any) -> Any:
-    if isinstance(raw, str) and raw[-4:-3] == "." and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", raw):
-        raise ValueError(f"the point in {raw} may separate thousands; write {raw.replace('.', '')} or {raw}0")
+    """Refuse an amount like 100.000, where elsewhere in a case file a point is the decimal mark."""
+    if isinstance(raw, str) and raw[-4:-3] == "." and is_ambiguous_number(raw):
+        raise AmbiguousNumber(raw)
     return raw
 
 

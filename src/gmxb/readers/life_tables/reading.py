@@ -6,12 +6,13 @@ import numpy as np
 
 from gmxb.errors import InputError
 from gmxb.readers.life_tables.candidates import Candidate
-from gmxb.readers.life_tables.cells import is_missing, readings_of
+from gmxb.readers.life_tables.cells import is_missing, number_before_footnote, values_by_mark
 from gmxb.readers.life_tables.layout import Series
 from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, wrong_level, wrong_shape, wrong_slope
 from gmxb.readers.life_tables.table import ByAge
 from gmxb.readers.sheets import Row
 from gmxb.support.arrays import Array
+from gmxb.support.numbers import AmbiguousNumber, Number
 from gmxb.support.schema import brief
 
 UNITS = {"qx": 1, "percent": 100, "per_mille": 1000, "per_10000": 10_000, "per_100000": 100_000}
@@ -46,14 +47,22 @@ class Column:
             if age.years != self.first_age + at:
                 raise self.refusal(row, f"a gap in the ages after {pairs[at - 1][0].years}; give every age")
         self.cells = [row.cell(series.column) for row in self.rows]
-        self.by_mark = readings_of(self.cells)
-        for row, cell, number in zip(self.rows, self.cells, next(iter(self.by_mark.values())), strict=True):
-            if not np.isfinite(number):
-                found = brief(cell) if cell else "an empty cell"
-                remedy = "save the workbook with its values" if cell.startswith("=") else "correct it"
-                raise InputError(
-                    f"{source}: line {row.line}, column {self.index + 1}: {found} is not a number; {remedy}"
-                )
+        self.numbers = [self._number(row) for row in self.rows]
+        self.by_mark = values_by_mark(self.numbers)
+
+    def _number(self, row: Row) -> Number:
+        cell = row.cell(self.index)
+        if number := number_before_footnote(cell):
+            return number
+        found = brief(cell) if cell else "an empty cell"
+        remedy = "save the workbook with its values" if cell.startswith("=") else "correct it"
+        raise InputError(f"{self.source}: line {row.line}, column {self.index + 1}: {found} is not a number; {remedy}")
+
+    def ambiguity(self) -> InputError:
+        """Build the error for the first number like 1,610."""
+        at = next(at for at, number in enumerate(self.numbers) if number.is_ambiguous)
+        place = f"line {self.rows[at].line}, column {self.index + 1}"
+        return InputError(f"{self.source}: {place}: {AmbiguousNumber(self.cells[at])}")
 
     def refusal(self, row: Row, problem: str) -> InputError:
         return InputError(f"{self.source}: line {row.line}: {problem}")
@@ -64,8 +73,8 @@ class Column:
             raise self.refusal(self.rows[at], f"{brief(self.cells[at])} {problem}")
 
     def scaled(self, numbers: Array, unit: int) -> Array:
-        """A cell with its own % or ‰ keeps that."""
-        return np.where([cell.endswith(("%", "‰")) for cell in self.cells], numbers, numbers / unit)
+        """Divide by the unit, except where a cell has a unit such as %."""
+        return np.where([bool(number.unit) for number in self.numbers], numbers, numbers / unit)
 
     @property
     def looks_like_survivors(self) -> bool:
@@ -144,6 +153,8 @@ def read_column(candidate: Candidate, values: str | None, checked: bool, source:
             f"{name} is implausible as {first.unit}: {first.warning}; say what it holds with mortality.values"
             " (qx, percent, per_mille, per_100000, lx, px or mx), or set mortality.check: false"
         )
+    if len(possible) > 1 and len({reading.per for reading in possible}) == 1:
+        raise column.ambiguity()
     if len(possible) > 1:
         choices = " or ".join(f"{own.q.values[0]:.4g} ({own.unit})" for own in possible)
         raise InputError(

@@ -1,6 +1,7 @@
 """The Society of Actuaries' formats: XTbML, and its export as CSV."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -8,9 +9,10 @@ from xml.etree import ElementTree
 
 from gmxb.errors import InputError
 from gmxb.readers.life_tables.candidates import MAX_BYTES
-from gmxb.readers.life_tables.cells import number_in
+from gmxb.readers.life_tables.cells import number_before_footnote
 from gmxb.readers.sheets import is_a_workbook, stream_rows
 from gmxb.readers.text_files import read_text, text_lines
+from gmxb.support.numbers import decimal_marks
 from gmxb.support.schema import brief
 
 _CORNER = "row\\column"
@@ -25,15 +27,16 @@ class Part:
     scaling: str = "0"
     values: dict[int, dict[int, float]] = field(default_factory=dict)
 
-    def add(self, row: str, column: str, text: str, source: str) -> None:
+    def add(self, row: str, column: str, text: str, source: str, marks: Collection[str] = ()) -> None:
+        """Add one rate. Unless the file shows one of the decimal `marks`, a rate like 1,610 has decimals."""
         if not text.strip():
             return
-        number = number_in(text.strip(), "," if "," in text else ".")
+        number = number_before_footnote(text.strip())
         if number is None or not all(re.fullmatch(r"\d{1,4}", key.strip()) for key in (row, column)):
             raise InputError(f"{source}: {brief(text)} at {brief(row)} is not a number by whole ages; correct it")
         if int(column) in self.values.setdefault(int(row), {}):
             raise InputError(f"{source}: age {row} appears twice; keep one")
-        self.values[int(row)][int(column)] = number
+        self.values[int(row)][int(column)] = number.value(marks if len(marks) == 1 else {number.mark})
 
 
 @dataclass
@@ -75,7 +78,10 @@ def _read_export(path: Path, sheet: str | None, source: str) -> Document:
     document, part = Document(), Part()
     columns: list[str] = []
     fields = {"table name": "name", "content type": "content", "comments": "comments"}
-    for row in stream_rows(path, sheet, MAX_BYTES):
+    rows = list(stream_rows(path, sheet, MAX_BYTES))
+    rates = (cell for row in rows if row.cells[0][:1].isdigit() for cell in row.cells[1:])
+    marks = decimal_marks(map(number_before_footnote, rates))
+    for row in rows:
         label, filled = row.cells[0].casefold().rstrip(": "), [cell for cell in row.cells[1:] if cell]
         if columns and label[:1].isdigit():
             if len(filled) > len(columns):
@@ -83,7 +89,7 @@ def _read_export(path: Path, sheet: str | None, source: str) -> Document:
                     f"{source}: line {row.line}: more cells than columns; with decimal commas, separate by ;"
                 )
             for column, cell in zip(columns, row.cells[1:], strict=False):
-                part.add(label, column if len(columns) > 1 else "0", cell, f"{source}: line {row.line}")
+                part.add(label, column if len(columns) > 1 else "0", cell, f"{source}: line {row.line}", marks)
             continue
         if columns:
             part, columns = Part(), []
