@@ -1,10 +1,10 @@
 """Holds the chosen column against what the rest of its file says."""
 
 from gmxb.errors import InputError
-from gmxb.readers.life_tables.candidates import Candidate
-from gmxb.readers.life_tables.choice import Choice
+from gmxb.readers.life_tables.candidate_columns import Candidate
+from gmxb.readers.life_tables.column_choice import Choice
+from gmxb.readers.life_tables.death_probabilities import read_column
 from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, differ
-from gmxb.readers.life_tables.reading import read_column
 from gmxb.readers.life_tables.table import ByAge, listed
 from gmxb.support.schema import brief
 

@@ -7,7 +7,7 @@ from itertools import groupby, takewhile
 
 from gmxb.errors import InputError
 from gmxb.readers.life_tables.cells import Age, age_in, is_a_number, is_missing
-from gmxb.readers.life_tables.words import (
+from gmxb.readers.life_tables.headings import (
     NOT_AN_AGE,
     NOTE_HEADING,
     SEX_HEADING,

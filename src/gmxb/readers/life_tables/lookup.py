@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gmxb.errors import InputError
 from gmxb.readers.life_table_keys import FileKeys, Sex, SoaKeys
-from gmxb.readers.life_tables.files import read_table_file
+from gmxb.readers.life_tables.csv_and_xlsx import read_table_file
 from gmxb.readers.life_tables.soa import numbered, numbered_scale, table_from
 from gmxb.readers.life_tables.table import LifeTable
 from gmxb.readers.life_tables.xtbml import read_document

@@ -10,10 +10,10 @@ import numpy as np
 
 from gmxb.errors import InputError
 from gmxb.readers.life_table_keys import Sex, TableKeys
+from gmxb.readers.life_tables.death_probabilities import UNITS
+from gmxb.readers.life_tables.headings import sexes_in
 from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, objection_to
-from gmxb.readers.life_tables.reading import UNITS
 from gmxb.readers.life_tables.table import ByAge, Doubt, LifeTable, Scale, with_label
-from gmxb.readers.life_tables.words import sexes_in
 from gmxb.readers.life_tables.xtbml import Document, Part, read_xml
 from gmxb.support.arrays import Array
 from gmxb.support.schema import brief

@@ -8,7 +8,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from gmxb.errors import InputError
-from gmxb.readers.life_tables.candidates import MAX_BYTES
+from gmxb.readers.life_tables.candidate_columns import MAX_BYTES
 from gmxb.readers.life_tables.cells import number_before_footnote
 from gmxb.readers.sheets import is_a_workbook, stream_rows
 from gmxb.readers.text_files import read_text, text_lines

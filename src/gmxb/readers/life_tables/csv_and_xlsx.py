@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from gmxb.readers.life_table_keys import FileKeys, Sex
-from gmxb.readers.life_tables.candidates import Candidate
-from gmxb.readers.life_tables.choice import Choice, duration_of, durations_among, is_ultimate, names_of
+from gmxb.readers.life_tables.candidate_columns import Candidate
+from gmxb.readers.life_tables.column_choice import Choice, duration_of, durations_among, is_ultimate, names_of
 from gmxb.readers.life_tables.cross_checks import check_sex, check_survivors
+from gmxb.readers.life_tables.death_probabilities import Column, Reading, read_column
+from gmxb.readers.life_tables.headings import names_only_the_age, words_in
+from gmxb.readers.life_tables.improvement import may_be_a_trend, scale_beside, unused_beside
 from gmxb.readers.life_tables.layout import column_letter
-from gmxb.readers.life_tables.reading import Column, Reading, read_column
 from gmxb.readers.life_tables.table import ByAge, LifeTable
-from gmxb.readers.life_tables.trend import may_be_a_trend, scale_beside, unused_beside
-from gmxb.readers.life_tables.words import names_only_the_age, words_in
 
 
 def _about(chosen: Candidate, reading: Reading) -> dict[str, str]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gmxb.errors import InputError
-from gmxb.readers.life_tables.candidates import Candidate
+from gmxb.readers.life_tables.candidate_columns import Candidate
 from gmxb.readers.life_tables.cells import is_missing, number_before_footnote, values_by_mark
 from gmxb.readers.life_tables.layout import Series
 from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, wrong_level, wrong_shape, wrong_slope

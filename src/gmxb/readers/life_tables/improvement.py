@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from gmxb.errors import InputError
-from gmxb.readers.life_tables.candidates import Candidate
-from gmxb.readers.life_tables.choice import Choice, has_the_name, names_of
-from gmxb.readers.life_tables.reading import Column
+from gmxb.readers.life_tables.candidate_columns import Candidate
+from gmxb.readers.life_tables.column_choice import Choice, has_the_name, names_of
+from gmxb.readers.life_tables.death_probabilities import Column
 from gmxb.readers.life_tables.table import ByAge, Scale
 from gmxb.support.schema import brief
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from gmxb.errors import InputError
 from gmxb.readers.life_table_keys import FileKeys, Sex
-from gmxb.readers.life_tables.candidates import Candidate, candidates_in
+from gmxb.readers.life_tables.candidate_columns import Candidate, candidates_in
+from gmxb.readers.life_tables.death_probabilities import Reading, read_column
+from gmxb.readers.life_tables.headings import BIRTH, sexes_in, words_in
 from gmxb.readers.life_tables.layout import is_called
-from gmxb.readers.life_tables.reading import Reading, read_column
 from gmxb.readers.life_tables.table import Doubt, listed, with_label
-from gmxb.readers.life_tables.words import BIRTH, sexes_in, words_in
 from gmxb.support.files import digest
 from gmxb.support.schema import brief
 

@@ -5,8 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from gmxb.errors import InputError
-from gmxb.readers.life_tables.layout import Series, column_letter, series_in, text_of
-from gmxb.readers.life_tables.words import (
+from gmxb.readers.life_tables.headings import (
     SEX_HEADING,
     content_in,
     letter_in,
@@ -20,6 +19,7 @@ from gmxb.readers.life_tables.words import (
     words_in,
     year_in,
 )
+from gmxb.readers.life_tables.layout import Series, column_letter, series_in, text_of
 from gmxb.readers.sheets import is_a_workbook, separator_of, sheet_names, stream_rows
 
 MAX_BYTES, MAX_ROWS = 100_000_000, 1_000_000
