@@ -1,4 +1,4 @@
-"""Invented numbers in the layouts of real downloads. Each must be read right, or refused with the doubt."""
+"""Invented numbers in the layouts of real downloads. Each must be read right, or refused with the cause."""
 
 import csv
 import io
@@ -102,7 +102,9 @@ def test_the_cases_hold(case):
     ("encoding", "separator", "mark"),
     [("utf-16", "\t", "."), ("cp1252", ";", ","), ("utf-8-sig", "|", ","), ("utf-32", ",", ",")],
 )
-@pytest.mark.parametrize("case", [own for own in CASES if own.with_suffix(".csv").exists()], ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "case", [path for path in CASES if path.with_suffix(".csv").exists()], ids=lambda path: path.stem
+)
 def test_they_hold_in_other_encodings_and_with_other_separators(tmp_path, case, encoding, separator, mark):
     original = case.with_suffix(".csv").read_text(encoding="utf-8")
     rows = csv.reader(original.splitlines(), delimiter=";" if ";" in original else ",")
@@ -304,10 +306,10 @@ def test_a_usual_layout_is_read_unedited(tmp_path, layout):
 
 
 def table(*headings, numbers):
-    return text([*headings, *([age, *(own[age] for own in numbers)] for age in AGES)])
+    return text([*headings, *([age, *(column[age] for column in numbers)] for age in AGES)])
 
 
-DOUBTS = {
+AMBIGUOUS = {
     "years": (LAYOUTS["a column for each year"][0], "mortality.year to one of 2019, 2020"),
     "a man's hmd": (hmd("Male", [2020]), "only for male"),
     "a title with the word age": (table(["Life table by age for males"], ["age", "qx"], numbers=[M]), "only for male"),
@@ -333,7 +335,7 @@ DOUBTS = {
     "percent without a word": (text([["age", "qx"], *([a, 100 * F[a]] for a in range(30, 60))]), "implausible"),
     "a unit that is not true": (table(["age", "qx per 1000"], numbers=[F]), "implausible"),
     "survival under a sex": (table(["age", "female"], numbers=[[1 - q for q in F]]), "implausible"),
-    "a slipped point": (
+    "a misplaced point": (
         table(["age", "qx"], numbers=[[q * (10 if a == 70 else 1) for a, q in enumerate(F)]]),
         "at age 70",
     ),
@@ -377,22 +379,22 @@ DOUBTS = {
 }
 
 
-@pytest.mark.parametrize("doubt", DOUBTS)
-def test_a_doubt_is_refused_with_what_settles_it(tmp_path, doubt):
-    content, message = DOUBTS[doubt]
+@pytest.mark.parametrize("name", AMBIGUOUS)
+def test_an_ambiguous_table_is_refused_with_what_settles_it(tmp_path, name):
+    content, message = AMBIGUOUS[name]
     with pytest.raises(InputError, match=message):
         read(tmp_path, content)
 
 
-def test_the_user_can_settle_each_kind_of_doubt(tmp_path):
-    def settled(doubt, **options):
-        return read(tmp_path, DOUBTS[doubt][0], **options)
+def test_the_user_can_settle_each_kind_of_ambiguity(tmp_path):
+    def settled(name, **options):
+        return read(tmp_path, AMBIGUOUS[name][0], **options)
 
     np.testing.assert_allclose(settled("a man's hmd", sex="male"), M[60:])
     np.testing.assert_allclose(settled("headings off centre", column="column B"), F[60:])
     np.testing.assert_allclose(settled("qx against lx", column="qx"), F[60:])
     np.testing.assert_allclose(settled("a scale's name", improvement="none"), F[60:])
-    assert settled("a slipped point", check=False)[10] == pytest.approx(10 * F[70])
+    assert settled("a misplaced point", check=False)[10] == pytest.approx(10 * F[70])
     assert settled("a negative trend", improvement_sign="negative", base_year=2018)[1] == pytest.approx(F[61] * 0.99**3)
 
 

@@ -1,4 +1,4 @@
-"""The Society of Actuaries' collection, against pymort's own reading of it."""
+"""The Society of Actuaries' collection, checked against pymort's reading of it."""
 
 import contextlib
 import math

@@ -1,4 +1,4 @@
-"""Who is insured, and the mortality bases that a case or the config can name."""
+"""Define the insured life, and the mortality bases that a case or the config can name."""
 
 from typing import Annotated, Any, Literal
 
@@ -9,7 +9,7 @@ from gmxb.support.schema import Parameters, UserPath, number, whole
 
 
 class Insured(Parameters):
-    """`start_year` is the calendar year of the first policy year; tables with a trend need it."""
+    """An insured life. `start_year` is the calendar year of the first policy year; tables with a trend need it."""
 
     age: Annotated[int, whole(0, 130)]
     sex: Sex | None = None
@@ -17,11 +17,13 @@ class Insured(Parameters):
 
 
 class NoMortality(Parameters):
+    """Nobody dies."""
+
     kind: Literal["none"] = "none"
 
 
 class Basis(Parameters):
-    """`scale` multiplies every yearly q but the closing one, up to 1."""
+    """A mortality basis. `scale` multiplies every yearly q but the closing one, up to 1."""
 
     scale: Annotated[float, number(0.01, 10)] = 1.0
 
@@ -62,14 +64,15 @@ Mortality = Annotated[
 
 
 def describe(basis: Mortality) -> str:
-    """The basis in words, for results and reports."""
+    """Name the basis in words, for results and reports."""
     is_scaled = isinstance(basis, Basis) and basis.scale != 1
     return f"{_name(basis)}, times {dict(basis)['scale']:g}" if is_scaled else _name(basis)
 
 
 def _for_both(choice: object) -> str:
-    own = (choice.male, choice.female) if isinstance(choice, BySex) else (choice,)
-    return " and ".join(str(getattr(each, "name", each)) for each in own)
+    """Name a file or a table's number, or both if there is one for each sex."""
+    values = (choice.male, choice.female) if isinstance(choice, BySex) else (choice,)
+    return " and ".join(str(getattr(value, "name", value)) for value in values)
 
 
 def _name(basis: Mortality) -> str:

@@ -1,4 +1,4 @@
-"""The insured's death probability for each policy year, on any basis."""
+"""Compute the insured's death probability for each policy year, on any mortality basis."""
 
 import math
 import re
@@ -31,7 +31,7 @@ def _dav2004r(basis: Dav2004R, insured: Insured) -> Array:
 
 
 def _gompertz_makeham(law: GompertzMakeham, age: int) -> Array:
-    """The force of mortality in equation (17) of Milevsky and Salisbury, integrated over each year."""
+    """Integrate the force of mortality in equation (17) of Milevsky and Salisbury over each year."""
     ageing = np.exp((np.arange(age, LAST_AGE_OF_LAWS) - law.modal_age) / law.dispersion) * np.expm1(1 / law.dispersion)
     return np.append(-np.expm1(-law.accident_rate - ageing), 1.0)
 
@@ -50,7 +50,7 @@ def _users_table(basis: TableFile | SoaTable, insured: Insured, years: int | Non
 
 
 def death_probabilities(basis: Mortality, insured: Insured | None, years: int | None) -> Array:
-    """q for `years` policy years, or with None until the year in which it is 1."""
+    """Return q for `years` policy years, or with None until the year in which it is 1."""
     if insured is None or isinstance(basis, NoMortality):
         if years is None:
             raise InputError("mortality: a lifelong benefit never ends without it; add insured and mortality")
@@ -66,21 +66,25 @@ def death_probabilities(basis: Mortality, insured: Insured | None, years: int | 
     return q if years is None else np.append(q, np.ones(years))[:years]
 
 
+def _with_start_year(spouse: Insured, insured: Insured) -> Insured:
+    return spouse.copy_with(start_year=spouse.start_year or insured.start_year)
+
+
 def of_lives(basis: Mortality, insured: Insured | None, spouse: Insured | None, years: int | None) -> Array:
-    """As `death_probabilities`, but with a spouse a row for each life."""
-    own = death_probabilities(basis, insured, years)
+    """Return the `death_probabilities` of the insured, or with a spouse a row for each life."""
+    q_insured = death_probabilities(basis, insured, years)
     if insured is None or spouse is None:
-        return own
+        return q_insured
     try:
-        other = death_probabilities(basis, spouse.copy_with(start_year=spouse.start_year or insured.start_year), years)
+        q_spouse = death_probabilities(basis, _with_start_year(spouse, insured), years)
     except InputError as error:
         raise InputError(re.sub(r"\binsured\b", "spouse", str(error))) from None
-    size = max(own.size, other.size)
-    return np.array([np.append(q, np.ones(size))[:size] for q in (own, other)])
+    size = max(q_insured.size, q_spouse.size)
+    return np.array([np.append(q, np.ones(size))[:size] for q in (q_insured, q_spouse)])
 
 
 def _while_anybody_lives(q: Array, begun: int) -> Array:
-    """Closes a law where the chance to be alive, once the years `begun` are over, no longer shows in a value."""
+    """Close a law where the chance to be alive, once the years `begun` are over, no longer shows in a value."""
     alive = np.cumprod(1 - np.atleast_2d(q)[:, begun:], axis=1).max(axis=0)
     closed = q[..., : begun + int(np.argmax(alive < _NOBODY)) + 1].copy()
     closed[..., -1] = 1.0
@@ -88,18 +92,19 @@ def _while_anybody_lives(q: Array, begun: int) -> Array:
 
 
 def tables_read(basis: Mortality, insured: Insured | None, spouse: Insured | None) -> list[dict[str, Any]]:
-    """For each life on a table of the user's: what was read, the life expectancy that follows, and any warnings."""
+    """Report for each life on a user's table what was read, the life expectancy that follows, and any warnings."""
     if insured is None or not isinstance(basis, TableFile | SoaTable):
         return []
     from gmxb.readers.life_tables.lookup import table_for, what_was_read
     from gmxb.readers.life_tables.table import is_cut_short, life_expectancy
 
-    lives = {"insured": insured} | (
-        {"spouse": spouse.copy_with(start_year=spouse.start_year or insured.start_year)} if spouse else {}
-    )
+    lives = {"insured": insured}
+    if spouse:
+        lives["spouse"] = _with_start_year(spouse, insured)
     found = []
     for name, life in lives.items():
-        table, q = table_for(basis, life.sex), death_probabilities(basis.copy_with(close=True), life, None)
+        table = table_for(basis, life.sex)
+        q = death_probabilities(basis.copy_with(close=True), life, None)
         expectancy = {"age": life.age, "life_expectancy": life_expectancy(q), "warnings": list(table.warnings)}
         expectancy["cut_short"] = is_cut_short(q)
         found.append({"life": name} | what_was_read(table, basis.base_year) | expectancy)
@@ -109,15 +114,16 @@ def tables_read(basis: Mortality, insured: Insured | None, spouse: Insured | Non
 def of_a_policy(
     basis: Mortality, insured: Insured | None, spouse: Insured | None, years: int | None, years_in_force: float
 ) -> Array:
-    """As `of_lives`, for lives that are known to have come so far."""
-    q, begun = of_lives(basis, insured, spouse, years), math.ceil(years_in_force - 0.01)
+    """Return q as `of_lives` does, for lives that are known to have survived the years in force."""
+    q = of_lives(basis, insured, spouse, years)
+    begun = math.ceil(years_in_force - 0.01)
     if (np.atleast_2d(q)[:, :begun] >= 1).any():
         raise InputError("in_force.years: by the mortality nobody lives that long; ages count from inception")
     return q if years else _while_anybody_lives(q, begun)
 
 
 def of_last_survivor(lives: Array) -> Array:
-    """From independent lives' q [life, period], the probability that the last of them dies in each period."""
+    """Return the probability that the last of independent lives dies in each period, from their q [life, period]."""
     if len(lives) == 1:
         return np.asarray(lives[0])
     first, second = map(survival, lives)
@@ -126,11 +132,11 @@ def of_last_survivor(lives: Array) -> Array:
 
 
 def survival(q: Array) -> Array:
-    """The probability of being alive at anniversaries 0, 1, ..., len(q)."""
+    """Return the probability of being alive at anniversaries 0, 1, ..., len(q)."""
     return np.append(1.0, np.cumprod(1 - q))
 
 
 def survival_curve(q: Array) -> Callable[[Array], Array]:
-    """Survival to any time, with deaths spread evenly over each year."""
+    """Return the probability of survival as a function of time, with deaths spread evenly over each year."""
     alive = survival(q)
     return lambda times: np.interp(times, np.arange(alive.size), alive)

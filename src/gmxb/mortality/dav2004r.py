@@ -1,4 +1,4 @@
-"""DAV 2004 R: the aggregate second-order table of 1999, projected along a cohort with its fading trend."""
+"""Project DAV 2004 R, the aggregate second-order table of 1999, along a cohort with its fading trend."""
 
 import json
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class BaseTable:
     target_trend: Array
 
     def cohort(self, age: int, start_year: int) -> Array:
-        """q for each policy year, ending with 1 at age 121."""
+        """Return q for each policy year, ending with 1 at age 121."""
         since = start_year - BASE_YEAR + np.arange(LAST_AGE - age)
         n = np.maximum(since, 1)
         fading = 1 - (n - FADE_FROM) * (n - FADE_FROM - 1) / (2 * n * (FADE_TO - FADE_FROM))
@@ -42,7 +42,7 @@ class BaseTable:
 
 
 def embedded_law(sex: Sex) -> BaseTable:
-    """Chebyshev series in age for log q and both trends, as written by `gmxb fit-mortality`."""
+    """Evaluate the Chebyshev series in age for log q and both trends that `gmxb fit-mortality` wrote."""
     series = json.loads(LAW_FILE.read_text(encoding="utf-8"))[sex]
     ages = np.arange(FIRST_FITTED_AGE, LAST_AGE)
     curve = {name: Chebyshev(terms, domain=ages[[0, -1]])(ages) for name, terms in series.items()}
@@ -60,7 +60,7 @@ def _column(path: Path, index: int) -> Array:
 
 
 def read_table(folder: Path, sex: Sex) -> BaseTable:
-    """The real table, in the column layout of the R package MortalityTables."""
+    """Read the real table, in the column layout of the R package MortalityTables."""
     shift = int(sex == "female")
     trends = folder / TREND_FILE
     return BaseTable(0, _column(folder / BASE_FILE, 3 + shift), _column(trends, 1 + shift), _column(trends, 3 + shift))

@@ -1,4 +1,4 @@
-"""Fits the embedded law to the real DAV 2004 R files, which may not be shipped."""
+"""Fit the embedded law to the real DAV 2004 R files, which may not be shipped."""
 
 import json
 from pathlib import Path
@@ -13,7 +13,7 @@ DEGREE_OF_TRENDS = 11
 
 
 def fit_law(folder: Path) -> str:
-    """Least-squares Chebyshev coefficients per sex, as the JSON text that `embedded_law` reads."""
+    """Fit Chebyshev coefficients for each sex by least squares, and return the JSON that `embedded_law` reads."""
     ages = np.arange(FIRST_FITTED_AGE, LAST_AGE)
     law = {}
     for sex in ("male", "female"):

@@ -1,1 +1,1 @@
-"""Readers of the files that people bring: YAML, sheets, life tables, yield curves, scenarios and policies."""
+"""Read the files that users bring: YAML, sheets, life tables, yield curves, scenarios and policies."""

@@ -1,4 +1,4 @@
-"""Zero rates by term from a CSV or xlsx file."""
+"""Read zero rates by term from a CSV or xlsx file."""
 
 import re
 from pathlib import Path
@@ -22,7 +22,7 @@ def _words(*texts: str) -> set[str]:
 
 
 def _term_column(path: Path, rows: list[Row]) -> int:
-    """The one that is headed so, or else the first that holds a term beside something else."""
+    """Find the column that is headed as terms, or else the first that holds a term beside something else."""
     for row in rows:
         if any(number_in(cell) for cell in row.cells[1:]):
             break
@@ -37,7 +37,7 @@ def _term_column(path: Path, rows: list[Row]) -> int:
 
 
 def _split(path: Path, everything: list[Row], column: int) -> tuple[list[Row], list[Row]]:
-    """The headings, and the rows of rates. Notes below them are left out."""
+    """Split the rows into those above the rates and the rates themselves. Notes below them are left out."""
 
     def has_a_number(row: Row) -> bool:
         return any(number_in(cell) for index, cell in enumerate(row.cells) if index != column)
@@ -58,6 +58,7 @@ def _split(path: Path, everything: list[Row], column: int) -> tuple[list[Row], l
 
 
 def _rate_column(path: Path, above: list[Row], rows: list[Row], term_column: int, column: str | None) -> int:
+    """Find the column of rates: the only one, or that with the heading `column`."""
     width = max(len(row.cells) for row in rows)
     numeric = [index for index in range(width) if any(number_in(row.cell(index)) for row in rows)]
     # To the left of the terms there may be row numbers.
@@ -70,10 +71,12 @@ def _rate_column(path: Path, above: list[Row], rows: list[Row], term_column: int
         return chosen[0]
     if not all(names.values()):
         raise InputError(f"{path}: has more columns than headings; name each, and with decimal commas separate by ;")
-    raise InputError(f"{path}: set `column` to the heading of one: {', '.join(own[0] for own in names.values())}")
+    choices = ", ".join(headings[0] for headings in names.values())
+    raise InputError(f"{path}: set `column` to the heading of one: {choices}")
 
 
 def _years(cell: str, heading: set[str]) -> float:
+    """Convert a term like 10, 10Y or 6M to years."""
     match = _TERM.fullmatch(cell)
     assert match
     in_months = match[2].lower() in _MONTHS if match[2] else heading & _MONTHS
@@ -83,12 +86,15 @@ def _years(cell: str, heading: set[str]) -> float:
 
 
 def read_curve(path: Path, sheet: str | None, column: str | None) -> dict[float, float]:
+    """Return a file's zero rates, as decimals, by term in years."""
     everything = read_rows(path, sheet)
     term_column = _term_column(path, everything)
     above, rows = _split(path, everything, term_column)
     index = _rate_column(path, above, rows, term_column, column)
     titles = _words(*(cell for row in above if not row.cell(index) for cell in row.cells))
-    heading, term_heading = (_words(*(row.cell(at) for row in above if row.cell(index))) for at in (index, term_column))
+    heading_rows = [row for row in above if row.cell(index)]
+    heading = _words(*(row.cell(index) for row in heading_rows))
+    term_heading = _words(*(row.cell(term_column) for row in heading_rows))
     if others := (heading & _OTHER_QUANTITIES) | (term_heading & _OTHER_TIMES):
         raise InputError(f"{path}: a column is headed '{min(others)}'; give zero rates by years")
     unit = next((size for size, names in _UNITS.items() if heading & names), 1)

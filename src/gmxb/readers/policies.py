@@ -1,4 +1,4 @@
-"""A book's rows from a file as people save it, with numbers in one spelling and every doubtful row marked."""
+"""Read a book's policies from a CSV or xlsx file or a data frame, and mark each row that cannot be one."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -59,7 +59,9 @@ class PolicyFile:
 
     def __init__(self, policy_rows: PolicyRows, rules: HeadingRules) -> None:
         source, rows, is_text = policy_rows
-        self.source, self._rows, self._is_text = source, rows, is_text
+        self.source = source
+        self._rows = rows
+        self._is_text = is_text
         top = list(islice(rows(), _TITLE_ROWS))
         known = [sum(bool(rules.meanings(cell)) for cell in row.cells if cell) for row in top]
         if not any(known):
@@ -79,6 +81,7 @@ class PolicyFile:
         self._check_header(top[: known.index(max(known))])
 
     def _choose_columns(self, rules: HeadingRules) -> list[int]:
+        """Return the places of the columns that name a key, and warn of the others."""
         used, problems = [], []
         for place, heading in enumerate(self.header.cells):
             if heading and not rules.meanings(heading):
@@ -94,6 +97,7 @@ class PolicyFile:
         return used
 
     def _check_header(self, above: list[Row]) -> None:
+        """Refuse two columns for one key, and a policy among the titles."""
         keys, place = self.keys, f"{self.source}: row"
         if twice := [key for key in keys if keys.count(key) > 1]:
             raise InputError(f"{place} {self.header.line}: two columns mean {twice[0]}; keep one")
@@ -130,6 +134,7 @@ class PolicyFile:
         return number.digits + number.unit if number.unit else unambiguous(number.digits)
 
     def _cell(self, key: str, cell: str) -> str:
+        """Spell a cell as a case file would, or raise ValueError."""
         if key in self._verbatim:
             return cell
         whole, point, decimals = cell.partition(".")
@@ -146,6 +151,7 @@ class PolicyFile:
         return self._as_in_a_case_file(number) if number else text
 
     def _fault(self, row: Row, policy_id: str | None) -> str:
+        """Say why a row is no policy, or return an empty text."""
         width = len(self.header.cells)
         if any(row.cells[width:]) or any(map(row.cell, self._unnamed)):
             return "has a cell without a heading; name its column, or quote any number with a comma in it"
@@ -161,6 +167,7 @@ class PolicyFile:
         return ""
 
     def policies(self) -> Iterator[Policy]:
+        """Yield each row below the header, without holding the file in memory."""
         keys, headings = self.keys, self.headings
         id_place = self._places[keys.index("id")] if "id" in keys else None
         for count, row in enumerate(row for row in self._rows() if row.line > self.header.line):
@@ -186,7 +193,7 @@ def rows_of_file(path: Path, sheet: str | None) -> PolicyRows:
 
 
 def rows_of_frame(frame: "pd.DataFrame") -> PolicyRows:
-    """Rows are counted as in a spreadsheet, with the header first."""
+    """Present a data frame as rows of text, counted as in a spreadsheet with the header first."""
     import pandas as pd
 
     def as_text(cell: object) -> str:

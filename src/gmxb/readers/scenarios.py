@@ -1,4 +1,4 @@
-"""The fund and the discount factor from a user's own scenario generator."""
+"""Read the fund's levels and the discount factors that a scenario generator wrote to CSV or xlsx files."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -27,7 +27,7 @@ _TIME = re.compile(r"[a-z_ =]*(\d+(?:[.,]\d+)?)[a-z ]*", re.IGNORECASE)
 
 
 class Table(NamedTuple):
-    """`values` are [scenario, date]. `per_year` is what the header says of them, and `ids` the first column."""
+    """One file's `values` as [scenario, date], the dates `per_year` that its header shows, and its `ids`."""
 
     values: Array
     per_year: int | None
@@ -39,7 +39,10 @@ def _is_a_number(cell: str) -> bool:
 
 
 def _times_in(cells: list[str]) -> Array | None:
-    """If the cells count evenly upwards from 0 or from their step, or in calendar years, which no scenario does."""
+    """Return the times in a header's cells, or None if they are no times.
+
+    Times count evenly upwards from 0 or from their step, or in calendar years, which no scenario does.
+    """
     found = [_TIME.fullmatch(cell) for cell in cells]
     if not all(found):
         return None
@@ -51,7 +54,7 @@ def _times_in(cells: list[str]) -> Array | None:
 
 
 def _dates_a_year(cells: list[str]) -> int | None:
-    """Whole numbers may count dates as well as years, so they do not tell."""
+    """Find how many dates a year a header shows. Whole numbers may count dates or years, so they do not tell."""
     if named := [count for word, count in _PERIODS.items() if word in cells[-1].lower()]:
         return named[0]
     if re.fullmatch(r"[mq]_? ?\d+", cells[-1], re.IGNORECASE):
@@ -168,13 +171,14 @@ def _read(path: Path, _stamp: str) -> Table:
 
 
 def _heads_columns(row: Row) -> bool:
+    """Tell whether a row with numbers in it is a header of dates."""
     if _is_a_number(row.cells[0]):
         return len(row.cells) > 2 and _times_in(row.cells) is not None
     return bool(_LABELS.fullmatch(row.cells[0])) or (len(row.cells) > 1 and _times_in(row.cells[1:]) is not None)
 
 
 def _from_today(path: Path, table: Table, has_today: bool) -> Array:
-    """[date, scenario] after today, as a multiple of today's."""
+    """Return the values after today as [date, scenario], divided by today's if the file has them."""
     values = table.values
     if has_today and values.shape[1] < 2:
         raise InputError(f"{path}: has only today's column; add one for each date")
@@ -183,7 +187,10 @@ def _from_today(path: Path, table: Table, has_today: bool) -> Array:
 
 @lru_cache(maxsize=2)
 def read_scenarios(fund: Path, discount: Path, stamp: str, per_year: int) -> tuple[Array, Array]:
-    """The fund, which is 1 today, and the discount factor, as [date, scenario]. `stamp` tells the files' content."""
+    """Return the fund, which is 1 today, and the discount factor, each as [date, scenario].
+
+    `stamp` keys the cache by the files' content.
+    """
     funds, discounts = _read(fund, stamp), _read(discount, stamp)
     for path, table in ((fund, funds), (discount, discounts)):
         if table.per_year not in (None, per_year):
@@ -191,16 +198,17 @@ def read_scenarios(fund: Path, discount: Path, stamp: str, per_year: int) -> tup
     if funds.ids and discounts.ids and len(funds.ids) == len(discounts.ids) and funds.ids != discounts.ids:
         raise InputError(f"{discount}: its scenarios are not those of {fund.name}, in that order; sort both alike")
     starts_at_one = bool((discounts.values[:, 0] == 1).all())
-    is_still = np.ptp(funds.values[:, 0]) == 0
+    fund_starts_alike = np.ptp(funds.values[:, 0]) == 0
     is_wider = discounts.values.shape[1] > funds.values.shape[1]
-    factors = _from_today(discount, discounts, starts_at_one and (is_still or is_wider))
-    levels = _from_today(fund, funds, bool(is_still and funds.values.shape[1] > len(factors)))
+    factors = _from_today(discount, discounts, starts_at_one and (fund_starts_alike or is_wider))
+    levels = _from_today(fund, funds, bool(fund_starts_alike and funds.values.shape[1] > len(factors)))
     if len(levels) != len(factors) or factors.shape[1] not in (1, levels.shape[1]) or levels.shape[1] < 2:
         raise InputError(
             f"{fund} has {levels.shape[1]} scenarios of {len(levels)} dates and {discount.name} {factors.shape[1]} of"
             f" {len(factors)}; give the same dates, two scenarios or more, and discount factors for each or for all"
         )
-    worth, as_growth = ((own * factors).mean(axis=1) for own in (levels, np.cumprod(np.minimum(levels, 9), axis=0)))
+    worth = (levels * factors).mean(axis=1)
+    as_growth = (np.cumprod(np.minimum(levels, 9), axis=0) * factors).mean(axis=1)
     if not 0.5 < worth[0] < 2 or not 0.5 < factors[0].mean() < 1.5:
         raise InputError(
             f"{fund}: discounted, it is worth {worth[0]:.4g} on the first date, not about 1; add today's column,"

@@ -1,4 +1,4 @@
-"""Rows and numbers from CSV and xlsx files, whatever their encoding, separator and decimal mark."""
+"""Read rows and numbers from CSV and xlsx files, whatever their encoding, separator and decimal mark."""
 
 import csv
 import re
@@ -26,6 +26,8 @@ _SAMPLE = 2000  # lines that show the separator, or whether a sheet has numbers
 
 
 class Row(NamedTuple):
+    """A row's cells as text, and its line in the file."""
+
     line: int
     cells: list[str]
 
@@ -34,13 +36,13 @@ class Row(NamedTuple):
 
 
 def _is_within_notes(mark: str, lines: list[str]) -> bool:
-    """Whether it first appears behind cells that commas separate, below a header that does without it."""
+    """Tell whether a mark first appears behind cells that commas separate, below a header that does without it."""
     first = next((at for at, line in enumerate(lines) if mark in line), 0)
     return mark != "," and first > 0 and lines[first].partition(mark)[0].count(",") >= 2 and "," in lines[first - 1]
 
 
 def _separator(sample: list[str]) -> str:
-    """Commas come last: where another separator runs through the file, they are decimal marks."""
+    """Find the separator. Commas come last: where another mark runs through the file, they are decimal marks."""
     lines = [re.sub(r'"[^"]*"', "", line.strip(" ")) for line in sample if line.strip()]
     counts = {mark: sum(mark in line for line in lines) for mark in _SEPARATORS if not _is_within_notes(mark, lines)}
     usual = next((mark for mark, count in counts.items() if count > len(lines) / 2), None)
@@ -67,7 +69,10 @@ def _csv_cells(path: Path, max_bytes: int, spaces_separate: bool) -> Iterator[tu
 
 
 def _as_shown(cell: Any, formula: Any) -> str:
-    """A percentage gets its sign, so that a % in the header is not applied a second time, and 007 its zeros."""
+    """Return a workbook's cell as text.
+
+    A percentage gets its sign, so that a % in the header is not applied a second time, and 007 its zeros.
+    """
     value = cell.value
     if value is None:  # a formula without a stored value must not pass for a blank
         return str(formula.value) if formula is not None and formula.data_type == "f" else ""
@@ -100,10 +105,11 @@ def _page_cells(page: Any, formulas: Any = None) -> Iterator[list[str]]:
 
 
 def _chosen_sheet(path: Path, book: Any, sheet: str | None) -> str:
+    """Find the sheet with this name in any letter case, or else the only one with numbers."""
     samples = {page.title: list(islice(_page_cells(page), _SAMPLE // 10)) for page in book.worksheets}
     pages = {name: rows for name, rows in samples.items() if any(map(any, rows))}
     chosen = [name for name in pages if sheet is None or name.casefold() == sheet.casefold()]
-    if len(chosen) > 1:  # a sheet of notes beside the table leaves no doubt
+    if len(chosen) > 1:  # a sheet of notes beside the table does not count
         chosen = [name for name in chosen if any(sum(cell[:1].isdigit() for cell in row) > 1 for row in pages[name])]
     if len(chosen) != 1:
         raise InputError(f"{path}: set `sheet` to one of its sheets with content: {', '.join(pages) or 'none found'}")
@@ -112,7 +118,7 @@ def _chosen_sheet(path: Path, book: Any, sheet: str | None) -> str:
 
 @contextmanager
 def _workbooks(path: Path, max_bytes: int) -> Iterator[tuple[Any, Any]]:
-    """With its stored values, and with its formulas if it has any."""
+    """Open a workbook with its stored values, and again with its formulas if it has any."""
     import openpyxl
 
     with opened(path, max_bytes) as file, opened(path, max_bytes) as again:
@@ -156,7 +162,7 @@ def is_a_workbook(path: Path) -> bool:
 def stream_rows(
     path: Path, sheet: str | None = None, max_bytes: int = MAX_FILE_BYTES, *, spaces_separate: bool = True
 ) -> Iterator[Row]:
-    """The rows that are not blank, with trimmed cells, one at a time."""
+    """Yield the rows that are not blank, with trimmed cells, one at a time."""
     rows = _xlsx_cells(path, sheet, max_bytes) if is_a_workbook(path) else _csv_cells(path, max_bytes, spaces_separate)
     for line, cells in rows:
         trimmed = [cell.strip() for cell in cells]
@@ -165,6 +171,7 @@ def stream_rows(
 
 
 def read_rows(path: Path, sheet: str | None = None) -> list[Row]:
+    """Read all rows of a small file."""
     rows = []
     for line, cells in stream_rows(path, sheet):
         if line > MAX_ROWS:

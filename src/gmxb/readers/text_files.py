@@ -1,4 +1,4 @@
-"""Reads text and CSV files as people save them."""
+"""Read text and CSV files in the encodings and with the line ends in which people save them."""
 
 import codecs
 import csv
@@ -24,7 +24,7 @@ _MARKS = (
 
 
 def _encoding(file: BinaryIO) -> str:
-    """UTF-8, UTF-16 or UTF-32, else the Western Windows code page: digits are the same in all code pages."""
+    """Detect UTF-8, UTF-16 or UTF-32, or else assume a Windows code page: digits are the same in all of those."""
     content = file.read(_CHUNK)
     for mark, encoding in _MARKS:
         if content.startswith(mark):
@@ -40,7 +40,7 @@ def _encoding(file: BinaryIO) -> str:
 
 
 def text_lines(path: Path, limit: int = MAX_FILE_BYTES) -> Iterator[str]:
-    """With plain line ends and spaces. The file is never held as a whole."""
+    """Yield a file's lines, with plain line ends and spaces. The file is never held as a whole."""
     with opened(path, limit) as file:
         encoding = _encoding(file)
         file.seek(0)
@@ -56,7 +56,7 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
 
 
 def _find_header(path: Path, lines: list[str], column: str) -> tuple[int, str]:
-    """The number of lines above it, and its separator."""
+    """Find the header, and return the number of lines above it and its separator."""
     heading = re.compile(rf"""(?:^|([,;\t|]))[ "]*{column}[ "]*(?:([,;\t|])|$)""", re.IGNORECASE)
     for above, line in enumerate(lines):
         if (found := heading.search(line)) and (separator := found[1] or found[2]):
@@ -65,7 +65,7 @@ def _find_header(path: Path, lines: list[str], column: str) -> tuple[int, str]:
 
 
 def read_records(path: Path, column: str) -> tuple[str, dict[int, dict[str, str]]]:
-    """A CSV file's separator, and its rows by line. The header is the first line that names this column."""
+    """Return a CSV file's separator, and its rows by line. The header is the first line that names this column."""
     lines = read_text(path).split("\n")
     above, separator = _find_header(path, lines, column)
     # Strict, or a quotation mark left open in a note would swallow all later rows.

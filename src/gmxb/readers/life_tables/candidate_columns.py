@@ -1,4 +1,4 @@
-"""What each column of a file holds, for whom and for when."""
+"""Work out from a file's headings and titles what each column holds, for which sex and for which year."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -10,8 +10,8 @@ from gmxb.readers.life_tables.headings import (
     content_in,
     letter_in,
     letter_in_a_title,
+    names_no_quantity,
     says_only_total,
-    says_only_whose,
     sexes_by_letter,
     sexes_in,
     spells_out_qx,
@@ -29,9 +29,10 @@ _M_IS_A_MAN = {"age", "ages", "alter", "x", "lebensalter"}
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """`sex` is male, female, unisex, None if nothing says, or a code that is not understood.
+    """A column that may be the life table, with what the file says about it.
 
-    `content` is as `content_in` gives it, or `unnamed` if the heading only says whose it is.
+    `sex` is male, female, unisex, None if nothing says, or a code that is not understood. `content` is as `content_in`
+    gives it, or `unnamed` if the heading names no quantity.
     """
 
     series: Series
@@ -44,12 +45,12 @@ class Candidate:
 
     @property
     def place(self) -> tuple[object, ...]:
-        """Equal for the columns of one table."""
+        """Identify the table that it is in: all columns of one table have the same place."""
         return self.series.sheet, self.series.age_column, self.series.rows[0].line
 
     @property
     def parts(self) -> list[str]:
-        """What may tell it from others, beside column, sex and year."""
+        """List the labels that may tell it from others, apart from column, sex and year."""
         return [*self.series.keys.values(), *self.series.above, *self.series.titles]
 
     @property
@@ -59,14 +60,15 @@ class Candidate:
 
     @property
     def titled(self) -> set[str | None]:
-        """The contents that its titles name."""
+        """Collect the quantities that its titles name."""
         return {content_in(title) for title in (*self.series.titles, self.series.sheet)}
 
     def __str__(self) -> str:
         series = self.series
         words = [f"{self.position} '{series.name}'"]
         words += [f"{heading} {cell}" for heading, cell in series.keys.items()][:6]
-        return ", ".join(words + [own for own in (self.sex, self.year) if own and own not in series.keys.values()])
+        words += [label for label in (self.sex, self.year) if label and label not in series.keys.values()]
+        return ", ".join(words)
 
 
 def _first(found: list[str | None]) -> str | None:
@@ -74,8 +76,9 @@ def _first(found: list[str | None]) -> str | None:
 
 
 def _content(series: Series) -> str | None:
+    """Find the quantity that a column holds, from its headings or else from the titles."""
     named = _first([content_in(label) for label in series.labels])
-    if not named and (not series.heading + series.above or not all(map(says_only_whose, series.heading))):
+    if not named and (not series.heading + series.above or not all(map(names_no_quantity, series.heading))):
         return None
     titles = [*series.titles, series.sheet]
     if named in (None, "qx"):
@@ -87,8 +90,8 @@ def _content(series: Series) -> str | None:
     return named or (in_titles if in_titles in ("mx", "px", "improvement") else "unnamed")
 
 
-def _code(series: Series) -> str | None:
-    """What stands for its sex, if that is no word."""
+def _sex_code(series: Series) -> str | None:
+    """Find the letter or code that stands for a column's sex."""
     for heading, cell in series.keys.items():
         if words_in(heading) & SEX_HEADING:
             return cell.lower()
@@ -102,7 +105,7 @@ def _named_sex(labels: list[str]) -> str | None:
 
 
 def _sex_of_the_sheet(series: Series) -> str | None:
-    """The nearest title that names one. A title for both sexes says nothing against one for a single sex."""
+    """Find the sex in the nearest title that names one. A title for both sexes yields to one for a single sex."""
     named = [sex for label in (*series.titles, series.sheet) for sex in sexes_in(label)]
     further_away = {sex for label in series.context for sex in sexes_in(label)}
     named = named or (list(further_away) if len(further_away) == 1 else [])
@@ -110,7 +113,8 @@ def _sex_of_the_sheet(series: Series) -> str | None:
 
 
 def _described(found: list[Series]) -> list[Candidate]:
-    codes = [None if _named_sex(series.labels) else _code(series) for series in found]
+    """Give each column its quantity, sex, year and unit."""
+    codes = [None if _named_sex(series.labels) else _sex_code(series) for series in found]
     speaks_english = all(words_in(series.age_heading) & _M_IS_A_MAN for series in found)
     by_letter = sexes_by_letter({code for code in codes if code and letter_in(code) == code}, speaks_english)
     has_qy = any(words_in(series.name) & {"qy", "ly"} for series in found)
@@ -118,13 +122,13 @@ def _described(found: list[Series]) -> list[Candidate]:
     for series in found:
         said[series.sheet] |= {*series.labels, *series.titles, series.age_heading}
     units = {sheet: {unit for unit in map(unit_in, labels) if unit} for sheet, labels in said.items()}
-    own_sexes = [
+    column_sexes = [
         _named_sex(series.labels) or (by_letter.get(code, code) if code else None)
         for series, code in zip(found, codes, strict=True)
     ]
-    by_sex = {series.sheet for series, sex in zip(found, own_sexes, strict=True) if sex}
+    by_sex = {series.sheet for series, sex in zip(found, column_sexes, strict=True) if sex}
     candidates = []
-    for series, sex in zip(found, own_sexes, strict=True):
+    for series, sex in zip(found, column_sexes, strict=True):
         if not sex and any(map(says_only_total, series.labels)):
             sex = "unisex" if series.sheet in by_sex else _sex_of_the_sheet(series) or "unisex"
         sex = sex or ("male" if has_qy and words_in(series.name) & {"qx", "lx"} else _sex_of_the_sheet(series))
@@ -140,7 +144,7 @@ def _described(found: list[Series]) -> list[Candidate]:
 
 @lru_cache(maxsize=2)
 def candidates_in(path: Path, sheet: str | None, age_column: str | None, _stamp: str) -> list[Candidate]:
-    """Of one sheet, or of all. `_stamp` tells the file's content."""
+    """Find the columns by age on one sheet, or on all. `_stamp` keys the cache by the file's content."""
     is_workbook = is_a_workbook(path)
     sheets = sheet_names(path, MAX_BYTES) if is_workbook else [""]
     chosen = [name for name in sheets if sheet is None or name.casefold() == sheet.casefold()]
@@ -148,7 +152,9 @@ def candidates_in(path: Path, sheet: str | None, age_column: str | None, _stamp:
         raise InputError(
             f"{path}: has no sheet {sheet}; " + (f"use one of {', '.join(sheets)}" if is_workbook else "remove it")
         )
-    is_spaced, found, faults = not is_workbook and separator_of(path, MAX_BYTES) == " ", [], []
+    is_spaced = not is_workbook and separator_of(path, MAX_BYTES) == " "
+    found: list[Series] = []
+    faults: list[InputError] = []
     cover = [path.stem]
     for name in chosen:
         rows = []

@@ -1,4 +1,4 @@
-"""Ages and numbers, as statistics offices and spreadsheets write them."""
+"""Read the ages and numbers in a life table's cells, as statistics offices and spreadsheets write them."""
 
 import re
 import unicodedata
@@ -22,7 +22,7 @@ _ABOVE = re.compile(r"\+|>|≥|over|older|more|mehr|älter|plus|ge$|más|mais|�
 
 
 class Age(NamedTuple):
-    """`width` is 1 for a single year and 0 for an open end, like 110+."""
+    """An age or a group of ages. `width` is 1 for a single year and 0 for an open end, like 110+."""
 
     years: int
     width: int
@@ -30,6 +30,7 @@ class Age(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def age_in(cell: str) -> Age | None:
+    """Parse an age like 60, 60-61, 110+ or "under 1", or return None."""
     match = _AGE.fullmatch(unicodedata.normalize("NFKC", cell).lower())
     if not match or int(match["age"]) > OLDEST or match["before"].strip() in ("-", "−", ".", ","):
         return None

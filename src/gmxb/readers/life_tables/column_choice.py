@@ -1,4 +1,4 @@
-"""Chooses a life's columns in a CSV, text or xlsx file. Where the file leaves a doubt, the user settles it."""
+"""Choose the insured's column in a CSV, text or xlsx file, or say which key would tell several apart."""
 
 import re
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from gmxb.readers.life_tables.candidate_columns import Candidate, candidates_in
 from gmxb.readers.life_tables.death_probabilities import Reading, read_column
 from gmxb.readers.life_tables.headings import BIRTH, sexes_in, words_in
 from gmxb.readers.life_tables.layout import is_called
-from gmxb.readers.life_tables.table import Doubt, listed, with_label
+from gmxb.readers.life_tables.table import AmbiguousTable, listed, with_label
 from gmxb.support.files import digest
 from gmxb.support.schema import brief
 
@@ -20,18 +20,21 @@ _DURATION = re.compile(r"(?:dur[a-z]*\.? *)?([0-9]{1,2})", re.IGNORECASE)
 
 
 def _contains_year(label: str, year: str) -> bool:
+    """Tell whether a year lies in a period like 2018-2020 or 2018-20."""
     first, _, last = label.partition("-")
     end = int(first[: 4 - len(last)] + last if last else first)
     return year.isdigit() and int(first) <= int(year) <= (end if end >= int(first) else end + 100)
 
 
-class Choice:
-    """Narrows a file's columns down to one for each year."""
+class ColumnChoice:
+    """Narrows a file's columns down to one for each year, by the keys under `mortality` and the insured's sex."""
 
     def __init__(self, basis: FileKeys, sex: Sex | None) -> None:
         assert isinstance(basis.file, Path), "the basis is for one sex"
-        self.basis, self.insured_sex, self.source = basis, sex, str(basis.file)
-        sheet, age_column = (None if own is None else str(own) for own in (basis.sheet, basis.age_column))
+        self.basis = basis
+        self.insured_sex = sex
+        self.source = str(basis.file)
+        sheet, age_column = (None if name is None else str(name) for name in (basis.sheet, basis.age_column))
         self.all = candidates_in(basis.file, sheet, age_column, digest(basis.file))
         if not self.all:
             raise InputError(
@@ -39,130 +42,150 @@ class Choice:
                 " lx, or name the first with mortality.age_column"
             )
 
-    def doubt(self, problem: str, among: list[Candidate]) -> Doubt:
-        return Doubt(f"{self.source}: {problem}", list(map(str, among)))
+    def ambiguity(self, problem: str, among: list[Candidate]) -> AmbiguousTable:
+        """Build the error that lists the columns among which the user must choose."""
+        return AmbiguousTable(f"{self.source}: {problem}", list(map(str, among)))
 
     def _by_column(self) -> list[Candidate]:
+        """Keep the columns that the key `column` names, or else those that hold a usable quantity."""
         if (wanted := self.basis.column) is not None:
-            found = [own for own in self.all if has_the_name(str(wanted), own)]
-            exact = [own for own in found if str(wanted) in own.series.heading]  # lx beside Lx
+            found = [column for column in self.all if has_the_name(str(wanted), column)]
+            exact = [column for column in found if str(wanted) in column.series.heading]  # lx beside Lx
             if not found:
-                raise self.doubt(f"has no column {brief(wanted)}; use one of {names_of(self.all)}", self.all)
+                raise self.ambiguity(f"has no column {brief(wanted)}; use one of {names_of(self.all)}", self.all)
             return exact or found
         values = self.basis.values
         fits = {"lx": ("lx", "Lx", "unnamed"), "mx": ("mx", "unnamed"), "px": ("px", "unnamed")}.get(
             values or "", _USABLE
         )
-        usable = [own for own in self.all if own.content in fits]
-        has_lower_case = any(re.search(r"\bn?[lqde]x\b", own.series.name) for own in self.all)
-        usable = [own for own in usable if own.content != "Lx" or not has_lower_case]
-        unknown = [own for own in self.all if own.content is None or (values == "lx" and own.content == "qx")]
+        usable = [column for column in self.all if column.content in fits]
+        has_lower_case = any(re.search(r"\bn?[lqde]x\b", column.series.name) for column in self.all)
+        usable = [column for column in usable if column.content != "Lx" or not has_lower_case]
+        unknown = [
+            column for column in self.all if column.content is None or (values == "lx" and column.content == "qx")
+        ]
         if usable or (values and unknown):
             return usable or unknown
-        if any(own.content == "mx" for own in self.all):
-            raise self.doubt(
+        if any(column.content == "mx" for column in self.all):
+            raise self.ambiguity(
                 "has central death rates mx, which are not qx; set mortality.values: mx to convert them", self.all
             )
-        raise self.doubt(
+        raise self.ambiguity(
             f"no column is headed qx or lx; set mortality.column to one of {names_of(self.all)}, and mortality.values"
             " to what it holds",
             self.all,
         )
 
-    def _by_sex(self, pool: list[Candidate]) -> list[Candidate]:
-        found = listed([own.sex or "none" for own in pool])
+    def _by_sex(self, columns: list[Candidate]) -> list[Candidate]:
+        found = listed([column.sex or "none" for column in columns])
         if (label := self.basis.sex) is not None:
             meant = {str(label).casefold(), *sexes_in(str(label))}
-            own = [own for own in pool if meant & {own.sex, *map(str.casefold, (*own.series.labels, own.series.sheet))}]
-            if not own and (any(own.sex for own in pool) or str(label) not in _SEXES):
-                raise self.doubt(f"has no table for the sex {brief(label)}; set mortality.sex to one of {found}", pool)
-            return own or pool
-        named = {own.sex for own in pool} - {None}
+            matches = [
+                column
+                for column in columns
+                if meant & {column.sex, *map(str.casefold, (*column.series.labels, column.series.sheet))}
+            ]
+            if not matches and (any(column.sex for column in columns) or str(label) not in _SEXES):
+                raise self.ambiguity(
+                    f"has no table for the sex {brief(label)}; set mortality.sex to one of {found}", columns
+                )
+            return matches or columns
+        named = {column.sex for column in columns} - {None}
         if not named <= set(_SEXES) and self.insured_sex not in named and self.basis.column is None:
-            raise self.doubt(f"the codes for the sexes are in doubt; set mortality.sex to one of {found}", pool)
+            raise self.ambiguity(f"the codes for the sexes are ambiguous; set mortality.sex to one of {found}", columns)
         if self.insured_sex is None:
             if len(named) > 1:
-                raise self.doubt(f"the table is by sex; add insured.sex, or set mortality.sex to one of {found}", pool)
-            return pool
-        own = [own for own in pool if own.sex == self.insured_sex]
-        unread = [own for own in self.all if own.sex == self.insured_sex and own.content is None]
-        if not unread and all(own.sex == "unisex" and own.content == "unnamed" for own in pool):
-            unread = [own for own in self.all if own.content is None]  # beside a total, in a language not understood
-        if unread and not own and self.basis.column is None:
-            raise self.doubt(
+                raise self.ambiguity(
+                    f"the table is by sex; add insured.sex, or set mortality.sex to one of {found}", columns
+                )
+            return columns
+        matches = [column for column in columns if column.sex == self.insured_sex]
+        unread = [column for column in self.all if column.sex == self.insured_sex and column.content is None]
+        if not unread and all(column.sex == "unisex" and column.content == "unnamed" for column in columns):
+            unread = [
+                column for column in self.all if column.content is None
+            ]  # beside a total, in a language not understood
+        if unread and not matches and self.basis.column is None:
+            raise self.ambiguity(
                 f"does not say what its columns for {self.insured_sex} lives hold; set mortality.column to one of"
-                f" {names_of([*unread, *pool])}",
-                [*unread, *pool],
+                f" {names_of([*unread, *columns])}",
+                [*unread, *columns],
             )
-        own = own or [own for own in pool if own.sex not in ("male", "female")]
-        if not own:
-            raise self.doubt(
+        matches = matches or [column for column in columns if column.sex not in ("male", "female")]
+        if not matches:
+            raise self.ambiguity(
                 f"has no qx or lx column for {self.insured_sex} lives, only for {found}; use another table, or set"
-                f" mortality.sex: {pool[0].sex} to use this one",
-                pool,
+                f" mortality.sex: {columns[0].sex} to use this one",
+                columns,
             )
-        return own
+        return matches
 
-    def _by_year(self, pool: list[Candidate]) -> list[Candidate]:
+    def _by_year(self, columns: list[Candidate]) -> list[Candidate]:
         year = self.basis.year
-        if year == "calendar" and any(map(_is_by_birth, pool)):
-            raise self.doubt("is by year of birth; set mortality.year: birth, or to one year", pool)
+        if year == "calendar" and any(map(_is_by_birth, columns)):
+            raise self.ambiguity("is by year of birth; set mortality.year: birth, or to one year", columns)
         if year is None or year in ("calendar", "birth"):
-            return pool
-        own = [own for own in pool if own.year == year.replace("/", "-")]
-        own = own or [own for own in pool if own.year and _contains_year(own.year, year)]
-        if not own:
-            years = [own.year for own in pool if own.year]
+            return columns
+        matches = [column for column in columns if column.year == year.replace("/", "-")]
+        matches = matches or [column for column in columns if column.year and _contains_year(column.year, year)]
+        if not matches:
+            years = [column.year for column in columns if column.year]
             remedy = f"use one of {listed(years)}" if years else "remove mortality.year, as it names none"
-            raise self.doubt(f"has no table for the year {year}; {remedy}", pool)
-        return own
+            raise self.ambiguity(f"has no table for the year {year}; {remedy}", columns)
+        return matches
 
-    def _by_part(self, pool: list[Candidate]) -> list[Candidate]:
+    def _by_part(self, columns: list[Candidate]) -> list[Candidate]:
         for part in self.basis.parts:
-            if part != "ultimate" or not durations_among(pool):
-                own = with_label(part, pool, lambda own: own.parts)
-                if not own:
-                    remedy = f"use one of {_parts(pool)}" if _parts(pool) else "remove mortality.part"
-                    raise self.doubt(f"has no part {brief(part)}; {remedy}", pool)
-                pool = own
-        return pool
+            if part != "ultimate" or not durations_among(columns):
+                matches = with_label(part, columns, lambda column: column.parts)
+                if not matches:
+                    remedy = f"use one of {_parts(columns)}" if _parts(columns) else "remove mortality.part"
+                    raise self.ambiguity(f"has no part {brief(part)}; {remedy}", columns)
+                columns = matches
+        return columns
 
-    def pool(self) -> list[Candidate]:
-        pool = self._by_year(self._by_sex(self._by_part(self._select_table() or self._by_column())))
-        if self.basis.column is not None or durations_among(pool):
-            return pool
-        found = {own.content for own in pool}
+    def matching(self) -> list[Candidate]:
+        """Return the columns that fit all keys and hold the most direct quantity, qx before lx."""
+        columns = self._select_table() or self._by_column()
+        columns = self._by_part(columns)
+        columns = self._by_sex(columns)
+        columns = self._by_year(columns)
+        if self.basis.column is not None or durations_among(columns):
+            return columns
+        found = {column.content for column in columns}
         preferred = (self.basis.values, *_USABLE, "mx")
         best = next((content for content in preferred if content and content in found), None)
         # A column that names no quantity may be the one meant, so it stays beside qx.
         kept = {"qx", "unnamed"} if best in ("qx", "unnamed") and not self.basis.values else {best}
-        return [own for own in pool if own.content in kept]
+        return [column for column in columns if column.content in kept]
 
     def _select_table(self) -> list[Candidate]:
-        """Columns by duration, with one for the ultimate rates."""
-        ultimate = [own for own in self.all if is_ultimate(own)]
-        places = {own.series.sheet for own in ultimate}
-        durations = [own for own in durations_among(self.all) if own.series.sheet in places]
+        """Find a select table's columns: those by duration, and one for the ultimate rates."""
+        ultimate = [column for column in self.all if is_ultimate(column)]
+        places = {column.series.sheet for column in ultimate}
+        durations = [column for column in durations_among(self.all) if column.series.sheet in places]
         return durations + ultimate if durations and self.basis.column is None else []
 
-    def the_one(self, pool: list[Candidate]) -> Candidate:
-        if len(pool) == 1:
-            return pool[0]
+    def only_one(self, columns: list[Candidate]) -> Candidate:
+        """Return the single column, or raise an error that names the key which would choose one."""
+        if len(columns) == 1:
+            return columns[0]
         ways: dict[str, Callable[[Candidate], object]] = {
-            "year": lambda own: own.year,
-            "sheet": lambda own: own.series.sheet,
-            "column": lambda own: own.series.name,
+            "year": lambda column: column.year,
+            "sheet": lambda column: column.series.sheet,
+            "column": lambda column: column.series.name,
         }
-        for option, of in ways.items():
-            if len(choices := list(dict.fromkeys(str(of(own)) for own in pool if of(own)))) > 1:
+        for option, label_of in ways.items():
+            if len(choices := list(dict.fromkeys(str(label_of(column)) for column in columns if label_of(column)))) > 1:
                 more = ", or to calendar or birth to follow a generation" if option == "year" else ""
-                raise self.doubt(
-                    f"{len(pool)} tables could be meant; set mortality.{option} to one of {listed(choices)}{more}", pool
+                raise self.ambiguity(
+                    f"{len(columns)} tables could be meant; set mortality.{option} to one of {listed(choices)}{more}",
+                    columns,
                 )
-        if parts := _parts(pool):
-            raise self.doubt(f"{len(pool)} tables could be meant; set mortality.part to one of {parts}", pool)
-        places = listed([own.position for own in pool])
-        raise self.doubt(f"{len(pool)} tables could be meant; set mortality.column to one of {places}", pool)
+        if parts := _parts(columns):
+            raise self.ambiguity(f"{len(columns)} tables could be meant; set mortality.part to one of {parts}", columns)
+        places = listed([column.position for column in columns])
+        raise self.ambiguity(f"{len(columns)} tables could be meant; set mortality.column to one of {places}", columns)
 
     def read(self, candidate: Candidate) -> Reading:
         return read_column(candidate, self.basis.values, self.basis.check, self.source)
@@ -173,12 +196,14 @@ def has_the_name(wanted: str, candidate: Candidate) -> bool:
 
 
 def names_of(candidates: list[Candidate]) -> str:
-    return listed([own.series.name for own in candidates])
+    return listed([column.series.name for column in candidates])
 
 
-def _parts(pool: list[Candidate]) -> str:
-    """The labels that tell these apart."""
-    return listed([label for own in pool for label in own.parts if not all(label in other.parts for other in pool)])
+def _parts(columns: list[Candidate]) -> str:
+    """List the labels that tell these columns apart."""
+    return listed(
+        [label for column in columns for label in column.parts if not all(label in other.parts for other in columns)]
+    )
 
 
 def is_ultimate(candidate: Candidate) -> bool:
@@ -192,9 +217,10 @@ def _is_by_birth(candidate: Candidate) -> bool:
 
 
 def duration_of(candidate: Candidate) -> int | None:
+    """Read the select duration in a column's heading, if it has one."""
     found = _DURATION.fullmatch(candidate.series.heading[0]) if candidate.series.heading else None
     return int(found[1]) if found else None
 
 
-def durations_among(pool: list[Candidate]) -> list[Candidate]:
-    return [own for own in pool if duration_of(own) is not None]
+def durations_among(columns: list[Candidate]) -> list[Candidate]:
+    return [column for column in columns if duration_of(column) is not None]

@@ -1,4 +1,4 @@
-"""A column's numbers as death probabilities, by the one reading that can be right."""
+"""Convert a column of qx, px, mx or lx to death probabilities, in the one unit that makes them plausible."""
 
 from typing import NamedTuple
 
@@ -20,15 +20,17 @@ _UNIT_WORDS = {1: "", 100: " in percent", 1000: " per 1,000", 10_000: " per 10,0
 
 
 class Reading(NamedTuple):
+    """One way to read a column, and the death probabilities that it gives."""
+
     q: ByAge
     unit: str
-    mark: str  # the decimal one
-    per: int
+    mark: str  # the decimal mark
+    per: int  # 1000 for rates per mille
     warning: str | None = None
 
 
 class Column:
-    """The cells of a series from its first number to its last, by consecutive ages."""
+    """The cells of a series from its first number to its last, checked to be for consecutive ages."""
 
     def __init__(self, series: Series, source: str) -> None:
         self.source, self.index = source, series.column
@@ -38,7 +40,8 @@ class Column:
             raise InputError(f"{source}: the column {brief(series.name)} has no data rows; add them below the header")
         pairs = pairs[filled[0] : filled[-1] + 1]
         self.rows = [row for _, row in pairs]
-        self.first_age, self.ends_open = pairs[0][0].years, pairs[-1][0].width == 0
+        self.first_age = pairs[0][0].years
+        self.ends_open = pairs[-1][0].width == 0
         for at, (age, row) in enumerate(pairs):
             if at and age.years == pairs[at - 1][0].years:
                 raise self.refusal(row, f"age {age.years} appears twice; keep one row")
@@ -68,6 +71,7 @@ class Column:
         return InputError(f"{self.source}: line {row.line}: {problem}")
 
     def require(self, holds: np.ndarray, problem: str) -> None:
+        """Refuse the first cell for which a condition does not hold."""
         if not holds.all():
             at = int(np.argmin(holds))
             raise self.refusal(self.rows[at], f"{brief(self.cells[at])} {problem}")
@@ -78,14 +82,15 @@ class Column:
 
     @property
     def looks_like_survivors(self) -> bool:
-        return any(own[0] > 1 and own[-1] < own[0] and (np.diff(own) <= 0).all() for own in self.by_mark.values())
+        return any(lx[0] > 1 and lx[-1] < lx[0] and (np.diff(lx) <= 0).all() for lx in self.by_mark.values())
 
     @property
     def starts_at_a_radix(self) -> bool:
-        """As survivors do, and expectations, annuities and person-years do not."""
-        return any(own[0] >= 100 and own[0] == float(f"{own[0]:.0e}") for own in self.by_mark.values())
+        """Tell whether it starts at a round number, as lx does, unlike expectations, annuities and person-years."""
+        return any(lx[0] >= 100 and lx[0] == float(f"{lx[0]:.0e}") for lx in self.by_mark.values())
 
     def as_q(self, numbers: Array, content: str, unit: int) -> ByAge:
+        """Convert numbers of this content (qx, px, mx or lx) and unit to death probabilities."""
         if content == "lx":
             falling = (np.diff(numbers, prepend=numbers[0]) <= 0) & (numbers >= 0) & (numbers[0] > 0)
             self.require(falling, "cannot be lx, which starts above 0 and never rises; correct it")
@@ -103,16 +108,22 @@ class Column:
         return ByAge(self.first_age, 1 - numbers if content == "px" else numbers)
 
 
-def _objection(q: ByAge, is_named: bool) -> tuple[str | None, bool]:
-    """And whether it rules the reading out. A short, flat or oddly sloped column headed qx is taken as meant."""
+def _implausibility(q: ByAge, is_named: bool) -> tuple[str | None, bool]:
+    """Say what is implausible about q, if anything, and whether that rules the reading out.
+
+    A short, flat or oddly sloped column that is headed qx is taken as meant.
+    """
     is_made_up = q.values.size < ENOUGH_AGES or np.ptp(q.values[:-1]) == 0
-    if objection := wrong_level(q) or wrong_shape(q):
-        return objection, not (is_named and is_made_up)
+    if problem := wrong_level(q) or wrong_shape(q):
+        return problem, not (is_named and is_made_up)
     return wrong_slope(q), not is_named
 
 
 def read_column(candidate: Candidate, values: str | None, checked: bool, source: str, years_on: int = 0) -> Reading:
-    """Its rates may be for ages that are some `years_on` from its rows'."""
+    """Try each unit and decimal mark that the file allows, and return the one plausible reading.
+
+    The rates may be for ages that are some `years_on` from those of the rows.
+    """
     column = Column(candidate.series, source)
     column.first_age += years_on
     content = "qx" if values in UNITS else values or candidate.content
@@ -139,10 +150,10 @@ def read_column(candidate: Candidate, values: str | None, checked: bool, source:
             except InputError as error:
                 faults.append(error)
                 continue
-            objection, is_fatal = _objection(q, is_named or q.values.size < ENOUGH_AGES)
+            problem, is_fatal = _implausibility(q, is_named or q.values.size < ENOUGH_AGES)
             words = {"lx": "survivors lx", "px": "px", "mx": "central rates mx"}.get(content, "qx")
-            reading = Reading(q, words + ("" if content == "lx" else _UNIT_WORDS[unit]), mark, unit, objection)
-            readings.setdefault(q.values.round(12).tobytes(), (reading, bool(objection and is_fatal and checked)))
+            reading = Reading(q, words + ("" if content == "lx" else _UNIT_WORDS[unit]), mark, unit, problem)
+            readings.setdefault(q.values.round(12).tobytes(), (reading, bool(problem and is_fatal and checked)))
     if not readings:
         raise faults[0]
     possible = [reading for reading, is_out in readings.values() if not is_out]
@@ -156,8 +167,6 @@ def read_column(candidate: Candidate, values: str | None, checked: bool, source:
     if len(possible) > 1 and len({reading.per for reading in possible}) == 1:
         raise column.ambiguity()
     if len(possible) > 1:
-        choices = " or ".join(f"{own.q.values[0]:.4g} ({own.unit})" for own in possible)
-        raise InputError(
-            f"{name} could begin with a q of {choices}; set mortality.values, and remove thousands separators"
-        )
+        choices = " or ".join(f"{reading.q.values[0]:.4g} ({reading.unit})" for reading in possible)
+        raise InputError(f"{name} could begin with a q of {choices}; set mortality.values")
     return possible[0] if checked else possible[0]._replace(warning=None)

@@ -1,4 +1,4 @@
-"""What the words in a life table's titles and headings say."""
+"""Recognise sexes, quantities, units, years and ages in a life table's titles and headings, in several languages."""
 
 import re
 import unicodedata
@@ -43,7 +43,7 @@ _LETTERS = _set("m f w h k v u t")
 # M is a man beside F, W or K, and a woman beside H. Beside V it may be either.
 _MALE_BESIDE = {"f": ("m", "h"), "w": ("m",), "k": ("m",), "m": ("h",)}
 
-# In the order in which they win: the margin of error of a death probability is none.
+# The first that matches wins, since the margin of error of a death probability is no probability.
 _CONTENTS = {
     "other": _set(
         "margin error se sd variance interval lower upper exposure exposures expectancy expectation ex tx ax dx"
@@ -74,7 +74,7 @@ _YEAR = re.compile(r"(?<![\d.,])((?:1[789]|2[01])\d\d)(\s*[-–/]\s*(?:\d{4}|\d{
 
 @lru_cache(maxsize=4096)
 def words_in(text: str) -> frozenset[str]:
-    """In lower case and without accents. q(x) is one word, and trendM two."""
+    """Split a text into words in lower case and without accents. q(x) is one word, and trendM two."""
     plain = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
     plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).casefold().replace("100k", "100000")
     plain = re.sub(r"\bn([qlmdpa]x)\b", r"\1", plain)
@@ -89,7 +89,7 @@ def _sex_of(word: str) -> str | None:
 
 
 def sexes_in(text: str) -> set[str]:
-    """That it names in words. Both together, or a share of one, are unisex."""
+    """Find the sexes that a text names in words. Both together, or a share of one, are unisex."""
     words = words_in(_ELSEWHERE.sub("", text))
     named = {sex for sex in map(_sex_of, words) if sex}
     if len(named) == 2 or "unisex" in words or _SHARE_OF_A_SEX.search(text) or {"男", "女"} <= set(text):
@@ -98,26 +98,29 @@ def sexes_in(text: str) -> set[str]:
 
 
 def says_only_total(text: str) -> bool:
-    """Words like `total` mean both sexes only where nothing names one: they may as well sum regions or smokers."""
+    """Tell whether a label has a word like `total` and names no sex.
+
+    Such a word means both sexes only where nothing else names one, as it may as well sum regions or smokers.
+    """
     words = words_in(text)
     is_short = len(words) <= 4 or bool(words & {"blend", "blended"})
     return is_short and bool(words & _SEXES["unisex"]) and "unisex" not in words and not any(map(_sex_of, words))
 
 
 def letter_in_a_title(text: str) -> str | None:
-    """As in "Sex: F", "Life table (M)" or "DAV 2008 T M"."""
+    """Find the letter for a sex in a title like "Sex: F", "Life table (M)" or "DAV 2008 T M"."""
     found = _LETTER_IN_A_TITLE.search(text)
     return (found[1] or found[2]).lower() if found else None
 
 
 def letter_in(text: str) -> str | None:
-    """That a short label may use for a sex."""
+    """Find the letter that a short label may use for a sex."""
     letters = words_in(text) & _LETTERS
     return min(letters) if len(letters) == 1 and len(words_in(text)) <= 4 else None
 
 
 def sexes_by_letter(letters: Iterable[str], m_is_a_man: bool) -> dict[str, str]:
-    """Of the letters that one file uses. Those that stay in doubt are left out."""
+    """Map the letters that one file uses to sexes. Ambiguous letters are left out."""
     found = set(letters)
     unisex = dict.fromkeys(found & {"u", "t"}, "unisex")
     found -= unisex.keys()
@@ -132,7 +135,7 @@ def sexes_by_letter(letters: Iterable[str], m_is_a_man: bool) -> dict[str, str]:
 
 
 def content_in(text: str) -> str | None:
-    """qx, lx, mx, px, improvement, other, or None if it does not say."""
+    """Name the quantity in a heading: qx, lx, Lx, mx, px, improvement or other, or None if it does not say."""
     words = words_in(text)
     if re.search(r"(?<![A-Za-z])n?L\s*[_(]?x(?![a-z])", text) and "lx" in words:
         return "Lx"
@@ -153,22 +156,23 @@ def content_in(text: str) -> str | None:
 
 
 def spells_out_qx(text: str) -> bool:
-    """Unlike "mortality rate", which may also be a central one."""
+    """Tell whether a text says qx or probability, unlike "mortality rate", which may also be a central rate."""
     return any(word in _CONTENTS["qx"] or word.startswith("probabili") for word in words_in(text))
 
 
 def unit_in(text: str) -> int | None:
+    """Find the unit that a text names, as 1000 for per mille."""
     return next((size for size, names in _UNITS.items() if words_in(text) & names), None)
 
 
 def year_in(text: str) -> str | None:
-    """Like 2020 or 2018-2020, if it names just one."""
+    """Find a year or period like 2020 or 2018-2020, if the text names just one."""
     found = {re.sub(r"\s*[-–/]\s*", "-", match[0]) for match in _YEAR.finditer(text)}
     return found.pop() if len(found) == 1 else None
 
 
-def says_only_whose(text: str) -> bool:
-    """Whether a heading has nothing but a sex, a year or a unit."""
+def names_no_quantity(text: str) -> bool:
+    """Tell whether a heading has nothing but a sex, a year or a unit."""
     known = _FILLER.union(*_SEXES.values(), *_UNITS.values())
     return all(word in known or _sex_of(word) for word in words_in(_YEAR.sub("", text)))
 
@@ -180,5 +184,5 @@ def names_the_age(text: str) -> bool:
 
 
 def names_only_the_age(text: str) -> bool:
-    """Unlike a title such as "Life table by age, males"."""
+    """Tell whether a text is a heading for the ages, unlike a title such as "Life table by age, males"."""
     return names_the_age(text) and words_in(text) <= AGE | _ABOUT_AGES

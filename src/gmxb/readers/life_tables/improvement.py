@@ -1,4 +1,4 @@
-"""The column of improvement rates beside a life table."""
+"""Find and read the column of mortality improvement rates beside a life table."""
 
 import re
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from gmxb.errors import InputError
 from gmxb.readers.life_tables.candidate_columns import Candidate
-from gmxb.readers.life_tables.column_choice import Choice, has_the_name, names_of
+from gmxb.readers.life_tables.column_choice import ColumnChoice, has_the_name, names_of
 from gmxb.readers.life_tables.death_probabilities import Column
 from gmxb.readers.life_tables.table import ByAge, Scale
 from gmxb.support.schema import brief
@@ -15,35 +15,42 @@ _FASTEST_USUAL_TREND = 0.06
 _EXPONENTIAL = re.compile(r"exp\s*[({\[]|\be\s*\^")
 
 
-def _trend(choice: Choice, chosen: Candidate) -> Candidate | None:
+def _trend(choice: ColumnChoice, chosen: Candidate) -> Candidate | None:
+    """Find the column of improvement rates that belongs to the chosen column, if there is one."""
     wanted = choice.basis.improvement
     if wanted == "none" or isinstance(wanted, int):
         return None
-    on_the_sheet = [own for own in choice.all if own.series.sheet == chosen.series.sheet]
-    trends = [own for own in choice.all if (has_the_name(str(wanted), own) if wanted else own.content == "improvement")]
+    on_the_sheet = [column for column in choice.all if column.series.sheet == chosen.series.sheet]
+    trends = [
+        column
+        for column in choice.all
+        if (has_the_name(str(wanted), column) if wanted else column.content == "improvement")
+    ]
     if wanted and not trends:
-        raise choice.doubt(
+        raise choice.ambiguity(
             f"has no column {brief(wanted)} for the improvement; use one of {names_of(on_the_sheet)}", on_the_sheet
         )
     if not trends:
         return None
     sex = chosen.sex if chosen.sex in ("male", "female") else choice.insured_sex
-    own = [own for own in trends if own.sex == sex] or [own for own in trends if own.sex not in ("male", "female")]
-    own = [each for each in own if each.place == chosen.place] or (own if wanted else [])
-    if len(own) != 1:
-        raise choice.doubt(
+    of_the_sex = [column for column in trends if column.sex == sex]
+    of_the_sex = of_the_sex or [column for column in trends if column.sex not in ("male", "female")]
+    matches = [column for column in of_the_sex if column.place == chosen.place] or (of_the_sex if wanted else [])
+    if len(matches) != 1:
+        raise choice.ambiguity(
             f"has improvement rates, but no one column of them beside {brief(chosen.series.name)} for this life;"
             f" set mortality.improvement to none or to one of {names_of(trends)}, or choose another mortality.column",
             trends,
         )
-    return own[0]
+    return matches[0]
 
 
-def scale_beside(choice: Choice, chosen: Candidate) -> Scale | None:
+def improvement_beside(choice: ColumnChoice, chosen: Candidate) -> Scale | None:
+    """Read the improvement rates for the chosen column, in the unit, sign and formula that the file states."""
     if (trend := _trend(choice, chosen)) is None:
         return None
     column = Column(trend.series, choice.source)
-    numbers = min(column.by_mark.values(), key=lambda own: np.abs(own).max())
+    numbers = min(column.by_mark.values(), key=lambda values: np.abs(values).max())
     # A title's percent may be meant for qx alone.
     is_in_percent = trend.unit_elsewhere == 100 and np.median(np.abs(numbers)) > _FASTEST_USUAL_TREND
     rates = column.scaled(numbers, trend.unit or (100 if is_in_percent else 1))
@@ -54,19 +61,27 @@ def scale_beside(choice: Choice, chosen: Candidate) -> Scale | None:
             f"{choice.source}: by {brief(trend.series.name)} mortality would rise; set mortality.improvement_sign"
             " to the sign that means falling mortality, negative or positive"
         )
-    rates, name = -rates if sign == "negative" else rates, f"the column {brief(trend.series.name)}"
+    if sign == "negative":
+        rates = -rates
+    name = f"the column {brief(trend.series.name)}"
     if any(map(_EXPONENTIAL.search, (*trend.series.labels, *trend.series.titles, *trend.series.context))):
-        rates, name = -np.expm1(-rates), f"{name}, with 1 - rate as exp(-trend)"
+        rates = -np.expm1(-rates)
+        name += ", with 1 - rate as exp(-trend)"
     return Scale(name, ByAge(column.first_age, rates))
 
 
-def unused_beside(choice: Choice, chosen: Candidate, scale: Scale | None) -> list[Candidate]:
-    beside = (own for own in choice.all if own.place == chosen.place and own.content is None and own is not chosen)
-    return [own for own in beside if not scale or brief(own.series.name) not in scale.name]
+def unused_beside(choice: ColumnChoice, chosen: Candidate, scale: Scale | None) -> list[Candidate]:
+    """List the columns of the same table whose headings were not understood."""
+    beside = (
+        column
+        for column in choice.all
+        if column.place == chosen.place and column.content is None and column is not chosen
+    )
+    return [column for column in beside if not scale or brief(column.series.name) not in scale.name]
 
 
-def may_be_a_trend(choice: Choice, candidate: Candidate) -> bool:
-    """Small rates that do not rise with age as mortality does."""
+def may_be_a_trend(choice: ColumnChoice, candidate: Candidate) -> bool:
+    """Tell whether a column has small rates that do not rise with age as mortality does."""
     try:
         rates = np.abs(next(iter(Column(candidate.series, choice.source).by_mark.values())))
     except InputError:

@@ -1,4 +1,4 @@
-"""Finds every column of numbers by age in a sheet, with all that the sheet says about it."""
+"""Find every column of numbers by age in a sheet, with the headings, titles and footnotes that describe it."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -32,7 +32,7 @@ class Series:
 
     `keys` are the cells that its rows share, by their heading; `above` the headings that span it from the left.
     `context` is what the file says further away: the titles of the first of several tables, footnotes, a cover sheet
-    and its own name.
+    and its run name.
     """
 
     sheet: str
@@ -64,13 +64,13 @@ def column_letter(index: int) -> str:
 
 
 def is_called(wanted: str, index: int, *headings: str) -> bool:
-    """By a heading, or by its letter as `column C`."""
+    """Tell whether a name matches a column's heading, or its letter as in `column C`."""
     names = [*headings, f"column {column_letter(index)}"]
     return " ".join(wanted.casefold().split()) in (" ".join(name.casefold().split()) for name in names)
 
 
-def _run_on(ages: list[int], filled_cells: int) -> bool:
-    """Whether most of a column's cells count up year by year, and are not just a few codes that repeat."""
+def _count_up(ages: list[int], filled_cells: int) -> bool:
+    """Tell whether most of a column's cells count up year by year, and are not just a few codes that repeat."""
     distinct = set(ages)
     consecutive = sum(age + 1 in distinct for age in distinct)
     are_codes = len(distinct) <= 9 and len(ages) >= 20
@@ -82,8 +82,8 @@ def _may_number_the_rows(heading: str, ages: list[int]) -> bool:
     return min(ages) <= 1 and (bool(words_in(heading) & NOT_AN_AGE) or (not heading and max(ages) < _WHOLE_LIFE))
 
 
-def _age_columns(rows: list[Row], wanted: str | None, source: str, is_turned: bool = False) -> list[int]:
-    """Those that are headed so; or else those whose numbers run on year by year."""
+def _age_columns(rows: list[Row], wanted: str | None, source: str, is_transposed: bool = False) -> list[int]:
+    """Find the columns that are headed as ages, or else those whose numbers count up year by year."""
     headed, counting = [], {}
     for index in range(max(len(row.cells) for row in rows)):
         cells = [row.cell(index) for row in rows[:_SAMPLE]]
@@ -94,7 +94,7 @@ def _age_columns(rows: list[Row], wanted: str | None, source: str, is_turned: bo
         if is_called(wanted, index, *headings) if wanted else any(map(names_the_age, headings[-2:])):
             headed.append(index)
         ages = [age.years for age in map(age_in, cells[first:]) if age]
-        if _run_on(ages, sum(map(bool, cells[first:]))):
+        if _count_up(ages, sum(map(bool, cells[first:]))):
             counting[index] = (headings[-1] if headings else "", ages)
     if headed or wanted:
         return headed
@@ -102,7 +102,7 @@ def _age_columns(rows: list[Row], wanted: str | None, source: str, is_turned: bo
         names = (brief(heading) if heading else f"column {column_letter(at)}" for at, (heading, _) in counting.items())
         raise InputError(f"{source}: the ages could be in {' or '.join(names)}; set mortality.age_column to one")
     for index, (heading, ages) in counting.items():
-        if not is_turned and _may_number_the_rows(heading, ages):
+        if not is_transposed and _may_number_the_rows(heading, ages):
             raise InputError(
                 f"{source}: no column is headed age, and column {column_letter(index)} may only number the rows; add"
                 f" the ages, or set mortality.age_column: column {column_letter(index)}"
@@ -115,12 +115,13 @@ def _has_a_number(row: Row, beside: int) -> bool:
 
 
 def _is_data(row: Row, age_columns: list[int]) -> bool:
-    own = [index for index in age_columns if age_in(row.cell(index))]
-    if not own or any(names_the_age(row.cell(index)) and not age_in(row.cell(index)) for index in age_columns):
+    """Tell whether a row has an age and is neither a heading nor a footnote."""
+    with_an_age = [index for index in age_columns if age_in(row.cell(index))]
+    if not with_an_age or any(names_the_age(row.cell(index)) and not age_in(row.cell(index)) for index in age_columns):
         return False
-    is_bare = row.cell(own[0]).isdigit()  # and so no footnote, even if its rate is not there
-    others = (cell for index, cell in enumerate(row.cells) if cell and index != own[0])
-    return _has_a_number(row, own[0]) or (is_bare and all(len(cell) < 15 for cell in others))
+    is_bare = row.cell(with_an_age[0]).isdigit()  # and so no footnote, even if its rate is not there
+    others = (cell for index, cell in enumerate(row.cells) if cell and index != with_an_age[0])
+    return _has_a_number(row, with_an_age[0]) or (is_bare and all(len(cell) < 15 for cell in others))
 
 
 @dataclass
@@ -133,7 +134,10 @@ class _Block:
 
 
 def _titles_and_headings(above: list[Row], first: Row, age_column: int, is_spaced: bool) -> tuple[list[str], list[Row]]:
-    """A title stands by itself: at the left, or above a blank line that has headings below it."""
+    """Split the rows above a table into titles and rows of headings.
+
+    A title stands by itself: at the left, or above a blank line that has headings below it.
+    """
     headings: list[Row] = []
     for row in reversed(above):
         filled = [index for index, cell in enumerate(row.cells) if cell]
@@ -149,28 +153,28 @@ def _titles_and_headings(above: list[Row], first: Row, age_column: int, is_space
 
 
 def _blocks(rows: list[Row], age_columns: list[int], is_spaced: bool, source: str) -> Iterator[_Block]:
-    """Tables below one another. A later one keeps the headings of the one before, unless it has its own."""
+    """Yield the tables that stand below one another. One without headings keeps those of the one before."""
     above: list[Row] = []
     before = None
     for is_data, group in groupby(rows, lambda row: _is_data(row, age_columns)):
-        own = list(group)
+        run = list(group)
         if not is_data:
-            above = own
-            if before and not any(map(names_the_age, own[0].cells)) and _looks_like_a_rate(own[0], before.rows[-1]):
-                cell = brief(own[0].cell(age_columns[0]))
-                raise InputError(f"{source}: line {own[0].line}: {cell} is no age; give whole years from 0 to 150")
+            above = run
+            if before and not any(map(names_the_age, run[0].cells)) and _looks_like_a_rate(run[0], before.rows[-1]):
+                cell = brief(run[0].cell(age_columns[0]))
+                raise InputError(f"{source}: line {run[0].line}: {cell} is no age; give whole years from 0 to 150")
             continue
-        titles, headings = _titles_and_headings(above, own[0], age_columns[0], is_spaced)
+        titles, headings = _titles_and_headings(above, run[0], age_columns[0], is_spaced)
         if before and not headings:
             headings = before.headings
-        first, last = (age_in(row.cell(age_columns[0])) for row in (own[0], before.rows[-1] if before else own[0]))
+        first, last = (age_in(row.cell(age_columns[0])) for row in (run[0], before.rows[-1] if before else run[0]))
         same_headings = before and [row.cells for row in headings] == [row.cells for row in before.headings]
         if before and same_headings and first and last and first.years > last.years and not _names_anything(titles):
-            before.rows += own  # only a page has ended
+            before.rows += run  # only a page has ended
             continue
         if before:
             yield before
-        before = _Block(titles, headings, own)
+        before = _Block(titles, headings, run)
     if before:
         yield before
 
@@ -180,7 +184,7 @@ def _names_anything(titles: list[str]) -> bool:
 
 
 def _looks_like_a_rate(row: Row, like: Row) -> bool:
-    """Whether a row below the data has decimals just where that has."""
+    """Tell whether a row below the data has decimals just where the data has."""
     places = [index for index, cell in enumerate(like.cells) if is_a_number(cell) and not cell.isdigit()]
     return (
         row.line == like.line + 1
@@ -190,7 +194,7 @@ def _looks_like_a_rate(row: Row, like: Row) -> bool:
 
 
 def _spanning(row: Row, index: int, age_columns: list[int]) -> str:
-    """The nearest heading to the left of a blank one. That over the ages spans only if it does not name them."""
+    """Find the nearest heading to the left of a blank one. That over the ages spans only if it does not name them."""
     for left in reversed(range(index)):
         if cell := row.cell(left):
             return "" if left in age_columns and names_only_the_age(cell) else cell
@@ -198,7 +202,7 @@ def _spanning(row: Row, index: int, age_columns: list[int]) -> str:
 
 
 def _is_a_key(heading: str, cells: list[str]) -> bool:
-    """Words, years or codes, and not a quantity."""
+    """Tell whether a column holds words, years or codes, and not a quantity."""
     filled = [cell for cell in cells if not is_missing(cell)]
     if words_in(heading) & SEX_HEADING or sum(map(is_a_number, filled)) < len(filled) / 2:
         return True
@@ -209,7 +213,7 @@ def _is_a_key(heading: str, cells: list[str]) -> bool:
 
 
 def _groups(rows: list[Row], age_column: int, keys: list[int]) -> list[list[Row]]:
-    """Rows are split by as few columns as give each age once, so that flags on single cells split nothing."""
+    """Split rows by as few key columns as give each age once, so that flags on single cells split nothing."""
     rows = [row for row in rows if age_in(row.cell(age_column))]
     used: list[int] = []
 
@@ -227,7 +231,7 @@ def _groups(rows: list[Row], age_column: int, keys: list[int]) -> list[list[Row]
 
 
 def _filled_down(rows: list[Row], columns: list[int], age_column: int) -> list[Row]:
-    """A label may stand only on the first row of its group, as a merged cell does."""
+    """Repeat a label that stands only on the first row of its group, as that of a merged cell does."""
     ages = [age_in(row.cell(age_column)) for row in rows]
     restarts = {0} | {at for at in range(1, len(rows)) if (ages[at] or Age(0, 0)) < (ages[at - 1] or Age(0, 0))}
     sparse = [index for index in columns if {at for at, row in enumerate(rows) if row.cell(index)} <= restarts]
@@ -242,6 +246,7 @@ def _filled_down(rows: list[Row], columns: list[int], age_column: int) -> list[R
 
 
 def _series_of(block: _Block, sheet: str, age_columns: list[int], source: str) -> Iterator[Series]:
+    """Yield a series for each column of values in a table, and each group of its rows."""
     width = max(len(row.cells) for row in block.rows)
     headed = max((len(row.cells) for row in block.headings), default=width)
     for row in block.rows if headed < width else ():
@@ -259,10 +264,10 @@ def _series_of(block: _Block, sheet: str, age_columns: list[int], source: str) -
     rows = _filled_down(block.rows, keys, age_columns[0])
     values = [index for index in others if index not in keys]
     # A title with a separator in it lies among the headings, over columns that it does not mean.
-    strays = [
+    misplaced = [
         cell for row in block.headings[:-1] for index, cell in enumerate(row.cells) if cell and index not in values
     ]
-    titles = [*block.titles, *(cell for cell in strays if not names_only_the_age(cell))]
+    titles = [*block.titles, *(cell for cell in misplaced if not names_only_the_age(cell))]
     titles += [
         cell for index in age_columns[:1] for cell in headings[index][:1] if len(age_columns) == 1 and sexes_in(cell)
     ]
@@ -304,8 +309,8 @@ def _is_prose(row: Row) -> bool:
     return all(year_in(cell) or not is_a_number(cell) for cell in row.cells)
 
 
-def _turned(rows: list[Row]) -> tuple[list[Row], list[str]]:
-    """The rows that are mostly numbers as columns, and the text of the others."""
+def _transposed(rows: list[Row]) -> tuple[list[Row], list[str]]:
+    """Turn the rows that are mostly numbers into columns, and return them with the text of the rows above."""
     width = max(len(row.cells) for row in rows)
     of_numbers = [row for row in rows if sum(bool(age_in(cell)) or is_a_number(cell) for cell in row.cells) > 1]
     first = of_numbers[0].line if of_numbers else 0
@@ -315,15 +320,15 @@ def _turned(rows: list[Row]) -> tuple[list[Row], list[str]]:
 
 
 def series_in(rows: list[Row], sheet: str, age_column: str | None, is_spaced: bool, source: str) -> list[Series]:
-    """Ages run down a column, or else along a row."""
+    """Find all series on a sheet, whose ages run down a column or else along a row."""
     if not rows:
         return []
     footnotes = [text_of(row) for row in takewhile(_is_prose, reversed(rows))]
     titles: list[str] = []
     age_columns = _age_columns(rows, age_column, source)
     if not age_columns and len(rows) < _SAMPLE:
-        rows, titles = _turned(rows)
-        age_columns = _age_columns(rows, age_column, source, is_turned=True) if rows else []
+        rows, titles = _transposed(rows)
+        age_columns = _age_columns(rows, age_column, source, is_transposed=True) if rows else []
     if not age_columns:
         return []
     blocks = list(_blocks(rows, age_columns, is_spaced, source))

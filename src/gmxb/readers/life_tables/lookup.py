@@ -1,4 +1,4 @@
-"""The table that a basis names for a life, and what was read."""
+"""Load the life table that the keys under `mortality` name, in whichever format it is."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -40,11 +40,14 @@ def _table(basis: SoaKeys | FileKeys, sex: Sex | None, _stamp: str) -> LifeTable
 
 
 def table_for(basis: SoaKeys | FileKeys, sex: Sex | None) -> LifeTable:
-    own = basis.for_sex(sex)
-    return _table(own, sex, digest(own.file) if isinstance(own, FileKeys) and isinstance(own.file, Path) else "")
+    """Read the table for a life of this sex, or take it from the cache while its file is unchanged."""
+    keys = basis.for_sex(sex)
+    stamp = digest(keys.file) if isinstance(keys, FileKeys) and isinstance(keys.file, Path) else ""
+    return _table(keys, sex, stamp)
 
 
 def what_was_read(table: LifeTable, base_year: int | None) -> dict[str, str]:
+    """Describe a table's source, column, unit, ages and improvement, for the user to confirm."""
     first_age = min(table.q.first_age, *table.select) if table.select else table.q.first_age
     about = {"source": table.source} | table.about | {"ages": f"{first_age} to {table.q.last_age}"}
     if table.scale:

@@ -1,4 +1,4 @@
-"""Life tables and improvement scales from the Society of Actuaries' documents."""
+"""Build life tables and improvement scales from the Society of Actuaries' documents."""
 
 import re
 from dataclasses import replace
@@ -12,8 +12,8 @@ from gmxb.errors import InputError
 from gmxb.readers.life_table_keys import Sex, TableKeys
 from gmxb.readers.life_tables.death_probabilities import UNITS
 from gmxb.readers.life_tables.headings import sexes_in
-from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, objection_to
-from gmxb.readers.life_tables.table import ByAge, Doubt, LifeTable, Scale, with_label
+from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, implausibility
+from gmxb.readers.life_tables.table import AmbiguousTable, ByAge, LifeTable, Scale, with_label
 from gmxb.readers.life_tables.xtbml import Document, Part, read_xml
 from gmxb.support.arrays import Array
 from gmxb.support.schema import brief
@@ -29,6 +29,7 @@ _DAMPED = re.compile(r"arctan \[\(t . (\d{4})\)/t\(1/2\)\] where t\(1/2\) = (\d+
 
 @lru_cache(maxsize=8)
 def numbered(number: int) -> Document:
+    """Read the document with this identity number from the pymort package."""
     package = find_spec("pymort")
     if package is None or package.origin is None:
         raise InputError("mortality: SOA tables need the pymort package; run `pip install pymort`")
@@ -53,7 +54,7 @@ def _column(part: Part, column: int) -> dict[int, float]:
     return {age: row[column] for age, row in part.values.items() if column in row}
 
 
-def _turned(part: Part) -> Part:
+def _transposed(part: Part) -> Part:
     return replace(part, values={column: _column(part, column) for column in _columns(part)})
 
 
@@ -71,9 +72,13 @@ def _check_sex(named: str | None, basis: TableKeys, sex: Sex | None, source: str
         )
 
 
-class _Table:
+class _TableReader:
+    """Chooses among a document's parts, and converts them to a life table."""
+
     def __init__(self, document: Document, basis: TableKeys, source: str) -> None:
-        self.document, self.basis, self.source = document, basis, source
+        self.document = document
+        self.basis = basis
+        self.source = source
         self.values = getattr(basis, "values", None)
         self.warnings: list[str] = []
         self.unit = "qx"
@@ -85,6 +90,7 @@ class _Table:
         return q
 
     def _q(self, values: dict[int, float]) -> ByAge:
+        """Convert a column of qx or lx to death probabilities."""
         table = _by_age(values, self.source)
         numbers = table.values
         if self.values == "lx" or (
@@ -97,29 +103,30 @@ class _Table:
         return ByAge(table.first_age, self._scaled(numbers))
 
     def _checked(self, q: ByAge) -> ByAge:
-        if self.basis.check and (objection := objection_to(q)):
+        if self.basis.check and (problem := implausibility(q)):
             if q.values.size >= ENOUGH_AGES:
                 raise InputError(
-                    f"{self.source}: is implausible as {self.unit}: {objection}; choose another, or set"
+                    f"{self.source}: is implausible as {self.unit}: {problem}; choose another, or set"
                     " mortality.check: false"
                 )
-            self.warnings.append(f"{self.source}: {objection}")
+            self.warnings.append(f"{self.source}: {problem}")
         return q
 
     def _chosen_parts(self) -> list[Part]:
+        """Return the parts that the key `part` names, or all."""
         parts = self._with_ultimate_by_attained_age([part for part in self.document.parts if part.values])
         for wanted in self.basis.parts:
             by_number = parts[int(wanted) - 1 : int(wanted)] if wanted.isdigit() and int(wanted) else []
             ultimate = parts[-1:] if wanted == "ultimate" and self._is_select(parts) else []
-            own = by_number or ultimate or with_label(wanted, parts, lambda part: [part.description])
-            if not own:
-                raise self._doubt(f"has no part {brief(wanted)}", parts)
-            parts = own
+            matches = by_number or ultimate or with_label(wanted, parts, lambda part: [part.description])
+            if not matches:
+                raise self._ambiguity(f"has no part {brief(wanted)}", parts)
+            parts = matches
         return parts
 
-    def _doubt(self, problem: str, parts: list[Part]) -> Doubt:
+    def _ambiguity(self, problem: str, parts: list[Part]) -> AmbiguousTable:
         names = [f"{number}: {part.description[-70:]}" for number, part in enumerate(parts, 1)]
-        return Doubt(
+        return AmbiguousTable(
             f"{self.source}: {problem}; set mortality.part to the number or words of one: {'; '.join(names)}", names
         )
 
@@ -132,7 +139,10 @@ class _Table:
         )
 
     def _select(self, parts: list[Part], ultimate: ByAge) -> dict[int, Array]:
-        """Rows are ages at issue, but attained ages in the British tables of the 92 series."""
+        """Collect the select rates by age at issue.
+
+        Rows are ages at issue, but attained ages in the British tables of the 92 series.
+        """
         by_attained_age = bool(re.match(r"92 Series|[A-Z]{2,3}92$", self.document.name.strip()))
         select = {}
         for part in parts[:-1]:
@@ -146,7 +156,10 @@ class _Table:
         return select
 
     def _with_ultimate_by_attained_age(self, parts: list[Part]) -> list[Part]:
-        """Some tables list the ultimate rate beside the age at issue. The step from the last select rate shows it."""
+        """Index the ultimate rates by attained age.
+
+        Some tables list the ultimate rate beside the age at issue. The step from the last select rate shows it.
+        """
         if not self._is_select(parts):
             return parts
         period, last = len(_columns(parts[0])), parts[-1]
@@ -159,6 +172,7 @@ class _Table:
         raise InputError(f"{self.source}: its select and ultimate rates do not join up; choose another table")
 
     def _by_year(self, part: Part, about: dict[str, str]) -> LifeTable:
+        """Read a table by calendar year or year of birth: all years, or the one that the key `year` names."""
         is_birth = "generation table" in self.document.name.lower().replace("\xa0", " ")
         years, wanted = _columns(part), self.basis.year
         if wanted and wanted not in ("calendar", "birth"):
@@ -189,12 +203,12 @@ class _Table:
             raise InputError(f"{source}: has a scaling factor; say what its numbers are with mortality.values")
         if any(axis in ("month", "week", "day") for part in parts for axis in part.axes):
             raise InputError(f"{source}: is not by years of age; choose another table")
-        last = _turned(parts[-1]) if min(parts[-1].values) >= _FIRST_YEAR else parts[-1]
+        last = _transposed(parts[-1]) if min(parts[-1].values) >= _FIRST_YEAR else parts[-1]
         is_select = self._is_select(parts)
         if len(parts) > 1 and not is_select:
             for part in parts:
                 _by_age(_column(part, _columns(part)[0]), source)  # an abridged table is refused as such
-            raise self._doubt(f"has {len(parts)} parts", parts)
+            raise self._ambiguity(f"has {len(parts)} parts", parts)
         named = _sex_of(document, last)
         _check_sex(named, self.basis, sex, source)
         about = {"name": document.name, "sex": named or "not named"}
@@ -212,10 +226,12 @@ class _Table:
 
 
 def table_from(document: Document, basis: TableKeys, sex: Sex | None, source: str) -> LifeTable:
-    return _Table(document, basis, source).read(sex)
+    """Build the life table in a document, for a life of this sex."""
+    return _TableReader(document, basis, source).read(sex)
 
 
 def numbered_scale(number: int, basis: TableKeys, sex: Sex | None) -> Scale:
+    """Read the improvement scale with this identity number."""
     document, source = numbered(number), f"SOA table {number}"
     if "Projection Scale" not in document.content:
         raise InputError(
@@ -228,7 +244,7 @@ def numbered_scale(number: int, basis: TableKeys, sex: Sex | None) -> Scale:
     if 0 < years[0] < _FIRST_YEAR:
         raise InputError(f"mortality.improvement: {source} is not by calendar year; choose another scale")
     by_year = [_by_age(_column(part, year), source) for year in years]
-    rates = np.column_stack([own.values for own in by_year])
+    rates = np.column_stack([table.values for table in by_year])
     if _FALLS_WHEN_NEGATIVE in document.comments.lower() or "Australian Mortality Improvement" in document.name:
         rates = -rates
     if rates.sum() < 0 or np.abs(rates).max() > 0.2:

@@ -1,4 +1,4 @@
-"""A life table once it is read, and a life's way through it."""
+"""Hold a life table that has been read, and follow a life through its select rates, years and improvement."""
 
 import re
 from collections.abc import Callable
@@ -14,15 +14,18 @@ T = TypeVar("T")
 _MOST_LISTED = 12
 
 
-class Doubt(InputError):
-    """More than one reading is possible. `candidates` describes each."""
+class AmbiguousTable(InputError):
+    """More than one table in a file could be meant. `candidates` describes each."""
 
     def __init__(self, problem: str, candidates: list[str]) -> None:
         super().__init__(problem)
         self.candidates = candidates
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Doubt, (self.problems[0], self.candidates)
+        return AmbiguousTable, (self.problems[0], self.candidates)
+
+
+Doubt = AmbiguousTable  # as cli/life_table.py calls it
 
 
 @dataclass(frozen=True)
@@ -41,14 +44,16 @@ class ByAge:
         return self.first_age + len(self.values) - 1
 
     def nearest(self, ages: Array) -> Array:
+        """Return the values at these ages. Beyond the table, its first or last value holds."""
         return np.asarray(self.values[np.clip(ages - self.first_age, 0, len(self.values) - 1).astype(int)])
 
 
 @dataclass(frozen=True)
 class Scale:
-    """The share by which q falls in a year: by age, or as [age, year] from `first_year`. The edges continue.
+    """An improvement scale: the share by which q falls in a year.
 
-    With a `half_life` it is the exponential, damped trend of AVÖ 2005 R, which starts in `first_year`.
+    The `rates` are by age, or [age, year] from `first_year`, and the edges continue. With a `half_life` it is the
+    exponential, damped trend of AVÖ 2005 R, which starts in `first_year`.
     """
 
     name: str
@@ -65,6 +70,7 @@ class Scale:
         return "q times (1 - rate) for each year" + (", by age and year" if self.first_year else "")
 
     def factors(self, ages: Array, years: Array, base_year: int) -> Array:
+        """Return the factors that take q from the base year to each pair of age and year."""
         rates = self.rates.nearest(ages)
         if self.first_year is None:
             return np.asarray((1 - rates) ** (years - base_year))
@@ -75,15 +81,16 @@ class Scale:
         # A year's rate leads from the year before to that year.
         span = np.arange(min(years.min(), base_year), max(years.max(), base_year) + 1).astype(int)
         fallen = np.cumsum(np.log1p(-rates[:, np.clip(span - self.first_year, 0, rates.shape[1] - 1)]), axis=1)
-        own = fallen[np.arange(ages.size), (years - span[0]).astype(int)]
-        return np.asarray(np.exp(own - fallen[:, base_year - span[0]]))
+        until_each_year = fallen[np.arange(ages.size), (years - span[0]).astype(int)]
+        return np.asarray(np.exp(until_each_year - fallen[:, base_year - span[0]]))
 
 
 @dataclass(frozen=True)
 class LifeTable:
-    """`about` says what was read. `q` is the ultimate table, or of tables `by_year` the latest.
+    """Death probabilities by age, with any select rates, years and improvement.
 
-    `select` has the first years' q by age at issue.
+    `about` says what was read. `q` is the ultimate table, or the latest of the tables `by_year`. `select` has the first
+    years' q by age at issue.
     """
 
     source: str
@@ -107,9 +114,11 @@ class LifeTable:
                 f"insured.age: {self.source} has no select rates for {age}, only for {len(self.select)} ages from"
                 f" {min(self.select)} to {max(self.select)}; change the age, or set mortality.part: ultimate"
             )
-        own = self.select[age]
-        later = age + own.size
-        return own if own[-1] >= 1 or later > self.q.last_age else np.append(own, self._from(self.q, later, age))
+        rates = self.select[age]
+        later = age + rates.size
+        if rates[-1] >= 1 or later > self.q.last_age:
+            return rates
+        return np.append(rates, self._from(self.q, later, age))
 
     def _of_generation(self, age: int, start_year: int | None) -> Array:
         first, last = min(self.by_year), max(self.by_year)
@@ -134,7 +143,7 @@ class LifeTable:
         return q
 
     def cohort(self, age: int, start_year: int | None, base_year: int | None) -> Array:
-        """q for each policy year, as far as the table goes."""
+        """Return q for each policy year, as far as the table goes."""
         if self.by_year:
             q = self._of_generation(age, start_year)
         else:
@@ -153,24 +162,24 @@ class LifeTable:
 
 
 def is_cut_short(q: Array) -> bool:
-    """Whether so many outlive the table that its life expectancy is too low."""
+    """Tell whether the table ends with so many alive that its life expectancy is too low."""
     return bool(np.prod(1 - q[q < 1]) > 0.1)
 
 
 def life_expectancy(q: Array) -> float:
-    """Complete, if everyone dies in the year after the last q."""
+    """Return the complete expectation of life, if everyone dies in the year after the last q."""
     return float(np.cumprod(1 - q).sum() + 0.5)
 
 
 def listed(choices: list[str]) -> str:
-    """For a message: each once, and of a long list only the ends."""
-    own = list(dict.fromkeys(choice[:60] for choice in choices))
-    return ", ".join(own if len(own) <= _MOST_LISTED else [*own[: _MOST_LISTED - 2], "...", own[-1]])
+    """Join choices for a message: each once, and of a long list only the ends."""
+    names = list(dict.fromkeys(choice[:60] for choice in choices))
+    return ", ".join(names if len(names) <= _MOST_LISTED else [*names[: _MOST_LISTED - 2], "...", names[-1]])
 
 
 def with_label(wanted: str, choices: list[T], labels_of: Callable[[T], list[str]]) -> list[T]:
-    """Those with just that label, or else those with its words in one."""
-    exact = [own for own in choices if wanted.casefold() in map(str.casefold, labels_of(own))]
+    """Return the choices with exactly that label, or else those with its words in a label."""
+    exact = [choice for choice in choices if wanted.casefold() in map(str.casefold, labels_of(choice))]
     # "Smoker" is no part of "Non-Smoker".
     within = re.compile(rf"(?<!\w)(?<!non[- ]){re.escape(wanted)}(?!\w)", re.IGNORECASE)
-    return exact or [own for own in choices if any(map(within.search, labels_of(own)))]
+    return exact or [choice for choice in choices if any(map(within.search, labels_of(choice)))]

@@ -1,4 +1,4 @@
-"""The Society of Actuaries' formats: XTbML, and its export as CSV."""
+"""Parse the Society of Actuaries' formats: XTbML, and its export as CSV."""
 
 import re
 from collections.abc import Collection
@@ -49,6 +49,7 @@ class Document:
 
 
 def read_xml(path: Path, source: str) -> Document:
+    """Parse an XTbML file."""
     text = read_text(path, MAX_BYTES).strip()
     if "<!ENTITY" in text:
         raise InputError(f"{source}: declares XML entities, which XTbML has none of; remove them")
@@ -58,7 +59,7 @@ def read_xml(path: Path, source: str) -> Document:
         raise InputError(f"{source}: not readable as XML ({error}); download it again") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2].lower()
-        element.attrib = {key.lower(): own for key, own in element.attrib.items()}
+        element.attrib = {key.lower(): value for key, value in element.attrib.items()}
     about = (
         root.findtext(f".//{tag}", "").strip() for tag in ("tablename", "contenttype", "tabledescription", "comments")
     )
@@ -75,6 +76,7 @@ def read_xml(path: Path, source: str) -> Document:
 
 
 def _read_export(path: Path, sheet: str | None, source: str) -> Document:
+    """Parse the CSV or xlsx export of the SOA's website."""
     document, part = Document(), Part()
     columns: list[str] = []
     fields = {"table name": "name", "content type": "content", "comments": "comments"}
@@ -109,7 +111,7 @@ def _read_export(path: Path, sheet: str | None, source: str) -> Document:
 
 
 def read_document(path: Path, sheet: str | None) -> Document | None:
-    """None if the file is in neither format."""
+    """Parse a file in either format, or return None if it is in neither."""
     if not is_a_workbook(path):
         first = next((line.strip() for line in text_lines(path, MAX_BYTES) if line.strip()), "")
         if re.match(r"<[?!a-zA-Z]", first):
