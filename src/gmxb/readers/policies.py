@@ -137,7 +137,7 @@ class PolicyFile:
         """Spell a cell as a case file would, or raise ValueError."""
         if key in self._verbatim:
             return cell
-        whole, point, decimals = cell.partition(".")
+        whole, point, decimals = cell.removesuffix("%").partition(".")
         if whole.isdigit() and (not point or (decimals.isdigit() and len(decimals) != 3)):  # by far the most usual
             return cell
         text = cell.lower().replace("−", "-")
