@@ -13,7 +13,7 @@ from gmxb.cli.common import save
 from gmxb.errors import InputError
 from gmxb.mortality.basis import Insured, SoaTable, TableFile
 from gmxb.readers.life_tables.lookup import table_for, what_was_read
-from gmxb.readers.life_tables.table import Doubt, LifeTable, is_cut_short, life_expectancy
+from gmxb.readers.life_tables.table import AmbiguousTable, LifeTable, is_cut_short, life_expectancy
 from gmxb.support.arrays import Array
 from gmxb.support.validation import validate
 
@@ -81,14 +81,14 @@ def _plot(table: LifeTable, age: int, q: Array, title: str) -> bytes:
     return png(figure)
 
 
-def _list(doubt: Doubt, as_json: bool) -> None:
-    advice = re.sub(r"mortality\.(\w+):?", lambda key: f"--{key[1].replace('_', '-')}", str(doubt))
+def _list(ambiguity: AmbiguousTable, as_json: bool) -> None:
+    advice = re.sub(r"mortality\.(\w+):?", lambda key: f"--{key[1].replace('_', '-')}", str(ambiguity))
     advice = advice.replace("add insured.sex, or ", "")
     if as_json:
-        print(json.dumps({"format": 1, "doubt": advice, "candidates": doubt.candidates}, indent=1))
+        print(json.dumps({"format": 1, "doubt": advice, "candidates": ambiguity.candidates}, indent=1))
         return
-    more = len(doubt.candidates) - _MOST_CANDIDATES
-    print(advice, "Candidates:", *(f"  {candidate}" for candidate in doubt.candidates[:_MOST_CANDIDATES]), sep="\n")
+    more = len(ambiguity.candidates) - _MOST_CANDIDATES
+    print(advice, "Candidates:", *(f"  {candidate}" for candidate in ambiguity.candidates[:_MOST_CANDIDATES]), sep="\n")
     if more > 0:
         print(f"  and {more:,} more")
 
@@ -99,8 +99,8 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(f"{arguments.plot}: cannot be written; name a file that ends in .png")
     try:
         table = table_for(basis, None)
-    except Doubt as doubt:
-        _list(doubt, arguments.json)
+    except AmbiguousTable as ambiguity:
+        _list(ambiguity, arguments.json)
         return
     about, (age, q) = what_was_read(table, basis.base_year), _cohort(table, arguments, basis.base_year)
     if arguments.json:

@@ -25,9 +25,6 @@ class AmbiguousTable(InputError):
         return AmbiguousTable, (self.problems[0], self.candidates)
 
 
-Doubt = AmbiguousTable  # as cli/life_table.py calls it
-
-
 @dataclass(frozen=True)
 class ByAge:
     """Values for consecutive ages."""
