@@ -234,6 +234,7 @@ class Induction:
                     else self._best_choice(date, t, choices, start)
                 )
                 self._surrender(date, policy.conduct[t], short_rates, end)
+            # This is `weight_by_survival` for one life, in place: copies of a whole lattice would be slow.
             end *= 1 - q
             if date.on_death is not None:
                 end += q * date.on_death

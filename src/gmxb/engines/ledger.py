@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from gmxb.behaviour.behaviour import Conduct
 from gmxb.contracts.contract import Arrival, State
 from gmxb.engines.policy import Policy, share_leaving, wish_of
+from gmxb.engines.weighting import weight_by_surrender, weight_by_survival
 from gmxb.markets.scenarios import Batch
 from gmxb.support.arrays import Amount, Array
 
@@ -43,9 +44,9 @@ class Entry:
     @cached_property
     def staying(self) -> Array:
         """The date's net payments if nobody leaves, as a present value."""
-        deaths = (self.began - self.survive) * self.arrival.on_death
-        flows = self.survive * (self.payment - self.fee) + deaths - self.began * self.arrival.charges
-        return np.asarray(flows * self.market.discount)
+        arrival, net_of_fee = self.arrival, self.payment - self.fee
+        payments, charges, _ = self.by_survival(arrival.on_death, net_of_fee, arrival.charges, 0.0)
+        return np.asarray((payments - charges) * self.market.discount)
 
     @cached_property
     def exit(self) -> Array:
@@ -61,30 +62,28 @@ class Entry:
         """Payments less charges and fees, as a present value."""
         return np.asarray(in_force * self.staying + leaving * self.weight * self.exit)
 
+    def still_in_force(self, in_force: Amount, leaving: Amount) -> Amount:
+        """Return the share of the initial pool that is alive and has not surrendered after this date."""
+        return self.survive * (in_force - leaving)
+
+    def by_surrender(self, in_force: Amount, leaving: Amount) -> tuple[Amount, Amount, Amount, Amount]:
+        """Apply `weight_by_surrender` to this date, with its discount factor."""
+        discount = self.market.discount
+        return weight_by_surrender(self.arrival, self.payment, self.fee, in_force * discount, leaving * discount)
+
+    def by_survival(self, *flows: Amount) -> tuple[Amount, Amount, Amount]:
+        """Apply `weight_by_survival` to this date."""
+        return weight_by_survival(self.began, self.survive, *flows)
+
     def parts(self, in_force: Amount, leaving: Amount) -> Array:
-        """Payments, charges and surrender fees [part, path], as present values."""
-        arrival, staying = self.arrival, in_force - leaving
-        payments = (self.began - self.survive) * in_force * arrival.on_death
-        payments = payments + self.survive * (staying * self.payment + leaving * arrival.on_surrender)
-        fees = self.survive * (staying * self.fee + leaving * arrival.surrender_fee)
-        *flows, _ = np.broadcast_arrays(payments, self.began * in_force * arrival.charges, fees, self.market.growth)
-        return np.asarray(np.array(flows) * self.market.discount)
+        """Return the present values of payments, charges and surrender fees, as [part, path]."""
+        parts = self.by_survival(*self.by_surrender(in_force, leaving))
+        return np.array([np.broadcast_to(part, self.market.growth.shape) for part in parts])
 
     def mean_parts(self, in_force: Amount, leaving: Amount) -> Array:
-        """The means of the `parts`, without the work for those that are 0."""
-        arrival, size = self.arrival, self.market.growth.size
-        present, gone = in_force * self.market.discount, leaving * self.market.discount
-        stayed = present - gone
-
-        def total(weights: Amount, amounts: Amount) -> float:
-            return (
-                0.0 if np.ndim(amounts) == 0 and amounts == 0 else float(np.broadcast_to(weights * amounts, size).sum())
-            )
-
-        payments = (self.began - self.survive) * total(present, arrival.on_death)
-        payments += self.survive * (total(stayed, self.payment) + total(gone, arrival.on_surrender))
-        fees = self.survive * (total(stayed, self.fee) + total(gone, arrival.surrender_fee))
-        return np.divide([payments, self.began * total(present, arrival.charges), fees], size, dtype=float)
+        """Return the means of the `parts` over the paths."""
+        means = (flow.sum() / flow.size for flow in self.by_surrender(in_force, leaving))
+        return np.array(self.by_survival(*means))
 
 
 def enter(policy: Policy, t: int, state: State, market: Batch) -> Entry:

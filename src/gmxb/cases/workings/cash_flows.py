@@ -16,19 +16,25 @@ _COLUMNS = ("in_force", "account", "withdrawals", *PAYMENTS, *INCOME, "net")
 
 
 def _present_values(entry: Entry, in_force: Amount, leaving: Amount) -> Array:
-    """Of the columns, as means over the paths."""
-    arrival, staying = entry.arrival, entry.survive * (in_force - leaving)
-    payments = [
-        (entry.began - entry.survive) * in_force * arrival.on_death,
-        staying * (entry.payment - entry.at_maturity),
-        entry.survive * leaving * arrival.on_surrender,
-        staying * entry.at_maturity,
-    ]
-    fees = staying * entry.fee + entry.survive * leaving * arrival.surrender_fee
-    flows = [staying, staying * entry.after.account, staying * entry.withdrawal, *payments]
-    flows += [entry.began * in_force * arrival.charges, fees]
-    means = np.array([np.mean(flow * entry.market.discount) for flow in flows])
-    return np.append(means, means[3:7].sum() - means[7:].sum())
+    """Return one date's present value for each of the `_COLUMNS`, as a mean over the paths."""
+    on_death, _, charges, fees = entry.by_surrender(in_force, leaving)
+    # The payments to survivors are shown by kind, so they are left out here.
+    deaths, charges, fees = entry.by_survival(on_death, 0.0, charges, fees)
+    staying = entry.still_in_force(in_force, leaving) * entry.market.discount
+    flows = {
+        "in_force": staying,
+        "account": staying * entry.after.account,
+        "withdrawals": staying * entry.withdrawal,
+        "death_payments": deaths,
+        "withdrawal_payments": staying * (entry.payment - entry.at_maturity),
+        "surrender_payments": entry.weight * leaving * entry.arrival.on_surrender,
+        "maturity_payments": staying * entry.at_maturity,
+        "guarantee_charges": charges,
+        "surrender_fees": fees,
+    }
+    means = {name: np.mean(flow) for name, flow in flows.items()}
+    means["net"] = sum(means[name] for name in PAYMENTS) - sum(means[name] for name in INCOME)
+    return np.array([means[name] for name in _COLUMNS])
 
 
 def cash_flows(case: Case) -> pd.DataFrame:

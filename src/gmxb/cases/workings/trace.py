@@ -54,7 +54,7 @@ def trace(case: Case, path: int = 1) -> pd.DataFrame:
             row |= state_in_currency(contract, entry.after)
             row["death_probability"] = group.policy.q[date - 1]
             row["surrender_probability"] = leaving / in_force if _number(in_force) else 0.0
-            row["in_force"] = share * entry.survive * (in_force - leaving)
+            row["in_force"] = share * entry.still_in_force(in_force, leaving)
             row["net"] = share * entry.net(in_force, leaving) / market.discount * contract.premium
             rows.append({name: _number(amount) for name, amount in row.items()})
     return pd.DataFrame(rows)
