@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gmxb.engines.inlining import BLOCK, kernel_for, load, one_date, store
-from gmxb.engines.path_kernel import in_blocks
+from gmxb.engines.blocks import BLOCK, advance_path, in_blocks, paid_at_maturity, row_or_shared, start_block
+from gmxb.engines.inlining import kernel_for, load
+from gmxb.engines.weighting import weight_by_survival
 from gmxb.markets.scenarios import Batch
 from gmxb.support.arrays import Array
 from gmxb.support.jit import rule
@@ -102,38 +103,34 @@ def _project_many(
     """
     means = np.zeros((len(starts), paths // batch_size, _PARTS))
     work = np.empty((len(start) + 1 + _PARTS) * BLOCK)
-    in_force = len(start) * BLOCK
-    paid, charged, kept = in_force + BLOCK, in_force + 2 * BLOCK, in_force + 3 * BLOCK
+    # After the state and the share in force, `work` has a row for each part's present value so far.
+    paid = (len(start) + 1) * BLOCK
+    charged, kept = paid + BLOCK, paid + 2 * BLOCK
     so_far, before = np.zeros(means.shape[1:]), np.zeros(means.shape[1:])
     for block in range(len(growth)):
-        discounts, rates = discount[min(block, len(discount) - 1)], short_rate[min(block, len(short_rate) - 1)]
+        discounts, rates = row_or_shared(discount, block), row_or_shared(short_rate, block)
         first_batch, last_batch = block * BLOCK // batch_size, (min((block + 1) * BLOCK, paths) - 1) // batch_size
         for policy in range(len(starts)):
-            state = load(start, starts[policy], 0, 1)
+            start_block(load(start, starts[policy], 0, 1), work)
             for path in range(BLOCK):
-                store(state, work, path, BLOCK)
-                work[in_force + path] = 1.0
                 work[paid + path] = work[charged + path] = work[kept + path] = 0.0
             terms_at, conduct_at, alive_at, dates = places[policy]
             for t in range(dates):
                 terms = load(first_terms, all_terms, terms_at + t * len(first_terms), 1)
                 conduct = load(first_conduct, all_conduct, conduct_at + t * len(first_conduct), 1)
                 returns, factors, rates_now = growth[block, t], discounts[t], rates[t]
-                after_fees, began, survive = np.exp(-terms.drain), all_alive[alive_at + t], all_alive[alive_at + t + 1]
+                after_fees = np.exp(-terms.drain)
+                alive_before, alive_after = all_alive[alive_at + t], all_alive[alive_at + t + 1]
                 for path in range(BLOCK):
-                    work[path] *= returns[path] * after_fees
-                    grown = load(start, work, path, BLOCK)
-                    after, staying, charge, on_death, payment, fee = one_date(terms, conduct, grown, rates_now[path])
-                    weight = work[in_force + path] * factors[path]
-                    work[paid + path] += weight * ((began - survive) * on_death + survive * payment)
-                    work[charged + path] += weight * began * charge
-                    work[kept + path] += weight * survive * fee
-                    store(after, work, path, BLOCK)
-                    work[in_force + path] *= staying
+                    grown = returns[path] * after_fees
+                    flows = advance_path(start, work, path, terms, conduct, grown, factors[path], rates_now[path])
+                    payments, charges, fees = weight_by_survival(alive_before, alive_after, *flows)
+                    work[paid + path] += payments
+                    work[charged + path] += charges
+                    work[kept + path] += fees
                 if t + 1 == dates:
                     for path in range(BLOCK):
-                        weight = survive * work[in_force + path] * factors[path]
-                        work[paid + path] += weight * terms.at_maturity(load(start, work, path, BLOCK))
+                        work[paid + path] += alive_after * factors[path] * paid_at_maturity(start, work, path, terms)
                 if len(by_year):
                     _add_to_batches(so_far, work, paid, block, paths, batch_size)
                     for batch in range(first_batch, last_batch + 1):

@@ -12,10 +12,7 @@ from numba.extending import lower_builtin, overload, overload_method, type_calla
 from gmxb.engines.fingerprint import fingerprint
 from gmxb.engines.policy import wish_of
 from gmxb.support.arrays import Array
-from gmxb.support.jit import INLINED, compiled, rule
-
-# Paths that are carried through all dates at once, so that their state stays in the fastest cache.
-BLOCK = 256
+from gmxb.support.jit import INLINED, compiled
 
 _fingerprint_once = cache(fingerprint)
 
@@ -83,14 +80,3 @@ def _compiled_store(context: Any, builder: Any, signature: Any, values: Any) -> 
     for place, kind, value in zip(places, signature.args[0], cgutils.unpack_tuple(builder, values[0]), strict=True):
         builder.store(context.cast(builder, value, kind, types.float64), place)
     return context.get_dummy_value()
-
-
-@rule
-def one_date(terms: Any, conduct: Any, grown: Any, short_rate: float) -> tuple[Any, float, float, float, float, float]:
-    """The next state and the share that stays; the charges, the payment on death, and a survivor's payment and fee."""
-    arrival = terms.arrive(grown, short_rate)
-    after, payment, fee = terms.withdraw(arrival.state, wish_of(conduct, arrival))
-    leaving = conduct.surrenders(arrival, short_rate, 0.0) * arrival.may_surrender
-    to_survivor = (1 - leaving) * payment + leaving * arrival.on_surrender
-    fee_income = (1 - leaving) * fee + leaving * arrival.surrender_fee
-    return after, 1 - leaving, arrival.charges, arrival.on_death, to_survivor, fee_income

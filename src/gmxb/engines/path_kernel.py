@@ -1,4 +1,9 @@
-"""The Monte Carlo kernel. It is compiled once for each pair of a contract's and a behaviour's rules."""
+"""Compute one policy's mean cash flows on a batch of paths: the Monte Carlo kernel of a single valuation.
+
+It is compiled once for each pair of a contract's and a behaviour's rules. `book_kernel` takes the same steps, from
+`blocks`, but keeps a total for each path in memory, as a book's risk needs. This kernel adds up each date's paths in
+registers. One kernel for both was measured to take 3% to 15% longer on a single policy.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,9 +13,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numba.core.errors import NumbaError
 
+from gmxb.engines.blocks import BLOCK, advance_path, in_blocks, paid_at_maturity, row_or_shared, start_block
 from gmxb.engines.extension_checks import is_a_users
-from gmxb.engines.inlining import BLOCK, kernel_for, load, one_date, store
+from gmxb.engines.inlining import kernel_for, load
 from gmxb.engines.policy import Policy
+from gmxb.engines.weighting import weight_by_survival
 from gmxb.markets.scenarios import Batch
 from gmxb.support.arrays import Array
 
@@ -38,48 +45,32 @@ def _project(
     """
     blocks, dates, _ = growth.shape
     payments = charges = fees = 0.0
-    # One flat buffer with fixed offsets lets the compiler see that the fields do not overlap.
-    work, in_force = np.empty((len(start) + 1) * BLOCK), len(start) * BLOCK
+    work = np.empty((len(start) + 1) * BLOCK)
     for block in range(blocks):
-        for path in range(BLOCK):
-            store(start, work, path, BLOCK)
-            work[in_force + path] = 1.0
-        own, rates = deflator[min(block, len(deflator) - 1)], short_rate[min(block, len(short_rate) - 1)]
+        start_block(start, work)
+        deflators, rates = row_or_shared(deflator, block), row_or_shared(short_rate, block)
         terms = first_terms
         for t in range(dates):
             terms = load(first_terms, all_terms, t * len(first_terms), 1)
             conduct = load(first_conduct, all_conduct, t * len(first_conduct), 1)
-            returns, deflators, rates_now = growth[block, t], own[min(t, len(own) - 1)], rates[t]
+            returns, deflators_now, rates_now = growth[block, t], row_or_shared(deflators, t), rates[t]
             after_fees = np.exp(-terms.drain)
-            on_deaths = to_survivors = charged = fee_income = 0.0
+            on_death = to_survivors = charged = fee_income = 0.0
             for path in range(BLOCK):
-                work[path] *= returns[path] * after_fees
-                grown = load(start, work, path, BLOCK)
-                after, staying, charge, on_death, payment, fee = one_date(terms, conduct, grown, rates_now[path])
-                weight = work[in_force + path] * deflators[path]
-                charged += weight * charge
-                on_deaths += weight * on_death
-                to_survivors += weight * payment
-                fee_income += weight * fee
-                store(after, work, path, BLOCK)
-                work[in_force + path] *= staying
-            payments += discount[t] * ((alive[t] - alive[t + 1]) * on_deaths + alive[t + 1] * to_survivors)
-            charges += discount[t] * alive[t] * charged
-            fees += discount[t] * alive[t + 1] * fee_income
+                grown = returns[path] * after_fees
+                flows = advance_path(start, work, path, terms, conduct, grown, deflators_now[path], rates_now[path])
+                on_death += flows[0]
+                to_survivors += flows[1]
+                charged += flows[2]
+                fee_income += flows[3]
+            parts = weight_by_survival(alive[t], alive[t + 1], on_death, to_survivors, charged, fee_income)
+            payments += discount[t] * parts[0]
+            charges += discount[t] * parts[1]
+            fees += discount[t] * parts[2]
         for path in range(BLOCK):
-            weight = alive[-1] * work[in_force + path] * discount[-1] * own[-1, path]
-            payments += weight * terms.at_maturity(load(start, work, path, BLOCK))
+            payments += alive[-1] * discount[-1] * deflators[-1, path] * paid_at_maturity(start, work, path, terms)
     paths = blocks * BLOCK
     return np.array((payments / paths, charges / paths, fees / paths))
-
-
-def in_blocks(rows: Array, padding: float = 1.0) -> Array:
-    """[block, date, path], with one block if all paths share the rows. This order is read three times as fast."""
-    if rows.shape[1] == 1:
-        return np.repeat(rows[None], BLOCK, axis=2)
-    if missing := -rows.shape[1] % BLOCK:
-        rows = np.pad(rows, ((0, 0), (0, missing)), constant_values=padding)
-    return np.ascontiguousarray(rows.reshape(len(rows), -1, BLOCK).swapaxes(0, 1))
 
 
 def _market_arguments(batch: Batch) -> tuple[Array, ...]:
