@@ -45,11 +45,11 @@ def written(tmp_path, text):
     ],
 )
 def test_the_cash_flows_add_up_to_the_grids_value(contract, behaviour, market):
-    own = case(contract, behaviour, market, age=85, engine="grid")
-    flows, found = cash_flows(own), value(own)
+    tested = case(contract, behaviour, market, age=85, engine="grid")
+    flows, found = cash_flows(tested), value(tested)
     present = flows.mul(flows["discount_factor"], axis=0).sum()
     slack = 4 * (flows["present_value_error"].sum() + found.error)
-    assert slack < 0.01 * own.contract.premium
+    assert slack < 0.01 * tested.contract.premium
     assert flows["present_value"].sum() == pytest.approx(present["net"]) == pytest.approx(found.result, abs=slack)
     for part in ("guarantee_charges", "surrender_fees"):
         assert present[part] == pytest.approx(found.parts[part].value, abs=slack + 4 * found.parts[part].error)
@@ -63,15 +63,15 @@ def test_the_expected_account_and_head_count_by_hand():
 
 
 def test_a_trace_is_one_path_whose_rows_follow_from_each_other():
-    own = case(GLWB | {"premium": 100}, LAPSES, age=90)
-    rows = trace(own, 5000)
+    tested = case(GLWB | {"premium": 100}, LAPSES, age=90)
+    rows = trace(tested, 5000)
     before = np.append(100, rows["account"][:-1])
     assert rows["account_after_fees"].tolist() == pytest.approx(before * rows["fund_growth"] * math.exp(-0.02))
     paid = rows["account_after_fees"] - rows["account"] + rows["payment_on_withdrawal"]
     assert rows["withdrawal"].tolist() == pytest.approx(paid)
-    assert rows.equals(trace(own, 5000)) and not rows.equals(trace(own))
+    assert rows.equals(trace(tested, 5000)) and not rows.equals(trace(tested))
     with pytest.raises(InputError, match="from 1 to 32768"):
-        trace(own, 0)
+        trace(tested, 0)
 
 
 def test_the_boundary_a_year_before_maturity_is_where_the_put_no_longer_covers_the_fees():
@@ -169,5 +169,5 @@ def test_in_a_study_a_list_under_surrender_fee_is_swept_and_one_under_surrender_
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples/products").glob("*.yaml")), ids=lambda path: path.stem)
 def test_a_case_survives_being_written_out(path):
-    own = load_case(path)
-    assert load_case(own.model_dump()) == own == load_case(json.loads(own.model_dump_json()))
+    tested = load_case(path)
+    assert load_case(tested.model_dump()) == tested == load_case(json.loads(tested.model_dump_json()))

@@ -1,4 +1,4 @@
-"""What a user's code reads may change between two valuations, in one process or from one to the next."""
+"""A valuation follows changes in what a user's rules read, within one process or from one to the next."""
 
 import os
 import subprocess

@@ -44,17 +44,17 @@ def closed_form(q, fee, roll_up, rate, volatility):
 )
 def test_both_engines_give_the_mortality_weighted_puts(engine, term, age, rate, volatility):
     market = BLACK_SCHOLES | {"rate": rate, "volatility": volatility}
-    own = case(gmxb(term=term, death=ROLL_UP, accumulation=ROLL_UP), market=market, age=age, engine=engine)
-    found = value(own)
+    tested = case(gmxb(term=term, death=ROLL_UP, accumulation=ROLL_UP), market=market, age=age, engine=engine)
+    found = value(tested)
     assert found.error < (2e-4 if volatility else 5e-4)
-    expected = closed_form(own.death_probabilities(), 0.01, 1.03, rate, volatility)
+    expected = closed_form(tested.death_probabilities(), 0.01, 1.03, rate, volatility)
     assert found.result == pytest.approx(expected, abs=4 * found.error + 1e-7)
 
 
 @pytest.mark.parametrize("engine", ["grid", "monte_carlo"])
 def test_the_greeks_are_those_of_the_closed_form(engine):
-    own = case(gmxb(death=ROLL_UP, accumulation=ROLL_UP), engine=engine, age=None)
-    greeks, strike, fund = value(own, greeks=True).greeks, (1.03 * math.exp(-0.04)) ** 10, math.exp(-0.1)
+    tested = case(gmxb(death=ROLL_UP, accumulation=ROLL_UP), engine=engine, age=None)
+    greeks, strike, fund = value(tested, greeks=True).greeks, (1.03 * math.exp(-0.04)) ** 10, math.exp(-0.1)
     d1 = math.log(fund / strike) / (0.15 * 10**0.5) + 0.15 * 10**0.5 / 2
     expected = {
         "delta": -fund * norm.cdf(-d1) - (1 - fund),

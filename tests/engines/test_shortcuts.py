@@ -1,4 +1,4 @@
-"""Each quicker way gives what the plain one does."""
+"""Each shortcut in the engines gives the same numbers as the plain calculation."""
 
 import numpy as np
 import pytest
@@ -49,8 +49,8 @@ def test_choices_compared_in_strips_are_those_on_the_whole_lattice(monkeypatch):
         return len(grid.layout(contract, 2).strips), grid.solve(contract, 2, 0.0, split=True)
 
     with using(2):
-        (one, whole), (many, in_strips) = solved(10**9), solved(80)
-    assert one == 1 and many > 16
+        (fewest_strips, whole), (strips, in_strips) = solved(10**9), solved(80)
+    assert fewest_strips == 1 and strips > 16
     np.testing.assert_array_equal(in_strips, whole)
 
 
@@ -61,14 +61,14 @@ def test_greeks_from_one_induction_are_those_from_one_for_each_bump(behaviour):
     changes = [(HESTON, 0.0), *(stencils(HESTON)[name].changes[1] for name in ("rho", "vega"))]
     quick = Grid(HESTON, behaviour, Q).varied(GLWB, changes)
     plain = Engine.varied(Grid(HESTON, behaviour, Q), GLWB, changes)
-    for own, other in zip(quick[1:], plain[1:], strict=True):
-        assert own[-1] - quick[0][-1] == pytest.approx(other[-1] - plain[0][-1], rel=2e-3)
+    for by_shortcut, by_bump in zip(quick[1:], plain[1:], strict=True):
+        assert by_shortcut[-1] - quick[0][-1] == pytest.approx(by_bump[-1] - plain[0][-1], rel=2e-3)
 
 
 @pytest.mark.parametrize("near", [0.02, 0.05, 0.062, 0.9])
 def test_a_search_from_any_neighbour_finds_the_same_price(near):
     grid = Grid(BlackScholes(rate=0.04, volatility=0.2), NoSurrender(), Q)
-    plain, quick = (fair_price(grid, GLWB, "withdrawal_rate", own).found() for own in (None, near))
+    plain, quick = (fair_price(grid, GLWB, "withdrawal_rate", guess).found() for guess in (None, near))
     assert quick.value == pytest.approx(plain.value, abs=plain.error / 4)
 
 

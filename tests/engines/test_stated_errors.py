@@ -88,10 +88,10 @@ def random_terms(seed):
 @pytest.mark.parametrize("terms", [(1, 0.01, 0.03, 0.1), (30, 0.005, 0, 0.15), *map(random_terms, range(4))])
 def test_the_greeks_meet_the_closed_form_within_their_errors(terms, engine):
     term, fee, rate, volatility = terms
-    own = case(
+    tested = case(
         MONEY_BACK | {"term": term, "guarantee_fee": fee}, market=market(rate, volatility), age=None, engine=engine
     )
-    greeks = value(own, greeks=True).greeks
+    greeks = value(tested, greeks=True).greeks
     for name, truth in closed_form(*terms).items():
         assert greeks[name].error < 0.005 * max(abs(truth), 1)
         assert_covers(greeks[name], truth)
@@ -148,7 +148,7 @@ def test_two_engines_agree_on_random_cases():
     count = int(os.environ.get("GMXB_RANDOM_CASES", 8))
     gaps = [gap for seed in range(count) for gap in errors_apart(random_case(seed), greeks=True).items()]
     for kind, names in (("values and Greeks", ("value", "delta", "rho", "vega")), ("parts", PARTS)):
-        own = [abs(gap) for name, gap in gaps if name in names]
-        beyond = sum(gap > MOST_ERRORS_APART for gap in own)
-        print(f"{beyond} of {len(own)} {kind} lie over {MOST_ERRORS_APART} errors apart; at most {max(own):.1f}")
-        assert len(own) > 2 * count and beyond <= 0.01 * len(own)
+        sizes = [abs(gap) for name, gap in gaps if name in names]
+        beyond = sum(gap > MOST_ERRORS_APART for gap in sizes)
+        print(f"{beyond} of {len(sizes)} {kind} lie over {MOST_ERRORS_APART} errors apart; at most {max(sizes):.1f}")
+        assert len(sizes) > 2 * count and beyond <= 0.01 * len(sizes)

@@ -1,1 +1,1 @@
-"""One engine of each kind for all dated contracts. None knows a contract, market or behaviour by name."""
+"""Value any dated contract by grid, simulation or regression. No engine names a contract, market or behaviour."""

@@ -1,4 +1,7 @@
-"""The Monte Carlo kernel for many policies on the same scenarios."""
+"""Compute the cash flows of a book's policies on the same scenarios: the Monte Carlo kernel of `gmxb book`.
+
+`path_kernel` says why a single valuation has a separate one.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import chain
@@ -19,7 +22,7 @@ _PARTS = 3  # payments, charges and surrender fees
 
 
 class Dated(NamedTuple):
-    """A policy's terms or conduct: the first date's, which shows the class, and all dates' numbers in a row."""
+    """A policy's terms or conduct, packed: the first date's, which shows the class, and all dates' numbers in a row."""
 
     first: Any
     numbers: Array
@@ -30,7 +33,7 @@ class Dated(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """All of a `Policy` but its state."""
+    """A `Policy` without its state, packed for the kernel."""
 
     terms: Dated
     conduct: Dated
@@ -38,7 +41,7 @@ class Schedule(NamedTuple):
 
 
 class Slab:
-    """Batches of one size side by side, laid out for the kernel. `bonds` are today's prices for its dates."""
+    """Batches of one size, joined and laid out for the kernel. `bonds` are today's prices for its dates."""
 
     def __init__(self, batch: Batch, batch_size: int, per_year: int, bonds: Array) -> None:
         self.batch, self.batch_size, self.per_year, self.bonds = batch, batch_size, per_year, bonds
@@ -64,7 +67,7 @@ def _sum(work: Array, first: int, last: int) -> float:
 
 @rule
 def _add_to_batches(sums: Array, work: Array, place: int, block: int, paths: int, batch_size: int) -> None:
-    """Adds each part's sum over a block's paths to `sums` [batch, part]."""
+    """Add each part's sum over a block's paths, divided by the batch size, to `sums` [batch, part]."""
     first, end = block * BLOCK, min((block + 1) * BLOCK, paths)
     while first < end:
         batch = first // batch_size
@@ -75,7 +78,7 @@ def _add_to_batches(sums: Array, work: Array, place: int, block: int, paths: int
         first = last
 
 
-def _project_many(
+def _project_policies(
     start: Any,
     first_terms: Any,
     first_conduct: Any,
@@ -95,7 +98,7 @@ def _project_many(
     by_path: Integers,
     by_year: Integers,
 ) -> Array:
-    """Mean payments, charges and surrender fees as [policy, batch, part].
+    """Return the mean payments, charges and surrender fees as [policy, batch, part].
 
     `places` has each policy's offsets into the terms, conduct and survival, and its number of dates. Unless they are
     empty, the policies' `weights` times their net payments are added to `by_path`, and their flows and present values
@@ -105,7 +108,7 @@ def _project_many(
     work = np.empty((len(start) + 1 + _PARTS) * BLOCK)
     # After the state and the share in force, `work` has a row for each part's present value so far.
     paid = (len(start) + 1) * BLOCK
-    charged, kept = paid + BLOCK, paid + 2 * BLOCK
+    charged, fee_income = paid + BLOCK, paid + 2 * BLOCK
     so_far, before = np.zeros(means.shape[1:]), np.zeros(means.shape[1:])
     for block in range(len(growth)):
         discounts, rates = row_or_shared(discount, block), row_or_shared(short_rate, block)
@@ -113,7 +116,7 @@ def _project_many(
         for policy in range(len(starts)):
             start_block(load(start, starts[policy], 0, 1), work)
             for path in range(BLOCK):
-                work[paid + path] = work[charged + path] = work[kept + path] = 0.0
+                work[paid + path] = work[charged + path] = work[fee_income + path] = 0.0
             terms_at, conduct_at, alive_at, dates = places[policy]
             for t in range(dates):
                 terms = load(first_terms, all_terms, terms_at + t * len(first_terms), 1)
@@ -122,12 +125,12 @@ def _project_many(
                 after_fees = np.exp(-terms.drain)
                 alive_before, alive_after = all_alive[alive_at + t], all_alive[alive_at + t + 1]
                 for path in range(BLOCK):
-                    grown = returns[path] * after_fees
-                    flows = advance_path(start, work, path, terms, conduct, grown, factors[path], rates_now[path])
+                    growth_net = returns[path] * after_fees
+                    flows = advance_path(start, work, path, terms, conduct, growth_net, factors[path], rates_now[path])
                     payments, charges, fees = weight_by_survival(alive_before, alive_after, *flows)
                     work[paid + path] += payments
                     work[charged + path] += charges
-                    work[kept + path] += fees
+                    work[fee_income + path] += fees
                 if t + 1 == dates:
                     for path in range(BLOCK):
                         work[paid + path] += alive_after * factors[path] * paid_at_maturity(start, work, path, terms)
@@ -141,32 +144,39 @@ def _project_many(
                             before[batch, part], so_far[batch, part] = so_far[batch, part], 0.0
             _add_to_batches(means[policy], work, paid, block, paths, batch_size)
             for path in range(min(BLOCK, len(by_path) - block * BLOCK)):
-                net = work[paid + path] - work[charged + path] - work[kept + path]
+                net = work[paid + path] - work[charged + path] - work[fee_income + path]
                 by_path[block * BLOCK + path] += round(weights[policy] * net)
     return means
 
 
 def _in_one_row(arrays: list[Array]) -> tuple[Array, list[int]]:
-    """With where each begins. The same array is laid down once."""
-    offsets, distinct, length = {}, [], 0
+    """Concatenate arrays, and return where each begins. An array that is given twice is stored once."""
+    offsets = {}
+    distinct = []
+    length = 0
     for array in arrays:
         if id(array) not in offsets:
-            offsets[id(array)], length = length, length + array.size
+            offsets[id(array)] = length
+            length += array.size
             distinct.append(array)
     return np.concatenate(distinct), [offsets[id(array)] for array in arrays]
 
 
 class Policies:
-    """Policies whose states, terms and conduct are each of one class."""
+    """Policies packed for one call of the kernel. Their states, terms and conduct are each of one class."""
 
     def __init__(self, starts: list[Any], schedules: list[Schedule]) -> None:
         firsts = (starts[0], schedules[0].terms.first, schedules[0].conduct.first)
         self._firsts = tuple(type(first)(*map(float, first)) for first in firsts)
-        self._kernel: Callable[..., Array] = kernel_for(_project_many, *map(type, firsts)) or _project_many
+        self._kernel: Callable[..., Array] = kernel_for(_project_policies, *map(type, firsts)) or _project_policies
         self._starts = Dated.of(starts).numbers.reshape(len(starts), -1)
-        tables = zip(*((own.terms.numbers, own.conduct.numbers, own.alive) for own in schedules), strict=True)
-        self._tables, offsets = zip(*(_in_one_row(list(table)) for table in tables), strict=True)
-        self._places = np.column_stack([*offsets, [own.alive.size - 1 for own in schedules]])
+        tables = (
+            [schedule.terms.numbers for schedule in schedules],
+            [schedule.conduct.numbers for schedule in schedules],
+            [schedule.alive for schedule in schedules],
+        )
+        self._tables, offsets = zip(*map(_in_one_row, tables), strict=True)
+        self._places = np.column_stack([*offsets, [schedule.alive.size - 1 for schedule in schedules]])
         self.dates = int(self._places[:, -1].max())
 
     def project(
@@ -177,7 +187,7 @@ class Policies:
         by_path: Integers | None = None,
         by_year: Integers | None = None,
     ) -> Array:
-        """See `_project_many`."""
+        """Run the kernel on a slab, with all accounts moved by `shock`. See `_project_policies` for the rest."""
         assert self.dates <= len(slab.bonds), "the kernel checks no bounds"
         starts = self._starts.copy()
         starts[:, 0] *= 1 + shock

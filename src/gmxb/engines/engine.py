@@ -1,4 +1,4 @@
-"""What all engines share: they value the guarantee of a contract, each with its own kind of error estimate."""
+"""Define the base classes of all engines, which value a contract's guarantee and estimate their error."""
 
 import math
 from abc import ABC, abstractmethod
@@ -22,7 +22,7 @@ PARTS = ("guarantee_payments", "guarantee_charges", "surrender_fees")
 
 
 class Engine(ABC, Generic[C]):
-    """An engine knows the market, the behaviour and the death probabilities, and values any contract in them.
+    """Value any contract for a given market, behaviour and death probabilities.
 
     The value is the guarantee's, per unit of premium: the insurer's payments less the charges and
     surrender fees that it collects. `shock` moves the account an instant after inception.
@@ -34,18 +34,23 @@ class Engine(ABC, Generic[C]):
         self.market, self.behaviour, self.q = market, behaviour, q
 
     def in_market(self, market: Market) -> Self:
+        """Return the same engine for another market."""
         return type(self)(market, self.behaviour, self.q)
 
     @abstractmethod
     def samples(self, contract: C, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
-        """A row per grid level or batch of paths: the value and, with `split`, payments, charges and surrender fees."""
+        """Return a row of values for each grid level or batch of paths.
+
+        The first column is the value. With `split`, payments, charges and surrender fees follow. `rough` asks for only
+        the coarsest grid or the first few batches.
+        """
 
     @abstractmethod
     def combine(self, samples: Array) -> Estimate:
-        """One column of samples, or a difference of two, as a number with its error."""
+        """Turn one column of samples, or a difference of two, into a number with its error."""
 
     def varied(self, contract: C, changes: Sequence[tuple[Market, float]]) -> list[Array]:
-        """The value's samples for each pair of a market and a shock, on the same grids or random numbers."""
+        """Return the value's samples for each pair of a market and a shock, on the same grids or random numbers."""
 
         def of_change(market: Market, shock: float) -> Array:
             if market is self.market:  # with the parts, which the same solution then serves too
@@ -55,39 +60,40 @@ class Engine(ABC, Generic[C]):
         return [of_change(*change) for change in changes]
 
     def rough(self, contract: C) -> float:
-        """A cheap value for the early steps of a search."""
+        """Return a cheap value for the early steps of a search."""
         return float(self.samples(contract, rough=True)[:, 0].mean())
 
     def less_rough(self, contract: C, rough: float) -> float:
-        """A better value than the `rough` one, if there is one for a fraction of the whole work."""
+        """Improve on the `rough` value, if that can be done for a fraction of the whole work."""
         return rough
 
     def bias(self, contract: C) -> float:
-        """An estimate of what all samples miss alike, and their scatter therefore cannot show."""
+        """Estimate the error that all samples have in common, which their scatter therefore cannot show."""
         return 0.0
 
     def value(self, contract: C, shock: float = 0.0) -> Estimate:
+        """Return the guarantee's value with its error, bias included."""
         return self.combine(self.samples(contract, shock)[:, 0]) + Estimate(0, self.bias(contract))
 
     def parts(self, contract: C, shock: float = 0.0) -> dict[str, Estimate]:
-        """Each in its own right. Some methods only know the whole."""
+        """Return the value and its parts by name, each with a separate error. Some methods only know the whole."""
         whole, *parts = map(self.combine, self.samples(contract, shock, split=True).T)
         bias = self.bias(contract)
         # A rule that is nearly optimal has nearly the right value, but moves money between the parts.
-        doubt = bias + whole.error if self.behaviour.consults else 0.0
-        of_a_part = Estimate(0, math.sqrt(doubt * sum(abs(part.value) for part in parts)) / 4)
-        named = {name: part + of_a_part for name, part in zip(PARTS, parts, strict=False)}
+        value_error = bias + whole.error if self.behaviour.consults else 0.0
+        part_error = Estimate(0, math.sqrt(value_error * sum(abs(part.value) for part in parts)) / 4)
+        named = {name: part + part_error for name, part in zip(PARTS, parts, strict=False)}
         return named | {"guarantee_value": whole + Estimate(0, bias)}
 
 
 class GridEngine(Engine[C]):
-    """Solves on three grids, each with half the step of the one before, and extrapolates."""
+    """Solve on three grids, each with half the step of the one before, and extrapolate."""
 
     order = 2
 
     @abstractmethod
     def solve(self, contract: C, level: int, shock: float, split: bool) -> Array:
-        """One row of `samples`."""
+        """Return the row of `samples` for one grid level."""
 
     def samples(self, contract: C, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
         levels = progress.counted(LEVELS[: 1 if rough else None])
@@ -102,7 +108,7 @@ class GridEngine(Engine[C]):
 
 
 class SamplingEngine(Engine[C]):
-    """Averages over independent batches of paths."""
+    """Average over independent batches of paths."""
 
     ROUGH_BATCHES = 2
 

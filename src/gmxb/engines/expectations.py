@@ -1,4 +1,4 @@
-"""A period's expectation is linear, so on a small lattice it can be kept as a matrix."""
+"""Speed up a period's expectation on a small lattice by keeping it as a matrix, which works as it is linear."""
 
 import math
 from collections.abc import Callable
@@ -8,16 +8,19 @@ import numpy as np
 from gmxb.support.arrays import Array
 
 LARGEST_MATRIX = 600  # rows
-_VALUES_THAT_A_CALL_COSTS = 2000
-_ROWS_AS_DEAR_AS_THE_FFT = 250
-_PRODUCTS_THAT_A_CALL_COSTS = 1_000_000
+_CALL_OVERHEAD_IN_VALUES = 2000
+_BREAK_EVEN_ROWS = 250  # a matrix of this size takes as long as the FFT
+_CALL_OVERHEAD_IN_PRODUCTS = 1_000_000
 
 # From values [account, ..., market node] at a period's end to [account, ..., state at its start].
 Expectation = Callable[[Array], Array]
 
 
 def as_a_matrix(expect: Expectation, accounts: int, nodes: int) -> Expectation:
-    """The same by one product. Making the matrix costs as much as taking that many values through `expect`."""
+    """Return the same expectation as one matrix product.
+
+    Making the matrix takes one value through `expect` for each of its entries.
+    """
     units = np.eye(accounts * nodes).reshape(accounts, nodes, -1).swapaxes(1, 2)
     matrix = np.ascontiguousarray(expect(units).swapaxes(1, 2).reshape(-1, accounts * nodes))
 
@@ -30,7 +33,10 @@ def as_a_matrix(expect: Expectation, accounts: int, nodes: int) -> Expectation:
 
 
 class Repeated:
-    """On a small lattice a matrix is quicker than the FFT. It takes over once the FFT has done as much as it costs."""
+    """Take an expectation by FFT at first, and by a matrix once the FFT has cost as much as making that would.
+
+    Only on a small lattice is the matrix the quicker.
+    """
 
     def __init__(self, expect: Expectation, accounts: int, nodes: int) -> None:
         self.expect = self.by_fft = expect
@@ -38,9 +44,9 @@ class Repeated:
         self.values_to_go = (accounts * nodes) ** 2 if accounts * nodes <= LARGEST_MATRIX else math.inf
 
     def __call__(self, values: Array) -> Array:
-        if values.size * (math.prod(self.shape) - _ROWS_AS_DEAR_AS_THE_FFT) > _PRODUCTS_THAT_A_CALL_COSTS:
+        if values.size * (math.prod(self.shape) - _BREAK_EVEN_ROWS) > _CALL_OVERHEAD_IN_PRODUCTS:
             return self.by_fft(values)  # so many columns that the matrix would be slower
-        self.values_to_go -= values.size + _VALUES_THAT_A_CALL_COSTS
+        self.values_to_go -= values.size + _CALL_OVERHEAD_IN_VALUES
         if self.values_to_go < 0:
             self.expect, self.values_to_go = as_a_matrix(self.expect, *self.shape), math.inf
         return self.expect(values)

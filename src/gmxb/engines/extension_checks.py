@@ -1,4 +1,4 @@
-"""Tries a user's rules before an engine relies on them: the kernel checks neither bounds nor meaning."""
+"""Check a user's contract or behaviour before an engine runs it, since a kernel checks neither bounds nor meaning."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,16 +15,19 @@ _RATES = (0.0, 0.03, 0.2)
 _LARGEST_OPENING_ACCOUNT = 10
 
 
-def is_a_users(*rules: object) -> bool:
-    return not all(type(own).__module__.startswith("gmxb.") for own in rules)
+def is_a_users(*objects: object) -> bool:
+    """Return whether the class of any of these objects is defined outside gmxb."""
+    return not all(type(item).__module__.startswith("gmxb.") for item in objects)
 
 
 def _require(holds: object, owner: object, rule: str, remedy: str) -> None:
+    """Raise an InputError that names the owner's rule and the remedy, unless the condition holds everywhere."""
     if not np.all(np.asarray(holds)):
         raise InputError(f"{type(owner).__name__}.{rule}: {remedy}; see docs/extensions.md")
 
 
 def _check_dated(owner: object, method: str, rows: Sequence[Any], setting: Setting, *needed: str) -> None:
+    """Check that there is a row for each date, all of one NamedTuple class with the `needed` attributes."""
     _require(len(rows) == setting.dates, owner, method, f"gives {len(rows)} dates of {setting.dates}")
     alike = len(set(map(type, rows))) == 1 and len(getattr(rows[0], "_fields", ())) > 0
     _require(alike, owner, method, "must give the same NamedTuple class, with a field or more, for every date")
@@ -37,15 +40,17 @@ def _finite(*amounts: Amount) -> bool:
 
 
 def check_share(conduct: Conduct, share: Amount) -> None:
+    """Check that a share of holders who surrender is from 0 to 1."""
     _require((share >= -1e-12) & (share <= 1 + 1e-12), conduct, "surrenders", "gives a share that is not from 0 to 1")
 
 
-def try_behaviour(behaviour: object, conduct: Sequence[Conduct], setting: Setting) -> None:
+def check_behaviour(behaviour: object, conduct: Sequence[Conduct], setting: Setting) -> None:
+    """Check the conduct that a user's behaviour gives for the dates."""
     _check_dated(behaviour, "conduct", conduct, setting, "surrenders")
 
 
-def try_contract(contract: DatedContract, start: State, all_terms: Sequence[Terms], setting: Setting) -> None:
-    """Carries some poor and rich accounts through all dates."""
+def check_contract(contract: DatedContract, start: State, all_terms: Sequence[Terms], setting: Setting) -> None:
+    """Check a user's contract by carrying a range of small and large accounts through all dates."""
     is_state = getattr(start, "_fields", ())[:1] == ("account",)
     _require(is_state, contract, "start", "must give a NamedTuple whose first field is account")
     _require(0 <= start.account <= _LARGEST_OPENING_ACCOUNT, contract, "start", "amounts are per unit of premium")
@@ -53,21 +58,22 @@ def try_contract(contract: DatedContract, start: State, all_terms: Sequence[Term
     state, charged = start, False
     for terms in all_terms:
         arrival = terms.arrive(state._replace(account=_ACCOUNTS.copy()), setting.market.initial_rate)
-        whole = isinstance(arrival, Arrival) and isinstance(arrival.state, type(start))
-        _require(whole, terms, "arrive", "must give an Arrival, with a state of the same class as at the start")
+        well_formed = isinstance(arrival, Arrival) and isinstance(arrival.state, type(start))
+        _require(well_formed, terms, "arrive", "must give an Arrival, with a state of the same class as at the start")
         _require(_finite(*arrival.state, *arrival[1:]), terms, "arrive", "gives an amount that is not finite")
         _require(np.isin(arrival.may_surrender, (0, 1)), terms, "arrive", "may_surrender must be 1 or 0")
         outcome: Any = terms.withdraw(arrival.state, arrival.allowance)
-        whole = isinstance(outcome, tuple) and len(outcome) == 3 and isinstance(outcome[0], type(start))
-        _require(whole, terms, "withdraw", "must give the next state, the payment and the fee")
+        well_formed = isinstance(outcome, tuple) and len(outcome) == 3 and isinstance(outcome[0], type(start))
+        _require(well_formed, terms, "withdraw", "must give the next state, the payment and the fee")
         _require(_finite(*outcome[0], *outcome[1:]), terms, "withdraw", "gives an amount that is not finite")
-        state, charged = outcome[0], charged or bool(np.any(arrival.charges))
+        state = outcome[0]
+        charged = charged or bool(np.any(arrival.charges))
     _require(_finite(terms.at_maturity(state)), terms, "at_maturity", "gives an amount that is not finite")
     _require(charged or abs(contract.guarantee_fee) < 1e-9, terms, "arrive", "never charges the guarantee_fee")
 
 
 def moves_with_the_rate(contract: DatedContract, setting: Setting) -> bool:
-    """Whether the next state depends on the short rate. A grid moves it alike at all rates."""
+    """Return whether the next state depends on the short rate. A grid moves it alike at all rates."""
     state = contract.start()._replace(account=_ACCOUNTS)
     for terms in contract.terms(setting):
         arrivals = [terms.arrive(state, rate) for rate in _RATES]
@@ -78,7 +84,7 @@ def moves_with_the_rate(contract: DatedContract, setting: Setting) -> bool:
 
 
 def goes_by_ratios(behaviour: Behaviour, contract: DatedContract, setting: Setting) -> bool:
-    """Whether as many leave if all amounts are scaled alike, as a grid does to save a dimension."""
+    """Return whether surrender depends only on ratios of amounts. A grid scales them all to save a dimension."""
     state = contract.start()._replace(account=_ACCOUNTS)
     for terms, conduct in zip(contract.terms(setting), behaviour.conduct(contract, setting), strict=True):
         for rate in _RATES:

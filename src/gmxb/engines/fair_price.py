@@ -1,4 +1,4 @@
-"""The search for the fee or withdrawal rate that makes a guarantee worth nothing."""
+"""Search for the fee or withdrawal rate at which a guarantee is worth nothing."""
 
 import math
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from gmxb.engines.engine import C, Engine
 from gmxb.errors import ConvergenceError
 from gmxb.estimate import Estimate
 
-# The prices that are tried in turn for a change of sign.
+# Ladders: the prices that are tried in turn for a change of sign.
 _UP = {"guarantee_fee": (0.0, 0.01, 0.04, 0.12, 0.4, 1.0), "withdrawal_rate": (0.0, 0.03, 0.06, 0.12, 0.4, 1.0)}
 _DOWN = (0.0, -0.01, -0.04, -0.16, -0.5)
 
@@ -30,12 +30,15 @@ _LOWEST_NEIGHBOUR = 0.015  # nearer to 0, a root may be noise, which only the wh
 _MAX_STEPS = 12
 _MAX_ROUGH_STEPS = 60
 _MAX_STEPS_FROM_A_NEIGHBOUR = 5
-_DOUBT_IN_SLOPE = 0.05
+_RELATIVE_SLOPE_ERROR = 0.05
 
 
 @dataclass(frozen=True)
 class FairPrice:
-    """`slope` is the change in the guarantee's value per unit of the price. There is no estimate if none is fair."""
+    """The result of a search. `estimate` is None if no price is fair.
+
+    `slope` is the change in the guarantee's value per unit of the price.
+    """
 
     estimate: Estimate | None
     slope: float = math.nan
@@ -47,19 +50,23 @@ class FairPrice:
         return "negative" if self.estimate.value < -self.estimate.error else "fair"
 
     def found(self) -> Estimate:
+        """Return the estimate, or raise ConvergenceError if no price is fair."""
         if self.estimate is None:
             raise ConvergenceError("no fair price exists, but the calculation needs one; change the parameters")
         return self.estimate
 
 
 def price_by_level(engine: Engine[C], contract: C, unknown: str, fair: FairPrice) -> list[float]:
-    """The fair price on each grid before extrapolation, by one Newton step from the final one."""
+    """Return the fair price on each grid before extrapolation, by one Newton step from the final one."""
     price = fair.found().value
     return [price - value / fair.slope for value in engine.samples(contract.copy_with(**{unknown: price}))[:, 0]]
 
 
 def _root_between(rough: Callable[[float], float], older: float, newer: float) -> float:
-    """Anderson and Björck's regula falsi. SciPy's root finders take longer to import than a search takes."""
+    """Find a bracketed root by Anderson and Björck's regula falsi.
+
+    SciPy's root finders take longer to import than a search takes.
+    """
     at_older = rough(older)
     for _ in range(_MAX_ROUGH_STEPS):
         if rough(newer) == 0:
@@ -77,7 +84,7 @@ def _root_between(rough: Callable[[float], float], older: float, newer: float) -
 
 
 def _rough_root(rough: Callable[[float], float], ladder: tuple[float, ...]) -> float | None:
-    """The root nearest to 0 along the ladder, or None if the value keeps its sign to the end."""
+    """Return the root nearest to 0 along the ladder of prices, or None if the value keeps its sign to the end."""
     for near, far in pairwise(ladder):
         if not math.isfinite(rough(far)):
             raise ConvergenceError(f"the guarantee's value is not finite at {far:.0%}")
@@ -87,7 +94,7 @@ def _rough_root(rough: Callable[[float], float], ladder: tuple[float, ...]) -> f
 
 
 def _root_near(rough: Callable[[float], float], price: float) -> tuple[float, float] | None:
-    """The root and the slope there by secant steps, or None unless they converge at once."""
+    """Return the root near a price and the slope there, by secant steps; None unless they converge at once."""
     older, newer = price + _SLOPE_STEP, price
     for _ in range(_MAX_STEPS_FROM_A_NEIGHBOUR):
         slope = (rough(newer) - rough(older)) / (newer - older)
@@ -102,14 +109,15 @@ def _root_near(rough: Callable[[float], float], price: float) -> tuple[float, fl
 
 
 def _polish(accurate: Callable[[float], Estimate], price: float, slope: float) -> FairPrice:
-    """Secant steps on the accurate value, until what the last one may miss is lost in that value's own error."""
+    """Take secant steps on the accurate value, until the last step's error is lost in the error of that value."""
     value = accurate(price)
     for _ in range(_MAX_STEPS):
         step, error = -value.value / slope, value.error / abs(slope)
-        doubt = _DOUBT_IN_SLOPE * abs(step)
-        if doubt <= max(_RESOLUTION, error / 2) and abs(step) <= max(_SLOPE_STEP, error):
-            return FairPrice(Estimate(price + step, error + doubt), slope)
-        previous, price = value, price + step
+        step_error = _RELATIVE_SLOPE_ERROR * abs(step)
+        if step_error <= max(_RESOLUTION, error / 2) and abs(step) <= max(_SLOPE_STEP, error):
+            return FairPrice(Estimate(price + step, error + step_error), slope)
+        previous = value
+        price += step
         value = accurate(price)
         # Over a very short step the secant would only measure single paths crossing a threshold.
         if abs(step) > 1e-5 and (value.value - previous.value) / step * slope > 0:
@@ -120,7 +128,7 @@ def _polish(accurate: Callable[[float], Estimate], price: float, slope: float) -
 def fair_price(
     engine: Engine[C], contract: C, unknown: Literal["guarantee_fee", "withdrawal_rate"], near: float | None = None
 ) -> FairPrice:
-    """Brackets the root on cheap values and finishes on accurate ones.
+    """Find the fair price: bracket the root on cheap values, and finish on accurate ones.
 
     `near` is the fair price of a similar contract, from which the search can do without a bracket.
     Fees from -50% to 100% are searched, and withdrawal rates up to 100%. "None" is only
@@ -144,7 +152,7 @@ def fair_price(
     ladder = _DOWN if unknown == "guarantee_fee" and rough(0.0) < -_ROUNDING else _UP[unknown]
     side = math.copysign(1, rough(0.0))
     root = 0.0 if abs(rough(0.0)) <= _ROUNDING else _rough_root(rough, ladder)
-    # A value that only tends to 0, as a money-back guarantee's does without interest, has roots in its own noise.
+    # A value that only tends to 0, as a money-back guarantee's does without interest, has roots that are only noise.
     if root and not any(side * rough(price) < -_CLEARLY_NOT_ZERO for price in ladder if abs(price) >= abs(root)):
         beyond = accurate(min(ladder, key=lambda price: side * rough(price)))
         root = root if side * beyond.value < -4 * beyond.error - _VANISHING else None

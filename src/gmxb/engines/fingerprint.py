@@ -1,4 +1,7 @@
-"""What a user's rules read. numba compiles those values in, and keeps them for the rest of the process."""
+"""Hash a user's rules and the values that they read, to tell when a compiled kernel is out of date.
+
+numba compiles those values in, and keeps them for the rest of the process.
+"""
 
 import dis
 import hashlib
@@ -17,12 +20,12 @@ _LIBRARIES = ("gmxb", "numpy", "math", "builtins", "_operator")
 _PLAIN = (type(None), bool, int, float, complex, str, bytes)
 
 # The fingerprint of each class and function when numba could first have compiled it.
-_AT_FIRST: dict[object, str] = {}
+_FIRST_FINGERPRINTS: dict[object, str] = {}
 
 
 @cache
 def _names_read(code: CodeType) -> list[list[str]]:
-    """Each global or enclosed name with the attributes that follow it, such as ["helpers", "CAP"]."""
+    """List each global or enclosed name that code reads, with its attributes, such as ["helpers", "CAP"]."""
     names: list[list[str]] = []
     latest: list[str] = []
     for step in dis.get_instructions(code):
@@ -36,6 +39,7 @@ def _names_read(code: CodeType) -> list[list[str]]:
 
 
 def _values_read(function: FunctionType) -> Iterator[object]:
+    """Yield the current value of each name that a function reads."""
     enclosed = dict(zip(function.__code__.co_freevars, function.__closure__ or (), strict=True))
     for name, *attributes in _names_read(function.__code__):
         try:
@@ -48,6 +52,7 @@ def _values_read(function: FunctionType) -> Iterator[object]:
 
 
 def _library_name(value: Any) -> str | None:
+    """Return the full name of a function or class of gmxb, NumPy or Python, and None for anything else."""
     if isinstance(value, np.ufunc):
         return repr(value)
     module = value.__globals__.get("__name__") if isinstance(value, FunctionType) else getattr(value, "__module__", "")
@@ -60,7 +65,7 @@ def _digest(content: bytes) -> str:
 
 
 class _Reading:
-    """Follows the rules of these classes to all constants and helpers."""
+    """Follow the rules of some classes to all the constants and helpers that they read, and hash them."""
 
     def __init__(self, classes: tuple[type, ...]) -> None:
         self.found: dict[object, str] = {}  # the fingerprint of each class and function
@@ -69,7 +74,7 @@ class _Reading:
         self.fingerprint = _digest(repr(self._describe(classes)).encode())
 
     def _describe(self, value: Any) -> object:
-        """In plain values that are the same in every process."""
+        """Describe a value in plain values that are the same in every process."""
         if type(value) in _PLAIN:
             return value
         if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
@@ -96,12 +101,14 @@ class _Reading:
         return None
 
     def _follow(self, owner: Any) -> str:
+        """Return the hash of a class or function, and note it in `found`."""
         if owner not in self.found:
             self.found[owner] = owner.__name__  # for one that refers to itself
             self.found[owner] = _digest(repr(self._parts(owner)).encode())
         return self.found[owner]
 
     def _parts(self, owner: Any) -> object:
+        """Describe a NamedTuple's fields and rules, or a function's code, defaults and the values that it reads."""
         if isinstance(owner, type):
             methods = {name: getattr(owner, name) for name in _RULES if hasattr(owner, name)}
             rules = {
@@ -114,21 +121,25 @@ class _Reading:
         defaults = function.__defaults__, tuple((function.__kwdefaults__ or {}).items())
         return self._describe((function.__code__, defaults, *_values_read(function)))
 
-    def is_as_at_first(self, owner: object) -> bool:
-        return _AT_FIRST.setdefault(owner, self.found[owner]) == self.found[owner]
+    def is_unchanged(self, owner: object) -> bool:
+        """Return whether a class or function has the hash that it had when first seen."""
+        return _FIRST_FINGERPRINTS.setdefault(owner, self.found[owner]) == self.found[owner]
 
 
 def fingerprint(*classes: type) -> str | None:
-    """A hash of these classes' rules and all that they read. None if that has changed, or cannot be told."""
+    """Hash these classes' rules and all that they read. Return None if that has changed, or cannot be told."""
     reading = _Reading(classes)
-    return reading.fingerprint if reading.complete and all(map(reading.is_as_at_first, reading.found)) else None
+    return reading.fingerprint if reading.complete and all(map(reading.is_unchanged, reading.found)) else None
 
 
 def check_jitted_helpers(*classes: type) -> None:
-    """A helper under `numba.njit` keeps its old values even where the rule runs uncompiled."""
+    """Raise InputError if a value that a helper under `numba.njit` reads has changed.
+
+    Such a helper keeps its old values even where the rule runs uncompiled.
+    """
     reading = _Reading(classes)
     for helper in reading.jitted:
-        if not reading.is_as_at_first(helper):
+        if not reading.is_unchanged(helper):
             raise InputError(
                 f"{helper.__name__}: a value that it reads has changed, but numba keeps the old one;"
                 " mark it with @rule instead of numba's decorator, or define it again"

@@ -1,4 +1,4 @@
-"""Delta, rho and vega by bump and revalue, on the same grids or random numbers."""
+"""Compute delta, rho and vega by bump and revalue, on the same grids or random numbers."""
 
 import math
 from collections.abc import Callable
@@ -22,7 +22,10 @@ Change = tuple[Market, float]  # with a shock to the account
 
 
 class Stencil(NamedTuple):
-    """Three changes, and the weights [cubic or parabola, value] of the unchanged value and theirs."""
+    """A finite difference: three changes, and the weights [cubic or parabola, value] of all four values.
+
+    The unchanged value comes first.
+    """
 
     changes: list[Change]
     weights: np.ndarray
@@ -30,7 +33,10 @@ class Stencil(NamedTuple):
 
 
 def stencils(market: Market, *, rate_may_fall: bool = True) -> dict[str, Stencil]:
-    """A yield curve moves as a whole. Of a random variance, or a rate that fits no curve, only today's moves."""
+    """Return the finite difference for each Greek that the market has.
+
+    A yield curve moves as a whole. Of a random variance, or a rate that fits no curve, only today's value moves.
+    """
     # Little volatility leaves the payoff's kinks sharp, and a bump must not reach across one.
     narrowing = min(max(market.typical_volatility / 0.1, 0.001), 1)
 
@@ -55,18 +61,20 @@ def stencils(market: Market, *, rate_may_fall: bool = True) -> dict[str, Stencil
 
 
 def _slopes(engine: Engine[C], contract: C, by_greek: dict[str, Stencil]) -> dict[str, Estimate]:
+    """Value all the stencils' changes at once, and return each Greek with its error."""
     changes = [change for stencil in by_greek.values() for change in stencil.changes]
     unmoved, *moved = engine.varied(contract, [(engine.market, 0.0), *changes])
-    bias, slopes = engine.bias(contract), {}
-    for (name, stencil), own in zip(by_greek.items(), np.split(np.array(moved), len(by_greek)), strict=True):
-        cubic, parabola = map(engine.combine, stencil.weights @ np.array([unmoved, *own]))
-        doubt = abs(cubic.value - parabola.value) + bias / (_BUMPS_TO_DOUBLE_BIAS * stencil.usual_bump)
-        slopes[name] = cubic + Estimate(0, doubt)
+    bias = engine.bias(contract)
+    slopes = {}
+    for (name, stencil), bumped in zip(by_greek.items(), np.split(np.array(moved), len(by_greek)), strict=True):
+        cubic, parabola = map(engine.combine, stencil.weights @ np.array([unmoved, *bumped]))
+        bump_error = abs(cubic.value - parabola.value) + bias / (_BUMPS_TO_DOUBLE_BIAS * stencil.usual_bump)
+        slopes[name] = cubic + Estimate(0, bump_error)
     return slopes
 
 
 def sensitivities(engine: Engine[C], contract: C) -> dict[str, Estimate]:
-    """Derivatives of the guarantee's value by the fund's relative price, the rate and the volatility.
+    """Return the derivatives of the guarantee's value by the fund's relative price, the rate and the volatility.
 
     Each is the slope of a cubic through four values. Its distance from a parabola's slope estimates the bias of the
     bumps, and is part of the error.

@@ -1,4 +1,4 @@
-"""The grid engine: backward induction on three lattices, for any contract, market and behaviour."""
+"""Value any contract, market and behaviour by backward induction on three lattices: the engine `grid`."""
 
 import math
 from collections import deque
@@ -25,6 +25,8 @@ _ROOM_BELOW = 4.0
 
 
 class _Solution(NamedTuple):
+    """One induction's values at the nodes, on the first date and today."""
+
     contract: DatedContract
     first_date: Array
     today: Array
@@ -32,6 +34,8 @@ class _Solution(NamedTuple):
 
 
 class Grid(GridEngine[DatedContract]):
+    """The grid engine. It keeps its lattices and latest solutions, for the steps of a search and for the Greeks."""
+
     method = "backward induction on a grid"
 
     def __init__(self, market: Market, behaviour: Behaviour, q: Array) -> None:
@@ -47,13 +51,15 @@ class Grid(GridEngine[DatedContract]):
         return other
 
     def space(self, contract: DatedContract) -> Space:
+        """Return the contract's map between states and grid coordinates, for this behaviour."""
         setting = setting_of(contract, self.market, self.q)
         return contract.space(setting, any_amount=self.behaviour.any_amount, in_premiums=self.behaviour.in_premiums)
 
     def layout(self, contract: DatedContract, level: int) -> Layout:
+        """Return the lattice and market nodes of a level. Raises InputError if the contract does not fit a grid."""
         space = self.space(contract)
         ranges = space.ranges(level)
-        if not ranges:  # the catalogue sees to it for a case, but a paper's stage takes the grid itself
+        if not ranges:  # the choice of engine rules this out for a case, but papers use the grid directly
             raise InputError(
                 "contract: its state has no coordinates for a grid; use fewer guarantees or another behaviour"
             )
@@ -80,12 +86,13 @@ class Grid(GridEngine[DatedContract]):
         return self._layouts[key]
 
     def backwards(self, contract: DatedContract, level: int, split: bool = False) -> Iterator[tuple[Array, Array]]:
-        """For each period from the last: the value at its end and at its start, per contract that began it.
+        """Yield the value at each period's end and at its start, from the last, per contract that began the period.
 
         Both are [account, other coordinates, (value and, with `split`, charges and fees), market node].
         """
-        policy, length = policy_of(contract, self.market, self.behaviour, self.q), 1 / contract.dates_a_year
+        policy = policy_of(contract, self.market, self.behaviour, self.q)
         space, layout = self.space(contract), self.layout(contract, level)
+        length = 1 / contract.dates_a_year
         return Induction(policy, self.behaviour, space, layout, length, split).backwards()
 
     def samples(
@@ -98,12 +105,12 @@ class Grid(GridEngine[DatedContract]):
         return super().samples(contract, shock, split=split, rough=rough)
 
     def combine(self, samples: Array) -> Estimate:
-        """Grids that are too coarse to converge regularly have their whole spread as the error."""
+        """Extrapolate. Grids that are too coarse to converge regularly have their whole spread as the error."""
         estimate = super().combine(samples)
         return Estimate(estimate.value, max(estimate.error, float(np.ptp(samples)))) if self._is_coarse else estimate
 
     def _solution(self, contract: DatedContract, level: int, split: bool) -> _Solution:
-        """One induction serves every shock."""
+        """Run the induction on a level, or reuse the last one: it serves every shock."""
         known = self._solved.get(level)
         if known is None or known.contract != contract or (split and not known.has_parts):
             first_date, today = deque(self.backwards(contract, level, split), maxlen=1).pop()  # it comes last
@@ -111,6 +118,7 @@ class Grid(GridEngine[DatedContract]):
         return known
 
     def _read(self, contract: DatedContract, level: int, today: Array, shock: float) -> Array:
+        """Interpolate today's values at the contract's state, with the account shocked."""
         start = contract.state_today
         coordinates, scale = self.space(contract).coordinates(start._replace(account=start.account * (1 + shock)), 0)
         return np.asarray(self.layout(contract, level).lattice.read(today, coordinates, scale)[0])
@@ -120,20 +128,21 @@ class Grid(GridEngine[DatedContract]):
         return np.array([value, value + sum(parts), *parts] if split else [value])
 
     def _differs_only_today(self, contract: DatedContract, other: Market) -> bool:
-        """Whether only the state of a random variance or rate is another, and no rule takes notice of that."""
-        own = self.market
+        """Return whether the other market differs only in today's random variance or rate, which no rule reads."""
+        current = self.market
         state = {
-            "volatility": own.volatility if own.variance_process else None,
-            "rate": own.initial_rate if own.rates.is_random else None,
+            "volatility": current.volatility if current.variance_process else None,
+            "rate": current.initial_rate if current.rates.is_random else None,
         }
-        if other.starting_at(**state) != own.starting_at(**state):
+        if other.starting_at(**state) != current.starting_at(**state):
             return False
-        first, second = (policy_of(contract, market, self.behaviour, self.q) for market in (own, other))
+        first, second = (policy_of(contract, market, self.behaviour, self.q) for market in (current, other))
         return (first.start, first.terms, first.conduct) == (second.start, second.terms, second.conduct)
 
     def _from_another_state(self, contract: DatedContract, level: int, market: Market, shock: float) -> float:
-        """Only the first period is solved again."""
-        drain, length = policy_of(contract, market, self.behaviour, self.q).terms[0].drain, 1 / contract.dates_a_year
+        """Return the value in a market that differs only today, by solving only the first period again."""
+        drain = policy_of(contract, market, self.behaviour, self.q).terms[0].drain
+        length = 1 / contract.dates_a_year
         expect = self.layout(contract, level).propagator.over(market.during(0, length), length, drain)
         today = expect(self._solution(contract, level, split=False).first_date[:, :, :1])
         return float(self._read(contract, level, today, shock)[0])
@@ -151,7 +160,10 @@ class Grid(GridEngine[DatedContract]):
         return [of_change(*change) for change in changes]
 
     def optimal_strategy(self, contract: DatedContract) -> Callable[[float, State], Array]:
-        """The best withdrawal by year and state on arrival, in a market without random variance or rate."""
+        """Return the best withdrawal as a function of the year and the state on arrival.
+
+        The market must have no random variance or rate.
+        """
         level, space = LEVELS[-1], self.space(contract)
         lattice = self.layout(contract, level).lattice
         all_terms = policy_of(contract, self.market, self.behaviour, self.q).terms

@@ -1,4 +1,4 @@
-"""One backward induction on one lattice: Bauer, Kling and Ruß (2008), Section 4.2."""
+"""Run one backward induction on one lattice: Bauer, Kling and Ruß (2008), Section 4.2."""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
@@ -22,12 +22,13 @@ from gmxb.support.rules import above, on_a_grid
 
 _TIE = 1e-13
 _DATES_KEPT = 2  # an anniversary, and a date between
-_VALUES_IN_A_STRIP = 30_000  # of each channel; so many stay in the processor's cache while the choices are compared
+# Of each channel. A strip stays in the processor's cache while the choices are compared.
+_VALUES_IN_A_STRIP = 30_000
 _STRIPS_WORTH_THREADS = 16
 
 
 class _Move(NamedTuple):
-    """Where a choice leads, as a matrix for each strip that reads the later values; the insurer's payment; the fee."""
+    """The effect of a withdrawal: for each strip a matrix that reads the later values, the payment and the fee."""
 
     matrices: list[sparse.csr_array]
     payment: Amount
@@ -45,12 +46,13 @@ class Layout:
 
     @cached_property
     def strips(self) -> list[slice]:
-        """Of the account axis."""
+        """Slices of the account axis that are small enough to stay in the processor's cache."""
         accounts, others = self.lattice.shape
         width = max(_VALUES_IN_A_STRIP // (others * self.propagator.rates.size), 1)
         return [slice(first, first + width) for first in range(0, accounts, width)]
 
     def by_strip(self, matrix: sparse.csr_array) -> list[sparse.csr_array]:
+        """Split the rows of a matrix over the nodes into the strips."""
         if len(self.strips) == 1:
             return [matrix]
         others = self.lattice.shape[1]
@@ -58,7 +60,7 @@ class Layout:
 
 
 def _better(best: Array, outcome: Array) -> Array:
-    """The first channel decides for all, and the earlier choice wins a tie."""
+    """Return the better outcome at each node. The first channel decides for all, and the earlier choice wins a tie."""
     if best.shape[2] == 1:
         return np.maximum(best, outcome)
     wins = outcome[:, :, :1] > best[:, :, :1] + _TIE
@@ -66,7 +68,10 @@ def _better(best: Array, outcome: Array) -> Array:
 
 
 def _alike_at_market_nodes(amount: Amount) -> Amount:
-    """One matrix moves the state at all nodes. A user's rule that reads the short rate gives a copy for each."""
+    """Drop an amount's axis of market nodes, or raise InputError if it varies along it.
+
+    One matrix moves the state at all nodes, but a user's rule that reads the short rate gives a copy for each.
+    """
     if not isinstance(amount, np.ndarray) or amount.shape[-1:] <= (1,):
         return amount
     if np.any(amount != amount[..., :1]):
@@ -76,25 +81,26 @@ def _alike_at_market_nodes(amount: Amount) -> Amount:
 
 @dataclass(frozen=True)
 class _Channels:
-    """What is carried back side by side: the holders' value with any parts, then the value that they consult.
+    """The number of quantities that are carried back together: for the holders, then for the value they consult.
 
-    The parts are the charges and the fees. The payments follow from those.
+    The holders have their value and, if it is split, the charges and the fees. The payments follow from those.
     """
 
-    own: int
+    holders: int
     consulted: int
 
     def of(self, payments: Amount, charges: Amount, fees: Amount) -> Amount:
+        """Arrange a date's flows along the axis of channels."""
         flows = [payments - charges - fees, charges, fees]
-        if self.own + self.consulted == 1:
+        if self.holders + self.consulted == 1:
             return flows[0]
-        carried = flows[: self.own] + flows[: self.consulted]
+        carried = flows[: self.holders] + flows[: self.consulted]
         shape = np.broadcast_shapes((1, 1, 1, 1), *map(np.shape, carried))
         return np.concatenate([np.broadcast_to(flow, shape) for flow in carried], axis=2)
 
 
 class _Date:
-    """What a date's terms do at the nodes. Arrays are [account, other coordinates, channel, market node]."""
+    """A date's terms, applied at the nodes. Arrays are [account, other coordinates, channel, market node]."""
 
     def __init__(self, induction: "Induction", terms: Terms, t: int, short_rates: Array) -> None:
         self.induction, self.terms = induction, terms
@@ -118,7 +124,7 @@ class _Date:
 
 
 class Induction:
-    """One contract on one lattice."""
+    """The backward induction for one policy on one lattice."""
 
     def __init__(
         self, policy: Policy, behaviour: Behaviour, space: Space, layout: Layout, length: float, split: bool
@@ -127,20 +133,23 @@ class Induction:
         self.level, self.length = layout.level, length
         self.coordinates = [nodes[..., None, None] for nodes in self.layout.lattice.coordinates()]
         self.premium = self.space.premium_at(self.coordinates)
-        own, consulted = 3 if split else 1, self.behaviour.consults
+        holders = 3 if split else 1
+        consulted = self.behaviour.consults
         if consulted in (None, self.behaviour):
             others = 0
         elif self.behaviour.sellers:  # a seller's parts are the investor's, so they are carried too
-            others = own
+            others = holders
         else:
             others = 1
-        self.channels = _Channels(own, others)
+        self.channels = _Channels(holders, others)
         self.consulted_leave = bool(consulted and consulted.is_optimal)
-        self.shape = (*self.layout.lattice.shape, own + others, self.layout.propagator.rates.size)
+        self.shape = (*self.layout.lattice.shape, holders + others, self.layout.propagator.rates.size)
         self._earlier_moves, self.layout.moves = self.layout.moves, {}
         self._flows: dict[Hashable, Array] = {}
 
     def _best_at_maturity(self, date: _Date, choices: int) -> Array:
+        """Return the value on the last date to a survivor who stays."""
+
         def outcome(choice: int) -> Array:
             after, payment, fee = date.withdraw(choice)
             flows = self.channels.of(payment + date.terms.at_maturity(after), 0.0, fee)
@@ -149,7 +158,9 @@ class Induction:
         return np.zeros(self.shape) + reduce(_better, map(outcome, range(choices)))
 
     def _move_and_flows(self, date: _Date, t: int, choice: int) -> tuple[_Move, Array]:
-        key, moves = (choice, self.space.move_key(t, date.terms, choice), date.rate_key), self.layout.moves
+        """Return a choice's move and cash flows, reusing those of other dates or of the last induction."""
+        key = (choice, self.space.move_key(t, date.terms, choice), date.rate_key)
+        moves = self.layout.moves
         if key not in moves:
             move = self._earlier_moves.pop(key) if key in self._earlier_moves else self._move(date, t, choice)
             moves[key] = move
@@ -157,15 +168,15 @@ class Induction:
         return moves[key], self._flows[key]
 
     def _best_choice(self, date: _Date, t: int, choices: int, later: Array) -> Array:
-        """The value to a survivor who stays."""
+        """Return the value to a survivor who stays, and takes the best of the withdrawals."""
         strips, by_node = self.layout.strips, later.reshape(self.layout.lattice.size, -1)
         if choices == len(strips) == 1:  # as in most inductions, whose time on small lattices is Python's
             move, flows = self._move_and_flows(date, t, 0)
             only: Array = (move.matrices[0] @ by_node).reshape(self.shape)
             only += flows
             return only
-        in_turn = side_by_side if len(strips) > _STRIPS_WORTH_THREADS else map
-        options = list(in_turn(lambda choice: self._move_and_flows(date, t, choice), range(choices)))
+        map_over = side_by_side if len(strips) > _STRIPS_WORTH_THREADS else map
+        options = list(map_over(lambda choice: self._move_and_flows(date, t, choice), range(choices)))
 
         def outcomes(index: int) -> Iterator[Array]:
             for move, flows in options:
@@ -180,10 +191,11 @@ class Induction:
         def fill(index: int) -> None:
             best[strips[index]] = reduce(_better, outcomes(index))
 
-        list(in_turn(fill, range(len(strips))))
+        list(map_over(fill, range(len(strips))))
         return best
 
     def _move(self, date: _Date, t: int, choice: int) -> _Move:
+        """Work out where a choice of withdrawal leads from each node."""
         after, payment, fee = date.withdraw(choice)
         coordinates, scale = self.space.coordinates(type(after)(*map(_alike_at_market_nodes, after)), t + 1)
         if np.ndim(self.premium):  # it is no part of the state, so it follows the scale
@@ -193,13 +205,15 @@ class Induction:
         return _Move(self.layout.by_strip(matrix), payment, fee)
 
     def _surrender(self, date: _Date, conduct: Conduct, short_rates: Array, staying: Array) -> None:
-        """Turns the value of staying into that of a survivor, in place."""
-        own, sellers, arrival = self.channels.own, self.behaviour.sellers, date.arrival
+        """Turn the value of staying into that of a survivor, who may surrender, in place."""
+        holders = self.channels.holders
+        sellers = self.behaviour.sellers
+        arrival = date.arrival
         consulted_gain: Amount = 0.0
         # What leaving adds in each channel. Holders who consult no value may turn out not to need it.
         gains = date.on_exit - staying if self.behaviour.consults else None
         if gains is not None:
-            consulted_gain = gains[:, :, own : own + 1] if self.channels.consulted else gains[:, :, :1]
+            consulted_gain = gains[:, :, holders : holders + 1] if self.channels.consulted else gains[:, :, :1]
         in_premiums = consulted_gain / np.maximum(self.premium, 1e-6) if np.ndim(self.premium) else consulted_gain
         leaving = share_leaving(conduct, arrival, short_rates, in_premiums)
         if gains is None:
@@ -209,17 +223,19 @@ class Induction:
         if self.channels.consulted:
             investors_leaving = above(consulted_gain, 0.0) if self.consulted_leave else 0.0
             if sellers:  # who sells gets the investor's value in place of the surrender value
-                gains[:, :, :own] -= sellers * (1 - investors_leaving) * gains[:, :, own:]
-            gains[:, :, own:] *= investors_leaving * arrival.may_surrender
-        gains[:, :, :own] *= leaving * arrival.may_surrender
+                gains[:, :, :holders] -= sellers * (1 - investors_leaving) * gains[:, :, holders:]
+            gains[:, :, holders:] *= investors_leaving * arrival.may_surrender
+        gains[:, :, :holders] *= leaving * arrival.may_surrender
         staying += gains
 
     def backwards(self) -> Iterator[tuple[Array, Array]]:
+        """Yield the holders' channels at each period's end and at its start, from the last period."""
         policy, propagator = self.policy, self.layout.propagator
         dates: dict[object, _Date] = {}
         start, choices = None, 0
         for t in reversed(range(policy.q.size)):
-            terms, q, short_rates = policy.terms[t], policy.q[t], propagator.rates_at((t + 1) * self.length)
+            terms, q = policy.terms[t], policy.q[t]
+            short_rates = propagator.rates_at((t + 1) * self.length)
             with on_a_grid():
                 key = (terms, self.space.state_key(t), short_rates[0])
                 if key not in dates:
@@ -228,11 +244,10 @@ class Induction:
                     dates[key] = _Date(self, terms, t, short_rates)
                 date = dates[key]
                 choices = choices or len(date.choices)
-                end = (
-                    self._best_at_maturity(date, choices)
-                    if start is None
-                    else self._best_choice(date, t, choices, start)
-                )
+                if start is None:
+                    end = self._best_at_maturity(date, choices)
+                else:
+                    end = self._best_choice(date, t, choices, start)
                 self._surrender(date, policy.conduct[t], short_rates, end)
             # This is `weight_by_survival` for one life, in place: copies of a whole lattice would be slow.
             end *= 1 - q
@@ -241,4 +256,4 @@ class Induction:
             end += date.charged
             expect = propagator.period(t * self.length, self.length, terms.drain).repeated(terms.drain)
             start = expect(end)
-            yield end[:, :, : self.channels.own], start[:, :, : self.channels.own]
+            yield end[:, :, : self.channels.holders], start[:, :, : self.channels.holders]

@@ -1,4 +1,4 @@
-"""What lets a kernel carry any contract's state, and call its rules and a behaviour's."""
+"""Teach numba to load and store any contract's state, and to inline the rules of a contract and a behaviour."""
 
 from collections.abc import Callable
 from functools import cache
@@ -18,7 +18,7 @@ _fingerprint_once = cache(fingerprint)
 
 
 def kernel_for(loop: Callable[..., Array], *classes: type) -> Callable[..., Array] | None:
-    """The loop compiled with these classes' rules; None if numba might give them values that are out of date."""
+    """Return the loop compiled with these classes' rules, or None if numba might give them outdated values."""
     built_in = all(kind.__module__.startswith("gmxb.") for kind in classes)
     read = _fingerprint_once(*classes) if built_in else fingerprint(*classes)
     return _kernel(loop, classes, read) if read else None
@@ -26,13 +26,14 @@ def kernel_for(loop: Callable[..., Array], *classes: type) -> Callable[..., Arra
 
 @cache
 def _kernel(loop: Any, classes: tuple[type, ...], read: str) -> Callable[..., Array]:
+    """Compile a copy of the loop for these classes. `read` is the fingerprint of their rules."""
     named = FunctionType(loop.__code__, loop.__globals__)
     named.__qualname__ = f"{loop.__name__}_{read}"  # which names its machine code, in memory and on disk
     return compiled(named, also=tuple(kind.__module__ for kind in classes))
 
 
 def _let_kernels_call(method: str, find: Callable[..., Any]) -> None:
-    """A rule that is a method of a NamedTuple."""
+    """Let compiled code call the rule that is this method of a NamedTuple."""
     overload_method(types.BaseNamedTuple, method, jit_options=INLINED, strict=False)(find)
 
 
@@ -48,11 +49,12 @@ def _compiled_wish(conduct: Any, arrival: Any) -> Any:
 
 
 def load(like: Any, array: Array, first: int, stride: int) -> Any:
-    """A NamedTuple of the same class as `like`, from array[first], array[first + stride] and so on."""
+    """Read a NamedTuple of the same class as `like`, from array[first], array[first + stride] and so on."""
     return like._make(array[first : first + len(like) * stride : stride])
 
 
 def store(fields: Any, array: Array, first: int, stride: int) -> None:
+    """Write a NamedTuple's fields to where `load` reads them."""
     array[first : first + len(fields) * stride : stride] = fields
 
 

@@ -1,4 +1,4 @@
-"""Grids over a contract's state, and interpolation on them as sparse matrices."""
+"""Build grids over a contract's state, and interpolate on them with sparse matrices."""
 
 import math
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ class Axis:
     points: int = 2
 
     def stencil(self, at: Array) -> tuple[NDArray[np.intp], Array]:
-        """Node indices and Lagrange weights, each [point, neighbour]."""
+        """Return the node indices and Lagrange weights that interpolate at some points, each [point, neighbour]."""
         nodes, size = self.nodes, min(self.points, self.nodes.size)
         if size == 1:
             return np.zeros((at.size, 1), dtype=np.intp), np.ones((at.size, 1))
@@ -29,9 +29,9 @@ class Axis:
         indices = first[:, None] + np.arange(size)
         near = nodes[indices].T
         weights = np.ones((size, at.size))
-        for own in range(size):
-            for other in set(range(size)) - {own}:
-                weights[own] *= (at - near[other]) / (near[own] - near[other])
+        for node in range(size):
+            for other in set(range(size)) - {node}:
+                weights[node] *= (at - near[other]) / (near[node] - near[other])
         linear = np.flatnonzero(self._is_linear(at))
         left = cell[linear]
         share = (at[linear] - nodes[left]) / (nodes[left + 1] - nodes[left])
@@ -46,12 +46,13 @@ class Axis:
 
 @dataclass(frozen=True)
 class AccountAxis(Axis):
-    """An empty account, then nodes that are `step` apart in the logarithm. One of them is 1."""
+    """An axis of accounts: an empty one, then nodes that are `step` apart in the logarithm. One of them is 1."""
 
     step: float = 0.0
 
     @classmethod
     def spanning(cls, log_low: float, log_high: float, coarsest_step: float, level: int) -> "AccountAxis":
+        """Cover a range of log accounts, with the coarsest step divided by `level`."""
         first, last = math.floor(log_low / coarsest_step), math.ceil(log_high / coarsest_step)
         step = coarsest_step / level
         return cls(np.append(0.0, np.exp(step * np.arange(first * level, last * level + 1))), 4, step)
@@ -75,23 +76,24 @@ class Lattice:
         return cls(AccountAxis.spanning(*accounts, level), [Axis(*other) for other in others])
 
     def coordinates(self) -> list[Array]:
+        """Return each axis's value at every node."""
         return [grid.reshape(self.shape) for grid in np.meshgrid(*(axis.nodes for axis in self.axes), indexing="ij")]
 
     def interpolation(self, coordinates: Sequence[Amount], scale: Amount = 1.0) -> sparse.csr_array:
-        """The matrix that reads flattened lattice values at some points, each times its `scale`."""
+        """Return the matrix that reads flattened lattice values at some points, each times its `scale`."""
         factors, *points = (array.ravel() for array in np.broadcast_arrays(scale, *coordinates))
         columns, weights = np.zeros((factors.size, 1), dtype=np.int32), factors[:, None]
         for axis, at in zip(self.axes, points, strict=True):
-            indices, own = axis.stencil(at)
-            own = np.where(np.abs(own) < 1e-12, 0.0, own)
+            indices, axis_weights = axis.stencil(at)
+            axis_weights = np.where(np.abs(axis_weights) < 1e-12, 0.0, axis_weights)
             columns = columns[:, :, None] * axis.nodes.size + indices[:, None, :].astype(np.int32)
             columns = columns.reshape(factors.size, -1)
-            weights = (weights[:, :, None] * own[:, None, :]).reshape(factors.size, -1)
+            weights = (weights[:, :, None] * axis_weights[:, None, :]).reshape(factors.size, -1)
         starts = np.arange(factors.size + 1, dtype=np.int32) * columns.shape[1]
         matrix = sparse.csr_array((weights.ravel(), columns.ravel(), starts), shape=(factors.size, self.size))
         matrix.eliminate_zeros()
         return matrix.copy()
 
     def read(self, values: Array, coordinates: Sequence[Amount], scale: Amount = 1.0) -> Array:
-        """Values at some points, as [point, all further axes flattened]."""
+        """Interpolate values at some points, as [point, all further axes flattened]."""
         return np.asarray(self.interpolation(coordinates, scale) @ values.reshape(self.size, -1))

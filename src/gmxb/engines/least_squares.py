@@ -1,4 +1,7 @@
-"""Surrender decisions by regression, after Longstaff and Schwartz (2001), with a bound on what the rule misses."""
+"""Decide on surrender by regression, after Longstaff and Schwartz (2001): the engine `least_squares`.
+
+It also bounds the value that the regressed rule misses.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -22,13 +25,13 @@ PIECES = 16
 TRAINING_PATHS = 32_768
 _OUTER_PATHS, _INNER_PATHS = 128, 128
 _INNER_PERIODS_KEPT = 80
-_EMPTY_ACCOUNTS_KEPT = 64  # one in so many
+_EMPTY_ACCOUNTS_KEPT = 64  # one in this number
 
 SomePaths = NDArray[np.bool_] | NDArray[np.intp] | slice
 
 
 def _variables(space: Space, t: int, entry: Entry, paths: SomePaths) -> tuple[Array, Array]:
-    """The size of a contract after date `t`, and what explains its value per unit of size: [variable, path]."""
+    """Return a contract's size after date `t`, and the regressors [variable, path] of its value per unit of size."""
     after = type(entry.after)(*(field[paths] if np.size(field) > 1 else field for field in entry.after))
     (_, *others), scale = space.coordinates(after, t + 1)
     size, market = after.account + scale + 1e-12, entry.market
@@ -40,13 +43,13 @@ def _variables(space: Space, t: int, entry: Entry, paths: SomePaths) -> tuple[Ar
 
 @dataclass(frozen=True)
 class Rule:
-    """For each date the value of staying, per survivor. It is None where nobody goes on."""
+    """A surrender rule: for each date the regressed value of staying, per survivor, or None if nobody goes on."""
 
     space: Space
     fitted: list[Fitted | None]
 
     def later(self, t: int, entry: Entry, paths: SomePaths = slice(None)) -> Array:
-        """On some paths; 0 on the others."""
+        """Return the value of staying after date `t` on some paths, and 0 on the others."""
         values = np.zeros(entry.market.growth.size)
         if fitted := self.fitted[t]:
             size, variables = _variables(self.space, t, entry, paths)
@@ -54,18 +57,19 @@ class Rule:
         return values
 
     def best(self, t: int, entry: Entry) -> Array:
-        """The better of staying and leaving, as a present value."""
+        """Return the better of staying and leaving, as a present value."""
         later = self.later(t, entry)
         return np.asarray(entry.weight * np.where(entry.may_exit, np.maximum(later, entry.exit), later))
 
 
 def fit_rule(policy: Policy, space: Space, batch: Batch, *, with_exercise: bool, pieces: int) -> Rule:
-    """The value of staying, under optimal surrender or under none.
+    """Regress the value of staying on each date, under optimal surrender or under none.
 
     On each date the part of the later flows that the fund's next return explains is taken out, as a delta hedge
     would. It has mean 0, and most of the noise goes with it.
     """
-    ledger, rule = entries_backwards(policy, batch), Rule(space, [None] * policy.q.size)
+    ledger = entries_backwards(policy, batch)
+    rule = Rule(space, [None] * policy.q.size)
     later = next(ledger).staying.copy()
     for t, entry in zip(reversed(range(policy.q.size - 1)), ledger, strict=True):
         if entry.survive > 0:
@@ -91,7 +95,10 @@ def fit_rule(policy: Policy, space: Space, batch: Batch, *, with_exercise: bool,
 def follow(
     policy: Policy, rule: Rule | None, batch: Batch, sellers: float, first: int = 0
 ) -> Iterator[tuple[Entry, Amount, Amount]]:
-    """Each date with the shares in force and leaving, for a policy that has `first` of the rule's dates behind it."""
+    """Yield each date's entry, with the shares in force and leaving.
+
+    The policy has `first` of the rule's dates behind it.
+    """
     pool = Pool(sellers)
     for t, entry in enumerate(entries(policy, batch)):
         later = rule.later(first + t, entry, entry.may_exit & (pool.in_force > 0)) if rule else None
@@ -99,12 +106,15 @@ def follow(
 
 
 def _for_inner_paths(outer: Amount) -> Amount:
-    """Inner paths are laid out [half, outer path, draw], so that each outer path gets antithetic, stratified draws."""
+    """Repeat each outer path's amount for its inner paths.
+
+    They are laid out [half, outer path, draw], so that each outer path gets antithetic, stratified draws.
+    """
     return np.tile(np.repeat(outer, _INNER_PATHS // 2), 2) if np.size(outer) > 1 else outer
 
 
 class LeastSquares(Paths):
-    """The rule is trained on paths of its own, so the value of optimal behaviour is a lower bound."""
+    """The regression engine. It trains on separate paths, so the value of optimal behaviour is a lower bound."""
 
     method = "least-squares Monte Carlo"
 
@@ -115,17 +125,19 @@ class LeastSquares(Paths):
         self._trained: tuple[DatedContract, Rule] | None = None
 
     def train(self, contract: DatedContract, paths: int, pieces: int) -> Rule:
+        """Fit a rule on this number of training paths, with this number of spline pieces."""
         dates = contract.dates_a_year, contract.dates_gone
         if dates not in self._training_paths:
             scenarios = self.scenarios(contract, TRAINING_PATHS, TRAINING_STREAM)
             self._training_paths[dates] = Batch.joined(list(scenarios))
         batch = self._training_paths[dates].of_paths(slice(paths))
-        space, consulted = contract.space(setting_of(contract, self.market, self.q)), self.behaviour.consults
+        space = contract.space(setting_of(contract, self.market, self.q))
+        consulted = self.behaviour.consults
         optimal = consulted is not None and consulted.is_optimal
         return fit_rule(self.policy(contract), space, batch, with_exercise=optimal, pieces=pieces)
 
     def rule(self, contract: DatedContract) -> Rule:
-        """Trained without a shock: a rule that is held fixed keeps finite differences smooth."""
+        """Return the contract's rule. It is trained without a shock, which keeps finite differences smooth."""
         if self._trained is None or self._trained[0] != contract:
             self._trained = contract, self.train(contract, TRAINING_PATHS, PIECES)
         return self._trained[1]
@@ -141,18 +153,24 @@ class LeastSquares(Paths):
         return lambda batch: self._parts(policy, rule, batch)
 
     def bias(self, contract: DatedContract) -> float:
-        """Behaviour that is not optimal has no bound, so there it is the change from a coarser rule on fewer paths."""
+        """Estimate the value that the rule misses.
+
+        For optimal behaviour that is the duality gap. Other behaviour has no bound, so there it is the change from a
+        coarser rule on fewer paths.
+        """
         if self.behaviour.consults is None:
             return 0.0
         if self.behaviour.is_optimal:
             return self.duality_gap(contract)
-        policy, batches = self.policy(contract), list(map(self.scenarios(contract).batch, range(self.ROUGH_BATCHES)))
+        policy = self.policy(contract)
+        scenarios = self.scenarios(contract)
+        batches = [scenarios.batch(index) for index in range(self.ROUGH_BATCHES)]
         rules = self.rule(contract), self.train(contract, TRAINING_PATHS // 4, PIECES // 2)
         fine, coarse = (np.mean([self._parts(policy, rule, batch) for batch in batches], axis=0) for rule in rules)
         return float(abs((fine - coarse) @ [1, -1, -1]))
 
     def _after_each_date(self, outer: Batch, lengths: Array) -> Iterator[Batch]:
-        """One period of inner paths, from each outer one."""
+        """Yield for each period the inner paths that branch off the outer ones at its start."""
         random = generator(self.seed, BOUND_STREAM)
         for t in range(lengths.size):
             market = self.market.seen_from(lengths[:t].sum())
@@ -161,25 +179,31 @@ class LeastSquares(Paths):
             yield inner.period(0)
 
     def duality_gap(self, contract: DatedContract) -> float:
-        """How much more than the rule any surrender strategy can be worth: Rogers (2002), Haugh and Kogan (2004).
+        """Bound what any surrender strategy can gain over the rule: Rogers (2002), Haugh and Kogan (2004).
 
         A holder who foresees the path, but pays a martingale for that, does at least as well as the best real one.
         The martingale is each date's surprise in the regressed value, whose expectation takes one inner period.
         """
-        policy, rule, scenarios = self.policy(contract), self.rule(contract), self.scenarios(contract)
+        policy = self.policy(contract)
+        rule = self.rule(contract)
+        scenarios = self.scenarios(contract)
         outer = scenarios.batch(0).of_paths(slice(None, None, BATCH_PATHS // _OUTER_PATHS))
         state, dates = policy.start, (contract.dates_a_year, contract.dates_gone)
         inner_periods = self._inner_periods.get(dates) or self._after_each_date(outer, scenarios.lengths)
         if policy.q.size <= _INNER_PERIODS_KEPT:  # other contracts on the same dates can use them again
             inner_periods = self._inner_periods[dates] = list(inner_periods)
-        # Flows so far less the martingale; the most that leaving has offered; and what the rule took.
-        banked, foreseen, taken = np.zeros(_OUTER_PATHS), np.full(_OUTER_PATHS, -np.inf), np.full(_OUTER_PATHS, np.nan)
+        # Flows so far less the martingale; the most that leaving would have paid; and what the rule took.
+        banked = np.zeros(_OUTER_PATHS)
+        foreseen = np.full(_OUTER_PATHS, -np.inf)
+        taken = np.full(_OUTER_PATHS, np.nan)
         for t, (entry, inner) in enumerate(zip(entries(policy, outer), inner_periods, strict=True)):
             possible = enter(policy, t, type(state)(*map(_for_inner_paths, state)), inner)
             expected = (possible.staying + rule.best(t, possible)).reshape(2, _OUTER_PATHS, -1).mean(axis=(0, 2))
             banked = banked + expected - rule.best(t, entry)
-            offered = np.where(entry.may_exit, banked + entry.weight * entry.exit, -np.inf)
+            on_leaving = np.where(entry.may_exit, banked + entry.weight * entry.exit, -np.inf)
             leaves = np.isnan(taken) & entry.may_exit & (entry.exit > rule.later(t, entry))
-            foreseen, taken, state = np.maximum(foreseen, offered), np.where(leaves, offered, taken), entry.after
+            foreseen = np.maximum(foreseen, on_leaving)
+            taken = np.where(leaves, on_leaving, taken)
+            state = entry.after
         gap = mean_of(np.maximum(foreseen, banked) - np.where(np.isnan(taken), banked, taken))
         return gap.value + gap.error

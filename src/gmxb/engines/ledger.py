@@ -1,4 +1,4 @@
-"""A policy's cash flows along paths, date by date, in NumPy. Arrays run over paths."""
+"""Follow a policy's cash flows along paths, date by date, in NumPy. Arrays run over paths."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,21 +19,21 @@ _STRETCH = 72  # dates
 
 @dataclass(frozen=True)
 class Entry:
-    """A date of a contract that is in force. `payment` and `fee` are those of a survivor who stays."""
+    """One date of a contract that is in force. `payment` and `fee` are those of a survivor who stays."""
 
     market: Batch
     arrival: Arrival
     after: State
     payment: Amount
     fee: Amount
-    began: float  # the shares of the initial pool that are alive
-    survive: float
+    began: float  # the share of the initial pool that is alive at the period's start
+    survive: float  # and at its end
     at_maturity: Amount = 0.0  # which is part of the payment
     wish: Amount = 0.0
 
     @property
     def withdrawal(self) -> Amount:
-        """What a survivor who stays takes out, before any fee on it."""
+        """The amount that a survivor who stays takes out, before any fee on it."""
         return np.minimum(self.wish, np.maximum(self.arrival.state.account, self.arrival.allowance))
 
     @cached_property
@@ -43,23 +43,27 @@ class Entry:
 
     @cached_property
     def staying(self) -> Array:
-        """The date's net payments if nobody leaves, as a present value."""
+        """The present value of the date's payments less charges and fees, if nobody surrenders."""
         arrival, net_of_fee = self.arrival, self.payment - self.fee
         payments, charges, _ = self.by_survival(arrival.on_death, net_of_fee, arrival.charges, 0.0)
         return np.asarray((payments - charges) * self.market.discount)
 
     @cached_property
     def exit(self) -> Array:
-        """What a survivor who leaves gets on this date, beyond one who stays."""
+        """The net payment on this date to a survivor who surrenders, less that to one who stays."""
         beyond = self.arrival.on_surrender - self.arrival.surrender_fee - (self.payment - self.fee)
         return np.broadcast_to(beyond, self.market.growth.shape)
 
     @cached_property
     def may_exit(self) -> NDArray[np.bool_]:
+        """Whether surrender is allowed on each path."""
         return np.broadcast_to(self.arrival.may_surrender > 0, self.market.growth.shape)
 
     def net(self, in_force: Amount, leaving: Amount) -> Array:
-        """Payments less charges and fees, as a present value."""
+        """Return the present value of payments less charges and fees: the net of the `parts`.
+
+        It reuses `staying` and `exit`, which all pools on the same paths share.
+        """
         return np.asarray(in_force * self.staying + leaving * self.weight * self.exit)
 
     def still_in_force(self, in_force: Amount, leaving: Amount) -> Amount:
@@ -77,8 +81,9 @@ class Entry:
 
     def parts(self, in_force: Amount, leaving: Amount) -> Array:
         """Return the present values of payments, charges and surrender fees, as [part, path]."""
-        parts = self.by_survival(*self.by_surrender(in_force, leaving))
-        return np.array([np.broadcast_to(part, self.market.growth.shape) for part in parts])
+        parts = np.empty((3, self.market.growth.size))
+        parts[0], parts[1], parts[2] = self.by_survival(*self.by_surrender(in_force, leaving))
+        return parts
 
     def mean_parts(self, in_force: Amount, leaving: Amount) -> Array:
         """Return the means of the `parts` over the paths."""
@@ -87,7 +92,7 @@ class Entry:
 
 
 def enter(policy: Policy, t: int, state: State, market: Batch) -> Entry:
-    """The date that ends period `t`, from the state at its start."""
+    """Return the entry of the date that ends period `t`, from the state at the period's start."""
     terms = policy.terms[t]
     grown = state._replace(account=state.account * market.growth * np.exp(-terms.drain))
     arrival = terms.arrive(grown, market.rate)
@@ -101,6 +106,7 @@ def enter(policy: Policy, t: int, state: State, market: Batch) -> Entry:
 
 
 def entries(policy: Policy, batch: Batch) -> Iterator[Entry]:
+    """Yield the entry of each date, from the first."""
     state = policy.start
     for t in range(policy.q.size):
         entry = enter(policy, t, state, batch.period(t))
@@ -109,15 +115,18 @@ def entries(policy: Policy, batch: Batch) -> Iterator[Entry]:
 
 
 def entries_backwards(policy: Policy, batch: Batch) -> Iterator[Entry]:
-    """From the last date. Only a stretch of dates is held at a time, and the state at the start of each."""
+    """Yield the entry of each date, from the last.
+
+    To save memory, only a stretch of dates is held at a time, and the state at the start of each stretch.
+    """
     firsts, states = range(0, policy.q.size, _STRETCH), [policy.start]
 
     def stretch(first: int, state: State) -> list[Entry]:
-        own = []
+        in_stretch = []
         for t in range(first, min(first + _STRETCH, policy.q.size)):
-            own.append(enter(policy, t, state, batch.period(t)))
-            state = own[-1].after
-        return own
+            in_stretch.append(enter(policy, t, state, batch.period(t)))
+            state = in_stretch[-1].after
+        return in_stretch
 
     for first in firsts[:-1]:
         states.append(stretch(first, states[-1])[-1].after)
@@ -129,7 +138,7 @@ def entries_backwards(policy: Policy, batch: Batch) -> Iterator[Entry]:
 
 @dataclass
 class Pool:
-    """The contracts that were not surrendered, as if nobody died: with their first holders, or sold to investors.
+    """The shares of contracts not yet surrendered, as if nobody died: with their first holders, or sold to investors.
 
     Kling, Ruez and Ruß (2017), Section 4.1.
     """
@@ -143,7 +152,7 @@ class Pool:
         return self.holders + self.investors if self.sellers else self.holders
 
     def surrender(self, entry: Entry, conduct: Conduct, later: Amount | None = None) -> Amount:
-        """Takes out those who surrender, and gives their share. `later` is the value of staying that they consult."""
+        """Take out those who surrender, and return their share. `later` is the value of staying that they consult."""
         gain = 0.0 if later is None else entry.exit - later
         share = share_leaving(conduct, entry.arrival, entry.market.rate, gain)
         leaving = self.holders * (share * entry.arrival.may_surrender) if np.ndim(share) or share else 0.0
@@ -151,6 +160,7 @@ class Pool:
         if not self.sellers:
             return leaving
         unwanted = (gain > 0) & entry.may_exit
-        sold, given_up = self.sellers * leaving * ~unwanted, self.investors * unwanted
+        sold = self.sellers * leaving * ~unwanted
+        given_up = self.investors * unwanted
         self.investors = self.investors + sold - given_up
         return leaving - sold + given_up

@@ -1,4 +1,4 @@
-"""A contract's value and Greeks on any date and path, read from surfaces that one backward induction gives."""
+"""Mark a contract to model: read its value and Greeks on any date and path from one backward induction's surfaces."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -25,7 +25,11 @@ _MOST_TRADES = 52
 
 
 class AnyMarks(Protocol):
-    """What a hedge reads. `volatilities` and `rates` span the market's states; `length` is a period's."""
+    """The interface through which a hedge reads values and Greeks.
+
+    `volatilities` and `rates` span the market's states. `length` is a period's, in years, and `opening` is today's
+    value.
+    """
 
     market: Market
     space: Space
@@ -48,7 +52,7 @@ class AnyMarks(Protocol):
 
 
 def market_nodes(market: Market, propagator: Propagator) -> tuple[Array, Array]:
-    """The volatilities and rates at which surfaces are kept."""
+    """Return the volatilities and rates at which surfaces are kept."""
     volatilities, rates = np.array([market.volatility]), np.array([market.initial_rate])
     if market.variance_process:
         volatilities = np.linspace(0.005, 1.5 * np.sqrt(propagator.variance.nodes.max()), _VOLATILITY_NODES)
@@ -66,7 +70,10 @@ def _twice_the_step(nodes: Array) -> Array:
 
 
 class Marks:
-    """Per contract in force. `t` counts the dates gone by; only the first `dates` periods can be read."""
+    """Values and Greeks from the grid, per contract in force.
+
+    `t` counts the dates gone by. Only the first `dates` periods can be read.
+    """
 
     def __init__(
         self,
@@ -97,20 +104,23 @@ class Marks:
         self._expectation = lru_cache(1 if market.variance_process else _MOST_TRADES)(self._expect)
 
     def _expect(self, market: Market, time_left: float, drain: float) -> Expectation:
+        """Return the expectation from the surfaces' market nodes to the end of a period."""
         rates = self.rates if market.rates.is_random else None
         variances = self.volatilities**2 if market.variance_process else None
         expect = self.propagator.over(market, time_left, drain, variances, rates)
         accounts, others = self.lattice.shape
-        serves_many_dates = market.has_constant_rate and not market.factors and len(self._ends) * others > accounts
-        return as_a_matrix(expect, accounts, 1) if serves_many_dates and accounts <= LARGEST_MATRIX else expect
+        is_reused = market.has_constant_rate and not market.factors and len(self._ends) * others > accounts
+        return as_a_matrix(expect, accounts, 1) if is_reused and accounts <= LARGEST_MATRIX else expect
 
     def _surface(
         self, t: int, passed: Sequence[float], fixed: tuple[float, ...] | None, greeks: Sequence[str]
     ) -> Surface:
+        """Tabulate the Greeks at some times within period `t`, along the account alone if the others are `fixed`."""
         end, others = self._ends[t], [axis.nodes for axis in self.lattice.axes[1:]]
         if fixed is not None:
             end, others = self.lattice.read(end, [self.lattice.accounts.nodes, *fixed]), []
-        axes, tables = Axes(self.lattice.accounts, (*others, self.volatilities, self.rates)), []
+        axes = Axes(self.lattice.accounts, (*others, self.volatilities, self.rates))
+        tables = []
         for share in passed:
             time_left = (1 - share) * self.length
             market = self.market.during((t + share) * self.length, time_left)
@@ -127,7 +137,7 @@ class Marks:
         passed: Sequence[float] = (0.0,),
         greeks: Sequence[str] = ("value",),
     ) -> Array:
-        """[Greek, time, path] once these shares of period `t` have `passed`.
+        """Return [Greek, time, path] once these shares of period `t` have `passed`.
 
         The state's account is [time, path], before the period's charges. Its other fields are those of the last date.
         """
@@ -141,7 +151,7 @@ class Marks:
         return np.asarray(self._surfaces[key](account, *([] if shared else others), volatility, rate) * scale)
 
     def smooth_value(self, t: int, state: State, variance: float, rate: float) -> Array:
-        """As `value` in one state of the market, interpolated as the grid does and without keeping a surface."""
+        """Return the `value` in one state of the market, interpolated as the grid does, without keeping a surface."""
         if t == len(self._drains):
             return np.zeros(np.shape(state.account))
         market = self.market.seen_from(t * self.length)
@@ -150,7 +160,7 @@ class Marks:
         return self.lattice.read(start, *self.space.coordinates(state, t)).ravel()
 
     def value(self, t: int, state: State, volatility: Amount = 0.0, rate: Amount = 0.0) -> Array:
-        """Just after the date."""
+        """Return the value just after date `t`."""
         if t == len(self._drains):
             return np.zeros(np.shape(state.account))
         return np.asarray(self.read(t, state, volatility, rate)[0, 0])

@@ -1,4 +1,4 @@
-"""A pool whose groups behave differently is worth the sum of their values."""
+"""Value a pool whose groups behave differently, as the sum of the groups' values."""
 
 from collections.abc import Sequence
 from typing import Self
@@ -13,7 +13,7 @@ from gmxb.support.arrays import Array
 
 
 class Mixture(Engine[C]):
-    """The groups' engines share their grid levels or their paths."""
+    """Add up the groups' engines by their shares of the pool. They use the same grid levels or paths."""
 
     def __init__(self, behaviour: Behaviour, groups: list[tuple[float, Engine[C]]]) -> None:
         self.groups, self.first = groups, groups[0][1]

@@ -38,10 +38,11 @@ def _project(
     short_rate: Array,
     discount: Array,
 ) -> Array:
-    """Mean payments, charges and surrender fees. The first date's terms and conduct only show their classes.
+    """Return the mean payments, charges and surrender fees.
 
-    Growth, deflator and short rate are [block, date, path]; the last two have one block if all paths share them. A
-    path's discount factor is its deflator times the date's `discount`, so a shared one needs no memory.
+    The first date's terms and conduct only show their classes. Growth, deflator and short rate are [block, date, path];
+    the last two have one block if all paths share them. A path's discount factor is its deflator times the date's
+    `discount`, so a shared one needs no memory.
     """
     blocks, dates, _ = growth.shape
     payments = charges = fees = 0.0
@@ -57,8 +58,10 @@ def _project(
             after_fees = np.exp(-terms.drain)
             on_death = to_survivors = charged = fee_income = 0.0
             for path in range(BLOCK):
-                grown = returns[path] * after_fees
-                flows = advance_path(start, work, path, terms, conduct, grown, deflators_now[path], rates_now[path])
+                growth_net = returns[path] * after_fees
+                flows = advance_path(
+                    start, work, path, terms, conduct, growth_net, deflators_now[path], rates_now[path]
+                )
                 on_death += flows[0]
                 to_survivors += flows[1]
                 charged += flows[2]
@@ -74,7 +77,9 @@ def _project(
 
 
 def _market_arguments(batch: Batch) -> tuple[Array, ...]:
-    deflator, discount, paths = batch.discount, np.ones(len(batch.discount)), batch.growth.shape[1]
+    """Lay a batch out as the kernel's growth, deflator, short rate and discount."""
+    deflator, discount = batch.discount, np.ones(len(batch.discount))
+    paths = batch.growth.shape[1]
     if deflator.shape[1] == 1:
         deflator, discount = np.ones((1, 1)), deflator[:, 0].copy()
     if missing := -paths % BLOCK:  # the paths that fill the last block count for nothing
@@ -84,7 +89,10 @@ def _market_arguments(batch: Batch) -> tuple[Array, ...]:
 
 
 def compiled_projection(policy: Policy) -> Callable[[Batch], Array] | None:
-    """Maps a batch to its mean discounted payments, charges and surrender fees; None if the rules do not compile."""
+    """Return a function from a batch to its mean discounted payments, charges and surrender fees.
+
+    Returns None if the policy's rules do not compile.
+    """
     firsts: tuple[Any, ...] = (policy.start, policy.terms[0], policy.conduct[0])
     project = kernel_for(_project, *map(type, firsts)) if isinstance(firsts[2], tuple) else None
     if project is None or project in _UNCOMPILED:

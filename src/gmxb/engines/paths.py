@@ -1,4 +1,4 @@
-"""Monte Carlo on scenarios that all engines in the same built-in market share."""
+"""Value a contract by simulation: the engine `monte_carlo`. Engines in the same built-in market share scenarios."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache, partial
@@ -31,6 +31,7 @@ shared_scenarios = lru_cache(_KEPT_SETS)(_scenarios)
 
 
 def _uncompiled(policy: Policy, batch: Batch) -> Array:
+    """Compute a batch's mean parts in NumPy, for rules that numba cannot compile."""
     pool, parts = Pool(), np.zeros(3)
     for entry, conduct in zip(entries(policy, batch), policy.conduct, strict=True):
         parts += entry.mean_parts(pool.in_force, pool.surrender(entry, conduct))
@@ -38,7 +39,7 @@ def _uncompiled(policy: Policy, batch: Batch) -> Array:
 
 
 def projection_of(policy: Policy) -> Callable[[Batch], Array]:
-    """Maps a batch to its mean discounted guarantee payments, charges and surrender fees."""
+    """Return a function from a batch to its mean discounted guarantee payments, charges and surrender fees."""
     from gmxb.engines.path_kernel import compiled_projection  # loads numba
 
     compiled = None if jit.is_disabled() else compiled_projection(policy)
@@ -54,36 +55,41 @@ def projection_of(policy: Policy) -> Callable[[Batch], Array]:
     return checked
 
 
-def _with_their_sum(parts: Array) -> Array:
+def _with_value(parts: Array) -> Array:
+    """Put the guarantee's value before the parts in each row."""
     payments, charges, fees = parts.T
     return np.column_stack([payments - charges - fees, payments, charges, fees])
 
 
 class Paths(SamplingEngine[DatedContract]):
-    """Only the insurer's own cash flows are averaged, which makes the fund's discounted value a control variate."""
+    """The Monte Carlo engine.
+
+    It averages only the insurer's cash flows, which makes the fund's discounted value a control variate.
+    """
 
     method = "quasi-Monte Carlo"
     _unmoved: tuple[DatedContract, Array] | None = None  # the samples that the Greeks took on their way
 
     @cached_property
     def weighted(self) -> bool:
+        """Whether the fund's tail is so heavy that paths need importance sampling."""
         return has_heavy_tail(self.market, self.q.shape[-1])
 
     @cached_property
     def _drawn(self) -> Callable[..., Scenarios]:
-        """A user's market may read more than its keys, so its scenarios last only as long as this engine."""
+        """The cache of scenarios. A user's market may read more than its keys, so it gets one for this engine only."""
         return lru_cache(_KEPT_SETS)(_scenarios) if is_a_users(self.market) else shared_scenarios
 
     def scenarios(
         self, contract: DatedContract, paths: int | None = None, stream: int = 0, *, weighted: bool = True
     ) -> Scenarios:
-        """They are `weighted` only where the market needs it."""
+        """Return the scenarios for a contract's dates. They are `weighted` only where the market needs it."""
         setting = setting_of(contract, self.market, self.q)
         dates = (setting.dates - setting.gone, setting.per_year)
         return self._drawn(self.market, *dates, paths or self.paths, self.seed, stream, weighted and self.weighted)
 
     def in_market(self, market: Market) -> Self:
-        """On the same random numbers, also if the other market would be sampled otherwise by itself."""
+        """Return the engine for another market on the same random numbers, even if that would be weighted otherwise."""
         other = super().in_market(market)
         other.weighted = self.weighted
         return other
@@ -102,11 +108,12 @@ class Paths(SamplingEngine[DatedContract]):
         project, scenarios = self.projection(contract, shock), self.scenarios(contract)
         batches = range(self.ROUGH_BATCHES if rough and self.market.is_a_model else scenarios.batches)
         parts = side_by_side(lambda index: project(scenarios.batch(index)), batches)
-        return _with_their_sum(np.array(list(progress.counted(parts))))
+        return _with_value(np.array(list(progress.counted(parts))))
 
     def varied(self, contract: DatedContract, changes: Sequence[tuple[Market, float]]) -> list[Array]:
-        """Batch by batch, so that all markets share its draws and none has to keep its scenarios."""
-        scenarios, runs = self.scenarios(contract), []
+        """Value the changes batch by batch, so that all markets share its draws and none keeps its scenarios."""
+        scenarios = self.scenarios(contract)
+        runs = []
         for market, shock in changes:
             engine = self if market is self.market else self.in_market(market)
             runs.append((market, engine.projection(contract, shock)))
@@ -116,7 +123,7 @@ class Paths(SamplingEngine[DatedContract]):
             return [run(usual if market is self.market else scenarios.draw(index, market)) for market, run in runs]
 
         parts = np.array(list(progress.counted(side_by_side(of_batch, range(scenarios.batches)))))
-        samples = [_with_their_sum(own) for own in parts.swapaxes(0, 1)]
+        samples = [_with_value(by_batch) for by_batch in parts.swapaxes(0, 1)]
         if (self.market, 0.0) in changes:
             self._unmoved = contract, samples[changes.index((self.market, 0.0))]
-        return [own[:, 0] for own in samples]
+        return [sample[:, 0] for sample in samples]

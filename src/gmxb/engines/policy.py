@@ -1,4 +1,4 @@
-"""A contract with its holders' behaviour, date by date: all that an engine needs to know of either."""
+"""Combine a contract, a behaviour and mortality into a policy: the date-by-date input of the engines."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,7 +6,7 @@ from typing import Self
 
 from gmxb.behaviour.behaviour import Behaviour, Conduct
 from gmxb.contracts.contract import Arrival, DatedContract, Setting, State, Terms
-from gmxb.engines.extension_checks import check_share, is_a_users, try_behaviour, try_contract
+from gmxb.engines.extension_checks import check_behaviour, check_contract, check_share, is_a_users
 from gmxb.engines.fingerprint import check_jitted_helpers
 from gmxb.markets.market import Market
 from gmxb.mortality.cohort import survival
@@ -15,7 +15,7 @@ from gmxb.support.arrays import Amount, Array
 
 @dataclass(frozen=True)
 class Policy:
-    """Lists and `q` run over the dates to come."""
+    """Today's state, with the terms, the holders' conduct and the death probability of each date to come."""
 
     start: State
     terms: list[Terms]
@@ -24,31 +24,32 @@ class Policy:
 
     @cached_property
     def alive(self) -> Array:
-        """Now, and after each date."""
+        """The probability of being alive now, and after each date."""
         return survival(self.q)
 
     def after(self, t: int, state: State) -> Self:
-        """In force with this state once `t` dates have gone by."""
+        """Return the policy as it stands once `t` dates have gone by, in force with this state."""
         return replace(self, start=state, terms=self.terms[t:], conduct=self.conduct[t:], q=self.q[t:])
 
     def shocked(self, shock: float) -> Self:
-        """With the account, and not the guarantees, moved an instant from now."""
+        """Return the policy with its account, but not its guarantees, moved by this share an instant from now."""
         return replace(self, start=self.start._replace(account=self.start.account * (1 + shock)))
 
 
 def setting_of(contract: DatedContract, market: Market, q: Array) -> Setting:
+    """Return the contract's dates together with the market and the yearly death probabilities."""
     return Setting(market, q, contract.dates_a_year, contract.dates_gone)
 
 
 def policy_of(contract: DatedContract, market: Market, behaviour: Behaviour, q: Array) -> Policy:
-    """From today on."""
+    """Build the policy from today on, after checking any rules that a user wrote."""
     setting = setting_of(contract, market, q)
     start = contract.start()
     if is_a_users(contract):
-        try_contract(contract, start, contract.terms(setting), setting)
+        check_contract(contract, start, contract.terms(setting), setting)
     conduct = behaviour.conduct(contract, setting)
     if is_a_users(behaviour):
-        try_behaviour(behaviour, conduct, setting)
+        check_behaviour(behaviour, conduct, setting)
     terms = contract.scheduled_terms(setting)
     if is_a_users(contract, behaviour):
         check_jitted_helpers(type(terms[0]), type(conduct[0]))
@@ -56,11 +57,12 @@ def policy_of(contract: DatedContract, market: Market, behaviour: Behaviour, q: 
 
 
 def wish_of(conduct: Conduct, arrival: Arrival) -> Amount:
+    """Return the amount that the holder wants to withdraw: the allowance, unless the conduct says otherwise."""
     return conduct.wish(arrival) if hasattr(conduct, "wish") else arrival.allowance
 
 
 def share_leaving(conduct: Conduct, arrival: Arrival, short_rate: Amount, gain: Amount) -> Amount:
-    """Of those who may surrender."""
+    """Return the share that surrenders, of those who may."""
     share = conduct.surrenders(arrival, short_rate, gain)
     if is_a_users(conduct):
         check_share(conduct, share)

@@ -1,4 +1,4 @@
-"""The discounted expectation over one period, on a lattice, in any market.
+"""Take the discounted expectation over one period, on a lattice, in any market.
 
 As in Section 4.2.3 of Bauer, Kling and Ruß, values are linear between account nodes and the integral
 over them is exact. On nodes that are even in the logarithm it is a convolution, so it is taken by FFT
@@ -36,7 +36,7 @@ _VALUES_IN_THE_CACHE, _FEWEST_COLUMNS, _STRIPS_WORTH_THREADS = 200_000, 48, 3
 
 
 def resolves(market: Market, years: float) -> bool:
-    """Whether a few nodes can follow the variance. Beyond this limit the error was measured above its estimate."""
+    """Return whether a few nodes can follow the variance. Beyond this limit, measured errors exceeded the estimate."""
     return market.variance_process is None or reach_of(market.variance_process, years).influence <= _WIDEST_INFLUENCE
 
 
@@ -53,7 +53,7 @@ class _Factor:
 
     @classmethod
     def covering(cls, reach: Reach, counts: tuple[int, int], level: int) -> "_Factor":
-        """Each refinement adds a node, so that the error estimate covers this approximation too."""
+        """Place nodes over a factor's range. Each refinement adds one, so the error estimate covers them too."""
         low, width, influence, extra_nodes = reach
         # A gentle dependence is nearly linear, which slow exponentials follow best.
         count, decay = (counts[1], 1.0) if influence > 0.08 else (counts[0], 0.3)
@@ -63,7 +63,7 @@ class _Factor:
         return cls(nodes, np.arange(count) * decay / width)
 
     def weights(self, transform: Callable[[Amount], ComplexArray]) -> ComplexArray:
-        """From a transform by decay to the weights of the nodes: [..., node at the end, state at the start]."""
+        """Turn a transform by decay into the weights of the nodes: [..., node at the end, state at the start]."""
         origin = self.nodes.min()
         basis = np.exp(-np.outer(self.decays, self.nodes - origin))
         return np.asarray(
@@ -72,13 +72,13 @@ class _Factor:
 
 
 def _fast_length(least: int) -> int:
-    """For an FFT: with no prime factor above 5."""
+    """Return the next length with no prime factor above 5, for which an FFT is fast."""
     multiple_of_all_such = (2 * 3 * 5) ** 20
     return next(length for length in itertools.count(least) if multiple_of_all_such % length == 0)
 
 
 def _pair(equity: ComplexArray, rates: ComplexArray) -> ComplexArray:
-    """Weights over (variance, rate) pairs from those of the two independent factors."""
+    """Combine the weights of the two independent factors into weights over (variance, rate) pairs."""
     joint = equity[..., :, None, :, None] * rates[..., None, :, None, :]
     return joint.reshape(*joint.shape[:-4], joint.shape[-4] * joint.shape[-3], -1)
 
@@ -87,18 +87,18 @@ class Period:
     """One period's expectation from given starting states, for any charges on the account."""
 
     def __init__(
-        self, owner: "Propagator", market: Market, length: int, time: float, variances: Array, rates: Array
+        self, propagator: "Propagator", market: Market, length: int, time: float, variances: Array, rates: Array
     ) -> None:
-        step = owner.accounts.step
-        self.nodes, self.length = owner.accounts.nodes, length
+        step = propagator.accounts.step
+        self.nodes, self.length = propagator.accounts.nodes, length
         # The rate's mean moves the account with the fund, so what is left for the rate factor is small.
         self.drift = time * market.rates.usual(time)
 
         def equity(omega: Amount) -> ComplexArray:
-            return owner.variance.weights(lambda decay: market.equity_transform(omega, time, variances, decay))
+            return propagator.variance.weights(lambda decay: market.equity_transform(omega, time, variances, decay))
 
         def interest(omega: Amount) -> ComplexArray:
-            weights = owner.rate.weights(lambda decay: market.interest_transform(omega, time, rates, decay))
+            weights = propagator.rate.weights(lambda decay: market.interest_transform(omega, time, rates, decay))
             return np.asarray(weights * np.exp(-1j * omega * self.drift))
 
         angle = 2 * np.pi * fft.rfftfreq(self.length)[:, None, None]
@@ -107,7 +107,7 @@ class Period:
         exponent = omega**2 + 1j * omega
         hat = (1 - turn) * (1 - math.exp(step) / turn) / (step * math.expm1(step) * np.where(omega == 0, 1, exponent))
         hat[omega == 0] = 1
-        # Linear pieces add a variance of step² / 6 and the blur its own; a second difference takes both back.
+        # Linear pieces add a variance of step² / 6 and the blur adds more; a second difference takes both back.
         curvature = (turn - 1) * math.exp(-step / 2) + (1 / turn - 1) * math.exp(step / 2)
         sharpen = 1 - (1 / 6 + _BLUR) / 2 * curvature
         self.equity = hat * np.exp(-_BLUR * step**2 * exponent / 2) * sharpen * equity(omega)
@@ -118,13 +118,13 @@ class Period:
         self._last: tuple[float, Expectation] | None = None
 
     def repeated(self, drain: float) -> Expectation:
-        """The `expectation` for an induction, and for the next one if that has the same charges."""
+        """Return the `expectation` for an induction, and keep it for the next one with the same charges."""
         if self._last is None or self._last[0] != drain:
             self._last = drain, Repeated(self.expectation(drain), self.nodes.size, self.bond.shape[0])
         return self._last[1]
 
     def expectation(self, drain: float) -> Expectation:
-        """Maps values [account, ..., market node] at the end to [account, ..., starting state].
+        """Return the map from values [account, ..., market node] at the end to [account, ..., starting state].
 
         `drain` is what charges take from the logarithm of the account.
         """
@@ -158,8 +158,8 @@ class Period:
             result = np.empty((*flat.shape[:2], symbol.shape[2]))
             width = max(_VALUES_IN_THE_CACHE // (length * max(symbol.shape[1:])), _FEWEST_COLUMNS)
             strips = [slice(first, first + width) for first in range(0, flat.shape[1], width)]
-            in_turn = side_by_side if len(strips) > _STRIPS_WORTH_THREADS else map
-            list(in_turn(lambda strip: expect_into(result[:, strip], flat[:, strip]), strips))
+            map_over = side_by_side if len(strips) > _STRIPS_WORTH_THREADS else map
+            list(map_over(lambda strip: expect_into(result[:, strip], flat[:, strip]), strips))
             return result.reshape(*values.shape[:-1], -1)
 
         return expect
@@ -190,14 +190,15 @@ class Propagator:
         return Period(self, market, _fast_length(length), time, variances, rates)
 
     def rates_at(self, time: float) -> Array:
-        """The short rate at each market node."""
+        """Return the short rate at each market node."""
         if self.market.has_constant_rate or self.market.rates.is_random:
             return self.rates
         return np.full(self.rates.size, self.market.rates.seen_from(time).initial)
 
     def period(self, start: float, time: float, drain: float) -> Period:
-        """From the market nodes; or, at the `start` 0, from today's market."""
-        market, from_nodes = self.market.during(start, time), start > 0 and self.rates.size > 1
+        """Return the period that begins at `start`: from today's market if that is 0, or else from the nodes."""
+        market = self.market.during(start, time)
+        from_nodes = start > 0 and self.rates.size > 1
         key = (market, time, from_nodes, abs(drain) > _STEEP_DRAIN)
         if key in self._periods:
             return self._periods[key]
@@ -211,5 +212,8 @@ class Propagator:
     def over(
         self, market: Market, time: float, drain: float, variances: Array | None = None, rates: Array | None = None
     ) -> Expectation:
-        """From all pairs of these variances and rates, by default today's, in the market as seen from the start."""
+        """Return the expectation from all pairs of these variances and rates, by default today's.
+
+        `market` is the market as seen from the period's start.
+        """
         return self._period(market, time, variances, rates, drain).expectation(drain)

@@ -1,4 +1,4 @@
-"""A smooth function of a few state variables, fitted by least squares."""
+"""Fit a smooth function of a few state variables by least squares."""
 
 import copy
 from functools import cache
@@ -19,7 +19,7 @@ Indices = NDArray[np.intp]
 
 @rule
 def _splines_at(position: float, pieces: int) -> tuple[int, tuple[float, float, float, float]]:
-    """The first of the four uniform cubic B-splines that are not 0 here, and their heights."""
+    """Return the first of the four uniform cubic B-splines that are not 0 here, and their heights."""
     first = min(int(position), pieces - 1)
     right = position - first
     left = 1 - right
@@ -29,9 +29,10 @@ def _splines_at(position: float, pieces: int) -> tuple[int, tuple[float, float, 
 
 @kernel
 def _design(positions: Array, products: Array, pieces: int) -> tuple[Array, Indices, Indices]:
-    """The terms that are not 0, as [spline and product, path]; the order of the paths; and where each piece starts.
+    """Build the design matrix, with the paths sorted by the spline's piece.
 
-    With the paths sorted by piece, all sums over them run along contiguous rows, which the processor does in vectors.
+    Returns the terms that are not 0, as [spline and product, path]; the order of the paths; and where each piece
+    starts. Once sorted, all sums over paths run along contiguous rows, which the processor does in vectors.
     """
     starts = np.zeros(pieces + 1, dtype=np.intp)
     for position in positions:
@@ -41,10 +42,10 @@ def _design(positions: Array, products: Array, pieces: int) -> tuple[Array, Indi
     order, filled = np.empty(positions.size, dtype=np.intp), starts.copy()
     heights = np.empty((4, positions.size))
     for path in range(positions.size):
-        piece, own = _splines_at(positions[path], pieces)
+        piece, path_heights = _splines_at(positions[path], pieces)
         order[filled[piece]] = path
         for spline in range(4):
-            heights[spline, filled[piece]] = own[spline]
+            heights[spline, filled[piece]] = path_heights[spline]
         filled[piece] += 1
     terms, factors = np.empty((4 * len(products), positions.size)), np.empty(positions.size)
     for product in range(len(products)):
@@ -67,7 +68,7 @@ def _dot(first: Array, second: Array) -> float:
 
 @kernel
 def _gram(terms: Array, starts: Indices) -> Array:
-    """The upper triangle of the normal equations, whose unknowns are ordered [spline, product]."""
+    """Return the upper triangle of the normal equations, whose unknowns are ordered [spline, product]."""
     count, pieces = len(terms) // 4, len(starts) - 1
     gram = np.zeros(((pieces + 3) * count, (pieces + 3) * count))
     for piece in range(pieces):
@@ -81,6 +82,7 @@ def _gram(terms: Array, starts: Indices) -> Array:
 
 @kernel
 def _moments(terms: Array, starts: Indices, sorted_target: Array) -> Array:
+    """Return the right-hand side of the normal equations."""
     count, pieces = len(terms) // 4, len(starts) - 1
     moments = np.zeros((pieces + 3) * count)
     for piece in range(pieces):
@@ -92,18 +94,20 @@ def _moments(terms: Array, starts: Indices, sorted_target: Array) -> Array:
 
 @kernel
 def _sorted_fit(terms: Array, starts: Indices, coefficients: Array) -> Array:
+    """Return the fitted values on the sorted paths."""
     count, values = len(terms) // 4, np.zeros(terms.shape[1])
     for piece in range(len(starts) - 1):
-        own = values[starts[piece] : starts[piece + 1]]
+        piece_values = values[starts[piece] : starts[piece + 1]]
         for i in range(len(terms)):
             coefficient, row = coefficients[piece * count + i], terms[i, starts[piece] : starts[piece + 1]]
-            for place in range(own.size):
-                own[place] += coefficient * row[place]
+            for place in range(piece_values.size):
+                piece_values[place] += coefficient * row[place]
     return values
 
 
 @kernel
 def _evaluate(positions: Array, products: Array, coefficients: Array) -> Array:
+    """Return the fitted values at any points."""
     values = np.zeros(positions.size)
     for path in range(positions.size):
         first, heights = _splines_at(positions[path], len(coefficients) - 3)
@@ -125,7 +129,7 @@ class Basis:
         self.centres, self.spreads = state[self.varying].mean(axis=1)[:, None], deviations[self.varying - 1, None]
 
     def at(self, state: Array) -> tuple[Array, Array]:
-        """Each path's position along the splines, and its products."""
+        """Return each path's position along the splines, and its products."""
         positions = np.clip((state[0] - self.lowest) / self.width, 0, 1) * self.pieces
         others = np.clip((state[self.varying] - self.centres) / self.spreads, -5, 5)
         factors = [np.ones_like(positions), *others]
@@ -133,6 +137,8 @@ class Basis:
 
 
 class Fitted:
+    """A fitted function, to be called on states [variable, path]."""
+
     def __init__(self, basis: Basis, coefficients: Array) -> None:
         self.basis, self.coefficients = basis, coefficients
 
@@ -142,6 +148,7 @@ class Fitted:
 
 @cache
 def _penalty(pieces: int, products: int) -> Array:
+    """Return the matrix that penalises the splines' second differences."""
     bends = np.diff(np.eye(pieces + 3), 2, axis=0)
     stiffness = np.diag([_STIFFNESS] + [_STIFFNESS_OF_PRODUCTS] * (products - 1))
     # The ridge only keeps terms that never vary from making the equations singular.
@@ -149,7 +156,7 @@ def _penalty(pieces: int, products: int) -> Array:
 
 
 class Regression:
-    """Fits any number of targets on the same paths, whose `state` is [variable, path]."""
+    """Fit any number of targets on the same paths, whose `state` is [variable, path]."""
 
     def __init__(self, state: Array, pieces: int) -> None:
         self.basis = Basis(state, pieces)
@@ -164,7 +171,7 @@ class Regression:
         self._factors = cho_factor(equations, check_finite=False)
 
     def of_a_coefficient(self, variable: Array, pieces: int) -> "Regression":
-        """Explains targets as this variable times a function of the same state."""
+        """Return the regression that explains targets as this variable times a function of the same state."""
         other = copy.copy(self)
         other._positions, other._products = self._positions * (pieces / self.basis.pieces), self._products * variable
         other._prepare(pieces)
@@ -180,16 +187,17 @@ class Regression:
         return Fitted(self.basis, self._coefficients(target).reshape(-1, len(self._products)))
 
     def values_of(self, coefficients: Array) -> Array:
-        """On its own paths."""
+        """Return the values that these coefficients give on the regression's paths."""
         values = np.empty(self._order.size)
         values[self._order] = _sorted_fit(self._terms, self._starts, coefficients.ravel())
         return values
 
     def explained(self, target: Array) -> Array:
+        """Return a target's fitted values on the regression's paths."""
         return self.values_of(self._coefficients(target))
 
 
 def less_the_funds_share(regression: Regression, target: Array, surprise: Array, pieces: int) -> Array:
-    """Takes out what the `surprise` in the fund's next return explains, as a delta hedge would. That has mean 0."""
+    """Subtract what the `surprise` in the fund's next return explains, as a delta hedge would. That has mean 0."""
     hedge = regression.of_a_coefficient(surprise / (surprise.std() + 1e-6), pieces)
     return target - hedge.explained(target - regression.explained(target))

@@ -1,4 +1,4 @@
-"""Value surfaces: tables over date, account and further variables, read along paths in place of nested simulation."""
+"""Interpolate tables of values over date, account and further variables along paths, in place of nested simulation."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,10 @@ from gmxb.support.jit import kernel, rule
 
 @rule
 def _cell(position: float, count: int) -> tuple[np.uintp, np.uintp, float]:
-    """The nodes are unsigned, which saves the test for an index that counts from the end."""
+    """Return the nodes on either side of a position, and its share of the way between them.
+
+    The nodes are unsigned, which saves the test for an index that counts from the end.
+    """
     inside = min(max(position, 0.0), count - 1.0)
     below = int(inside)
     return np.uintp(below), np.uintp(min(below + 1, count - 1)), inside - below
@@ -22,6 +25,7 @@ def _cell(position: float, count: int) -> tuple[np.uintp, np.uintp, float]:
 
 @kernel
 def _read(tables: NDArray[np.float32], first: Array, second: Array, third: Array) -> Array:
+    """Interpolate tables [date, three axes, quantity] linearly at positions [date, path]."""
     dates, size_i, size_j, size_k, quantities = tables.shape
     result = np.empty((quantities, dates, first.shape[1]))
     for date in range(dates):
@@ -44,7 +48,7 @@ def _read(tables: NDArray[np.float32], first: Array, second: Array, third: Array
 
 @kernel
 def _read_by_account(tables: NDArray[np.float32], first: Array) -> Array:
-    """The same where nothing else varies."""
+    """Interpolate as `_read` does, where only the account varies."""
     dates, size, quantities = tables.shape
     result = np.empty((quantities, dates, first.shape[1]))
     for n in range(quantities):
@@ -57,7 +61,7 @@ def _read_by_account(tables: NDArray[np.float32], first: Array) -> Array:
 
 
 def _position(nodes: Array, at: Amount, paths: int) -> Array:
-    """[date, path], counted in nodes."""
+    """Return where points lie along an axis, counted in nodes, as [date, path]."""
     position = np.clip((at - nodes[0]) / (nodes[1] - nodes[0]), 0, nodes.size - 1)
     if not math.isclose(nodes[1] - nodes[0], nodes[-1] - nodes[-2]):
         position = np.interp(at, nodes, np.arange(nodes.size))
@@ -66,7 +70,7 @@ def _position(nodes: Array, at: Amount, paths: int) -> Array:
 
 @dataclass(frozen=True)
 class Axes:
-    """The last two of the `others` are the volatility and the short rate. Any may have a single node."""
+    """A surface's axes. The last two of the `others` are the volatility and the short rate. Any may have one node."""
 
     accounts: AccountAxis
     others: tuple[Array, ...]
@@ -76,7 +80,10 @@ class Axes:
         return self.accounts.nodes.size, *(nodes.size for nodes in self.others)
 
     def greek(self, name: str, table: Array) -> Array:
-        """The exposure is the account times the derivative by it: the amount of fund that hedges the value."""
+        """Differentiate a table of values, to give a Greek's table.
+
+        The exposure is the account times the derivative by it: the amount of fund that hedges the value.
+        """
         if name == "value":
             return table
         if name == "exposure":
@@ -103,7 +110,7 @@ class Surface:
                 self.tables[date, ..., index] = table.reshape(shape)
 
     def _between(self, first: Array, positions: list[Array]) -> Array:
-        """The kernel interpolates along three axes. Those that are folded into its third are done here."""
+        """Interpolate along any number of axes. The kernel takes three; those folded into its third are done here."""
         if len(positions) <= 2:
             return _read(self.tables, first, positions[0], positions[1] if positions[1:] else 0 * positions[0][:1])
         second, *folded, last = positions
@@ -116,7 +123,7 @@ class Surface:
         return np.asarray(sum(weight * _read(self.tables, first, second, third) for weight, third in corners))
 
     def __call__(self, account: Array, *others: Amount) -> Array:
-        """[quantity, date, path] from accounts [date, path]; the other variables may be the same on all dates."""
+        """Return [quantity, date, path] at accounts [date, path]. The other variables may be the same on all dates."""
         axes, account = self.axes, np.atleast_2d(account)
         nodes, paths = axes.accounts.nodes, account.shape[1]
         relative = account * (1 / nodes[1])

@@ -71,14 +71,14 @@ def test_with_a_term_any_amount_includes_surrender(engine):
 def test_only_a_term_without_reset_locks_in_the_account_beyond_the_guarantee(behaviour, reset, per_year, volatility):
     # At so high a fee the holder wants out at the first chance, and the account is then well above the level.
     terms = {"guarantee_fee": 0.1, "term": 5, "reset": reset, "withdrawals_per_year": per_year}
-    own = case(GMWB | terms, behaviour, MARKET | {"rate": 0.3, "volatility": volatility}, None)
-    engine = build_engine(choose_engine(own), own, own.death_probabilities())
+    tested = case(GMWB | terms, behaviour, MARKET | {"rate": 0.3, "volatility": volatility}, None)
+    engine = build_engine(choose_engine(tested), tested, tested.death_probabilities())
     wait = 1 if per_year else 0
     account = 1.5 * np.exp(0.2 * wait)
     locked_in = 0 if reset else account - 1
     expected = np.exp(-0.3 * wait) * (account - locked_in + locked_in * np.exp(-0.1 * (5 - wait)))
-    assert engine.value(own.contract, shock=0.5).value + 1.5 == pytest.approx(expected, abs=1e-4)
-    assert bool(own.contract.restriction) == (not reset)
+    assert engine.value(tested.contract, shock=0.5).value + 1.5 == pytest.approx(expected, abs=1e-4)
+    assert bool(tested.contract.restriction) == (not reset)
 
 
 @pytest.mark.parametrize(

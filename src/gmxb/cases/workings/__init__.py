@@ -1,1 +1,1 @@
-"""What stands behind a value: cash flows, one path's trace, and the surrender boundary."""
+"""Show the workings behind a value: cash flows, one path's trace, and the surrender boundary."""

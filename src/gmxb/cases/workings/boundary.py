@@ -1,4 +1,4 @@
-"""The accounts at which surrender is the best choice, date by date."""
+"""Find the accounts at which surrender is the best choice, date by date."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -30,7 +30,7 @@ Gain = Callable[[int, State, Batch], Array]
 
 
 def _central_path(case: Case, times: Array) -> Batch:
-    """The fund earns today's forward rates, and the market's state otherwise stays today's."""
+    """Return the path on which the fund earns today's forward rates, and the market's state stays today's."""
     market, discount = case.market, case.market.bond_price(times)
     rates = np.array([market.seen_from(time).initial_rate for time in times])
     columns = (np.append(1.0, discount[:-1]) / discount, discount, np.full(times.size, market.variance), rates)
@@ -38,10 +38,13 @@ def _central_path(case: Case, times: Array) -> Batch:
 
 
 def _by_grid(case: Case, contract: DatedContract, policy: Policy, level: int) -> Gain:
+    """Return the gain from surrender as the grid of this level gives it."""
     marks = Marks(contract, case.market, case.behaviour, case.death_probabilities(), level=level)
 
     def gain(t: int, state: State, market: Batch) -> Array:
-        arrival, terms, worths = enter(policy, t, state, market).arrival, policy.terms[t], []
+        arrival = enter(policy, t, state, market).arrival
+        terms = policy.terms[t]
+        worths = []
         for amount in marks.space.choices(arrival.state, arrival.allowance, level):
             after, payment, fee = terms.withdraw(arrival.state, amount)
             later = marks.smooth_value(t + 1, after, market.variance[0], market.rate[0])
@@ -53,6 +56,7 @@ def _by_grid(case: Case, contract: DatedContract, policy: Policy, level: int) ->
 
 
 def _by_regression(case: Case, contract: DatedContract, policy: Policy, fineness: int) -> Gain:
+    """Return the gain from surrender as a regression gives it. A `fineness` of 4 is that of a valuation."""
     engine = LeastSquares(case.market, case.behaviour, case.death_probabilities(), case.paths, case.seed)
     rule = engine.train(contract, TRAINING_PATHS * fineness**2 // 16, PIECES * fineness // 4)
 
@@ -67,7 +71,7 @@ def _by_regression(case: Case, contract: DatedContract, policy: Policy, fineness
 
 
 def _stretches(accounts: Array, gains: Array) -> Iterator[tuple[float, float]]:
-    """Where the gain is positive."""
+    """Return the intervals of accounts on which the gain is positive."""
     beyond = gains - _LEAST_GAIN
     changes = np.flatnonzero(np.diff(beyond > 0))
     share = beyond[changes] / (beyond[changes] - beyond[changes + 1])
@@ -80,6 +84,7 @@ def _stretches(accounts: Array, gains: Array) -> Iterator[tuple[float, float]]:
 
 
 def _distance(edge: float, others: list[tuple[float, float]], side: int) -> float:
+    """Return how far an interval's lower (`side` 0) or upper (1) edge is from the nearest such edge of the others."""
     return min((0.0 if edge == other[side] else abs(edge - other[side]) for other in others), default=math.inf)
 
 
@@ -97,7 +102,9 @@ def surrender_boundary(case: Case) -> pd.DataFrame:
     method = _by_grid if can_value(case, "grid") else _by_regression
     coarse, fine = (method(case, contract, policy, fineness) for fineness in (2, 4))
     times = np.arange(1, policy.q.size + 1) / contract.dates_a_year
-    path, state, rows = _central_path(case, times), policy.start, []
+    path = _central_path(case, times)
+    state = policy.start
+    rows = []
     for t, entry in enumerate(entries(policy, path)):
         if entry.survive <= 0:
             break

@@ -1,4 +1,4 @@
-"""Expected cash flows by period."""
+"""Tabulate a guarantee's expected cash flows on each date."""
 
 import numpy as np
 import pandas as pd

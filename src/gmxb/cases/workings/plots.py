@@ -1,4 +1,4 @@
-"""A picture of each of the workings."""
+"""Plot the tables of cash flows, of a trace and of a surrender boundary."""
 
 import numpy as np
 import pandas as pd
@@ -21,14 +21,17 @@ def _lines(axes: Axes, table: pd.DataFrame, columns: list[str], first_colour: in
 
 
 def _while_in_force(table: pd.DataFrame) -> pd.DataFrame:
+    """Drop the dates on which almost nobody is left."""
     return table.iloc[: int((table["in_force"] >= _LEAST_IN_FORCE).sum()) + 1]
 
 
 def _bases(table: pd.DataFrame) -> list[str]:
+    """Return the names of the columns that hold a guarantee's base or total."""
     return [column for column in table if str(column).endswith(("_base", "_total"))]  # type: ignore[misc]
 
 
 def plot_cash_flows(table: pd.DataFrame) -> Figure:
+    """Plot each year's expected payments and income, beside the share in force."""
     figure, (flows, pool) = panels(1, 2, height=3.3, width_ratios=(2, 1))
     table = _while_in_force(table)
     by_year = table.groupby(np.ceil(table["time"].to_numpy() - 1e-9)).sum()
@@ -48,6 +51,7 @@ def plot_cash_flows(table: pd.DataFrame) -> Figure:
 
 
 def plot_trace(table: pd.DataFrame) -> Figure:
+    """Plot one path's account and bases, beside its flows. Of a mixture, the first group is shown."""
     figure, (state, flows) = panels(1, 2, height=3.3)
     table = _while_in_force(table[table["group"] == 1] if "group" in table else table)
     balances = ["account", *_bases(table)]
@@ -61,6 +65,7 @@ def plot_trace(table: pd.DataFrame) -> Figure:
 
 
 def plot_boundary(table: pd.DataFrame) -> Figure:
+    """Plot the accounts at which a rational holder surrenders, with the guarantees' bases."""
     figure, (axes,) = panels(height=3.3)
     dates, found = table.drop_duplicates("time"), table.dropna(subset="lower")
     amounts = table[["lower", *_bases(table)]].stack().dropna()

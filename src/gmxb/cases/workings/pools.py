@@ -1,4 +1,4 @@
-"""A case's policyholders, followed along paths with the behaviour that its valuation assumes."""
+"""Follow a case's policyholders along paths, with the behaviour that its valuation assumes."""
 
 from collections.abc import Iterator
 
@@ -20,7 +20,10 @@ from gmxb.support.arrays import Amount, Array
 
 
 def dated_contract(case: Case, what: str) -> DatedContract:
-    """Today's; a static continuous_gmwb is put on weekly dates. Raises InputError if the case cannot be followed."""
+    """Return the case's contract as of today, with a static continuous_gmwb put on weekly dates.
+
+    Raises InputError, which names `what` was asked for, if the case cannot be followed along paths.
+    """
     choose_engine(case)
     contract = case.contract_today
     if isinstance(contract, ContinuousGmwb) and not case.behaviour.is_optimal:
@@ -34,7 +37,7 @@ def dated_contract(case: Case, what: str) -> DatedContract:
 
 
 def along_paths(case: Case, contract: DatedContract, behaviour: Behaviour) -> Behaviour:
-    """The same behaviour, with the best amounts, if it looks for them, taken from the grid."""
+    """Return the behaviour in a form that paths can follow: if it seeks the best amounts, the grid gives them."""
     if not (behaviour.any_amount and contract.amounts_matter):
         return behaviour
     if case.market.factors or not case.market.has_transform:
@@ -49,20 +52,22 @@ class Group:
     """Holders who all behave alike. Values that they consult come from a regression, and best amounts from the grid."""
 
     def __init__(self, case: Case, contract: DatedContract, behaviour: Behaviour) -> None:
-        q, behaviour = case.death_probabilities(), along_paths(case, contract, behaviour)
+        q = case.death_probabilities()
+        behaviour = along_paths(case, contract, behaviour)
         self.engine = LeastSquares(case.market, behaviour, q, case.paths, case.seed)
         self.policy, self.sellers = self.engine.policy(contract), behaviour.sellers
         self.rule = self.engine.rule(contract) if behaviour.consults else None
 
     def along(self, batch: Batch) -> Iterator[tuple[Entry, Amount, Amount]]:
-        """Each date, with the shares in force and leaving as if nobody died."""
+        """Yield each date's entry, with the shares in force and leaving as if nobody died."""
         return follow(self.policy, self.rule, batch, self.sellers)
 
     def net_payments(self, batch: Batch, t: int = 0, state: State = None) -> Array:
-        """Their present value on each path: from today, or from this state once `t` dates have gone by."""
+        """Return the net payments' present value on each path: from today, or from this state after `t` dates."""
         dates = follow(self.policy.after(t, state or self.policy.start), self.rule, batch, self.sellers, t)
         return np.asarray(sum(entry.net(*shares) for entry, *shares in dates))
 
 
 def groups_of(case: Case, contract: DatedContract) -> list[tuple[float, Group]]:
+    """Return a group for each behaviour in the case's mixture, with its share of the pool."""
     return [(share, Group(case, contract, behaviour)) for share, behaviour in case.behaviour.mixture]

@@ -1,4 +1,4 @@
-"""One scenario, date by date."""
+"""Follow a contract along one scenario, date by date."""
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ def _number(amount: Amount) -> float:
 
 
 def state_in_currency(contract: DatedContract, state: State) -> dict[str, float]:
+    """Return the account and the guarantees' bases of a state on one path, by name and in currency."""
     return {name: _number(amount) * contract.premium for name, amount in contract.shown(state).items()}
 
 

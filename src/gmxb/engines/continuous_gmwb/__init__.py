@@ -1,1 +1,1 @@
-"""Milevsky and Salisbury's continuous withdrawal benefit, whose solvers fit no engine for dated contracts."""
+"""Value Milevsky and Salisbury's continuous withdrawal benefit, which the engines for dated contracts cannot take."""

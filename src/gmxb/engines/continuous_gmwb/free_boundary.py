@@ -1,4 +1,4 @@
-"""The dynamic GMWB of Milevsky and Salisbury (2004): the free-boundary problem (36)-(38).
+"""Solve the free-boundary problem (36)-(38) for the dynamic GMWB of Milevsky and Salisbury (2004).
 
 A withdrawal lowers the account w and the guarantee level a alike, so in a and the gap w - a it moves
 from node to node. Each level then needs only those below it, and is solved by policy iteration
@@ -41,7 +41,10 @@ class _Problem(NamedTuple):
 def _step_back(
     problem: _Problem, gaps: Array, per_step: float, hazard: float, values: Array, policy: NDArray[np.int8]
 ) -> bool:
-    """One implicit time step in place, or with `per_step` = 1 / time step = 0 the stationary solution."""
+    """Take one implicit time step in place, and return whether the policy iteration settled.
+
+    `per_step` is 1 / the time step. With 0 it gives the stationary solution.
+    """
     levels, size = len(values) - 1, gaps.size
     unit = 1 / levels
     speed = problem.withdrawal_rate / unit
@@ -113,7 +116,7 @@ def _step_back(
 
 
 def _times_back(term: float, withdrawal_rate: float, level: int) -> Array:
-    """From the term to 0, in steps that withdraw exactly one level unless they would be too few or too many.
+    """Return times from the term to 0, in steps that withdraw one level each unless that is too long or short.
 
     The value has a kink at the level that free withdrawals just use up by the term, and a holder starts on it if the
     term is premium / G. Any other step smears that kink, and converges only as its square root.
@@ -134,18 +137,23 @@ class Solution:
     policy: NDArray[np.int8]
 
     def at_level(self, guarantee_level: float) -> tuple[Array, Array, NDArray[np.int8]]:
-        """Accounts, values and choices on the nearest guarantee level."""
+        """Return the accounts, values and choices on the nearest guarantee level."""
         levels = len(self.values) - 1
         k = round(guarantee_level * levels)
         return k / levels + self.gaps[levels - k :], self.values[k, levels - k :], self.policy[k, levels - k :]
 
 
 class GmwbFreeBoundary(GridEngine[ContinuousGmwb]):
+    """The engine for a continuous GMWB whose holder withdraws or surrenders optimally."""
+
     method = "finite differences with a free boundary"
     order = 1
 
     def solution(self, contract: ContinuousGmwb, level: int) -> Solution:
-        rate, fee, kept = self.market.initial_rate, contract.guarantee_fee, 1 - contract.surrender_fee
+        """Solve on the grid of one level."""
+        rate = self.market.initial_rate
+        fee = contract.guarantee_fee
+        kept = 1 - contract.surrender_fee
         surrender_only = isinstance(self.behaviour, Optimal) and self.behaviour.surrender_only
         if contract.term is None and not surrender_only and min(rate, fee) < 0:
             raise InputError("contract.term: at a negative rate or fee, waiting for ever is worth anything; add a term")
@@ -169,7 +177,8 @@ class GmwbFreeBoundary(GridEngine[ContinuousGmwb]):
         steps = [(0.0, 0.0)]
         if contract.term:
             times = _times_back(contract.term, contract.withdrawal_rate, level)
-            alive, per_step = survival_curve(self.q)(times) + 1e-12, -1 / np.diff(times)
+            alive = survival_curve(self.q)(times) + 1e-12
+            per_step = -1 / np.diff(times)
             steps = list(zip(per_step, (alive[1:] / alive[:-1] - 1) * per_step, strict=True))
         if not all(_step_back(problem, gaps, *step, values, policy) for step in steps):
             raise ConvergenceError("policy iteration does not settle; set withdrawals_per_year to use another method")

@@ -1,4 +1,4 @@
-"""The static withdrawal benefit on weekly dates, so that it can be followed along paths."""
+"""Put the static continuous GMWB on weekly dates, so that it can be followed along paths."""
 
 from typing import NamedTuple
 
@@ -33,7 +33,7 @@ class _Terms(NamedTuple):
 
 
 class GmwbOnDates(DatedContract):
-    """It has no name of its own, so no case can ask for it."""
+    """A continuous GMWB as a dated contract. It has no `kind` to itself, so no case can ask for it."""
 
     original: ContinuousGmwb
 
@@ -63,4 +63,4 @@ class GmwbOnDates(DatedContract):
         # Ending in at least the floor is the same as one more withdrawal of it.
         withdrawals[np.flatnonzero(np.diff(elapsed))[-1]] += (1 - self.surrender_fee) * (1 - withdrawals.sum())
         fees = (self.guarantee_fee * np.diff(elapsed)).tolist()
-        return [_Terms(fee, guarantee_charge(fee, 0.0), own) for fee, own in zip(fees, withdrawals, strict=True)]
+        return [_Terms(fee, guarantee_charge(fee, 0.0), amount) for fee, amount in zip(fees, withdrawals, strict=True)]

@@ -1,4 +1,4 @@
-"""Finite differences for the static GMWB of Milevsky and Salisbury (2004): its value and the probability of ruin."""
+"""Find the value and ruin probability of Milevsky and Salisbury's (2004) static GMWB, by finite differences."""
 
 import math
 from collections.abc import Callable
@@ -21,12 +21,12 @@ _Solution = Callable[[float, bool], Array]  # a row of samples, by the opening a
 
 
 def annuity_certain(rate: float, years: Amount) -> Amount:
-    """The present value of 1 a year, paid continuously."""
+    """Return the present value of 1 a year, paid continuously."""
     return years * exprel(-rate * years)
 
 
 def _generator(nodes: Array, drift: Amount, variance: Array, upwind: bool = False) -> Array:
-    """The three diagonals of drift d/dx + variance/2 d²/dx², each by row. The two boundary rows are empty."""
+    """Return the three diagonals of drift d/dx + variance/2 d²/dx², each by row. The boundary rows are empty."""
     down, up = np.diff(nodes)[:-1], np.diff(nodes)[1:]
     drift, variance = np.broadcast_to(drift, nodes.shape)[1:-1], variance[1:-1]
     lower, upper = variance / (down * (down + up)), variance / (up * (down + up))
@@ -40,7 +40,7 @@ def _generator(nodes: Array, drift: Amount, variance: Array, upwind: bool = Fals
 
 
 def _theta_step(bands: Array, values: Array, step: float, theta: float = 0.5, source: Amount = 0.0) -> Array:
-    """One step back in time for values [node, column], as the change over theta of the step, extended."""
+    """Take values [node, column] one step back in time: an implicit step of theta times the length, extrapolated."""
     lower, middle, upper = bands * (theta * step)
     implicit = dgtsv(-lower[1:], 1 - middle, -upper[:-1], values + theta * step * source)[3]
     return np.asarray(values + (implicit - values) / theta)
@@ -65,6 +65,7 @@ class _MovingFrame:
         self.step = years / (50 * level)
 
     def _to_come(self, time: float) -> float:
+        """Return the withdrawals after `time`, discounted to time 0 at the account's drift."""
         discounted = math.exp(-self.drift * time) * annuity_certain(self.drift, self.years - time)
         return float(self.withdrawal_rate * discounted)
 
@@ -72,12 +73,12 @@ class _MovingFrame:
         return math.exp(self.drift * time) * np.maximum(self.nodes + self._to_come(time), 0)
 
     def shortfall(self, time: float) -> Array:
-        """The withdrawals that the account cannot cover in the step around `time`, as a yearly rate."""
+        """Return the withdrawals that the account cannot cover in the step around `time`, as a yearly rate."""
         before, after = (np.minimum(self.nodes + self._to_come(time + half * self.step), 0) for half in (-0.5, 0.5))
         return np.asarray(math.exp(self.drift * time) * (before - after) / self.step)
 
     def expectation(self, payoff: Array, flows: Callable[[float], Amount]) -> Callable[[float], Array]:
-        """Of payoffs [node, column] at the end plus flows on the way, by the initial account."""
+        """Return the expected payoffs [node, column] plus flows on the way, as a function of the initial account."""
         values, per_variance = payoff, _generator(self.nodes, 0.0, np.ones(self.nodes.size))
         for time in np.arange(self.years - self.step / 2, 0, -self.step).tolist():
             variance = (self.volatility * np.maximum(self.nodes + self._to_come(time), 0)) ** 2
@@ -105,10 +106,10 @@ def appendix_scheme(
     theta: float = 0.5,
     at_next_node: bool = False,
 ) -> float:
-    """E[payoff(final account)] by the upwind theta scheme (43)-(45), with accounts and `step` in yearly withdrawals.
+    """Return E[payoff(final account)] by the upwind theta scheme (43)-(45).
 
-    It is of first order: upwinding adds a variance of |drift| * step. `at_next_node` reads the result at the first
-    node that is not below the premium, in place of interpolating.
+    Accounts and `step` are in yearly withdrawals. The scheme is of first order: upwinding adds a variance of |drift| *
+    step. `at_next_node` reads the result at the first node that is not below the premium, in place of interpolating.
     """
     years = 1 / withdrawal_rate
     nodes = step * np.arange(math.ceil(30 * years / step), dtype=np.float64)
@@ -129,44 +130,49 @@ def is_ruined(accounts: Array) -> Array:
 def ruin_by_level(
     withdrawal_rate: float, drift: float, volatility: float, scheme: RuinScheme = "second_order"
 ) -> list[float]:
-    """The probability (5) of ruin before the premium is returned, on three grids. `drift` is net of the fee."""
+    """Return the probability (5) of ruin before the premium is returned, on three grids.
+
+    `drift` is net of the fee.
+    """
     if scheme == "second_order":
         return [_ruin_on_grid(withdrawal_rate, drift, volatility, level) for level in LEVELS]
     return [appendix_scheme(withdrawal_rate, drift, volatility, 1 / level, is_ruined) for level in LEVELS]
 
 
 class GmwbPde(GridEngine[ContinuousGmwb]):
-    """Continuous withdrawal at the guaranteed rate (Section 3); death ends the guarantee (Section 3.1)."""
+    """The engine for continuous withdrawal at the guaranteed rate (Section 3). Death ends the guarantee (3.1)."""
 
     method = "finite differences"
 
     @cached_property
     def _solved(self) -> dict[int, tuple[ContinuousGmwb, _Solution]]:
-        """The latest on each level."""
+        """The latest contract and its solution on each level."""
         return {}
 
     def _annuity(self, contract: ContinuousGmwb) -> float:
-        """Equation (16)."""
+        """Return the value of the guaranteed withdrawals as a life annuity: equation (16)."""
         times = np.linspace(0, min(contract.term or math.inf, 1 / contract.withdrawal_rate), 20_001)
         discounted = survival_curve(self.q)(times) * np.exp(-self.market.initial_rate * times)
         return contract.withdrawal_rate * float(np.trapezoid(discounted, times))
 
     def parts(self, contract: ContinuousGmwb, shock: float = 0.0) -> dict[str, Estimate]:
-        """Also the split of equation (15): the annuity, and the Quanto Asian Put on what is left."""
+        """Return the usual parts, and those of equation (15): the annuity, and the Quanto Asian Put on what is left."""
         parts = super().parts(contract, shock)
         parts["annuity"] = Estimate(self._annuity(contract))
         parts["asian_put"] = parts["guarantee_value"] + 1 + shock - parts["annuity"]
         return parts
 
     def solve(self, contract: ContinuousGmwb, level: int, shock: float, split: bool) -> Array:
-        """One solution serves every shock."""
+        """Solve on a level, or reuse the last solution: it serves every shock."""
         if level not in self._solved or self._solved[level][0] != contract:
             self._solved[level] = contract, self._solution(contract, level)
         return self._solved[level][1](1 + shock, split)
 
     def _solution(self, contract: ContinuousGmwb, level: int) -> _Solution:
-        rate, fee, withdrawal = self.market.initial_rate, contract.guarantee_fee, contract.withdrawal_rate
-        alive, term = survival_curve(self.q), contract.term or 1 / withdrawal
+        rate = self.market.initial_rate
+        fee, withdrawal = contract.guarantee_fee, contract.withdrawal_rate
+        alive = survival_curve(self.q)
+        term = contract.term or 1 / withdrawal
         years = min(term, 1 / withdrawal)
         floor = (1 - contract.surrender_fee) * (1 - withdrawal * years)
         frame = _MovingFrame(withdrawal, rate - fee, self.market.volatility, years, level, floor)

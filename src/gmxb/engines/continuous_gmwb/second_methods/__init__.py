@@ -1,1 +1,1 @@
-"""Methods that share no code with the PDEs, and so can check them."""
+"""Check the GMWB's PDEs by methods that share no code with them."""

@@ -1,4 +1,4 @@
-"""The static withdrawal benefit of Milevsky and Salisbury (2004) as an Asian option, by quasi-Monte Carlo.
+"""Value the static withdrawal benefit of Milevsky and Salisbury (2004) as an Asian option, by quasi-Monte Carlo.
 
 Values use the fund as numeraire. That removes the 1 / Y of equation (15) and leaves a payoff between 0 and 1.
 """
@@ -47,12 +47,12 @@ class AsianPaths:
             self._units[batch] = np.exp(-factors @ loadings - volatility**2 / 2 * self._times)
 
     def put(self, rate: float, fee: float, batches: int | None = None) -> Array:
-        """The discounted Quanto Asian Put of equation (15), from the first `batches` batches."""
+        """Return the discounted Quanto Asian Put of equation (15), from the first `batches` batches."""
         average = self._units[:batches] @ self._average_weights(rate - fee)
         return np.asarray(np.exp(-fee * self.term) * np.maximum(1 - average, 0).mean(axis=1))
 
     def ruin(self, drift: float) -> Array:
-        """The probability that the account is empty by 1 / g, equation (5); `drift` is net of the fee."""
+        """Return the probability that the account is empty by 1 / g, equation (5). `drift` is net of the fee."""
         weights = self._average_weights(drift - self.volatility**2)
         if self.volatility == 0:
             return np.full(len(self._units), float(drift < 0))
@@ -64,7 +64,7 @@ class AsianPaths:
     def value_with_mortality(
         self, rate: float, fee: float, survival: Callable[[Array], Array], start: float = 1.0
     ) -> Array:
-        """The whole contract when death pays the account: the life annuity (16) plus the account at death or 1 / g."""
+        """Value the whole contract when death pays the account: the annuity (16) plus the account at death or 1 / g."""
         from scipy.interpolate import CubicSpline  # slow to import
 
         half_steps = self._half_step_weights(rate - fee)
@@ -83,7 +83,7 @@ class AsianPaths:
         return np.asarray(annuity + at_death + alive[-1] * account[:, -1])
 
     def _half_step_weights(self, decay: float) -> Array:
-        """Trapezoid weights for the average (13) when Y has mean exp(-decay t), scaled to get that mean exactly."""
+        """Return trapezoid weights for the average (13), scaled to be exact for Y's mean, exp(-decay t)."""
         fall = decay * self._step
         return np.asarray(self._step / self.term * exprel(-fall) / (1 + np.exp(-fall)) * np.exp(-decay * self._times))
 
@@ -93,7 +93,7 @@ class AsianPaths:
         return weights
 
     def _shift_to_ruin(self, terms: Array) -> Array:
-        """The move in each path's first factor that brings its average, the sum of `terms`, to 1.
+        """Find the move in each path's first factor that brings its average, the sum of `terms`, to 1.
 
         The average falls as that factor rises, so the factor integrates out and the indicator becomes smooth.
         The logarithm of the average is convex in it, so Newton's method converges from anywhere.
@@ -112,7 +112,7 @@ class AsianPaths:
 
 @lru_cache(maxsize=1)
 def _normal_factors(seed: int | np.random.SeedSequence, batches: int, paths: int, steps: int) -> list[Array]:
-    """[path, factor] for each batch. They do not depend on the contract, so a whole table shares them."""
+    """Draw [path, factor] for each batch. They do not depend on the contract, so a whole table shares them."""
     from scipy.stats import qmc  # slow to import
 
     root = seed if isinstance(seed, np.random.SeedSequence) else np.random.SeedSequence(seed)
@@ -122,6 +122,6 @@ def _normal_factors(seed: int | np.random.SeedSequence, batches: int, paths: int
 
 
 def _principal_components(steps: int) -> Array:
-    """A unit random walk's loadings on independent normal factors: a row per factor, the largest first."""
+    """Return a unit random walk's loadings on independent normal factors: a row per factor, the largest first."""
     angles = (2 * np.arange(steps)[:, None] + 1) * np.pi / (2 * steps + 1)
     return np.asarray(np.sin(angles * np.arange(steps + 1)) / (np.sqrt(2 * steps + 1) * np.sin(angles / 2)))

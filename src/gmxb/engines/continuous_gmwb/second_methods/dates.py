@@ -1,4 +1,4 @@
-"""The withdrawal benefit of Milevsky and Salisbury (2004) on discrete dates, by backward induction.
+"""Value the withdrawal benefit of Milevsky and Salisbury (2004) on discrete dates, by backward induction.
 
 Between dates the value's interpolant is integrated exactly against the lognormal law of equation (27).
 Amounts are per unit premium. "Before" and "after" refer to a date's withdrawal.
@@ -40,7 +40,7 @@ def contract_value(
     in_advance: bool = False,
     account: float = 1.0,
 ) -> float:
-    """The value of everything the policyholder receives, the left side of equation (31).
+    """Return the value of everything the policyholder receives, the left side of equation (31).
 
     "static" takes the free amount at each date (Section 3), "surrender" may also leave at any date, and
     "any" takes the best amount that the contract allows (Section 4.2). Death pays the account at the next
@@ -83,7 +83,7 @@ def _value_on_schedule(
     may_surrender: bool,
     account: float,
 ) -> float:
-    """Withdrawals of the free amount, so that the level is a function of time and the account is the only state."""
+    """Value withdrawals of the free amount. The level then depends on time alone, so the account is the only state."""
     amounts = np.clip(1 - free * np.arange(len(periods.lengths)), 0, free)
     amounts[periods.dates :] = 0
     # Ending in max(account, floor) is the same as one more withdrawal of the floor.
@@ -91,7 +91,7 @@ def _value_on_schedule(
     levels, invested = np.maximum(1 - np.cumsum(amounts), 0), _value_left_invested(fund, periods)
 
     def leaving(period: int, left: Amount) -> Amount:
-        """The value of surrender at the end of a period, when its withdrawal has `left` this account."""
+        """Return the value of surrender at the end of a period, when its withdrawal has `left` this account."""
         if not may_surrender:
             return 0.0
         paid_out = np.minimum(left, levels[period]) if contract.limited_to_guarantee else left
@@ -114,7 +114,7 @@ def _value_on_schedule(
 
 
 def _value_left_invested(fund: Fund, periods: Periods) -> Array:
-    """At the end of each period, the value of a unit of account that is only paid out on death or at maturity."""
+    """Return, for each period's end, the value of a unit of account that is paid only on death or at maturity."""
     values = np.ones(len(periods.lengths))
     for period in reversed(range(1, len(values))):
         survives = periods.survival[period]
@@ -125,7 +125,7 @@ def _value_left_invested(fund: Fund, periods: Periods) -> Array:
 def _value_without_risk(
     fund: Fund, periods: Periods, amounts: Array, leaving: Callable[[int, Amount], Amount], account: float
 ) -> float:
-    """Follow the only path."""
+    """Value the contract without volatility, by following its only path."""
     weight, paid, best_exit = 1.0, 0.0, 0.0
     for period, (length, survives, amount) in enumerate(zip(periods.lengths, periods.survival, amounts, strict=True)):
         account *= math.exp((fund.rate - fund.fee) * length)

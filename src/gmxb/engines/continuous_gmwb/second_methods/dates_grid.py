@@ -1,4 +1,4 @@
-"""The dates and account nodes of the GMWB on discrete dates, and the exact expectation between two dates."""
+"""Lay out the dates and account nodes of the GMWB on discrete dates, and take exact expectations between dates."""
 
 import math
 from collections.abc import Callable
@@ -30,7 +30,10 @@ class Periods(NamedTuple):
 
 
 def account_grid(refinement: int) -> Array:
-    """Steps in proportion to the account plus a tenth of the premium, widening from three premiums to about 1,000."""
+    """Return the account nodes.
+
+    Steps are in proportion to the account plus a tenth of the premium, and widen from three premiums to about 1,000.
+    """
     position = np.linspace(0, 1, _ACCOUNT_NODES * refinement + 1)
     accounts = 0.1 * np.expm1(5 * position + 4.2 * position**8)
     premium = np.searchsorted(accounts[::refinement], 1) * refinement
@@ -40,6 +43,7 @@ def account_grid(refinement: int) -> Array:
 def periods_of(
     contract: ContinuousGmwb, dates_per_year: float, survival: Callable[[Array], Array] | None, in_advance: bool
 ) -> Periods:
+    """Divide the time to maturity into periods, with the probability of surviving each."""
     if contract.term is None:
         dates, stub = math.ceil(dates_per_year / contract.withdrawal_rate - ROUNDING), 0.0
     else:
@@ -55,12 +59,12 @@ def periods_of(
 
 
 def floor_at_term(levels: Amount, periods: Periods, surrender_fee: float) -> Array:
-    """The least that maturity pays: the guarantee level, less the surrender fee on the part that is not free."""
+    """Return the least that maturity pays: the guarantee level, less the surrender fee on what is not free."""
     return np.asarray(levels - surrender_fee * np.maximum(levels - periods.free_at_term, 0))
 
 
 def transition_matrix(fund: Fund, length: float, starts: Array, nodes: Array) -> Array:
-    """The matrix from values at `nodes` to their discounted expectations from `starts`, a period earlier.
+    """Return the matrix from values at `nodes` to their discounted expectations from `starts`, a period earlier.
 
     The interpolant is flat below the nodes, straight above them and a parabola in each cell. Chords alone
     would add variance at every date, an error that grows with the number of dates.

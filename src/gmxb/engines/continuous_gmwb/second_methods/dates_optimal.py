@@ -1,4 +1,4 @@
-"""The best withdrawal amounts from the GMWB on discrete dates: Milevsky and Salisbury (2004), Section 4.2."""
+"""Find the best withdrawal amounts from the GMWB on discrete dates: Milevsky and Salisbury (2004), Section 4.2."""
 
 import math
 from typing import NamedTuple
@@ -35,6 +35,7 @@ class _Withdrawals(NamedTuple):
 
 
 def withdrawal_rules(contract: ContinuousGmwb, accounts: Array, free: float, refinement: int) -> _Withdrawals:
+    """Lay out the guarantee levels, and the moves between them that withdrawals make."""
     parts = math.ceil(free * refinement / _LARGEST_LEVEL_STEP - ROUNDING)
     multiples = np.arange(0, 1 - ROUNDING, free / parts)
     # With few dates it matters that a withdrawal can leave a whole number of free amounts.
@@ -48,6 +49,7 @@ def withdrawal_rules(contract: ContinuousGmwb, accounts: Array, free: float, ref
 
 
 def values_to_term(rules: _Withdrawals, fund: Fund, periods: Periods) -> Array:
+    """Return the value at inception for each account, by backward induction from the term."""
     accounts = rules.accounts
     transitions = {length: transition_matrix(fund, length, accounts, accounts).T for length in set(periods.lengths)}
     after = np.maximum(accounts, floor_at_term(rules.levels[:, None], periods, rules.surrender_fee))
@@ -62,7 +64,10 @@ def values_to_term(rules: _Withdrawals, fund: Fund, periods: Periods) -> Array:
 
 
 def value_without_term(rules: _Withdrawals, fund: Fund, length: float, first_length: float, account: float) -> float:
-    """Time drops out, so the levels are solved in turn from the lowest, as in equations (36) to (38)."""
+    """Value a contract without a term by solving its levels from the lowest, as in equations (36) to (38).
+
+    Time drops out of the problem.
+    """
     accounts = rules.accounts
     transition = transition_matrix(fund, length, accounts, accounts)
     after = np.tile(accounts, (len(rules.levels), 1))
@@ -97,6 +102,7 @@ def _wait_or_withdraw(transition: Array, withdrawing: Array, waits: NDArray[np.b
 
 @kernel
 def _best_at_date(rules: _Withdrawals, after: Array) -> Array:
+    """Return the values [level, account] before a date's best withdrawal, from those after it."""
     before = after.copy()
     by_surplus, by_reset = np.full(len(rules.surpluses), -np.inf), np.zeros(len(rules.levels))
     for level in range(1, len(rules.levels)):
@@ -108,7 +114,7 @@ def _best_at_date(rules: _Withdrawals, after: Array) -> Array:
 
 @kernel
 def _best_withdrawal(rules: _Withdrawals, after: Array, level: int, by_surplus: Array, by_reset: Array) -> Array:
-    """The value of the best positive withdrawal from one level, with the cash flow (30). Call it level by level.
+    """Value the best positive withdrawal from one level, with the cash flow (30). Call it level by level.
 
     Cash is linear in the excess, so the search over excess withdrawals is a running maximum of the value left
     less the level's surrender value. `by_surplus` carries it for each surplus, and `by_reset` keeps its

@@ -1,4 +1,4 @@
-"""The two methods for the GMWB that share no code with its PDEs, as engines."""
+"""Wrap the two methods for the GMWB that share no code with its PDEs as engines."""
 
 import math
 from functools import cache
@@ -21,7 +21,7 @@ SHORT_TERM = 2  # years; too few to smooth the final kink over a fixed account g
 
 
 class GmwbDates(GridEngine[ContinuousGmwb]):
-    """Refines the account grid."""
+    """The engine for withdrawals on given dates. Each level refines the account grid."""
 
     method = "backward induction on withdrawal dates"
 
@@ -44,7 +44,7 @@ class GmwbDates(GridEngine[ContinuousGmwb]):
 
 
 class GmwbDatesLimit(GmwbDates):
-    """Refines the dates, towards continuous withdrawal, and the accounts with them where that is affordable."""
+    """The engine for continuous withdrawal as a limit: levels refine the dates and, if affordable, the accounts."""
 
     method = "backward induction on ever more frequent withdrawal dates"
     order = 1
@@ -62,6 +62,8 @@ class GmwbDatesLimit(GmwbDates):
 
 
 class GmwbAsian(SamplingEngine[ContinuousGmwb]):
+    """The engine that simulates the static GMWB as an Asian option."""
+
     method = "quasi-Monte Carlo on the Quanto Asian Put"
     MAX_BATCHES = 128
 
