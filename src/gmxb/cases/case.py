@@ -120,10 +120,17 @@ class Case(Parameters):
         return of_last_survivor(np.atleast_2d(of_lives(self.mortality, self.insured, self.spouse, self.years)))
 
 
-def load_case(source: str | os.PathLike[str] | dict[str, Any]) -> Case:
-    """A case from a YAML file, or from a dict of the same shape. Raises InputError with the key and the remedy."""
+CaseSource = Case | str | os.PathLike[str] | dict[str, Any]
+
+
+def load_case(source: CaseSource) -> Case:
+    """Read and check a case."""
+    if isinstance(source, Case):
+        return source
     if isinstance(source, dict):
         return validate(Case, source, "case")
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(f"a case is a Case, the path of a case file or a dict, not a {type(source).__name__}")
     path = Path(source)
     written = read_yaml(path)
     if "title" in written:

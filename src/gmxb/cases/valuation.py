@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from gmxb.cases.case import Case
+from gmxb.cases.case import Case, CaseSource, load_case
 from gmxb.cases.description import martingale_test, notes_on, understood, warnings_about
 from gmxb.cases.engine_choice import build_engine, choose_engine
 from gmxb.contracts.contract import DatedContract, State
@@ -54,13 +54,15 @@ def require_a_case(case: object) -> None:
         raise TypeError("this takes a Case; make one with load_case()")
 
 
-def value(case: Case, *, greeks: bool = False) -> Valuation:
+def value(case: CaseSource, *, greeks: bool = False) -> Valuation:
     """The guarantee's value (the insurer's payments less its charges and surrender fees), or the price that makes it 0.
 
     Raises InputError if the case cannot be valued, and ConvergenceError if a method fails.
     """
-    require_a_case(case)
-    option, q, contract = choose_engine(case), case.death_probabilities(), case.contract_today
+    case = load_case(case)
+    option = choose_engine(case)
+    q = case.death_probabilities()
+    contract = case.contract_today
     engine = build_engine(option, case, q)
     restricted = isinstance(contract, ContinuousGmwb) and case.behaviour.kind == "optimal" and contract.restriction
     valuation = partial(
@@ -94,7 +96,6 @@ def value(case: Case, *, greeks: bool = False) -> Valuation:
 
 def at_its_price(case: Case, answer: Valuation | None = None) -> Case:
     """The case as a valuation at the fair price, if it asks for one. The `answer` saves the search."""
-    require_a_case(case)
     if case.solve == "value":
         return case
     price = (answer or value(case)).result
@@ -104,13 +105,15 @@ def at_its_price(case: Case, answer: Valuation | None = None) -> Case:
     return case.copy_with(solve="value", contract=contract.copy_with(**{case.solve: price}))
 
 
-def optimal_strategy(case: Case) -> Callable[[float, State], Array]:
+def optimal_strategy(case: CaseSource) -> Callable[[float, State], Array]:
     """The rational withdrawals from a gmxb contract at its stated or fair fee, as `state_dependent` takes them."""
+    case = load_case(case)
     if not (isinstance(case.contract, DatedContract) and case.contract.takes_any_amount):
         raise InputError("contract.kind: only a gmxb has a choice of amounts to map; give one")
     if not case.behaviour.is_optimal or case.market.factors or not case.market.has_transform:
         raise InputError("an optimal strategy needs optimal behaviour under a constant volatility and rate")
-    engine, contract = Grid(case.market, case.behaviour, case.death_probabilities()), case.contract_today
+    engine = Grid(case.market, case.behaviour, case.death_probabilities())
+    contract = case.contract_today
     assert isinstance(contract, DatedContract)
     if case.solve == "guarantee_fee":
         contract = contract.copy_with(guarantee_fee=fair_price(engine, contract, case.solve).found().value)

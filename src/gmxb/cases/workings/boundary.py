@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gmxb.behaviour.optimal import Optimal
-from gmxb.cases.case import Case
+from gmxb.cases.case import Case, CaseSource, load_case
 from gmxb.cases.engine_choice import can_value
 from gmxb.cases.valuation import at_its_price
 from gmxb.cases.workings.pools import dated_contract
@@ -88,14 +88,14 @@ def _distance(edge: float, others: list[tuple[float, float]], side: int) -> floa
     return min((0.0 if edge == other[side] else abs(edge - other[side]) for other in others), default=math.inf)
 
 
-def surrender_boundary(case: Case) -> pd.DataFrame:
+def surrender_boundary(case: CaseSource) -> pd.DataFrame:
     """For each date, the accounts after fees from `lower` to `upper` at which a rational holder surrenders.
 
     They are NaN if there are none, and a date has several rows if there are several stretches. The bases, which are
     given too, and the market are those of a path on which the fund earns the forward rate. The errors are the
     changes from a coarser grid or regression. The case's own behaviour only sets the fair price, if it asks for one.
     """
-    case = at_its_price(case)
+    case = at_its_price(load_case(case))
     case = case if case.behaviour.is_optimal else case.copy_with(behaviour=Optimal(), engine="auto")
     contract = dated_contract(case, "a surrender boundary")
     policy = policy_of(contract, case.market, case.behaviour, case.death_probabilities())

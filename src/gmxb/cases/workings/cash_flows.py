@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gmxb.cases.case import Case
+from gmxb.cases.case import CaseSource, load_case
 from gmxb.cases.valuation import at_its_price
 from gmxb.cases.workings.pools import dated_contract, groups_of
 from gmxb.engines.ledger import Entry
@@ -37,13 +37,13 @@ def _present_values(entry: Entry, in_force: Amount, leaving: Amount) -> Array:
     return np.array([means[name] for name in _COLUMNS])
 
 
-def cash_flows(case: Case) -> pd.DataFrame:
+def cash_flows(case: CaseSource) -> pd.DataFrame:
     """The guarantee's expected cash flows on each date, in currency, with their standard errors.
 
     Each is its present value over today's discount factor. That is the plain expectation under the pricing measure
     unless the rate is random. A case that solves for a price is shown at the fair one.
     """
-    case = at_its_price(case)
+    case = at_its_price(load_case(case))
     contract = dated_contract(case, "cash flows")
     groups = groups_of(case, contract)
     scenarios = groups[0][1].engine.scenarios(contract)

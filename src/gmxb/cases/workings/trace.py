@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gmxb.cases.case import Case
+from gmxb.cases.case import CaseSource, load_case
 from gmxb.cases.valuation import at_its_price
 from gmxb.cases.workings.pools import dated_contract, groups_of
 from gmxb.contracts.contract import DatedContract, State
@@ -20,12 +20,12 @@ def state_in_currency(contract: DatedContract, state: State) -> dict[str, float]
     return {name: _number(amount) * contract.premium for name, amount in contract.shown(state).items()}
 
 
-def trace(case: Case, path: int = 1) -> pd.DataFrame:
+def trace(case: CaseSource, path: int = 1) -> pd.DataFrame:
     """The steps of each date on one path under the pricing measure, in currency, for a contract that is in force.
 
     `in_force` and `net` are for the whole pool. A mixture of behaviours has a block of rows for each `group`.
     """
-    case = at_its_price(case)
+    case = at_its_price(load_case(case))
     if not (isinstance(path, int | np.integer) and 1 <= path <= case.paths):
         raise InputError(f"path: {path!r} will not do; give a whole number from 1 to {case.paths}")
     contract, rows = dated_contract(case, "a trace"), []
