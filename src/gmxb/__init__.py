@@ -1,9 +1,10 @@
 """Valuation of variable annuity guarantees. The names here are the public API; the modules below are not."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+# Under private names, so that an editor does not suggest them.
+import importlib as _importlib
+import typing as _typing
 
-if TYPE_CHECKING:
+if _typing.TYPE_CHECKING:  # editors read these imports, and so do the stamps: see support/syntax.py
     from gmxb.books.result import Book
     from gmxb.books.run import value_book
     from gmxb.cases.case import Case, load_case
@@ -34,24 +35,33 @@ __all__ = [
     "value",
     "value_book",
 ]
-# In the order in which they are searched: the quickest to load first.
-_MODULES = (
-    "errors",
-    "estimate",
-    "cases.case",
-    "cases.valuation",
-    "cases.workings.cash_flows",
-    "cases.workings.trace",
-    "cases.workings.boundary",
-    "risk.loss",
-    "books.run",
-)
+_MODULE_OF = {
+    "Book": "books.result",
+    "Case": "cases.case",
+    "ConvergenceError": "errors",
+    "Estimate": "estimate",
+    "GmxbError": "errors",
+    "InputError": "errors",
+    "Risk": "risk.loss",
+    "Valuation": "cases.valuation",
+    "assess_risk": "risk.loss",
+    "cash_flows": "cases.workings.cash_flows",
+    "load_case": "cases.case",
+    "optimal_strategy": "cases.valuation",
+    "surrender_boundary": "cases.workings.boundary",
+    "trace": "cases.workings.trace",
+    "value": "cases.valuation",
+    "value_book": "books.run",
+}
 
 
-def __getattr__(name: str) -> Any:
-    """Imports on first use, so that a job of the workflow loads only the code that it needs."""
-    if name in __all__:
-        for module in (import_module(f"gmxb.{own}") for own in _MODULES):
-            if hasattr(module, name):
-                return getattr(module, name)
-    raise AttributeError(f"module 'gmxb' has no attribute '{name}'")
+def __getattr__(name: str) -> _typing.Any:
+    """Import a public name on first use, so that a job of the workflow loads only the code that it needs."""
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'gmxb' has no attribute '{name}'")
+    return getattr(_importlib.import_module(f"gmxb.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    """List the public names, whether or not they are loaded yet."""
+    return [*__all__, "__version__"]

@@ -17,3 +17,8 @@ def paper_results(results: str, paper: str) -> "PaperResults":
     from gmxb.article.paper_results import PaperResults  # loads pandas and IPython, which a Snakefile does not need
 
     return PaperResults(results, paper)
+
+
+def __dir__() -> list[str]:
+    """List the public names."""
+    return list(__all__)
