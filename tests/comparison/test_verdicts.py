@@ -58,8 +58,8 @@ def test_explained_has_to_be_earned():
 
     assert verdict(results(3, second=3.005)) == "explained"
     assert verdict(results(3, second=3.02)) == verdict(results(3)) == verdict(Results()) == "failed"
-    assert verdict(results(3, second=3), ENTRY.replace(cells=("paper/table1/ratio=2",))) == "failed"
-    driven, entry = results(3), ENTRY.replace(driver="deltas")
+    assert verdict(results(3, second=3), ENTRY.copy_with(cells=("paper/table1/ratio=2",))) == "failed"
+    driven, entry = results(3), ENTRY.copy_with(driver="deltas")
     assert verdict(driven, entry) == "failed"
     driven.add("deltas", {"state": 1}, computed=0.5, second=0.505)
     assert verdict(driven, entry) == "explained"
@@ -148,7 +148,7 @@ def test_a_single_scenario_may_move_by_its_surfaces_rounding_and_a_closed_form_m
 
 def test_a_cause_is_shown_only_by_a_declared_rebuild_that_meets_the_printed_number():
     def cause(found, rebuild="the paper's scheme"):
-        return judge(CELL, found, {"key": ENTRY.replace(rebuild=rebuild)}).cause
+        return judge(CELL, found, {"key": ENTRY.copy_with(rebuild=rebuild)}).cause
 
     assert cause(results(3, second=3, rebuilt=2.02)) == "shown"
     assert cause(results(3, second=3, rebuilt=2.04)) == cause(results(3, second=3)) == "unknown"

@@ -25,7 +25,7 @@ def config(paper):
 
 def example_paths(seed, withdrawal_rate=0.07, **changes):
     settings = milevsky.Settings(**config("milevsky2004"))
-    contract, ruin = settings.contract.replace(withdrawal_rate=withdrawal_rate), settings.ruin.replace(**changes)
+    contract, ruin = settings.contract.copy_with(withdrawal_rate=withdrawal_rate), settings.ruin.copy_with(**changes)
     return examples(contract, settings.example_returns, ruin, seed)["examples"].frame()
 
 
@@ -68,7 +68,7 @@ def year():
     """The paper's noisiest market."""
     settings = ruez.Settings(**config("ruez2016"))
     life = Life(insured=settings.insured, mortality="dav2004r")
-    market = settings.market.replace(variance=0.09, long_term_variance=0.09)
+    market = settings.market.copy_with(variance=0.09, long_term_variance=0.09)
     return Hedge(settings.contract, market, NoSurrender(), life.q(), horizon=1)
 
 

@@ -14,6 +14,7 @@ from gmxb.support.schema import MAX_YEARS, Parameters, UserPath, beside_its_file
 _TERM, _RATE = number(1e-3, MAX_YEARS), number(-0.1, 0.3, percentage=True)
 _PAIRS, _AS_A_DICT = by_key(_TERM, _RATE, "{1: 2.5%, 10: 3.4%}")
 _INSTANT = 1e-9
+_SOURCE = ("file", "sheet", "column")
 
 
 class Curve(Parameters):
@@ -49,6 +50,15 @@ class Curve(Parameters):
         if (given := data.get("zero_rates")) and _PAIRS.func(given) != _PAIRS.func(rates):  # type: ignore[call-arg]
             raise ValueError("has both a file and other zero_rates; keep one")
         return data | {"zero_rates": rates}
+
+    def _kept_beside(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """Read the file again only if `replace` changes where the rates come from."""
+        kept = super()._kept_beside(changes)
+        if changes.keys().isdisjoint(("zero_rates", *_SOURCE)):
+            return {name: value for name, value in kept.items() if name not in _SOURCE}
+        if changes.get("file", self.file) is not None:
+            kept.pop("zero_rates", None)
+        return kept
 
     def _knots(self) -> tuple[Array, Array, Array]:
         """Terms from 0, the interest up to each, and the forward rate from each on."""

@@ -50,6 +50,11 @@ class GivenScenarios(Market):
         zero_rates = tuple(zip(times.tolist(), (-np.log(factors.mean(axis=1)) / times).tolist(), strict=True))
         return data | {"rate": Curve.model_construct(zero_rates=zero_rates), "stamp": stamp}
 
+    def _kept_beside(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """Leave out what is read from the files, so that `replace` reads it again."""
+        kept = super()._kept_beside(changes)
+        return {name: value for name, value in kept.items() if name not in ("rate", "stamp")}
+
     @property
     def _levels_and_factors(self) -> tuple[Array, Array]:
         """On the present curve, which rho shifts."""

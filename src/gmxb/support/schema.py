@@ -185,10 +185,23 @@ class Parameters(BaseModel):
             return {str(key): own if key in cls.model_fields else Stray(cls) for key, own in data.items()}
         return data
 
-    def replace(self, **changes: Any) -> Self:
-        """A copy with some values changed."""
-        return self.copy_with(**changes)
+    def replace(self, /, **changes: Any) -> Self:
+        """Return a checked copy with some fields changed."""
+        from gmxb.support.validation import validate  # which imports this module
 
-    def copy_with(self, **changes: Any) -> Self:
-        """A copy with some values changed. They are not validated: searches and bumps step outside the ranges."""
+        kept = self._kept_beside(changes)
+        checked = validate(type(self), kept | changes, f"{type(self).__name__}.replace")
+        # Besides the changes, these are the values that a validator has read from a file.
+        renewed = checked.model_fields_set - kept.keys()
+        return self.model_copy(update={name: getattr(checked, name) for name in renewed})
+
+    def _kept_beside(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """Return the fields that `replace` checks together with the changes: all others that were set."""
+        return {name: getattr(self, name) for name in self.model_fields_set - changes.keys()}
+
+    def copy_with(self, /, **changes: Any) -> Self:
+        """Return a copy with some fields changed, without checking the values: searches and bumps leave the ranges."""
+        if unknown := changes.keys() - vars(self).keys():
+            name = min(unknown)
+            raise TypeError(f"{type(self).__name__} has no field '{name}'; {suggest(name, list(vars(self)))}")
         return self.model_copy(update=changes)
