@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from numbers import Real
+from typing import Any
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Estimate:
     """A value with a standard error or a refinement estimate; the error is 0 for a closed form.
 
@@ -16,21 +18,82 @@ class Estimate:
     error: float = 0.0
 
     def __add__(self, other: "Estimate | float") -> "Estimate":
-        other = other if isinstance(other, Estimate) else Estimate(other)
-        return Estimate(self.value + other.value, self.error + other.error)
+        if isinstance(other, Estimate):
+            return Estimate(self.value + other.value, self.error + other.error)
+        number = _as_number(other)
+        return NotImplemented if number is None else self + Estimate(number)
+
+    def __radd__(self, other: float) -> "Estimate":
+        return self.__add__(other)
 
     def __sub__(self, other: "Estimate | float") -> "Estimate":
-        return self + other * -1.0
+        subtracted = other if isinstance(other, Estimate) else _as_number(other)
+        return NotImplemented if subtracted is None else self + subtracted * -1.0
 
-    def __mul__(self, factor: float) -> "Estimate":
-        return Estimate(self.value * factor, self.error * abs(factor))
+    def __rsub__(self, other: float) -> "Estimate":
+        return (-self).__add__(other)
+
+    def __mul__(self, other: "Estimate | float") -> "Estimate":
+        if isinstance(other, Estimate):
+            return Estimate(self.value * other.value, self.error * abs(other.value) + other.error * abs(self.value))
+        factor = _as_number(other)
+        return NotImplemented if factor is None else Estimate(self.value * factor, self.error * abs(factor))
+
+    def __rmul__(self, other: float) -> "Estimate":
+        return self.__mul__(other)
+
+    def __truediv__(self, other: "Estimate | float") -> "Estimate":
+        if isinstance(other, Estimate):
+            ratio = self.value / other.value
+            return Estimate(ratio, (self.error + abs(ratio) * other.error) / abs(other.value))
+        divisor = _as_number(other)
+        return NotImplemented if divisor is None else Estimate(self.value / divisor, self.error / abs(divisor))
+
+    def __rtruediv__(self, other: float) -> "Estimate":
+        number = _as_number(other)
+        return NotImplemented if number is None else Estimate(number) / self
+
+    def __neg__(self) -> "Estimate":
+        return Estimate(-self.value, self.error)
+
+    def __pos__(self) -> "Estimate":
+        return self
 
     def __abs__(self) -> "Estimate":
         return Estimate(abs(self.value), self.error)
 
-    def __truediv__(self, other: "Estimate") -> "Estimate":
-        ratio = self.value / other.value
-        return Estimate(ratio, (self.error + abs(ratio) * other.error) / abs(other.value))
+    def _digits(self) -> tuple[str, str]:
+        """Write the error with two significant digits, and the value to the same place, but with at most ten."""
+        if not (math.isfinite(self.value) and 0 < self.error < math.inf):
+            return f"{self.value:.10g}", f"{self.error:g}"
+        decimals = max(1 - math.floor(math.log10(self.error)), 0)
+        if decimals > 10 or max(abs(self.value), self.error) * 10**decimals >= 1e10:
+            return f"{self.value:.10g}", f"{self.error:.2g}"
+        return f"{self.value:z.{decimals}f}", f"{self.error:.{decimals}f}"
+
+    def __format__(self, spec: str) -> str:
+        if not spec:
+            return " ± ".join(self._digits())
+        return f"{self.value:{spec}} ± {format(self.error, spec).strip().removeprefix('+')}"
+
+    def __str__(self) -> str:
+        return format(self)
+
+    def __repr__(self) -> str:
+        return f"Estimate({self})"
+
+    def _repr_html_(self) -> str:
+        value, error = self._digits()
+        return f"<table><tr><th>value</th><th>error</th></tr><tr><td>{value}</td><td>{error}</td></tr></table>"
+
+
+def _as_number(operand: Any) -> float | None:
+    """Return one real number of Python or NumPy as a plain number, and None for anything else."""
+    if isinstance(operand, int | float):
+        return operand
+    if getattr(operand, "shape", None) == ():
+        operand = operand.item()
+    return float(operand) if isinstance(operand, Real) else None
 
 
 def smallest(estimates: Iterable[Estimate]) -> Estimate:
