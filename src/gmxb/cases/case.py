@@ -20,6 +20,7 @@ from gmxb.mortality.basis import Insured, Mortality, NoMortality
 from gmxb.mortality.cohort import of_a_policy, of_last_survivor, of_lives
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.support.arrays import Array
+from gmxb.support.display import html_table
 from gmxb.support.schema import FormatVersion, Parameters, Seed, whole
 from gmxb.support.validation import validate
 
@@ -118,6 +119,26 @@ class Case(Parameters):
         if isinstance(self.contract, DatedContract):
             return of_a_policy(self.mortality, self.insured, self.spouse, self.years, years_in_force)
         return of_last_survivor(np.atleast_2d(of_lives(self.mortality, self.insured, self.spouse, self.years)))
+
+    def __repr__(self) -> str:
+        parts = [f"contract {self.contract.kind}", f"market {self.market.model}", f"behaviour {self.behaviour.kind}"]
+        if self.insured:
+            parts.append(f"age {self.insured.age}")
+        return f"<Case: solve {self.solve}, {', '.join(parts)}>"
+
+    def __str__(self) -> str:
+        return repr(self)
+
+    def _repr_html_(self) -> str:
+        from gmxb.cases.description import listed  # which imports this module
+
+        rows = []
+        for key, part in self:
+            if isinstance(part, Parameters):
+                rows.append((key, listed(part, without=(self.solve,)) or "the defaults"))
+            elif part is not None and key != "format":
+                rows.append((key, part))
+        return html_table((), rows, "Case")
 
 
 CaseSource = Case | str | os.PathLike[str] | dict[str, Any]

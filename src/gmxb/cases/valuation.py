@@ -21,9 +21,10 @@ from gmxb.estimate import Estimate
 from gmxb.mortality.basis import describe
 from gmxb.mortality.cohort import tables_read
 from gmxb.support.arrays import Array
+from gmxb.support.display import html_table
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Valuation:
     """`result` and `error` are None if no fair price exists.
 
@@ -47,6 +48,31 @@ class Valuation:
 
     def as_dict(self) -> dict[str, Any]:
         return {"format": 1, **asdict(self)}
+
+    def _headline(self) -> tuple[str, str]:
+        """Return the name of the answer, and the answer with its error."""
+        name = "guarantee value" if self.solve == "value" else f"fair {self.solve.replace('_', ' ')}"
+        if self.result is None or self.error is None:
+            return name, "does not exist"
+        if self.solve == "value":
+            return name, str(Estimate(self.result, self.error))
+        return name, f"{Estimate(self.result, max(self.error, 1e-6)):z.4%} a year"
+
+    def __repr__(self) -> str:
+        name, answer = self._headline()
+        warned = "; see its warnings" if self.warnings else ""
+        return f"<Valuation: {name} {answer}, engine {self.engine}{warned}>"
+
+    def _repr_html_(self) -> str:
+        rows: list[tuple[str, object]] = [self._headline()]
+        numbers = self.parts | self.greeks
+        if self.solve == "value":
+            numbers.pop("guarantee_value", None)  # it is the headline
+        rows += [(name.replace("_", " "), number) for name, number in numbers.items()]
+        rows += [("method", self.method), ("mortality", self.mortality)]
+        rows += [("note", note) for note in self.notes]
+        rows += [("warning", warning) for warning in self.warnings]
+        return html_table((), rows, "Valuation")
 
 
 def require_a_case(case: object) -> None:
