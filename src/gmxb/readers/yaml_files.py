@@ -7,12 +7,13 @@ import yaml
 
 from gmxb.errors import InputError
 from gmxb.readers.text_files import read_text
+from gmxb.support.letter_case import TAG_OF_SECTION, is_extension_text
 
 MAX_YAML_BYTES = 500_000
 MAX_NESTING = 20
 MAX_YAML_ITEMS = 50_000
 
-# The values of these keys are the user's own words. All other text is read in lower case.
+# The values of these keys keep their letter case, as an extension's text does. All other text is read in lower case.
 _VERBATIM = {
     "byline",
     "cited_as",
@@ -49,34 +50,53 @@ class _YamlReader:
     def refuse(self, node: yaml.Node, problem: str) -> InputError:
         return InputError(f"{self.source}: line {node.start_mark.line + 1}: {problem}")
 
-    def build(self, node: yaml.Node, depth: int = 0, verbatim: bool = False) -> Any:
+    def build(self, node: yaml.Node, keys: tuple[str, ...] = (), depth: int = 0, kind_name: str | None = None) -> Any:
+        """Build the value under `keys`. `kind_name` is the kind that the enclosing section of a case names, if any."""
         self.items += 1
         if depth > MAX_NESTING or self.items > MAX_YAML_ITEMS:
             raise self.refuse(node, f"over the limit of {MAX_NESTING} levels or {MAX_YAML_ITEMS:,} items; simplify it")
         if isinstance(node, yaml.SequenceNode):
-            return [self.build(item, depth + 1, verbatim) for item in node.value]
+            return [self.build(item, keys, depth + 1, kind_name) for item in node.value]
         if isinstance(node, yaml.MappingNode):
-            return self.mapping(node, depth, verbatim)
+            return self.mapping(node, keys, depth, kind_name)
         if isinstance(node, yaml.ScalarNode) and not node.style and node.value.lower() in ("", "~", "null"):
             return None
-        return node.value if verbatim else node.value.strip().lower()
+        return node.value if _is_verbatim(keys) or is_extension_text(keys, kind_name) else node.value.strip().lower()
 
-    def mapping(self, node: yaml.MappingNode, depth: int, verbatim: bool = False) -> dict[str, Any]:
+    def mapping(
+        self, node: yaml.MappingNode, keys: tuple[str, ...] = (), depth: int = 0, kind_name: str | None = None
+    ) -> dict[str, Any]:
+        if keys and keys[-1] in TAG_OF_SECTION:
+            kind_name = _word_under(TAG_OF_SECTION[keys[-1]], node)
         merged: dict[str, Any] = {}
-        own: dict[str, Any] = {}
+        written: dict[str, Any] = {}
         for key_node, value_node in node.value:
             if not isinstance(key_node, yaml.ScalarNode):
                 raise self.refuse(key_node, "a key must be a plain word")
             key = key_node.value.strip().lower()
-            if key in own:
+            if key in written:
                 raise self.refuse(key_node, f"the key '{key[:50]}' appears twice; keep one")
-            is_verbatim = key.rpartition(".")[2] in _VERBATIM or (verbatim and key in ("male", "female"))
-            value = self.build(value_node, depth + 1, is_verbatim)
+            inner_keys = keys if key == "<<" else (*keys, *key.split("."))
+            value = self.build(value_node, inner_keys, depth + 1, kind_name)
             if key == "<<" and isinstance(value, dict):
                 merged |= value
             else:
-                own[key] = value
-        return merged | own
+                written[key] = value
+        return merged | written
+
+
+def _is_verbatim(keys: tuple[str, ...]) -> bool:
+    """Tell whether the last key is one of `_VERBATIM`, or gives its value for one sex."""
+    return next((key for key in reversed(keys) if key not in ("male", "female")), "") in _VERBATIM
+
+
+def _word_under(key: str, node: yaml.MappingNode) -> str | None:
+    """Return the single word that a mapping has under a key, in lower case."""
+    for key_node, value_node in node.value:
+        are_words = isinstance(key_node, yaml.ScalarNode) and isinstance(value_node, yaml.ScalarNode)
+        if are_words and key_node.value.strip().lower() == key:
+            return str(value_node.value).strip().lower()
+    return None
 
 
 def _compose(text: str, source: Path | str) -> yaml.Node | None:
@@ -99,12 +119,13 @@ def read_yaml(path: Path) -> dict[str, Any]:
     root = _compose(read_text(path, MAX_YAML_BYTES).expandtabs(4), path)
     if not isinstance(root, yaml.MappingNode):
         raise InputError(f"{path}: holds no settings; write `key: value` lines")
-    return _YamlReader(path).mapping(root, 0)
+    return _YamlReader(path).mapping(root)
 
 
-def read_setting(key: str, text: str, source: str) -> Any:
-    """The value of `key=text` on a command line, read as it would be in a file."""
+def read_setting(key: str, text: str, source: str, under: str = "") -> Any:
+    """Read the value of `key=text` on a command line as it would be read in a file, below the dotted key `under`."""
     if key in _VERBATIM:
         return text
     root = _compose(text, f"{source}: {key}")
-    return None if root is None else _YamlReader(f"{source}: {key}").build(root)
+    keys = tuple(filter(None, f"{under}.{key}".split(".")))
+    return None if root is None else _YamlReader(f"{source}: {key}").build(root, keys)

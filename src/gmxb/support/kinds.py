@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from pydantic import BeforeValidator, ValidationInfo
 
-from gmxb.support.schema import Parameters, brief, suggest
+from gmxb.support.schema import Parameters, brief, spelled_as_in, suggest
 
 P = TypeVar("P", bound=Parameters)
 
@@ -44,10 +44,11 @@ def chosen_by(tag: str, base: type[Parameters]) -> BeforeValidator:
         if tag not in raw:
             raise ValueError(f"has no '{tag}'; add that key")
         kinds = _kinds_by_now(base, tag, Parameters.classes_defined)
-        if not isinstance(raw[tag], str) or raw[tag] not in kinds:
+        name = spelled_as_in(list(kinds), raw[tag])
+        if not isinstance(name, str) or name not in kinds:
             remedy = suggest(raw[tag], list(kinds))
             remedy += "" if remedy.endswith("?") else ", or load the extension that defines it"
             raise ValueError(f"unknown '{tag}' {brief(raw[tag])}; {remedy}")
-        return kinds[raw[tag]].model_validate(raw, context=info.context)
+        return kinds[name].model_validate(raw, context=info.context)
 
     return BeforeValidator(check)

@@ -3,8 +3,10 @@
 import difflib
 import math
 from collections.abc import Callable
+from enum import Enum
+from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeAlias, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, TypeAlias, TypeVar, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -159,6 +161,30 @@ class _SerializerOnDemand:
         return owner.__pydantic_serializer__
 
 
+def choices_in(annotation: Any) -> list[str]:
+    """List the words that a type allows through `Literal` or an `Enum`."""
+    if get_origin(annotation) is Literal:
+        return [choice for choice in get_args(annotation) if isinstance(choice, str)]
+    if isinstance(annotation, type) and issubclass(annotation, Enum):
+        return [member.value for member in annotation if isinstance(member.value, str)]
+    return [choice for argument in get_args(annotation) for choice in choices_in(argument)]
+
+
+def spelled_as_in(choices: list[str], given: Any) -> Any:
+    """Return the one choice that differs from a word only in letter case, or else the word. Lists go item by item."""
+    if isinstance(given, list):
+        return [spelled_as_in(choices, item) for item in given]
+    if not isinstance(given, str) or given in choices:
+        return given
+    matches = {choice for choice in choices if choice.lower() == given.lower()}
+    return matches.pop() if len(matches) == 1 else given
+
+
+@lru_cache(maxsize=256)
+def _choices_by_field(owner: type[BaseModel]) -> dict[str, list[str]]:
+    return {name: choices for name, field in owner.model_fields.items() if (choices := choices_in(field.annotation))}
+
+
 class Stray(NamedTuple):
     """Stands for the value of a key that its `owner` does not have."""
 
@@ -184,6 +210,14 @@ class Parameters(BaseModel):
         if isinstance(data, dict) and not data.keys() <= cls.model_fields.keys():
             return {str(key): own if key in cls.model_fields else Stray(cls) for key, own in data.items()}
         return data
+
+    @model_validator(mode="before")
+    @classmethod
+    def _choices_in_any_letter_case(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        choices = _choices_by_field(cls)
+        return data | {key: spelled_as_in(choices[key], data[key]) for key in choices if key in data}
 
     def replace(self, /, **changes: Any) -> Self:
         """Return a checked copy with some fields changed."""
