@@ -30,7 +30,11 @@ def read_changes(text: str) -> Changes:
 
 
 def values_of(changes: Changes) -> dict[str, Any]:
-    return {key: read_setting(key.rpartition(".")[2], text, "what_if") for key, text in changes.items()}
+    values = {}
+    for key, text in changes.items():
+        parents, _, last = key.rpartition(".")
+        values[key] = read_setting(last, text, "what_if", under=parents)
+    return values
 
 
 def folder_name(changes: Changes) -> str:

@@ -64,7 +64,7 @@ def _kinds_in(modules: set[str], path: Path) -> list[tuple[str, str]]:
                     )
                 if missing := sorted(kind.__abstractmethods__):
                     raise InputError(f"{path}: {kind.__name__} lacks {' and '.join(missing)}; see docs/extensions.md")
-                kinds.append((tag, name))
+                kinds.append((tag, name.lower()))
     return kinds
 
 
@@ -107,6 +107,6 @@ def extensions_named_in(written: object) -> list[Path]:
     pairs = written.items() if isinstance(written, dict) else enumerate(written)
     files = set()
     for key, value in pairs:
-        named = isinstance(value, str) and _FILE_OF.get((str(key), value))
+        named = isinstance(value, str) and _FILE_OF.get((str(key), value.lower()))
         files.update([named] if named else extensions_named_in(value))
     return sorted(files)
