@@ -1,4 +1,8 @@
-"""Valuation of variable annuity guarantees. The names here are the public API; the modules below are not."""
+"""Value variable annuity guarantees.
+
+Start with `value`, which takes the path of a case file or a dict; `help(gmxb.value)` has an example.
+The names in `dir(gmxb)`, `gmxb.extend` and `gmxb.workflow` are the public API. The other modules may change.
+"""
 
 # Under private names, so that an editor does not suggest them.
 import importlib as _importlib

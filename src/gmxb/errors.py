@@ -1,10 +1,30 @@
-"""The errors that a user can act on. The command line prints each problem as one line."""
+"""Define the errors that a user can act on. The command line prints each problem as one line."""
 
 from collections.abc import Callable, Iterable
 
 
 class GmxbError(Exception):
-    """Base of every error that gmxb raises on purpose."""
+    """The base of every error that gmxb raises on purpose.
+
+    Parameters
+    ----------
+    *problems : str
+        One message for each thing that is wrong.
+
+    Attributes
+    ----------
+    problems : list of str
+        The messages, each as one line.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> try:
+    ...     gmxb.value("no_such_case.yaml")
+    ... except gmxb.GmxbError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
     def __init__(self, *problems: object) -> None:
         super().__init__(*problems)
@@ -15,11 +35,58 @@ class GmxbError(Exception):
 
 
 class InputError(GmxbError):
-    """A file or parameter is wrong; the message names it and the remedy, with a line for each of its `problems`."""
+    """A file or a parameter is wrong.
+
+    Attributes
+    ----------
+    problems : list of str
+        One line for each mistake, with the file, the key and the remedy.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "term": 3, "premium": 100, "guarantee_fee": "4%",
+    ...                  "accumulation": {"base": "money_back"}},
+    ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... }
+    >>> try:
+    ...     gmxb.value(case | {"sead": 2})
+    ... except gmxb.InputError as error:
+    ...     print(error.problems)
+    ["case: unknown key 'sead'; did you mean 'seed'?"]
+    """
 
 
 class ConvergenceError(GmxbError):
-    """A numerical method did not reach an answer. This is not the same as "no fair price"."""
+    """A numerical method did not reach an answer.
+
+    This is not the same as "no fair price exists", which is a `Valuation` with the status "none".
+
+    Attributes
+    ----------
+    problems : list of str
+        One line for each failure, with what to check.
+
+    Examples
+    --------
+    Go on with a sweep if a method fails at one point:
+
+    >>> import gmxb
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "term": 3, "premium": 100, "guarantee_fee": "4%",
+    ...                  "accumulation": {"base": "money_back"}},
+    ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... }
+    >>> try:
+    ...     result = gmxb.value(case).result
+    ... except gmxb.ConvergenceError:
+    ...     result = float("nan")
+    >>> round(result, 1)
+    -2.1
+    """
 
 
 class SeveralProblems(ValueError):

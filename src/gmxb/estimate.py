@@ -1,4 +1,4 @@
-"""A number with its error, and the two ways of getting one: replicates and grid refinement."""
+"""Hold a number with its error, and get one from independent replicates or from grid refinement."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,9 +9,27 @@ from typing import Any
 
 @dataclass(frozen=True, repr=False)
 class Estimate:
-    """A value with a standard error or a refinement estimate; the error is 0 for a closed form.
+    """A computed number with its error.
 
-    Sums add the errors, which is safe however the terms are correlated.
+    Estimates and numbers combine by `+`, `-`, `*`, `/`, `abs` and `sum`. The errors add, to first order in products
+    and ratios, which is safe however the terms are correlated. `==` compares both attributes. `<`, `**`, `float` and
+    `round` raise TypeError: apply them to `value`. A format applies to the value and the error alike.
+
+    Attributes
+    ----------
+    value : float
+        The number, in the unit of whatever it estimates.
+    error : float, default 0
+        In the same unit: a simulation's standard error, or a grid's refinement estimate. It is 0 for a closed form.
+
+    Examples
+    --------
+    >>> from gmxb import Estimate
+    >>> payments, charges = Estimate(12.5, 0.02), Estimate(10.0, 0.01)
+    >>> payments - charges
+    Estimate(2.500 ± 0.030)
+    >>> f"{charges / payments:.1%}"
+    '80.0% ± 0.2%'
     """
 
     value: float

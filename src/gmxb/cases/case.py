@@ -1,4 +1,4 @@
-"""A case: one contract, one life, one market, one behaviour, and the question asked about them."""
+"""Define a case, which is one contract, life, market and behaviour with a question about them, and load one."""
 
 import os
 from collections.abc import Callable
@@ -36,7 +36,53 @@ def on_dates(per_year: int, market: Any) -> Any:
 
 
 class Case(Parameters):
-    """The content of a case file. `paths` and `seed` apply to the Monte Carlo engines."""
+    """A checked, immutable case: the content of a case file.
+
+    Make one with `load_case`, and a changed copy with `replace`. docs/cases.md lists the keys of each part. Rates
+    and fees are yearly decimals (0.04 is 4%), times are in years, and amounts in the premium's currency.
+
+    Attributes
+    ----------
+    solve : {"value", "guarantee_fee", "withdrawal_rate"}, default "value"
+        What to find: the guarantee's value, or the fee or rate that makes it 0.
+    contract : Contract
+        The contract's `kind` and terms.
+    in_force : InForce or None
+        The years since inception and today's amounts, if the policy is already running.
+    insured, spouse : Insured or None
+        The `age` at inception, `sex` and `start_year` of each life. Without an insured nobody dies.
+    mortality : Mortality
+        The life table or law of mortality.
+    market : Market
+        The `model` of the fund with its parameters, and the interest `rate`.
+    behaviour : Behaviour
+        When policyholders surrender, and what they withdraw.
+    engine : {"auto", "grid", "monte_carlo", "least_squares", "pde"}, default "auto"
+        The numerical method.
+    paths, seed : int, default 65536 and 1
+        The number of paths and the random seed of the Monte Carlo engines.
+    risk : RiskSettings or None
+        The settings of `assess_risk`.
+    book : BookSettings or None
+        The settings of `value_book`.
+    format : int, default 1
+        The version of the file format.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "term": 3, "premium": 100, "guarantee_fee": "4%",
+    ...                  "accumulation": {"base": "money_back"}},
+    ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... }
+    >>> case = gmxb.load_case(case)
+    >>> case.contract.guarantee_fee
+    0.04
+    >>> case.replace(solve="guarantee_fee")
+    <Case: solve guarantee_fee, contract gmxb, market black_scholes, behaviour no_surrender>
+    """
 
     format: FormatVersion = 1
     solve: Literal["value", "guarantee_fee", "withdrawal_rate"] = "value"
@@ -145,7 +191,37 @@ CaseSource = Case | str | os.PathLike[str] | dict[str, Any]
 
 
 def load_case(source: CaseSource) -> Case:
-    """Read and check a case."""
+    """Read and check a case.
+
+    Parameters
+    ----------
+    source : Case, str, os.PathLike or dict
+        The path of a YAML case file, or a dict of the same shape, with the keys of docs/cases.md. A rate may be
+        written 0.04, "4%" or "400bp". Paths in a file start at its folder, and paths in a dict at the current one.
+        A `Case` is returned as it is.
+
+    Returns
+    -------
+    Case
+        The checked, immutable case.
+
+    Raises
+    ------
+    InputError
+        With a line for each mistake, which names the key and the remedy.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "term": 3, "premium": 100, "guarantee_fee": "4%",
+    ...                  "accumulation": {"base": "money_back"}},
+    ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... }
+    >>> gmxb.load_case(case).market.volatility
+    0.15
+    """
     if isinstance(source, Case):
         return source
     if isinstance(source, dict):

@@ -1,4 +1,4 @@
-"""Answers a case: its value or fair price with the error, the parts of the value, and the Greeks."""
+"""Value a case: its value or fair price with the error, the parts of the value, and the Greeks."""
 
 import math
 from collections.abc import Callable
@@ -26,9 +26,52 @@ from gmxb.support.display import html_table
 
 @dataclass(frozen=True, repr=False)
 class Valuation:
-    """`result` and `error` are None if no fair price exists.
+    """The answer to a case, as `value` returns it.
 
-    Parts and Greeks are in the premium's currency, at the fair price if one was solved for.
+    Attributes
+    ----------
+    solve : str
+        What was asked for: "value", "guarantee_fee" or "withdrawal_rate".
+    result : float or None
+        The guarantee's value in the premium's currency, or the fair fee or rate as a yearly decimal (0.01 is 1%).
+        It is None if no fair price exists.
+    error : float or None
+        The result's standard error or refinement estimate, in the same unit.
+    status : {"value", "fair", "negative", "none"}
+        Whether the result is a value, a fair price, a fair fee below 0, or does not exist.
+    engine, method, mortality : str
+        The engine's name, its method in words, and the mortality basis in words.
+    parts : dict of str to Estimate
+        Present values in the premium's currency, such as "guarantee_payments" and "guarantee_charges". They are at
+        the fair price, if one was solved for.
+    greeks : dict of str to Estimate
+        If asked for, the derivatives "delta", "rho" and "vega" of the guarantee's value, in currency and at the same
+        price. A hundredth of each is the effect of one percentage point.
+    notes : list of str
+        What limits the answer.
+    understood : dict of str to str
+        The case in words.
+    warnings : list of str
+        What looks like a mistake in the case, although it could be valued.
+    martingale_test : dict
+        For scenarios from files: whether it `passed`, and the `time`, `value` and `error` of the worst date.
+    life_tables : list of dict
+        What was read from each life table's file.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "term": 3, "premium": 100, "guarantee_fee": "4%",
+    ...                  "accumulation": {"base": "money_back"}},
+    ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... }
+    >>> valuation = gmxb.value(case)
+    >>> valuation.status, valuation.engine
+    ('value', 'grid')
+    >>> round(valuation.parts["guarantee_charges"].value, 1)
+    11.3
     """
 
     solve: str
@@ -47,6 +90,25 @@ class Valuation:
     life_tables: list[dict[str, Any]] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
+        """Convert the valuation to plain data, as `gmxb value --json` prints it.
+
+        Returns
+        -------
+        dict
+            The attributes in their units, and `format`. Each estimate is a dict of `value` and `error`.
+
+        Examples
+        --------
+        >>> import gmxb
+        >>> case = {
+        ...     "contract": {"kind": "gmxb", "term": 3, "premium": 100, "guarantee_fee": "4%",
+        ...                  "accumulation": {"base": "money_back"}},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+        ...     "behaviour": {"kind": "no_surrender"},
+        ... }
+        >>> sorted(gmxb.value(case).as_dict()["parts"]["guarantee_value"])
+        ['error', 'value']
+        """
         return {"format": 1, **asdict(self)}
 
     def _headline(self) -> tuple[str, str]:
@@ -81,9 +143,47 @@ def require_a_case(case: object) -> None:
 
 
 def value(case: CaseSource, *, greeks: bool = False) -> Valuation:
-    """The guarantee's value (the insurer's payments less its charges and surrender fees), or the price that makes it 0.
+    """Value a guarantee, or find its fair fee or withdrawal rate.
 
-    Raises InputError if the case cannot be valued, and ConvergenceError if a method fails.
+    The guarantee's value is the present value of the insurer's payments, less the guarantee charges and surrender
+    fees that it collects. A price is fair if it makes that value 0. The case's key `solve` says which to find.
+
+    Parameters
+    ----------
+    case : Case, str, os.PathLike or dict
+        A case, the path of a case file, or a dict of the same shape. See `load_case`.
+    greeks : bool, default False
+        Whether to compute delta, rho and vega too. They take up to ten more valuations.
+
+    Returns
+    -------
+    Valuation
+        Its `result` and `error` are in the premium's currency for a value, and yearly decimals (0.01 is 1%) for a
+        fair fee or rate. Its `parts` split the value into payments, charges and fees.
+
+    Raises
+    ------
+    InputError
+        If the case is wrong, or no engine can value it.
+    ConvergenceError
+        If a numerical method fails.
+
+    Examples
+    --------
+    The premium of 100 is guaranteed after three years. A yearly fee of 4% more than pays for that:
+
+    >>> import gmxb
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "term": 3, "premium": 100, "guarantee_fee": "4%",
+    ...                  "accumulation": {"base": "money_back"}},
+    ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... }
+    >>> round(gmxb.value(case).result, 1)
+    -2.1
+    >>> fair = gmxb.value(case | {"solve": "guarantee_fee"})
+    >>> f"{fair.result:.1%}"
+    '2.6%'
     """
     case = load_case(case)
     option = choose_engine(case)
@@ -132,7 +232,43 @@ def at_its_price(case: Case, answer: Valuation | None = None) -> Case:
 
 
 def optimal_strategy(case: CaseSource) -> Callable[[float, State], Array]:
-    """The rational withdrawals from a gmxb contract at its stated or fair fee, as `state_dependent` takes them."""
+    """Find the withdrawals from a `gmxb` contract that cost the insurer most, at its stated or fair fee.
+
+    Parameters
+    ----------
+    case : Case, str, os.PathLike or dict
+        A case, the path of a case file, or a dict of the same shape. See `load_case`.
+        It needs a `gmxb` contract, `optimal` behaviour, and a volatility and rate that are not random.
+
+    Returns
+    -------
+    callable
+        A function `withdraw(year, state)`, as the behaviour `state_dependent` takes it. `year` counts from
+        inception, and `state` has arrays over paths, per unit of premium. It returns the amount to withdraw on each
+        path, as a share of the premium.
+
+    Raises
+    ------
+    InputError
+        If the case is wrong, or is not of that kind.
+
+    Examples
+    --------
+    Following the strategy along simulated paths confirms the optimal value:
+
+    >>> import gmxb
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "term": 3, "premium": 100, "guarantee_fee": "4%",
+    ...                  "accumulation": {"base": "money_back"}},
+    ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... }
+    >>> optimal = case | {"behaviour": {"kind": "optimal"}}
+    >>> withdraw = gmxb.optimal_strategy(optimal)
+    >>> followed = case | {"behaviour": {"kind": "state_dependent", "withdraw": withdraw}, "paths": 16384}
+    >>> abs(gmxb.value(followed).result - gmxb.value(optimal).result) < 0.05
+    True
+    """
     case = load_case(case)
     if not (isinstance(case.contract, DatedContract) and case.contract.takes_any_amount):
         raise InputError("contract.kind: only a gmxb has a choice of amounts to map; give one")

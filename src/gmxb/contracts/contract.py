@@ -1,4 +1,4 @@
-"""What every contract says. Amounts are per unit of premium."""
+"""Define the base classes of contracts, and what their rules take and return. Amounts are per unit of premium."""
 
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -51,7 +51,24 @@ class Contract(Parameters):
     @property
     @abstractmethod
     def years(self) -> int | None:
-        """The policy years that it touches, or None if it is lifelong."""
+        """The term. A subclass must implement this property.
+
+        Returns
+        -------
+        int or None
+            The number of policy years that the contract touches, or None if it is lifelong.
+
+        Examples
+        --------
+        >>> import gmxb
+        >>> contract = gmxb.load_case({
+        ...     "contract": {"kind": "gmxb", "term": 10, "dates_per_year": 4, "acquisition_fee": "5%"},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+        ...     "behaviour": {"kind": "no_surrender"},
+        ... }).contract
+        >>> contract.years
+        10
+        """
 
     def check(self, solve: str, names_mortality: bool) -> None:
         """Raises ValueError, with the key and the remedy, if a case cannot ask this of the contract."""
@@ -61,9 +78,34 @@ class Contract(Parameters):
 
 @dataclass(frozen=True)
 class Setting:
-    """A contract's dates from inception, of which some may be `gone`, and the market, which starts today.
+    """A contract's dates, death probabilities and market, as `terms` and `conduct` get them.
 
-    `yearly_q` has the death probability for each policy year; with two lives, a row for each.
+    Dates count from inception, but the market starts at the time `today`. The engines make the setting; make one
+    yourself only to test an extension.
+
+    Attributes
+    ----------
+    market : Market
+        The market, with `initial_rate` and `bond_price(maturity)`.
+    yearly_q : numpy.ndarray
+        The death probability for each policy year. With two lives it has a row for each.
+    per_year : int, default 1
+        The number of dates in a year.
+    gone : int, default 0
+        The number of dates that have passed, if the policy is in force.
+
+    Examples
+    --------
+    >>> import gmxb, numpy as np
+    >>> from gmxb.extend import Setting
+    >>> case = gmxb.load_case({
+    ...     "contract": {"kind": "gmxb", "term": 2, "dates_per_year": 2},
+    ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+    ...     "behaviour": {"kind": "deterministic", "surrender_rates": ["19%", "36%"]},
+    ... })
+    >>> setting = Setting(case.market, yearly_q=np.array([0.0199, 0.0396]), per_year=2)
+    >>> setting.years, setting.dates, setting.market.initial_rate
+    (2, 4, 0.04)
     """
 
     market: Market
@@ -77,11 +119,50 @@ class Setting:
 
     @property
     def dates(self) -> int:
+        """The number of dates from inception to the end.
+
+        Returns
+        -------
+        int
+            The length of the list that `terms` or `conduct` must return.
+
+        Examples
+        --------
+        >>> import gmxb, numpy as np
+        >>> from gmxb.extend import Setting
+        >>> case = gmxb.load_case({
+        ...     "contract": {"kind": "gmxb", "term": 2, "dates_per_year": 2},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+        ...     "behaviour": {"kind": "deterministic", "surrender_rates": ["19%", "36%"]},
+        ... })
+        >>> setting = Setting(case.market, yearly_q=np.array([0.0199, 0.0396]), per_year=2)
+        >>> setting.dates
+        4
+        """
         return self.years * self.per_year
 
     @property
     def times(self) -> Array:
-        """Of the dates, in years since inception."""
+        """The time of each date.
+
+        Returns
+        -------
+        numpy.ndarray
+            Years since inception.
+
+        Examples
+        --------
+        >>> import gmxb, numpy as np
+        >>> from gmxb.extend import Setting
+        >>> case = gmxb.load_case({
+        ...     "contract": {"kind": "gmxb", "term": 2, "dates_per_year": 2},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+        ...     "behaviour": {"kind": "deterministic", "surrender_rates": ["19%", "36%"]},
+        ... })
+        >>> setting = Setting(case.market, yearly_q=np.array([0.0199, 0.0396]), per_year=2)
+        >>> setting.times.tolist()
+        [0.5, 1.0, 1.5, 2.0]
+        """
         return np.arange(1, self.dates + 1) / self.per_year
 
     @property
@@ -91,6 +172,26 @@ class Setting:
 
     @property
     def today(self) -> float:
+        """The time of the valuation, at which the market starts.
+
+        Returns
+        -------
+        float
+            Years since inception. It is 0 unless the policy is in force.
+
+        Examples
+        --------
+        >>> import gmxb, numpy as np
+        >>> from gmxb.extend import Setting
+        >>> case = gmxb.load_case({
+        ...     "contract": {"kind": "gmxb", "term": 2, "dates_per_year": 2},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+        ...     "behaviour": {"kind": "deterministic", "surrender_rates": ["19%", "36%"]},
+        ... })
+        >>> setting = Setting(case.market, yearly_q=np.array([0.0199, 0.0396]), per_year=2)
+        >>> setting.today, Setting(case.market, setting.yearly_q, per_year=2, gone=3).today
+        (0.0, 1.5)
+        """
         return self.gone / self.per_year
 
     @property
@@ -107,20 +208,96 @@ class Setting:
         return values[np.minimum(np.arange(self.dates) // self.per_year, values.size - 1)]
 
     def per_date(self, yearly: ArrayLike) -> Array:
-        """Yearly probabilities, of which the last continues, as the probability on each date."""
+        """Convert yearly probabilities to one for each date, at a constant force within each year.
+
+        Parameters
+        ----------
+        yearly : array_like
+            A probability for each policy year, from 0 to 1. The last continues for later years.
+
+        Returns
+        -------
+        numpy.ndarray
+            The probability for the period before each date.
+
+        Examples
+        --------
+        >>> import gmxb, numpy as np
+        >>> from gmxb.extend import Setting
+        >>> case = gmxb.load_case({
+        ...     "contract": {"kind": "gmxb", "term": 2, "dates_per_year": 2},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+        ...     "behaviour": {"kind": "deterministic", "surrender_rates": ["19%", "36%"]},
+        ... })
+        >>> setting = Setting(case.market, yearly_q=np.array([0.0199, 0.0396]), per_year=2)
+        >>> setting.per_date([0.19]).round(2).tolist()
+        [0.1, 0.1, 0.1, 0.1]
+        """
         rates = self.by_policy_year(yearly)
         return rates if self.per_year == 1 else 1 - (1 - rates) ** (1 / self.per_year)
 
     @cached_property
     def q(self) -> Array:
-        """That death ends the contract in the period before each date. All lives are alive today."""
+        """The probability that death ends the contract in the period before each date.
+
+        Returns
+        -------
+        numpy.ndarray
+            One for each date, given that the contract began the period. All lives are alive today.
+
+        Examples
+        --------
+        >>> import gmxb, numpy as np
+        >>> from gmxb.extend import Setting
+        >>> case = gmxb.load_case({
+        ...     "contract": {"kind": "gmxb", "term": 2, "dates_per_year": 2},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+        ...     "behaviour": {"kind": "deterministic", "surrender_rates": ["19%", "36%"]},
+        ... })
+        >>> setting = Setting(case.market, yearly_q=np.array([0.0199, 0.0396]), per_year=2)
+        >>> setting.q.round(3).tolist()
+        [0.01, 0.01, 0.02, 0.02]
+        """
         lives = np.array([self.per_date(life) for life in np.atleast_2d(self.yearly_q)])
         lives[:, : self.gone] = 0
         return of_last_survivor(lives)
 
 
 class Arrival(NamedTuple):
-    """A date before the holder's choice. Payments are the insurer's own, beyond what the account pays."""
+    """A policy on a date, before the holder's choice: what a contract's rule `arrive` returns.
+
+    Amounts are per unit of premium, as floats or as arrays over paths or nodes. A payment is only what the insurer
+    adds to the money in the account.
+
+    Attributes
+    ----------
+    state : NamedTuple
+        The contract's state after any fee, ratchet or roll-up. `withdraw` gets it.
+    charges : float or array
+        What the guarantee earns for the period, from everyone who began it.
+    on_death : float or array
+        The payment if the insured died in the period.
+    allowance : float or array
+        The guaranteed withdrawal.
+    may_surrender : float or array
+        1 if the holder may surrender, or else 0.
+    on_surrender : float or array
+        The payment on surrender.
+    surrender_fee : float or array
+        The fee that the insurer keeps on surrender.
+    guarantee : float or array
+        What behaviours compare the surrender value with: the amount due at maturity, or one payment of an annuity.
+
+    Examples
+    --------
+    >>> from collections import namedtuple
+    >>> from gmxb.extend import Arrival
+    >>> state = namedtuple("State", "account")(account=0.75)
+    >>> arrival = Arrival(state, charges=0.0, on_death=1.0 - state.account, allowance=0.0,
+    ...                   may_surrender=1.0, on_surrender=0.0, surrender_fee=0.0, guarantee=1.0)
+    >>> arrival.state.account + arrival.on_death  # what the heirs get
+    1.0
+    """
 
     state: State
     charges: Amount  # the guarantee's, from everyone who began the period
@@ -150,7 +327,66 @@ class Terms(Protocol):
 
 
 class DatedContract(Contract):
-    """One whose events fall on dates, so that every engine can value it."""
+    """The base class of contracts whose events fall on evenly spaced dates, so that every engine can value them.
+
+    A subclass gives `kind`, `years`, `start` and `terms`, and may give `dates_a_year`. Its annotated fields are its
+    keys in a case file. In its state and rules all amounts are per unit of premium.
+
+    Attributes
+    ----------
+    kind : str
+        The name by which a case chooses it. Declare it as `kind: Literal["name"] = "name"`.
+    premium : float, default 1
+        The premium, in currency.
+    guarantee_fee : float, default 0
+        The yearly fee for the guarantee, as a decimal (0.01 is 1%).
+    surrender_fee : float, default 0
+        The share of a surrendered amount that the insurer keeps.
+    surrender_fees : tuple of float or None
+        In its place, a share for each policy year. `terms` need only read `surrender_fee`.
+    guarantees_an_annuity : ClassVar[bool], default False
+        Whether `Arrival.guarantee` is paid on every date for life, and not once at maturity.
+    takes_any_amount : ClassVar[bool], default False
+        Whether the rule `withdraw` honours any wish, and not only the allowance.
+
+    Examples
+    --------
+    The premium is guaranteed at maturity. Without a fee that is a Black-Scholes put:
+
+    >>> import math
+    >>> from typing import Literal, NamedTuple
+    >>> import gmxb
+    >>> from gmxb.extend import Arrival, DatedContract, Years, larger
+    >>> class State(NamedTuple):
+    ...     account: float
+    >>> class Terms(NamedTuple):
+    ...     drain: float
+    ...     def arrive(self, state, short_rate):
+    ...         charges = state.account * math.expm1(self.drain)
+    ...         return Arrival(state, charges, on_death=0.0, allowance=0.0, may_surrender=0.0,
+    ...                        on_surrender=0.0, surrender_fee=0.0, guarantee=1.0)
+    ...     def withdraw(self, state, wish):
+    ...         return state, 0.0, 0.0
+    ...     def at_maturity(self, state):
+    ...         return larger(1.0 - state.account, 0.0)
+    >>> class MoneyBack(DatedContract):
+    ...     kind: Literal["money_back"] = "money_back"
+    ...     term: Years
+    ...     @property
+    ...     def years(self):
+    ...         return self.term
+    ...     def start(self):
+    ...         return State(account=1.0)
+    ...     def terms(self, setting):
+    ...         return [Terms(drain=self.guarantee_fee)] * setting.dates
+    >>> put = gmxb.value({
+    ...     "contract": {"kind": "money_back", "term": 1, "premium": 100, "guarantee_fee": 0},
+    ...     "market": {"model": "black_scholes", "rate": "5%", "volatility": "20%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... })
+    >>> round(put.result, 2)
+    5.57
+    """
 
     surrender_fees: Some[Fee] | None = None
 
@@ -177,6 +413,24 @@ class DatedContract(Contract):
 
     @property
     def dates_a_year(self) -> int:
+        """The number of evenly spaced dates in a year. A subclass may override this property.
+
+        Returns
+        -------
+        int
+            1 by default.
+
+        Examples
+        --------
+        >>> import gmxb
+        >>> contract = gmxb.load_case({
+        ...     "contract": {"kind": "gmxb", "term": 10, "dates_per_year": 4, "acquisition_fee": "5%"},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+        ...     "behaviour": {"kind": "no_surrender"},
+        ... }).contract
+        >>> contract.dates_a_year
+        4
+        """
         return 1
 
     @property
@@ -231,11 +485,60 @@ class DatedContract(Contract):
         return False
 
     @abstractmethod
-    def start(self) -> State: ...
+    def start(self) -> State:
+        """Give the state at inception. A subclass must implement this.
+
+        Returns
+        -------
+        NamedTuple
+            Floats per unit of premium, of which the first is `account`.
+
+        Examples
+        --------
+        >>> import gmxb
+        >>> contract = gmxb.load_case({
+        ...     "contract": {"kind": "gmxb", "term": 10, "dates_per_year": 4, "acquisition_fee": "5%"},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+        ...     "behaviour": {"kind": "no_surrender"},
+        ... }).contract
+        >>> contract.start().account
+        0.95
+        """
 
     @abstractmethod
     def terms(self, setting: Setting) -> list[Terms]:
-        """For each date from inception, at the one `surrender_fee`."""
+        """Give the terms and rules of each date, at the one `surrender_fee`. A subclass must implement this.
+
+        Parameters
+        ----------
+        setting : Setting
+            The dates, death probabilities and market.
+
+        Returns
+        -------
+        list of NamedTuple
+            One for each date from inception, all of one class whose fields are floats. In the period before the
+            date the account grows with the fund and is multiplied by exp(-`drain`), which is one of the fields.
+            The class has three rules, whose amounts are per unit of premium:
+
+            - `arrive(state, short_rate)` returns an `Arrival`, for all who began the period.
+            - `withdraw(state, wish)` returns the next state, the insurer's payment and any surrender fee, for
+              survivors who stay.
+            - `at_maturity(state)` returns the insurer's payment after the last date's `withdraw`.
+
+        Examples
+        --------
+        >>> import gmxb, numpy as np
+        >>> from gmxb.extend import Setting
+        >>> case = gmxb.load_case({
+        ...     "contract": {"kind": "gmxb", "term": 2, "dates_per_year": 2},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+        ...     "behaviour": {"kind": "deterministic", "surrender_rates": ["19%", "36%"]},
+        ... })
+        >>> setting = Setting(case.market, yearly_q=np.array([0.0199, 0.0396]), per_year=2)
+        >>> [date.drain for date in case.contract.replace(guarantee_fee="1%").terms(setting)]
+        [0.005, 0.005, 0.005, 0.005]
+        """
 
     def shown(self, state: State) -> dict[str, Amount]:
         """The amounts of a state that this contract uses, by the names that `in_force` takes."""

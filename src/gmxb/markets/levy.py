@@ -15,19 +15,100 @@ _TRIAL_DRAWS = 32_768
 
 
 class LevyMarket(Market):
-    """A subclass gives `log_returns`, and for the grid `exponent`. Vega moves the `volatility`."""
+    """The base class of markets whose fund has returns that are independent from period to period.
+
+    A subclass gives `model` and `log_returns`, and for the grid `exponent`. Its annotated fields are its keys in a
+    case file.
+
+    Attributes
+    ----------
+    model : str
+        The name by which a case chooses it. Declare it as `model: Literal["name"] = "name"`.
+    rate : float, Curve, Cir or HullWhite
+        The short rate: a yearly, continuously compounded decimal (0.04 is 4%), or a model of it.
+    volatility : float
+        The yearly volatility, as a decimal. It is what vega moves.
+
+    Examples
+    --------
+    Black-Scholes, written as an extension:
+
+    >>> from typing import Literal
+    >>> import numpy as np
+    >>> from gmxb.extend import LevyMarket
+    >>> class Lognormal(LevyMarket):
+    ...     model: Literal["lognormal"] = "lognormal"
+    ...     def log_returns(self, years, normals, random):
+    ...         return self.volatility * np.sqrt(years) * normals - self.volatility**2 * years / 2
+    ...     def exponent(self, omega):
+    ...         return -self.volatility**2 * (omega**2 + 1j * omega) / 2
+    >>> import gmxb
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "term": 3, "premium": 100, "guarantee_fee": "4%",
+    ...                  "accumulation": {"base": "money_back"}},
+    ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... }
+    >>> round(gmxb.value(case | {"market": {"model": "lognormal", "rate": "4%", "volatility": "15%"}}).result, 1)
+    -2.1
+    """
 
     volatility: Volatility
 
     @abstractmethod
     def log_returns(self, years: Array, normals: Array, random: np.random.Generator) -> Array:
-        """Excess log returns X, with E[exp(X)] = 1, in the shape of the standard `normals`: [period, path].
+        """Draw the fund's log returns in excess of the short rate. A subclass must implement this.
 
-        `years` is a column of the periods' lengths, and `random` serves any further draws.
+        Parameters
+        ----------
+        years : numpy.ndarray
+            The length of each period in years, as a column.
+        normals : numpy.ndarray
+            Standard normal draws [period, path]. A Hull-White rate's `correlation` is with these.
+        random : numpy.random.Generator
+            The source of any further draws, such as jumps.
+
+        Returns
+        -------
+        numpy.ndarray
+            The excess log returns X [period, path], with E[exp(X)] = 1.
+
+        Examples
+        --------
+        >>> import gmxb, numpy as np
+        >>> market = gmxb.load_case({
+        ...     "contract": {"kind": "gmxb", "term": 2},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "20%"},
+        ...     "behaviour": {"kind": "no_surrender"},
+        ... }).market
+        >>> market.log_returns(np.array([[1.0]]), np.array([[-1.0, 1.0]]), np.random.default_rng(1)).round(2).tolist()
+        [[-0.22, 0.18]]
         """
 
     def exponent(self, omega: Amount) -> Amount:
-        """log E[exp(i omega X)] over one year, for complex omega."""
+        """Compute the characteristic exponent of a year's excess log return X. The grid needs a subclass to give it.
+
+        Parameters
+        ----------
+        omega : complex or array of complex
+            The frequencies.
+
+        Returns
+        -------
+        complex or array of complex
+            log E[exp(i omega X)]. It must be 0 at omega = -i, so that the fund earns the short rate.
+
+        Examples
+        --------
+        >>> import gmxb, numpy as np
+        >>> market = gmxb.load_case({
+        ...     "contract": {"kind": "gmxb", "term": 2},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "20%"},
+        ...     "behaviour": {"kind": "no_surrender"},
+        ... }).market
+        >>> abs(market.exponent(-1j))
+        0.0
+        """
         raise NotImplementedError
 
     @property

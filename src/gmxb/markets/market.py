@@ -47,6 +47,24 @@ class Market(Parameters):
 
     @property
     def initial_rate(self) -> float:
+        """Today's short rate.
+
+        Returns
+        -------
+        float
+            A yearly, continuously compounded decimal (0.04 is 4%).
+
+        Examples
+        --------
+        >>> import gmxb, numpy as np
+        >>> market = gmxb.load_case({
+        ...     "contract": {"kind": "gmxb", "term": 2},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "20%"},
+        ...     "behaviour": {"kind": "no_surrender"},
+        ... }).market
+        >>> market.initial_rate
+        0.04
+        """
         return self.rates.initial
 
     @property
@@ -146,6 +164,30 @@ class Market(Parameters):
         return at_zero, at_zero - at_one
 
     def bond_price(self, maturity: ArrayLike, rate: ArrayLike | None = None) -> Array:
-        """The zero bond's price at a short rate, by default today's."""
+        """Price a zero-coupon bond that pays 1.
+
+        Parameters
+        ----------
+        maturity : float or array_like
+            Years from today.
+        rate : float or array_like, optional
+            The short rate at which to price it, as a yearly decimal. By default it is today's.
+
+        Returns
+        -------
+        numpy.ndarray
+            The price for each maturity.
+
+        Examples
+        --------
+        >>> import gmxb, numpy as np
+        >>> market = gmxb.load_case({
+        ...     "contract": {"kind": "gmxb", "term": 2},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "20%"},
+        ...     "behaviour": {"kind": "no_surrender"},
+        ... }).market
+        >>> market.bond_price([1, 10]).round(4).tolist()
+        [0.9608, 0.6703]
+        """
         constant, duration = self.bond_terms(maturity)
         return np.asarray(np.exp(constant - duration * (self.initial_rate if rate is None else np.asarray(rate))))

@@ -75,7 +75,30 @@ def kernel(function: Function) -> Function:
 
 
 def rule(function: Function) -> Function:
-    """Leave a function as plain NumPy code, and let kernels inline it for single numbers."""
+    """Mark a helper function, so that a contract's or behaviour's rules can call it when they are compiled.
+
+    The function stays plain NumPy code, and kernels inline it for single numbers.
+
+    Parameters
+    ----------
+    function : callable
+        It must work on arrays and on single numbers: use `choose`, `above`, `larger` and `smaller` in place of `if`,
+        `max` and `min`.
+
+    Returns
+    -------
+    callable
+        The same function.
+
+    Examples
+    --------
+    >>> from gmxb.extend import larger, rule
+    >>> @rule
+    ... def shortfall(guarantee, account):
+    ...     return larger(guarantee - account, 0.0)
+    >>> float(shortfall(1.0, 0.75))
+    0.25
+    """
 
     def register() -> None:
         from numba.extending import register_jitable

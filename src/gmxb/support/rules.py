@@ -28,14 +28,76 @@ def on_a_grid() -> Iterator[None]:
 
 
 def choose(condition: Amount, if_true: Amount, if_false: Amount) -> Amount:
+    """Pick one of two values by a condition, in a rule, where `if` cannot be used.
+
+    Use it where the result is continuous, and `above` where it jumps.
+
+    Parameters
+    ----------
+    condition : bool or array of bool
+        Where to take the first value.
+    if_true, if_false : float or array
+        The values, in the same unit. Both are always computed.
+
+    Returns
+    -------
+    float or array
+        `if_true` where the condition holds, and `if_false` elsewhere.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gmxb.extend import choose
+    >>> account = np.array([0.75, 1.25])
+    >>> choose(account < 1.0, 1.0 - account, 0.0).tolist()
+    [0.25, 0.0]
+    """
     return np.where(condition, if_true, if_false)
 
 
 def larger(first: Amount, second: Amount) -> Amount:
+    """Take the larger of two values, in a rule, where `max` cannot be used.
+
+    Parameters
+    ----------
+    first, second : float or array
+        The values, in the same unit.
+
+    Returns
+    -------
+    float or array
+        The maximum, element by element.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gmxb.extend import larger
+    >>> larger(np.array([0.75, 1.25]), 1.0).tolist()
+    [1.0, 1.25]
+    """
     return np.maximum(first, second)
 
 
 def smaller(first: Amount, second: Amount) -> Amount:
+    """Take the smaller of two values, in a rule, where `min` cannot be used.
+
+    Parameters
+    ----------
+    first, second : float or array
+        The values, in the same unit.
+
+    Returns
+    -------
+    float or array
+        The minimum, element by element.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gmxb.extend import smaller
+    >>> smaller(np.array([0.75, 1.25]), 1.0).tolist()
+    [0.75, 1.0]
+    """
     return np.minimum(first, second)
 
 
@@ -78,7 +140,29 @@ def _compiled_staircase(signal: float, thresholds: tuple[float, ...], rises: tup
 
 @rule
 def above(signal: Amount, threshold: float) -> Amount:
-    """1 above the threshold and 0 below."""
+    """Give 1 above a threshold and 0 at or below it, for a rule whose result jumps.
+
+    On a grid it gives the share of each cell that is above, which keeps the error small.
+
+    Parameters
+    ----------
+    signal : float or array
+        What is compared, such as the account per unit of premium.
+    threshold : float
+        A plain number in the same unit. To compare two amounts, write `above(a - b, 0.0)`.
+
+    Returns
+    -------
+    float or array
+        A share from 0 to 1.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gmxb.extend import above
+    >>> above(np.array([0.75, 1.0, 1.25]), 1.0).tolist()
+    [0.0, 0.0, 1.0]
+    """
     return staircase(signal, (threshold,), (1.0,))
 
 

@@ -65,11 +65,58 @@ def checker(low: float, high: float, *, percentage: bool = False, doubtful: floa
 
 
 def number(low: float, high: float, *, percentage: bool = False, doubtful: float = 1) -> BeforeValidator:
-    """A number in a range. For a `percentage`, a bare number from `doubtful` up is refused in a file: 1% or 100%?"""
+    """Declare a parameter that is a number in a range: `Annotated[float, number(low, high)]`.
+
+    A case may write it like 0.04, "4%" or "400bp".
+
+    Parameters
+    ----------
+    low, high : float
+        The lowest and the highest value allowed, as decimals: 0.5 for 50%.
+    percentage : bool, default False
+        Whether people think of it in percent. Messages then do too, and text such as "15" is refused as ambiguous.
+    doubtful : float, default 1
+        For a `percentage`, the size from which text without a unit is ambiguous.
+
+    Returns
+    -------
+    pydantic.BeforeValidator
+        The check, to put in `Annotated`.
+
+    Examples
+    --------
+    >>> from typing import Annotated
+    >>> from pydantic import TypeAdapter
+    >>> from gmxb.extend import number
+    >>> JumpSize = Annotated[float, number(0, 0.5, percentage=True)]
+    >>> TypeAdapter(JumpSize).validate_python("15%")
+    0.15
+    """
     return BeforeValidator(checker(low, high, percentage=percentage, doubtful=doubtful))
 
 
 def whole(low: int, high: int) -> BeforeValidator:
+    """Declare a parameter that is a whole number in a range: `Annotated[int, whole(low, high)]`.
+
+    Parameters
+    ----------
+    low, high : int
+        The lowest and the highest value allowed.
+
+    Returns
+    -------
+    pydantic.BeforeValidator
+        The check, to put in `Annotated`.
+
+    Examples
+    --------
+    >>> from typing import Annotated
+    >>> from pydantic import TypeAdapter
+    >>> from gmxb.extend import whole
+    >>> TypeAdapter(Annotated[int, whole(1, 12)]).validate_python("4")
+    4
+    """
+
     def check(raw: object) -> int:
         try:
             value = parse_number(raw)[0]
@@ -220,7 +267,43 @@ class Parameters(BaseModel):
         return data | {key: spelled_as_in(choices[key], data[key]) for key in choices if key in data}
 
     def replace(self, /, **changes: Any) -> Self:
-        """Return a checked copy with some fields changed."""
+        """Return a checked copy with some fields changed.
+
+        The other fields stay as they are. To change a field of a part, replace the part, as in the example.
+
+        Parameters
+        ----------
+        **changes
+            The new values by field, written as in a case file or a dict for `load_case`: 0.01 or "1%" for a rate,
+            a dict or an object for a whole part. Relative paths start at the current folder.
+
+        Returns
+        -------
+        Self
+            The copy. The original does not change.
+
+        Raises
+        ------
+        InputError
+            If a field is unknown, or a value is out of range or does not fit the other fields.
+
+        Examples
+        --------
+        >>> import gmxb
+        >>> case = {
+        ...     "contract": {"kind": "gmxb", "term": 3, "premium": 100, "guarantee_fee": "4%",
+        ...                  "accumulation": {"base": "money_back"}},
+        ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+        ...     "behaviour": {"kind": "no_surrender"},
+        ... }
+        >>> case = gmxb.load_case(case)
+        >>> cheaper = case.replace(contract=case.contract.replace(guarantee_fee="1%"))
+        >>> cheaper.contract.guarantee_fee
+        0.01
+        >>> case.contract.replace(guarantee_fe=0.01)
+        Traceback (most recent call last):
+        gmxb.errors.InputError: Gmxb.replace: unknown key 'guarantee_fe'; did you mean 'guarantee_fee'?
+        """
         from gmxb.support.validation import validate  # which imports this module
 
         kept = self._kept_beside(changes)

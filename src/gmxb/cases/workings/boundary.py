@@ -89,11 +89,41 @@ def _distance(edge: float, others: list[tuple[float, float]], side: int) -> floa
 
 
 def surrender_boundary(case: CaseSource) -> pd.DataFrame:
-    """For each date, the accounts after fees from `lower` to `upper` at which a rational holder surrenders.
+    """Find the accounts at which a rational policyholder surrenders, date by date.
 
-    They are NaN if there are none, and a date has several rows if there are several stretches. The bases, which are
-    given too, and the market are those of a path on which the fund earns the forward rate. The errors are the
-    changes from a coarser grid or regression. The case's own behaviour only sets the fair price, if it asks for one.
+    The bases and the market are those of a path on which the fund earns the forward rate. The behaviour in the case
+    only sets the fair price, if the case asks for one.
+
+    Parameters
+    ----------
+    case : Case, str, os.PathLike or dict
+        A case, the path of a case file, or a dict of the same shape. See `load_case`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each date, or several if surrender is best in several ranges. `time` counts years from today, and
+        `duration` from inception. Surrender is best at accounts after fees from `lower` to `upper`, in the premium's
+        currency; both are NaN if it never is. `lower_error` and `upper_error` are the changes from a coarser grid or
+        regression. The remaining columns are the bases.
+
+    Raises
+    ------
+    InputError
+        If the case is wrong, has no fair price, or its contract has no dates.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "term": 3, "premium": 100, "guarantee_fee": "4%",
+    ...                  "accumulation": {"base": "money_back"}},
+    ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... }
+    >>> first = gmxb.surrender_boundary(case).iloc[0]
+    >>> round(first["lower"]), float(first["upper"])
+    (103, inf)
     """
     case = at_its_price(load_case(case))
     case = case if case.behaviour.is_optimal else case.copy_with(behaviour=Optimal(), engine="auto")

@@ -38,10 +38,44 @@ def _present_values(entry: Entry, in_force: Amount, leaving: Amount) -> Array:
 
 
 def cash_flows(case: CaseSource) -> pd.DataFrame:
-    """The guarantee's expected cash flows on each date, in currency, with their standard errors.
+    """Simulate the guarantee's expected cash flows on each date.
 
-    Each is its present value over today's discount factor. That is the plain expectation under the pricing measure
-    unless the rate is random. A case that solves for a price is shown at the fair one.
+    Each flow is its present value over today's discount factor. That is the plain expectation under the pricing
+    measure unless the rate is random. A case that solves for a price is shown at the fair one.
+
+    Parameters
+    ----------
+    case : Case, str, os.PathLike or dict
+        A case, the path of a case file, or a dict of the same shape. See `load_case`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each date. `time` counts years from today, and `duration` from inception. `in_force` is the share
+        of policies left. In the premium's currency there are `account`, `withdrawals`, the insurer's
+        `death_payments`, `withdrawal_payments`, `surrender_payments` and `maturity_payments`, its
+        `guarantee_charges` and `surrender_fees`, their `net`, and its `present_value` at the `discount_factor`.
+        A column that ends in `_error` holds standard errors.
+
+    Raises
+    ------
+    InputError
+        If the case is wrong, has no fair price, or cannot be followed along paths.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "term": 3, "premium": 100, "guarantee_fee": "4%",
+    ...                  "accumulation": {"base": "money_back"}},
+    ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... }
+    >>> flows = gmxb.cash_flows(case)
+    >>> flows["time"].tolist()
+    [1.0, 2.0, 3.0]
+    >>> round(float(flows["present_value"].sum()), 1)  # the guarantee's value
+    -2.1
     """
     case = at_its_price(load_case(case))
     contract = dated_contract(case, "cash flows")

@@ -21,9 +21,43 @@ def state_in_currency(contract: DatedContract, state: State) -> dict[str, float]
 
 
 def trace(case: CaseSource, path: int = 1) -> pd.DataFrame:
-    """The steps of each date on one path under the pricing measure, in currency, for a contract that is in force.
+    """Follow a policy date by date along one simulated path under the pricing measure.
 
-    `in_force` and `net` are for the whole pool. A mixture of behaviours has a block of rows for each `group`.
+    A case that solves for a price is shown at the fair one.
+
+    Parameters
+    ----------
+    case : Case, str, os.PathLike or dict
+        A case, the path of a case file, or a dict of the same shape. See `load_case`.
+    path : int, default 1
+        The path's number, from 1 to the case's `paths`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each date. `time` counts years from today, and `duration` from inception. Then come the market,
+        and the charge, payments and state of a policy that is still in force, in the premium's currency. The share
+        `in_force` and the `net` flow are for the whole pool. A mixture of behaviours has a block of rows for each
+        `group`.
+
+    Raises
+    ------
+    InputError
+        If the case or the path's number is wrong, or the case has no fair price or cannot be followed along paths.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "term": 3, "premium": 100, "guarantee_fee": "4%",
+    ...                  "accumulation": {"base": "money_back"}},
+    ...     "market": {"model": "black_scholes", "rate": "4%", "volatility": "15%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... }
+    >>> last = gmxb.trace(case, path=7).iloc[-1]
+    >>> shortfall = max(100 - last["account"], 0)
+    >>> bool(abs(last["payment_at_maturity"] - shortfall) < 1e-9)
+    True
     """
     case = at_its_price(load_case(case))
     if not (isinstance(path, int | np.integer) and 1 <= path <= case.paths):
