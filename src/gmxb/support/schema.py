@@ -14,6 +14,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     PlainSerializer,
+    ValidationError,
     ValidationInfo,
     model_validator,
 )
@@ -304,10 +305,13 @@ class Parameters(BaseModel):
         Traceback (most recent call last):
         gmxb.errors.InputError: Gmxb.replace: unknown key 'guarantee_fe'; did you mean 'guarantee_fee'?
         """
-        from gmxb.support.validation import validate  # which imports this module
-
         kept = self._kept_beside(changes)
-        checked = validate(type(self), kept | changes, f"{type(self).__name__}.replace")
+        try:
+            checked = self.model_validate(kept | changes)
+        except ValidationError as failure:
+            from gmxb.support.validation import input_error  # which imports this module
+
+            raise input_error(failure, type(self), kept | changes, f"{type(self).__name__}.replace") from None
         # Besides the changes, these are the values that a validator has read from a file.
         renewed = checked.model_fields_set - kept.keys()
         return self.model_copy(update={name: getattr(checked, name) for name in renewed})

@@ -31,6 +31,9 @@ READERS = {
     "gmxb.mortality.dav2004r": ("gmxb.readers.sheets",),
 }
 
+# What a module imports only to word an error, which can move no number.
+_FOR_ERRORS = {"gmxb.support.schema": ("gmxb.support.validation",)}
+
 # The folder of each module that was loaded as an extension, or by one.
 EXTENSIONS: dict[str, Path] = {}
 
@@ -141,6 +144,7 @@ def _imported_by(module: Module, readers: bool, all_kinds: bool) -> set[Module]:
     names = [_absolute(target, module) for target in syntax.imports]
     if all_kinds or module.is_the_users:
         names += [_absolute(target, module) for target in syntax.kinds]
+    names = [name for name in names if not name.startswith(_FOR_ERRORS.get(module.name, ()))]
     if not readers:
         names = [name for name in names if not name.startswith(READERS.get(module.name, ()))]
     found = {imported for name in names for imported in _modules_behind(name, module)}

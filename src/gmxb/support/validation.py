@@ -146,7 +146,12 @@ def validate(kind: type[T], data: Any, source: str, folder: Path | None = None) 
     try:
         return TypeAdapter(kind).validate_python(data, context={"folder": folder or ""})
     except ValidationError as failure:
-        problems = problems_in(failure, kind, data)
+        raise input_error(failure, kind, data, source) from None
+
+
+def input_error(failure: ValidationError, kind: Any, data: Any, source: str) -> InputError:
+    """Turn pydantic's errors into an InputError with a line for each mistake."""
+    problems = problems_in(failure, kind, data)
     if len(problems) > MAX_PROBLEMS:
         problems[MAX_PROBLEMS:] = ["and more; fix these first"]
-    raise InputError(*(f"{source}: {mistake}" if source else mistake for mistake in problems))
+    return InputError(*(f"{source}: {mistake}" if source else mistake for mistake in problems))
