@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from gmxb.errors import InputError
 from gmxb.readers.sheets import Row, is_a_workbook, stream_rows
+from gmxb.support.letter_case import is_extension_text
 from gmxb.support.numbers import Number, decimal_marks, number_as_text, number_in, unambiguous
 from gmxb.support.schema import brief
 
@@ -78,6 +79,7 @@ class PolicyFile:
         self.keys = tuple(rules.meanings(heading)[0] for heading in self.headings)
         self._verbatim = {key for key in self.keys if rules.names_a_file(key) or key.endswith((".sheet", ".column"))}
         self._verbatim.add("id")
+        self._verbatim |= {key for key in self.keys if is_extension_text(key.split("."))}
         self._check_header(top[: known.index(max(known))])
 
     def _choose_columns(self, rules: HeadingRules) -> list[int]:
