@@ -20,7 +20,9 @@ def test_errors_add_between_estimates():
     assert sum([SIX, MINUS_TWO]) == Estimate(4, 0.75) and np.mean([SIX, MINUS_TWO]) == Estimate(2, 0.375)
 
 
-@pytest.mark.parametrize("number", [-3, -3.0, np.float64(-3), np.float32(-3), np.int8(-3), np.array(-3.0), Fraction(-3)])
+@pytest.mark.parametrize(
+    "number", [-3, -3.0, np.float64(-3), np.float32(-3), np.int8(-3), np.array(-3.0), Fraction(-3)]
+)
 @pytest.mark.parametrize("combine", OPERATORS)
 def test_a_number_on_either_side_is_an_estimate_without_error(combine, number):
     estimate = Estimate(0.1, 0.01)

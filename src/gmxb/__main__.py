@@ -1,4 +1,4 @@
-"""`python -m gmxb` is the `gmxb` command."""
+"""Run the `gmxb` command as `python -m gmxb`."""
 
 import sys
 

@@ -90,7 +90,7 @@ class ConvergenceError(GmxbError):
 
 
 class SeveralProblems(ValueError):
-    """For a validator that has more than one thing to say."""
+    """A validator's error with more than one message."""
 
     def __init__(self, problems: list[str]) -> None:
         super().__init__("\n".join(problems))
@@ -98,7 +98,7 @@ class SeveralProblems(ValueError):
 
 
 def run_all(checks: Iterable[Callable[[], object]]) -> None:
-    """Raises what all of them raise, at once."""
+    """Run every check, and raise all their problems at once."""
     problems: list[str] = []
     for check in checks:
         try:

@@ -115,22 +115,24 @@ def _as_number(operand: Any) -> float | None:
 
 
 def smallest(estimates: Iterable[Estimate]) -> Estimate:
+    """Pick the estimate with the lowest value."""
     return min(estimates, key=lambda estimate: estimate.value)
 
 
 def largest(estimates: Iterable[Estimate]) -> Estimate:
+    """Pick the estimate with the highest value."""
     return max(estimates, key=lambda estimate: estimate.value)
 
 
 def mean_of(replicates: Iterable[float]) -> Estimate:
-    """The mean of independent replicates with its standard error."""
+    """Average independent replicates, and give the standard error."""
     values = [float(value) for value in replicates]
     mean = sum(values) / len(values)
     return Estimate(mean, math.hypot(*(value - mean for value in values)) / math.sqrt(len(values) * (len(values) - 1)))
 
 
 def extrapolate(values: Sequence[float], order: int = 2) -> Estimate:
-    """Richardson extrapolation from three results, coarsest first, each at half the step of the one before.
+    """Apply Richardson extrapolation to three results, coarsest first, each at half the step of the one before.
 
     The error is the gap between the two extrapolations that three results allow. They can meet by
     chance where kinks fall between nodes, so it is never less than a quarter of the last correction.

@@ -1,1 +1,1 @@
-"""What policyholders do. One file per behaviour."""
+"""Model what policyholders do, with one file for each behaviour."""

@@ -13,7 +13,7 @@ class Conduct(Protocol):
     """One date's behaviour: a NamedTuple of floats with this rule. It may also have a rule `wish(arrival)`."""
 
     def surrenders(self, arrival: Arrival, short_rate: Amount, gain: Amount) -> Amount:
-        """The share that leaves, of those who may. `gain` is what leaving wins, if the behaviour consults a value."""
+        """Return the share that leaves, of those who may. `gain` is what leaving wins, if a value is consulted."""
 
 
 @rule
@@ -128,6 +128,7 @@ class Behaviour(Parameters):
 
     @property
     def is_optimal(self) -> bool:
+        """Whether holders do what costs the insurer most."""
         return False
 
     @property
@@ -146,7 +147,7 @@ class Behaviour(Parameters):
         return [(1.0, self)]
 
     def check(self, contract: DatedContract) -> None:
-        """Raises ValueError, with the key and the remedy, where it makes no sense."""
+        """Raise ValueError, with the key and the remedy, if the behaviour makes no sense for this contract."""
         if self.sets_amounts and not contract.takes_any_amount:
             raise ValueError(f"behaviour.kind: {self.kind} chooses amounts, and a {contract.kind} has none to choose")
 

@@ -1,4 +1,4 @@
-"""Surrender rates that fall as the guarantee moves into the money."""
+"""Lower the surrender rates as the guarantee moves into the money."""
 
 from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
@@ -16,11 +16,14 @@ Multiplier = Annotated[float, number(0, 20)]
 
 @rule
 def _share(own: "ByGuarantee | ByBenefitBase", guarantee: Amount, account: Amount) -> Amount:
+    """Compute the share that surrenders, from the ratio of the guarantee to the account."""
     multiplier = 1 - own.slope * (guarantee / larger(account, 1e-12) - own.threshold)
     return smaller(own.rate * smaller(larger(multiplier, own.floor), own.cap), 1.0)
 
 
 class ByGuarantee(NamedTuple):
+    """One date's dynamic surrenders, which compare the account with `Arrival.guarantee`."""
+
     rate: float
     slope: float
     threshold: float
@@ -32,6 +35,8 @@ class ByGuarantee(NamedTuple):
 
 
 class ByBenefitBase(NamedTuple):
+    """One date's dynamic surrenders, which compare the account with the benefit base."""
+
     rate: float
     slope: float
     threshold: float
@@ -43,7 +48,10 @@ class ByBenefitBase(NamedTuple):
 
 
 class Dynamic(Lapses):
-    """The date's rate times clip(1 - slope (G / A - threshold), floor, cap). G is the benefit base, if there is one."""
+    """Surrender at the date's rate times clip(1 - slope (G / A - threshold), floor, cap).
+
+    A is the account. G is the benefit base if there is one, or else the guarantee.
+    """
 
     kind: Literal["dynamic"] = "dynamic"
     slope: Annotated[float, number(0, 20)]

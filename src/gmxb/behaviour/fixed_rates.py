@@ -15,7 +15,7 @@ class FixedRate(NamedTuple):
 
 
 class Never(NamedTuple):
-    """Not a rate of 0, so that the kernel is compiled without any surrender."""
+    """A date without surrender. It is not a rate of 0, so that the kernel is compiled without any surrender."""
 
     unused: float = 0.0
 
@@ -24,6 +24,8 @@ class Never(NamedTuple):
 
 
 class NoSurrender(Behaviour):
+    """Nobody surrenders."""
+
     kind: Literal["no_surrender"] = "no_surrender"
 
     ignores_terms: ClassVar[bool] = True
@@ -33,7 +35,10 @@ class NoSurrender(Behaviour):
 
 
 class Deterministic(Lapses):
-    """With `in_final_year`, a contract that allows it is also surrendered at maturity, forfeiting its guarantees."""
+    """Surrender at fixed yearly rates.
+
+    With `in_final_year`, a contract that allows it is also surrendered at maturity, forfeiting its guarantees.
+    """
 
     kind: Literal["deterministic"] = "deterministic"
     in_final_year: bool = True

@@ -1,4 +1,4 @@
-"""What a unit of a contract's guarantee is worth on each date, for behaviours that go by moneyness."""
+"""Price a unit of a contract's guarantee on each date, for behaviours that depend on moneyness."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from gmxb.support.arrays import Array
 
 
 def _prices(contract: DatedContract, setting: Setting, bonds: Array) -> Array:
-    """At inception and on each date, from the bond prices to those times."""
+    """Price the guarantee at inception and on each date, from the bond prices to those times."""
     if not contract.guarantees_an_annuity:
         return np.asarray(bonds[-1] / bonds)
     carried = ((1 - setting.q) * bonds[1:] / bonds[:-1]).tolist()
@@ -20,8 +20,9 @@ def _prices(contract: DatedContract, setting: Setting, bonds: Array) -> Array:
 
 
 def on_todays_curve(contract: DatedContract, setting: Setting, *, discounted: bool = True) -> Array:
-    """At inception and on each date: a bond to maturity, or a life annuity that starts with the next withdrawal.
+    """Price the guarantee at inception and on each date, on today's yield curve.
 
+    It is a bond to maturity, or a life annuity that starts with the next withdrawal.
     The market at inception of a contract in force is not known, so today's stands in for it.
     """
     times = np.append(0, setting.times)
@@ -34,7 +35,7 @@ def on_todays_curve(contract: DatedContract, setting: Setting, *, discounted: bo
 
 
 def by_short_rate(contract: DatedContract, setting: Setting) -> list[tuple[float, float]]:
-    """(a, b) in the price exp(a - b * short rate) on each date. An annuity stays on today's curve."""
+    """Return (a, b) in the price exp(a - b * short rate) for each date. An annuity stays on today's curve."""
     if contract.guarantees_an_annuity:
         return [(constant, 0.0) for constant in np.log(on_todays_curve(contract, setting)[1:]).tolist()]
     terms = (setting.market_at(time).bond_terms(setting.years - time) for time in setting.times)

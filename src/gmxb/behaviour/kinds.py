@@ -1,4 +1,4 @@
-"""The behaviours that a case can name: these, their mixtures, and any that an extension adds."""
+"""List the behaviours that a case can name: the built-in ones, their mixtures, and any that an extension adds."""
 
 from typing import Annotated, Literal, Self
 
@@ -20,6 +20,8 @@ AnyBehaviour = Annotated[SerializeAsAny[Behaviour], chosen_by("kind", Behaviour)
 
 
 class Strategy(Parameters):
+    """One behaviour of a mixture, with the share of the pool that follows it."""
+
     probability: Probability
     behaviour: AnyBehaviour
 

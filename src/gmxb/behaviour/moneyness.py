@@ -1,4 +1,4 @@
-"""Rates times 1/3, 1, 3 or 5 by the guarantee's moneyness: Kling, Ruez and Ruß (2014), Section 2.3 d."""
+"""Multiply surrender rates by 1/3, 1, 3 or 5 by moneyness: Kling, Ruez and Ruß (2014), Section 2.3 d."""
 
 from typing import Literal, NamedTuple
 
@@ -14,7 +14,7 @@ _TINY = 1e-9
 
 @rule
 def stepped_rate(rate: float, signal: Amount, thresholds: tuple[float, float, float]) -> Amount:
-    """The rate times eta, which rises from 1/3 to 1, 3 and 5."""
+    """Multiply the rate by the paper's eta, which rises from 1/3 to 1, 3 and 5 at the thresholds."""
     return smaller(rate / 3 + staircase(signal, thresholds, (rate * 2 / 3, rate * 2, rate * 2)), 1.0)
 
 
@@ -28,7 +28,7 @@ class ByMoneyness(NamedTuple):
 
 
 class Moneyness(Lapses):
-    """Moneyness is the surrender value over the guarantee's price on today's curve, relative to inception."""
+    """Surrender by the surrender value over the guarantee's price on today's curve, relative to inception."""
 
     kind: Literal["moneyness"] = "moneyness"
 

@@ -1,4 +1,4 @@
-"""The strategy that costs the insurer most."""
+"""Surrender and withdraw in the way that costs the insurer most."""
 
 from typing import Literal, NamedTuple
 
@@ -16,7 +16,7 @@ class WhenItPays(NamedTuple):
 
 
 class Optimal(Behaviour):
-    """With `surrender_only`, withdrawals stay the guaranteed ones."""
+    """The strategy that costs the insurer most. With `surrender_only`, withdrawals stay the guaranteed ones."""
 
     kind: Literal["optimal"] = "optimal"
     surrender_only: bool = False

@@ -1,4 +1,4 @@
-"""Rates times 1/3, 1, 3 or 5 by the guarantee's value: Kling, Ruez and Ruß (2014), Section 2.3 e."""
+"""Multiply surrender rates by 1/3, 1, 3 or 5 by the guarantee's value: Kling, Ruez and Ruß (2014), Section 2.3 e."""
 
 from typing import ClassVar, Literal, NamedTuple
 

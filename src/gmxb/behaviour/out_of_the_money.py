@@ -1,4 +1,4 @@
-"""Rates double while the surrender benefit exceeds the guarantee: Kling, Ruez and Ruß (2017), Section 2.2."""
+"""Double surrender rates while the surrender benefit exceeds the guarantee: Kling, Ruez and Ruß (2017), Section 2.2."""
 
 from typing import ClassVar, Literal, NamedTuple
 
@@ -14,7 +14,7 @@ from gmxb.support.schema import Probability
 
 
 class DoubledOutOfTheMoney(NamedTuple):
-    """A unit of the guarantee counts as exp(constant - duration * short rate)."""
+    """One date's surrenders. A unit of the guarantee counts as exp(constant - duration * short rate)."""
 
     rate: float
     constant: float
@@ -29,7 +29,10 @@ class DoubledOutOfTheMoney(NamedTuple):
 
 
 class OutOfTheMoney(Lapses):
-    """`secondary_market` is the share of those leaving who sell to an optimising investor if one bids (Section 4)."""
+    """Surrender at twice the rate while the guarantee is out of the money.
+
+    `secondary_market` is the share of those leaving who sell to an optimising investor if one bids (Section 4).
+    """
 
     kind: Literal["out_of_the_money"] = "out_of_the_money"
     trigger: Literal["discounted", "undiscounted"] = "discounted"

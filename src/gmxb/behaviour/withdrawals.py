@@ -1,4 +1,4 @@
-"""Strategies that say what to withdraw: Bauer, Kling and Ruß (2008), Sections 3.4 and 5.2.4."""
+"""Define the strategies that say what to withdraw: Bauer, Kling and Ruß (2008), Sections 3.4 and 5.2.4."""
 
 import math
 from collections.abc import Callable
@@ -37,7 +37,7 @@ class Scheduled(NamedTuple):
 
 
 class Schedule(Behaviour):
-    """Shares of the premium to withdraw on each anniversary, or `surrender`: Section 3.4.1."""
+    """Withdraw a given share of the premium on each anniversary, or `surrender`: Section 3.4.1."""
 
     kind: Literal["schedule"] = "schedule"
     amounts: Some[Annotated[float, number(0, 100, percentage=True), WrapValidator(_or_surrender)]]
@@ -105,7 +105,7 @@ class GuaranteedWithdrawals(Behaviour):
 
 @dataclass(frozen=True)
 class _AsTheFunctionSays:
-    """Not being a NamedTuple, it is never compiled."""
+    """One date's withdrawals by a user's function. Not being a NamedTuple, it is never compiled."""
 
     withdraw: Callable[[Any, Any], Any]
     year: float

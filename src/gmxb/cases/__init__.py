@@ -1,1 +1,1 @@
-"""A case file, the choice of its engine, its value and workings, and sweeps of it."""
+"""Load a case, choose its engine, value it, show its workings, and sweep it."""

@@ -29,7 +29,7 @@ CasePaths = Annotated[int, whole(1024, 20_000_000)]
 
 
 def on_dates(per_year: int, market: Any) -> Any:
-    """Scenarios from files are on the contract's dates, unless they say otherwise."""
+    """Put scenarios from files on the contract's dates, unless the market gives its `dates_per_year`."""
     if isinstance(market, dict) and market.get("model") == "scenarios" and per_year:
         return {"dates_per_year": per_year} | market
     return market
@@ -147,7 +147,7 @@ class Case(Parameters):
 
     @property
     def contract_today(self) -> Contract:
-        """As the engines take it: with the rate for the insured's age, and in force if it is."""
+        """The contract as the engines take it: with the rate for the insured's age, and its state if in force."""
         contract = self.contract
         if self.solve == "withdrawal_rate" and dict(contract).get("withdrawal_rates"):
             contract = contract.copy_with(withdrawal_rates=None)
@@ -160,7 +160,7 @@ class Case(Parameters):
         return self.contract.years
 
     def death_probabilities(self) -> Array:
-        """q for each policy year from inception. For a dated contract with a spouse, a row for each life."""
+        """Compute q for each policy year from inception. A dated contract with a spouse has a row for each life."""
         years_in_force = self.in_force.years if self.in_force else 0.0
         if isinstance(self.contract, DatedContract):
             return of_a_policy(self.mortality, self.insured, self.spouse, self.years, years_in_force)

@@ -1,4 +1,4 @@
-"""A case in words: what was understood, and what looks like a mistake although it can be valued."""
+"""Describe a case in words, and warn of what looks like a mistake although it can be valued."""
 
 from typing import Any, get_args
 
@@ -46,7 +46,7 @@ def _in_words(value: Any, percentage: bool) -> str:
 def listed(
     part: BaseModel, *, only: tuple[str, ...] = (), without: tuple[str, ...] = (), always: tuple[str, ...] = _ALWAYS
 ) -> str:
-    """Its kind, and the keys that differ from their defaults."""
+    """Describe a part of a case by its kind, and the keys that differ from their defaults."""
     words: list[str] = []
     for key, field in type(part).model_fields.items():
         value = getattr(part, key)
@@ -66,7 +66,7 @@ def _life(life: Insured) -> str:
 
 
 def table_in_words(read: dict[str, Any]) -> str:
-    """Of one of `tables_read`."""
+    """Describe one of the life tables that `tables_read` returns."""
     about = [f"{key.replace('_', ' ')} {own}" for key, own in read.items() if key not in _NOT_ABOUT_THE_TABLE]
     expectancy = f"life expectancy {read['life_expectancy']:.1f} years at {read['age']}"
     expectancy += ", up to the table's early end" if read["cut_short"] else ""
@@ -74,6 +74,7 @@ def table_in_words(read: dict[str, Any]) -> str:
 
 
 def understood(case: Case) -> dict[str, str]:
+    """Describe each part of a case in a line, so that the user can check how it was read."""
     contract, unknown = case.contract_today, (case.solve,)
     fees = [listed(contract, only=_FEES, without=unknown)]
     if case.solve == "guarantee_fee":
@@ -95,7 +96,7 @@ def understood(case: Case) -> dict[str, str]:
 
 
 def martingale_test(market: Market) -> dict[str, Any]:
-    """Of scenarios from files, on the date on which the discounted fund's mean is the most errors away from 1."""
+    """Test scenarios from files on the date on which the discounted fund's mean is the most errors from 1."""
     if not isinstance(market, GivenScenarios):
         return {}
     by_time = market.martingale_test()
@@ -105,6 +106,7 @@ def martingale_test(market: Market) -> dict[str, Any]:
 
 
 def notes_on(market: Market) -> list[str]:
+    """Say what was read from files of scenarios, and whether they pass the martingale test."""
     if not (test := martingale_test(market)):
         return []
     assert isinstance(market, GivenScenarios)
@@ -119,10 +121,12 @@ def notes_on(market: Market) -> list[str]:
 
 
 def warnings_about(case: Case) -> list[str]:
+    """List what looks like a mistake in a case that can be valued."""
     return doubts_on_the_contract(case, case.contract_today) + doubts_on_the_assumptions(case)
 
 
 def doubts_on_the_contract(case: Case, contract: Contract) -> list[str]:
+    """List the warnings about a contract's terms and its amounts in force."""
     found = []
     if contract.guarantees_nothing and case.solve != "withdrawal_rate":
         found.append("contract: guarantees nothing, so only its fees have a value; add a guarantee")
@@ -143,6 +147,7 @@ def doubts_on_the_contract(case: Case, contract: Contract) -> list[str]:
 
 
 def doubts_on_the_assumptions(case: Case) -> list[str]:
+    """List the warnings about a case's mortality and market."""
     found: list[str] = []
     tables = tables_read(case.mortality, case.insured, case.spouse)
     found += list(dict.fromkeys(warning for read in tables for warning in read["warnings"]))

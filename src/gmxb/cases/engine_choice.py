@@ -1,4 +1,4 @@
-"""Which engine values which case, and why the others cannot."""
+"""Choose the engine that values a case, or say why none can."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -31,13 +31,14 @@ _YEARS_TRIED = 60  # of a lifelong contract
 
 @dataclass(frozen=True)
 class EngineOption:
-    """An engine, and what it needs of a case: each condition by its words."""
+    """An engine, and the conditions that a case must meet for it, each under its description."""
 
     name: str
     engine: type[Engine[Any]]
     needs: dict[str, Condition]
 
     def lacks(self, case: Case) -> str:
+        """Describe the first condition that the case does not meet, or return "" if it meets all."""
         return next((words for words, holds in self.needs.items() if not holds(case)), "")
 
 
@@ -62,7 +63,7 @@ def _only_surrender_matters(case: Case, behaviour: Behaviour) -> bool:
 
 
 def _suits_a_grid(case: Case, behaviour: Behaviour) -> bool:
-    """The built-in rules all do."""
+    """Tell whether an extension's rules can run on the grid. The built-in rules all can."""
     contract = case.contract
     if not is_a_users(contract, behaviour):
         return True
@@ -117,7 +118,7 @@ _CONTINUOUS: dict[str, Condition] = {
 
 @cache
 def _continuous_gmwb_options() -> tuple[EngineOption, ...]:
-    """Its solvers need parts of SciPy that are slow to import."""
+    """List the continuous GMWB's engines. They are loaded on demand, as parts of SciPy are slow to import."""
     from gmxb.engines.continuous_gmwb.free_boundary import GmwbFreeBoundary
     from gmxb.engines.continuous_gmwb.pde import GmwbPde
     from gmxb.engines.continuous_gmwb.second_methods.engines import GmwbAsian, GmwbDates, GmwbDatesLimit
@@ -154,7 +155,7 @@ def _check_continuous_gmwb(case: Case, contract: ContinuousGmwb) -> None:
 
 
 def _preferred(case: Case) -> tuple[str, ...]:
-    """Engines that `auto` takes before the grid, because they are accurate sooner."""
+    """Name the engines that `auto` takes before the grid, because they are accurate sooner."""
     if not isinstance(case.contract, DatedContract):
         return ()
     space = _space(case, case.behaviour)
@@ -167,7 +168,7 @@ def _preferred(case: Case) -> tuple[str, ...]:
 
 
 def choose_engine(case: Case) -> EngineOption:
-    """Raises InputError with the reason if no engine, or not the one named, can value the case."""
+    """Choose the case's engine. Raises InputError with the reason if none, or not the one named, can value it."""
     options: tuple[EngineOption, ...] = DATED
     if isinstance(case.contract, ContinuousGmwb):
         _check_continuous_gmwb(case, case.contract)
@@ -188,18 +189,19 @@ def choose_engine(case: Case) -> EngineOption:
 
 
 def can_value(case: Case, engine: str) -> bool:
-    """Of a dated contract."""
+    """Tell whether the engine of this name can value a case with a dated contract."""
     return any(option.name == engine and not option.lacks(case) for option in DATED)
 
 
 def build_engine(option: EngineOption, case: Case, q: Array) -> Engine[Any]:
+    """Make the chosen engine for a case's market and behaviour, with the yearly death probabilities `q`."""
     sampling = (case.paths, case.seed) if issubclass(option.engine, SamplingEngine) else ()
     groups = [(share, option.engine(case.market, own, q, *sampling)) for share, own in case.behaviour.mixture]
     return groups[0][1] if len(groups) == 1 else Mixture(case.behaviour, groups)
 
 
 def combinations_table() -> str:
-    """The catalogue as a Markdown table."""
+    """Write what each engine needs as a Markdown table, for docs/cases.md."""
     lines = ["| Contracts | Engine | Needs |", "|---|---|---|"]
     for contracts, options in (("All but the next", DATED), ("`continuous_gmwb`", _continuous_gmwb_options())):
         lines += [f"| {contracts} | `{option.name}` | {'; '.join(option.needs)} |" for option in options]

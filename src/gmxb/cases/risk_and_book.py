@@ -1,4 +1,4 @@
-"""The blocks of a case that say what `gmxb risk` and `gmxb book` are asked for."""
+"""Define a case's blocks `risk` and `book`, which hold the settings of `gmxb risk` and `gmxb book`."""
 
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
@@ -29,7 +29,7 @@ class RiskSettings(Parameters):
 
 
 class BookSettings(Parameters):
-    """`policies` is the book's file. A stress is a set of dotted keys with their changed values."""
+    """The book's file of `policies`, and what to compute. A stress is a set of dotted keys with new values."""
 
     policies: UserPath | None = None
     sheet: str | None = None

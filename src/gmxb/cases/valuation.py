@@ -221,7 +221,7 @@ def value(case: CaseSource, *, greeks: bool = False) -> Valuation:
 
 
 def at_its_price(case: Case, answer: Valuation | None = None) -> Case:
-    """The case as a valuation at the fair price, if it asks for one. The `answer` saves the search."""
+    """Put the fair price into a case that solves for one. Passing its `answer` saves the search."""
     if case.solve == "value":
         return case
     price = (answer or value(case)).result

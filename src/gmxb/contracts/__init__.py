@@ -1,1 +1,1 @@
-"""Contracts: their terms, their state, and what a date does to it. One file per contract."""
+"""Define the contracts: their terms, their state, and what a date does to it."""

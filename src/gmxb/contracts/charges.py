@@ -1,4 +1,4 @@
-"""How continuous charges are split between administration and the guarantee."""
+"""Split continuous charges between administration and the guarantee."""
 
 import math
 from typing import Annotated
@@ -10,6 +10,6 @@ AdminFee = Annotated[float, number(0, 0.2, percentage=True)]
 
 
 def guarantee_charge(guarantee_fee: float, admin_fee: float) -> float:
-    """The guarantee's share of a period's charges, per unit of the account that is left: Ruez (2016), Section 2.2."""
+    """Compute the guarantee's share of a period's charges, per unit of account left: Ruez (2016), Section 2.2."""
     total = guarantee_fee + admin_fee
     return guarantee_fee * (math.expm1(total) / total if total else 1.0)

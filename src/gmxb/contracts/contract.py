@@ -30,6 +30,8 @@ DatesPerYear = Annotated[int, whole(1, 365), AfterValidator(_divides_a_year)]
 
 
 class Contract(Parameters):
+    """The base of all contracts, with or without dates."""
+
     kind: str
     premium: Premium = 1.0
     guarantee_fee: GuaranteeFee = 0.0
@@ -37,15 +39,16 @@ class Contract(Parameters):
 
     @property
     def holders_stake(self) -> float | None:
-        """What the holder's value is beside the guarantee's, if all the fees go to the guarantee."""
+        """What the contract is worth to the holder beyond its guarantee, or None unless all fees go to that."""
         return None
 
     @property
     def guarantees_nothing(self) -> bool:
+        """Whether the terms leave the insurer nothing to pay, which deserves a warning."""
         return False
 
     def for_age(self, age: int) -> Self:
-        """With whatever depends on the insured's age at inception settled."""
+        """Return the contract with the terms that apply to this age of the insured at inception."""
         return self
 
     @property
@@ -71,7 +74,7 @@ class Contract(Parameters):
         """
 
     def check(self, solve: str, names_mortality: bool) -> None:
-        """Raises ValueError, with the key and the remedy, if a case cannot ask this of the contract."""
+        """Raise ValueError, with the key and the remedy, if a case cannot ask this of the contract."""
         if solve not in type(self).model_fields and solve != "value":
             raise ValueError(f"solve: a {self.kind} has no {solve}; solve for guarantee_fee or value")
 
@@ -115,6 +118,7 @@ class Setting:
 
     @property
     def years(self) -> int:
+        """The number of policy years from inception to the end."""
         return int(self.yearly_q.shape[-1])
 
     @property
@@ -167,7 +171,7 @@ class Setting:
 
     @property
     def anniversaries(self) -> list[int]:
-        """For each date, which anniversary it is, or 0."""
+        """For each date, the number of the anniversary that it is, or 0 if it is none."""
         return [0 if date % self.per_year else date // self.per_year for date in range(1, self.dates + 1)]
 
     @property
@@ -196,14 +200,15 @@ class Setting:
 
     @property
     def years_left(self) -> float:
+        """The years from today to the end."""
         return self.years - self.today
 
     def market_at(self, time: float) -> Market:
-        """As seen from that time since inception."""
+        """Return the market as seen from a time, in years since inception."""
         return self.market.seen_from(max(time - self.today, 0.0))
 
     def by_policy_year(self, yearly: ArrayLike) -> Array:
-        """For each date its policy year's value. The last one continues."""
+        """Give each date the value of its policy year. The last value continues for later years."""
         values = np.asarray(yearly, dtype=float)
         return values[np.minimum(np.arange(self.dates) // self.per_year, values.size - 1)]
 
@@ -317,13 +322,13 @@ class Terms(Protocol):
         """What proportional charges take from the account's logarithm over the period."""
 
     def arrive(self, state: State, short_rate: Amount) -> Arrival:
-        """From the state with its account grown and drained."""
+        """Apply the date's fees, ratchets and roll-ups to a state whose account has grown and paid the `drain`."""
 
     def withdraw(self, state: State, wish: Amount) -> tuple[State, Amount, Amount]:
-        """For a survivor who stays: the next state, the insurer's payment, and any surrender fee."""
+        """Return the next state of a survivor who stays, the insurer's payment, and any surrender fee."""
 
     def at_maturity(self, state: State) -> Amount:
-        """The insurer's payment after the last date's withdrawal."""
+        """Return the insurer's payment after the last date's withdrawal."""
 
 
 class DatedContract(Contract):
@@ -435,23 +440,26 @@ class DatedContract(Contract):
 
     @property
     def dates_deferred(self) -> int:
-        """That pass before a guaranteed annuity starts."""
+        """The number of dates that pass before a guaranteed annuity starts."""
         return 0
 
     @property
     def is_in_force(self) -> bool:
+        """Whether the policy is already running."""
         return self._running is not None
 
     @property
     def dates_gone(self) -> int:
+        """The number of dates that have passed since inception."""
         return self._running[0] if self._running else 0
 
     @property
     def state_today(self) -> State:
+        """The state of a policy in force, or else the state at inception."""
         return self._running[1] if self._running else self.start()
 
     def dates_in(self, years: float) -> int:
-        """That a contract in force has behind it. Raises ValueError with the key and the remedy."""
+        """Count the dates in the years since inception. Raises ValueError with the key and the remedy."""
         dates = round(years * self.dates_a_year)
         if abs(dates - years * self.dates_a_year) > 0.01:
             raise ValueError(
@@ -463,19 +471,20 @@ class DatedContract(Contract):
         return dates
 
     def checked_state(self, dates: int, amounts: dict[str, float], premium: float) -> State:
+        """Build the state from amounts in currency. Raises ValueError if any is missing or not used."""
         given = Amounts(amounts, premium)
         state = self.state_after(dates, given)
         given.check(self.kind)
         return state
 
     def resumed(self, in_force: InForce) -> Self:
-        """The contract that is already running."""
+        """Return a copy of the contract that is already running, with the state that `in_force` gives."""
         dates, running = self.dates_in(in_force.years), self.copy_with()
         running._running = dates, self.checked_state(dates, in_force.amounts, self.premium)
         return running
 
     def state_after(self, dates: int, amounts: Amounts) -> State:
-        """The state of a contract in force, from the amounts that its case gives."""
+        """Build the state of a contract in force, from the amounts that its case gives."""
         start = self.start()
         return type(start)(*(amounts.take(name, None if dates else usual) for name, usual in start._asdict().items()))
 
@@ -541,15 +550,15 @@ class DatedContract(Contract):
         """
 
     def shown(self, state: State) -> dict[str, Amount]:
-        """The amounts of a state that this contract uses, by the names that `in_force` takes."""
+        """Return the amounts of a state that this contract uses, by the names that `in_force` takes."""
         return dict(state._asdict())
 
     def opening_guarantee(self, setting: Setting) -> float:
-        """What `Arrival.guarantee` is on the first date, if the account has not moved."""
+        """Compute `Arrival.guarantee` on the first date, if the account has not moved."""
         return float(self.terms(setting)[0].arrive(self.start(), setting.market.initial_rate).guarantee)
 
     def scheduled_terms(self, setting: Setting) -> list[Terms]:
-        """With each date's own surrender fee."""
+        """Give the `terms` of each date, with the surrender fee of its policy year."""
         if not self.surrender_fees:
             return self.terms(setting)
         fees = setting.by_policy_year(self.surrender_fees).tolist()
@@ -557,5 +566,8 @@ class DatedContract(Contract):
         return [at_fee[fee][date] for date, fee in enumerate(fees)]
 
     def space(self, setting: Setting, *, any_amount: bool = False, in_premiums: bool = False) -> Space:
-        """The fewest coordinates that hold the state, if holders take `any_amount` or compare values `in_premiums`."""
+        """Choose the fewest coordinates that hold the state on a grid.
+
+        They depend on whether holders withdraw `any_amount`, and whether they compare values `in_premiums`.
+        """
         return Space(self.state_today, setting.market.typical_volatility, setting.years_left)

@@ -1,4 +1,4 @@
-"""Lifetime withdrawal benefits: Kling, Ruez and Ruß (2014), Section 2.2, and Ruez (2016), Section 2.1.
+"""Define the lifetime withdrawal benefit: Kling, Ruez and Ruß (2014), Section 2.2, and Ruez (2016), Section 2.1.
 
 Ruez's ratchet on the account plus all past withdrawals is `remaining_base` in other words: subtract
 those withdrawals from his base.
@@ -132,7 +132,7 @@ class Glwb(DatedContract):
         return shown | bases_shown({"death_base": self.death}, state)
 
     def _terms_on(self, anniversary: int, withdraws: bool) -> GlwbTerms | RiderTerms:
-        """`anniversary` is 0 on the dates between."""
+        """Build one date's terms. `anniversary` is 0 on the dates between anniversaries."""
         period = 1 / self.dates_per_year
         fee, admin_fee = self.guarantee_fee * period, self.admin_fee * period
         on_account, on_base = (fee, 0.0) if self.fee_on == "account" else (0.0, fee)

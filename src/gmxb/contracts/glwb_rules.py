@@ -1,4 +1,4 @@
-"""The state of a lifetime withdrawal benefit, and what a date does to it.
+"""Define the state of a lifetime withdrawal benefit, and what a date does to it.
 
 `GlwbTerms` is the contract of Kling, Ruez and Ruß (2014), Section 2.2. `RiderTerms` adds what insurers sell with it.
 They are two classes so that the kernel of the plain contract carries no more than it needs.
@@ -22,13 +22,13 @@ class GlwbState(NamedTuple):
 
 @rule
 def _take(account: Amount, benefit_base: Amount, wish: Amount, base_falls: float) -> tuple[Amount, Amount, Amount]:
-    """Section 2.2.2 c: the account and the base after a withdrawal, and what the insurer adds."""
+    """Return the account and the base after a withdrawal, and what the insurer adds: Section 2.2.2 c."""
     left = larger(account - wish, 0.0)
     return left, larger(benefit_base - base_falls * wish, 0.0), wish - account + left
 
 
 class GlwbTerms(NamedTuple):
-    """Rates are for the period."""
+    """One date's terms of the plain contract. Rates are for the period."""
 
     drain: float
     charge: float
@@ -38,7 +38,7 @@ class GlwbTerms(NamedTuple):
     surrender_fee: float
 
     def arrive(self, state: GlwbState, short_rate: Amount) -> Arrival:
-        """The ratchet of Section 2.2.1, and surrender as in Section 2.2.2 d."""
+        """Apply the ratchet of Section 2.2.1, and work out surrender as in Section 2.2.2 d."""
         gain = self.ratchets * larger(state.account - state.benefit_base, 0.0)
         ratcheted = GlwbState(state.account, state.benefit_base + gain, state.withdrawal_base + gain)
         withdrawal = self.withdrawal_rate * ratcheted.withdrawal_base
@@ -66,7 +66,7 @@ class RiderState(NamedTuple):
 
 
 class RiderTerms(NamedTuple):
-    """Rates are for the period, and 0 on dates on which they do not apply."""
+    """One date's terms with riders. Rates are for the period, and 0 on dates on which they do not apply."""
 
     drain: float
     charge: float
@@ -83,7 +83,7 @@ class RiderTerms(NamedTuple):
     death_ratchets: float
 
     def arrive(self, state: RiderState, short_rate: Amount) -> Arrival:
-        """The fee, deaths, the bonus, the ratchet and then surrender."""
+        """Apply the fee, deaths, the bonus and the ratchet, and then work out surrender."""
         due = self.fee_on_base * state.benefit_base
         account = larger(state.account - due, 0.0)
         charges = self.charge * state.account + smaller(state.account, due)
@@ -107,7 +107,7 @@ class RiderTerms(NamedTuple):
         return Arrival(risen, charges, on_death, withdrawal, may_surrender, 0.0, fee, guarantee)
 
     def withdraw(self, state: RiderState, wish: Amount) -> tuple[RiderState, Amount, Amount]:
-        """The withdrawal cuts the death benefit pro rata; then the step-up and the death benefit's ratchet."""
+        """Withdraw, cutting the death benefit pro rata; then apply the step-up and the death benefit's ratchet."""
         left, benefit_base, payment = _take(state.account, state.benefit_base, wish, self.base_falls)
         kept = choose(wish > 0.0, left / larger(state.account, _TINY), 1.0)
         rise = self.steps_up * larger(left - benefit_base, 0.0)

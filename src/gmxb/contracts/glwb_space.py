@@ -1,4 +1,4 @@
-"""The fewest dimensions that hold a lifetime withdrawal benefit's state.
+"""Map a lifetime withdrawal benefit's state to the fewest coordinates of a grid.
 
 Value is homogeneous in all amounts together, so they are measured in units of the withdrawal base.
 """
@@ -23,7 +23,7 @@ _MOST_AXES = 2
 
 
 class GlwbSpace(Space):
-    """The account, each further field that moves against the withdrawal base, and if need be the premium."""
+    """Coordinates for the account, each field that moves against the withdrawal base, and if need be the premium."""
 
     def __init__(
         self,
@@ -49,7 +49,7 @@ class GlwbSpace(Space):
 
     @property
     def _highest_account(self) -> float:
-        """Its logarithm. Beyond it a ratchet makes the value linear, or the guarantee is worthless."""
+        """The log account beyond which a ratchet makes the value linear, or the guarantee is worthless."""
         last = round(self.years * self.per_year)
         death_benefit = math.log(max(self._unit("death_base", last), 1.0)) if "death_base" in self.fields else 0.0
         if not self.years_between_ratchets:
@@ -57,7 +57,7 @@ class GlwbSpace(Space):
         return death_benefit + 1 + 5 * self.volatility * math.sqrt(self.years_between_ratchets)
 
     def _unit(self, name: str, t: int) -> float:
-        """What a field's coordinate is measured in, beside the withdrawal base. It keeps a roll-up in its range."""
+        """Return a coordinate's unit, relative to the withdrawal base. It keeps a roll-up in its range."""
         if name == "benefit_base":
             return 1.0
         today = float(getattr(self.start, name) / self.start.withdrawal_base)

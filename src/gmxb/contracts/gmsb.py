@@ -1,4 +1,4 @@
-"""An accumulation benefit with a guaranteed minimum surrender benefit: Kling, Ruez and Ruß (2017), Section 2.
+"""Define an accumulation benefit with a guaranteed minimum surrender benefit: Kling, Ruez and Ruß (2017), Section 2.
 
 Amounts are per unit of the sum of all premiums.
 """
@@ -26,7 +26,11 @@ class GmsbState(NamedTuple):
 
 
 class GmsbTerms(NamedTuple):
-    """The surrender benefit is at least `floor` times the bond exp(constant - duration * rate), or as many puts."""
+    """One date's terms.
+
+    The surrender benefit is at least `floor` times the bond exp(constant - duration * rate), or the account with a
+    number of `puts`.
+    """
 
     drain: float
     charge: float
@@ -43,7 +47,7 @@ class GmsbTerms(NamedTuple):
     charges_to_come: float
 
     def arrive(self, state: GmsbState, short_rate: Amount) -> Arrival:
-        """Section 2.1.1."""
+        """Work out the surrender benefit: Section 2.1.1."""
         account = benefit = state.account
         if self.floor > 0 or self.puts > 0:
             discounted = self.guarantee * np.exp(self.bond_constant - self.bond_duration * short_rate)
@@ -62,7 +66,10 @@ class GmsbTerms(NamedTuple):
 
 
 class Gmsb(DatedContract):
-    """`premium` is the sum of premiums, paid at once or yearly in advance, and `guarantee_level` applies to it."""
+    """A guarantee at maturity, and optionally on surrender.
+
+    `premium` is the sum of premiums, paid at once or yearly in advance, and `guarantee_level` applies to it.
+    """
 
     kind: Literal["gmsb"] = "gmsb"
     term: Years
@@ -88,7 +95,7 @@ class Gmsb(DatedContract):
         return self.guarantee_level == 0
 
     def _paid_by(self, year: int) -> float:
-        """The premiums paid before an anniversary."""
+        """Return the share of the premiums that is paid before an anniversary."""
         return min(year / self.term if self.premiums == "regular" else year, 1.0)
 
     def _invested_at(self, year: int) -> float:

@@ -1,4 +1,4 @@
-"""The withdrawal benefit of Milevsky and Salisbury (2004): the premium is paid back at a fixed rate."""
+"""Define the withdrawal benefit of Milevsky and Salisbury (2004), which pays the premium back at a fixed rate."""
 
 import math
 from typing import Annotated, Literal

@@ -1,4 +1,4 @@
-"""Death, accumulation, income and withdrawal benefits in any combination: Bauer, Kling and Ruß (2008), Section 3."""
+"""Combine death, accumulation, income and withdrawal benefits: Bauer, Kling and Ruß (2008), Section 3."""
 
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -16,7 +16,7 @@ from gmxb.support.schema import Parameters, Years, number
 
 
 class IncomeGuarantee(Guarantee):
-    """`annuity_ratio` is the annuity factor at maturity over the guaranteed one (Section 3.3.3)."""
+    """An income benefit. `annuity_ratio` is the annuity factor at maturity over the guaranteed one (Section 3.3.3)."""
 
     annuity_ratio: Annotated[float, number(0, 3)]
 
@@ -36,7 +36,10 @@ class WithdrawalGuarantee(Parameters):
 
 
 class Gmxb(DatedContract):
-    """`reduction` is how withdrawals cut the bases (footnote 8). `final_ratchet`: they also ratchet at maturity."""
+    """A contract with any of the four benefits.
+
+    `reduction` is how withdrawals cut the bases (footnote 8). With `final_ratchet` they also ratchet at maturity.
+    """
 
     kind: Literal["gmxb"] = "gmxb"
     term: Years
@@ -81,7 +84,7 @@ class Gmxb(DatedContract):
 
     @property
     def amounts_matter(self) -> bool:
-        """Where every guarantee falls pro rata, value is linear in the amount, so only the ends matter."""
+        """Whether partial withdrawals can be best. Where every guarantee falls pro rata, value is linear in them."""
         return bool(self.withdrawal) or self.reduction == "dollar"
 
     def check(self, solve: str, names_mortality: bool) -> None:

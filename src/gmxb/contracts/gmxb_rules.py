@@ -1,4 +1,4 @@
-"""The state of a gmxb contract, and what a date does to it: Bauer, Kling and Ruß (2008), Section 3.3."""
+"""Define the state of a gmxb contract, and what a date does to it: Bauer, Kling and Ruß (2008), Section 3.3."""
 
 from typing import NamedTuple
 
@@ -25,18 +25,18 @@ class GmxbState(NamedTuple):
 
 @rule
 def allowance(state: GmxbState, period: float) -> Amount:
-    """What the GMWB lets the policyholder withdraw now."""
+    """Compute what the GMWB lets the policyholder withdraw now."""
     return smaller(state.yearly_amount * period, state.remaining_total)
 
 
 @rule
 def admissible(state: GmxbState, wish: Amount, period: float) -> Amount:
-    """The most that can be withdrawn of what is asked for: Section 3.4.1."""
+    """Limit the amount asked for to what can be withdrawn: Section 3.4.1."""
     return smaller(wish, larger(state.account, allowance(state, period)))
 
 
 class GmxbTerms(NamedTuple):
-    """Roll-ups are factors; the other fields for death, accumulation and income say if that base ratchets."""
+    """One date's terms. Roll-ups are factors, and a field such as `death_ratchet` is 1 if that base ratchets."""
 
     drain: float
     charge: float
@@ -54,7 +54,7 @@ class GmxbTerms(NamedTuple):
     period: float  # in years
 
     def arrive(self, state: GmxbState, short_rate: Amount) -> Arrival:
-        """Sections 3.3.1 and 3.3.2 a."""
+        """Roll the bases up, and work out the death benefit and surrender: Sections 3.3.1 and 3.3.2 a."""
         account, ratchet_base, free = state.account, state.ratchet_base, allowance(state, self.period)
         death_base = state.death_base * self.death_roll_up
         accumulation_base = state.accumulation_base * self.accumulation_roll_up
@@ -80,7 +80,7 @@ class GmxbTerms(NamedTuple):
         return Arrival(rolled_up, self.charge * account, on_death, free, may_surrender, 0.0, fee, guarantee)
 
     def withdraw(self, state: GmxbState, wish: Amount) -> tuple[GmxbState, Amount, Amount]:
-        """Section 3.3.2 b, c and d."""
+        """Withdraw, cut the guarantees, and apply the ratchet and any step-up: Section 3.3.2 b, c and d."""
         amount, free = admissible(state, wish, self.period), allowance(state, self.period)
         account = larger(state.account - amount, 0.0)
         idle, excess = amount <= 0.0, amount > free + TINY
@@ -107,7 +107,7 @@ class GmxbTerms(NamedTuple):
         return after, larger(amount - state.account, 0.0), self.surrender_fee * larger(amount - free, 0.0)
 
     def at_maturity(self, state: GmxbState) -> Amount:
-        """Section 3.3.3."""
+        """Compute what the accumulation or income benefit adds to the account: Section 3.3.3."""
         accumulation = larger(state.accumulation_base, self.accumulation_ratchet * state.ratchet_base)
         income = larger(state.income_base, self.income_ratchet * state.ratchet_base) * self.annuity_ratio
         return larger(larger(accumulation, income) - state.account, 0.0)

@@ -1,4 +1,4 @@
-"""The fewest dimensions that hold a gmxb contract's state, and the withdrawals that a rational holder compares.
+"""Map a gmxb's state to the fewest coordinates of a grid, and list the withdrawals that a rational holder compares.
 
 Value is homogeneous in all amounts together, so they are measured in units of the sum of the guarantees.
 What remains is the account, the guarantees' shares of that sum, the GMWB's remaining years, and whether
@@ -77,7 +77,7 @@ class GmxbSpace(Space):
         self.is_very_slow = self.withdraws and start.ratchet_base > 0
 
     def _parts(self, level: int) -> int:
-        """That an allowance is cut into."""
+        """Count the parts that an allowance is cut into."""
         return min(level, self.size.most_parts)
 
     def ranges(self, level: int) -> tuple[AccountRange, list[Range]] | None:
@@ -113,7 +113,7 @@ class GmxbSpace(Space):
         return AccountRange(low - math.log(max(len(self.groups), 1)), high, self.size.step)
 
     def _unit(self, name: str, t: int) -> float:
-        """What a field holds, just after a date, per unit of its group."""
+        """Return what a field holds, just after a date, per unit of its group."""
         rolled_up = self.roll_ups[name] ** t if name in _BASES and not self.terms.dollar else 1.0
         return float(getattr(self.start, name) * rolled_up)
 
@@ -164,6 +164,6 @@ class GmxbSpace(Space):
         return tuple(self._unit(name, t) for name in _BASES)
 
     def move_key(self, t: int, terms: GmxbTerms, choice: int) -> Hashable:
-        """In these units a date moves the state in the same way every year, whatever the fee."""
+        """Leave the year and the fee out of the key: in these units a date moves the state alike, whatever they are."""
         step_up = terms.step_up if choice == _NO_WITHDRAWAL else 0.0
         return self.start, terms._replace(drain=0.0, charge=0.0, step_up=step_up)

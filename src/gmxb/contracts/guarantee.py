@@ -1,4 +1,4 @@
-"""The base of a death, accumulation or income benefit: Bauer, Kling and Ruß (2008), Section 3.3."""
+"""Compute the base of a death, accumulation or income benefit: Bauer, Kling and Ruß (2008), Section 3.3."""
 
 import math
 from typing import Annotated, Any, Literal, Self
@@ -12,7 +12,7 @@ from gmxb.support.schema import Parameters, number
 
 
 class Guarantee(Parameters):
-    """`rate` is the yearly roll-up rate of `roll_up` and `greater_of`. It starts at `level` times the premium."""
+    """A benefit's base, which starts at `level` times the premium. A roll-up grows at the yearly `rate`."""
 
     base: Literal["money_back", "ratchet", "roll_up", "greater_of"]
     rate: Annotated[float, number(0, 0.2, percentage=True)] | None = None
@@ -36,7 +36,10 @@ class Guarantee(Parameters):
 def _beside_the_ratchet(
     riders: dict[str, Guarantee | None], bases: dict[str, float], ratchet_base: float
 ) -> dict[str, float]:
-    """A benefit is the larger of its own base and the shared ratchet base, so one that only ratchets may need none."""
+    """Combine the riders' bases with the shared ratchet base.
+
+    A benefit is the larger of its rider's base and the shared one, so a rider that only ratchets may need no base.
+    """
     own = dict.fromkeys(riders, 0.0) | bases
     for name, rider in riders.items():
         if rider and rider.base == "ratchet" and own[name] <= ratchet_base:
@@ -45,7 +48,7 @@ def _beside_the_ratchet(
 
 
 def opening_bases(riders: dict[str, Guarantee | None]) -> dict[str, float]:
-    """By the riders' names in the state, and `ratchet_base`."""
+    """Return the bases at inception, by the riders' names in the state, and `ratchet_base`."""
     bases = {name: rider.level for name, rider in riders.items() if rider}
     ratcheting = [rider.level for rider in riders.values() if rider and rider.ratchets]
     return _beside_the_ratchet(riders, bases, min(ratcheting, default=0.0))
@@ -54,7 +57,10 @@ def opening_bases(riders: dict[str, Guarantee | None]) -> dict[str, float]:
 def bases_in_force(
     riders: dict[str, Guarantee | None], amounts: Amounts, years: float, untouched: bool
 ) -> dict[str, float]:
-    """If it is certain that the contract is `untouched` by withdrawals, a base that only rolls up can be left out."""
+    """Take the bases of a policy in force from the amounts that its case gives.
+
+    If it is certain that the contract is `untouched` by withdrawals, a base that only rolls up can be left out.
+    """
     present = {name: rider for name, rider in riders.items() if rider}
     bases = {}
     for name, rider in present.items():
@@ -78,7 +84,7 @@ def bases_in_force(
 
 
 def bases_shown(riders: dict[str, Guarantee | None], state: Any) -> dict[str, Amount]:
-    """As `bases_in_force` takes them."""
+    """Return a state's bases as `bases_in_force` takes them."""
     shown = {}
     for name, rider in riders.items():
         if rider:

@@ -1,4 +1,4 @@
-"""A policy that is already running."""
+"""Read the amounts of a policy that is already running, and check them against its contract."""
 
 from typing import Annotated
 
@@ -11,6 +11,7 @@ _AMOUNT = checker(0, 1e15)
 
 
 def money(raw: object) -> float:
+    """Read an amount in currency, refusing a percentage."""
     if isinstance(raw, str) and raw.rstrip().endswith(("%", "bp")):
         raise ValueError(f"{brief(raw)} is a share; give the amount in the premium's currency")
     return _AMOUNT(not_grouped(raw))
@@ -20,7 +21,7 @@ Money = Annotated[float, BeforeValidator(money)]
 
 
 class InForce(Parameters):
-    """The state just after the date `years` from inception, in currency. `state` has an extension's own fields."""
+    """The state just after the date `years` from inception, in currency. `state` has an extension's further fields."""
 
     years: Annotated[float, number(0, MAX_YEARS)]
     account: Money | None = None
@@ -42,6 +43,7 @@ class InForce(Parameters):
 
     @property
     def amounts(self) -> dict[str, float]:
+        """The amounts that are given, by name."""
         own = {name: amount for name, amount in vars(self).items() if amount is not None}
         return {name: amount for name, amount in own.items() if name not in ("years", "state")} | (self.state or {})
 
@@ -55,7 +57,7 @@ class Amounts:
         self.problems: list[str] = []
 
     def take(self, name: str, follows: float | None = None) -> float:
-        """`follows` is what the amount must be by the contract's terms, or None if it depends on the past."""
+        """Return an amount. `follows` is what it must be by the contract's terms, or None if it depends on the past."""
         self.taken.append(name)
         if name not in self.given and follows is None:
             place = name if name in InForce.model_fields else f"state.{name}"
@@ -63,6 +65,7 @@ class Amounts:
         return self.given.get(name, 1.0 if follows is None else follows)
 
     def check(self, kind: str) -> None:
+        """Raise all problems at once, including amounts that were given but never taken."""
         for name in self.given:
             if name not in self.taken:
                 known = ", ".join(dict.fromkeys(self.taken))

@@ -1,4 +1,4 @@
-"""The contracts that a case can name: these, and any that an extension adds."""
+"""List the contracts that a case can name: the built-in ones, and any that an extension adds."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""The fewest coordinates that hold a contract's state."""
+"""Map a contract's state to the coordinates of a grid, and back."""
 
 import math
 from collections.abc import Hashable
@@ -8,7 +8,7 @@ from gmxb.support.arrays import Amount, Array
 
 
 class AccountRange(NamedTuple):
-    """Of the account's logarithm, with the step that resolves it roughly."""
+    """The range of the account's logarithm on a grid, with the step that resolves it roughly."""
 
     low: float
     high: float
@@ -23,7 +23,7 @@ class Range(NamedTuple):
 
 
 class Space:
-    """As it stands, each field of the state is a coordinate, and only a lone account has a range.
+    """A grid's coordinates for a state. By default each field is one, and only a lone account has a range.
 
     `start` is the state today, and `t` counts the dates since.
     A contract with more state can override `ranges` to qualify for the grid.
@@ -44,29 +44,30 @@ class Space:
         return type(self).coordinates is not Space.coordinates
 
     def ranges(self, level: int) -> tuple[AccountRange, list[Range]] | None:
-        """`level` is 1, 2, 4 or 8, and divides the steps."""
+        """Return each coordinate's range, or None if no grid serves. `level` is 1, 2, 4 or 8, and divides the steps."""
         reach = 1.5 + 3 * self.volatility * math.sqrt(self.years)
         return (AccountRange(-reach - math.log(max(self.years, 1)), reach, 0.04), []) if len(self.start) == 1 else None
 
     def state_at(self, coordinates: list[Array], t: int) -> Any:
+        """Convert coordinates to the state that they stand for."""
         return type(self.start)(*coordinates)
 
     def coordinates(self, state: Any, t: int) -> tuple[list[Amount], Amount]:
-        """The account's first; and the scale, by which the value at those coordinates is multiplied."""
+        """Convert a state to coordinates, the account's first, and the scale that multiplies the value there."""
         return list(state), 1.0
 
     def premium_at(self, coordinates: list[Array]) -> Amount:
-        """The premium, in the units of the state there."""
+        """Return the premium, in the units of the state at these coordinates."""
         return 1.0
 
     def choices(self, state: Any, allowance: Amount, level: int) -> list[Amount]:
-        """The withdrawals that a rational holder compares, the allowance first. Surrender is not among them."""
+        """List the withdrawals that a rational holder compares, the allowance first. Surrender is not among them."""
         return [allowance]
 
     def state_key(self, t: int) -> Hashable:
-        """Equal on dates on which the same coordinates mean the same state."""
+        """Return a key that is equal on dates on which the same coordinates mean the same state."""
         return None
 
     def move_key(self, t: int, terms: Any, choice: int) -> Hashable:
-        """Equal wherever a choice pays the same and leads to the same coordinates, also for another contract."""
+        """Return a key that is equal wherever a choice pays and moves alike, even in another contract."""
         return terms, self.state_key(t), self.state_key(t + 1)

@@ -1,1 +1,1 @@
-"""Markets: their parameters, paths, transforms and bond prices. One file per model."""
+"""Model the markets: their parameters, paths, transforms and bond prices, with one file for each model."""

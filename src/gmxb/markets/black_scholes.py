@@ -1,4 +1,4 @@
-"""Black and Scholes (1973)."""
+"""Model a fund with constant volatility: Black and Scholes (1973)."""
 
 from typing import Literal, Self
 
@@ -33,6 +33,6 @@ class BlackScholes(LevyMarket):
 
 
 class ConstantBlackScholes(BlackScholes):
-    """For the methods that need a constant rate."""
+    """Black-Scholes with a constant rate, for the methods that need one."""
 
     rate: InterestRate

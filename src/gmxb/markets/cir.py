@@ -1,4 +1,4 @@
-"""The short rate of Cox, Ingersoll and Ross (1985), independent of the fund."""
+"""Model the short rate as Cox, Ingersoll and Ross (1985) do, independent of the fund."""
 
 from typing import Annotated, ClassVar, Literal, Self
 

@@ -1,4 +1,4 @@
-"""Interest that follows today's yield curve for certain."""
+"""Model interest that follows today's yield curve for certain."""
 
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -18,7 +18,7 @@ _SOURCE = ("file", "sheet", "column")
 
 
 class Curve(Parameters):
-    """The log discount factor is linear between terms, from 0, and the last forward rate continues."""
+    """A yield curve. The log discount factor is linear between terms, from 0, and the last forward rate continues."""
 
     model: Literal["curve"] = "curve"
     zero_rates: Annotated[tuple[tuple[float, float], ...], _PAIRS, _AS_A_DICT]
@@ -61,7 +61,7 @@ class Curve(Parameters):
         return kept
 
     def _knots(self) -> tuple[Array, Array, Array]:
-        """Terms from 0, the interest up to each, and the forward rate from each on."""
+        """Return the terms from 0, the interest up to each, and the forward rate from each on."""
         terms, rates = np.array([(0.0, 0.0), *self.zero_rates]).T
         interest = terms * (np.log1p(rates) if self.compounding == "annual" else rates)
         forwards = np.diff(interest) / np.diff(terms)
@@ -72,12 +72,12 @@ class Curve(Parameters):
         return self.copy_with(zero_rates=pairs, compounding="continuous")
 
     def interest(self, time: Amount) -> Array:
-        """Minus the logarithm of the discount factor."""
+        """Compute minus the logarithm of the discount factor."""
         terms, interest, forwards = self._knots()
         return np.asarray(np.interp(time, terms, interest) + forwards[-1] * np.maximum(time - terms[-1], 0))
 
     def forward(self, time: Amount) -> Array:
-        """The short rate. At one of the terms it is the rate from there on."""
+        """Return the short rate at a time. At one of the terms it is the rate from there on."""
         terms, _, forwards = self._knots()
         return np.asarray(forwards[np.searchsorted(terms, time + _INSTANT) - 1])
 
@@ -104,7 +104,7 @@ class Curve(Parameters):
         return self._through(terms[1:], interest[1:] + change * terms[1:])
 
     def transform(self, omega: Amount, time: Amount, rate: Amount, decay: Amount = 0.0) -> ComplexArray:
-        """It has no state, so the starting `rate` only gives the shape."""
+        """Compute the transform of `Rates`. A curve has no state, so the starting `rate` only gives the shape."""
         return np.asarray(np.exp((1j * omega - 1) * self.interest(time) - decay * self.forward(time) + 0 * rate))
 
     def paths(self, start: Amount, lengths: Array, normals: Array, random: np.random.Generator) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""A market that is a set of scenarios."""
+"""Use a set of scenarios from the user's files as the market."""
 
 from functools import lru_cache
 from pathlib import Path
@@ -57,7 +57,7 @@ class GivenScenarios(Market):
 
     @property
     def _levels_and_factors(self) -> tuple[Array, Array]:
-        """On the present curve, which rho shifts."""
+        """The fund's levels and the discount factors [date, path], on the present curve, which rho shifts."""
         levels, factors = read_scenarios(self.fund, self.discount, self.stamp, self.dates_per_year)
         times = np.arange(1, len(levels) + 1) / self.dates_per_year
         shift = (np.exp(-self.rate.interest(times)) / factors.mean(axis=1))[:, None]
@@ -73,7 +73,7 @@ class GivenScenarios(Market):
 
     @property
     def variance(self) -> float:
-        """Of a year's log return, on average over the dates."""
+        """The variance of a year's log return, on average over the dates."""
         return _variance(self.fund, self.discount, self.stamp, self.dates_per_year)
 
     @property
@@ -100,7 +100,7 @@ class GivenScenarios(Market):
         return levels, factors
 
     def martingale_test(self) -> dict[float, Estimate]:
-        """By time, the discounted fund's mean, which should be 1."""
+        """Estimate the discounted fund's mean at each time. It should be 1."""
         levels, factors = self._levels_and_factors
         worth = levels * factors
         errors = worth.std(axis=1, ddof=1) / np.sqrt(worth.shape[1])

@@ -1,4 +1,4 @@
-"""Heston (1993); equations (7) and (8) of Kling, Ruez and Ruß (2014)."""
+"""Model a fund with random variance: Heston (1993); equations (7) and (8) of Kling, Ruez and Ruß (2014)."""
 
 import math
 from typing import Annotated, Literal, Self
@@ -47,7 +47,7 @@ class Heston(Market):
         return self.copy_with(variance=volatility**2)
 
     def with_risk_premium(self, price_of_volatility_risk: float) -> Self:
-        """From real-world to pricing parameters: equation (9) of Kling, Ruez and Ruß (2014)."""
+        """Convert real-world to pricing parameters: equation (9) of Kling, Ruez and Ruß (2014)."""
         speed = self.mean_reversion + price_of_volatility_risk * self.vol_of_vol
         speed = speed if abs(speed) > 1e-5 else 1e-5
         level = self.long_term_variance * self.mean_reversion / speed
@@ -63,7 +63,7 @@ class Heston(Market):
     def equity_paths(
         self, variance: Amount, lengths: Array, normals: Array, variance_normals: Array, random: np.random.Generator
     ) -> tuple[Array, Array]:
-        """Given the variance's path a period's log return is normal, so one draw per period serves the fund."""
+        """Draw the variance's path, and then one normal for each period: given that path, its log return is normal."""
         correlation = self.correlation if self.vol_of_vol > 1e-6 else 0.0
         ends, integral, drift = square_root_paths(
             self.variance_process, variance, correlation, lengths, variance_normals, random

@@ -1,4 +1,4 @@
-"""The short rate of Hull and White (1990), fitted to today's curve.
+"""Model the short rate as Hull and White (1990) do, fitted to today's curve.
 
 The rate is r = x + phi, where dx = -a x dt + sigma dW starts at 0, and phi(t) is the forward rate plus
 sigma² B(t)² / 2, with B(t) = (1 - exp(-a t)) / a. All its moments are normal ones, so paths have no time-step bias.
@@ -44,11 +44,11 @@ class HullWhite(Parameters):
         return later
 
     def _memory(self, time: Amount, power: int = 1) -> Amount:
-        """The integral of exp(-power a s) up to that time: B for the power 1."""
+        """Integrate exp(-power a s) up to that time. For the power 1 this is B."""
         return -np.expm1(-power * self.mean_reversion * time) / (power * self.mean_reversion)
 
     def _variance_of_interest(self, time: Amount) -> Amount:
-        """Of the integral of x, from a known start."""
+        """Compute the variance of the integral of x, from a known start."""
         squares = time - 2 * self._memory(time) + self._memory(time, 2)
         return (self.volatility / self.mean_reversion) ** 2 * squares
 
@@ -69,7 +69,7 @@ class HullWhite(Parameters):
         return float(self._integral_of_phi(time)) / time
 
     def reach(self, years: float) -> Reach:
-        """It goes down to where discounting puts the weight: the forward rate."""
+        """Find the range of rates for a grid. It goes down to where discounting puts the weight: the forward rate."""
         times = np.linspace(0, years, 12 * math.ceil(years) + 1)
         spread = _DEVIATIONS * self.volatility * math.sqrt(self._memory(years, 2)) + 0.002
         forwards = np.append(self.curve.forward(self._start[0] + times), self.initial)
@@ -97,7 +97,7 @@ class HullWhite(Parameters):
         return np.asarray(np.exp(mean + variance / 2))
 
     def covariance(self, omega: Amount, time: Amount, decay: Amount) -> Amount:
-        """Of the exponent in `transform` with the fund's Brownian motion."""
+        """Compute the covariance of the exponent in `transform` with the fund's Brownian motion."""
         with_interest = (time - self._memory(time)) / self.mean_reversion
         return self.correlation * self.volatility * ((1j * omega - 1) * with_interest - decay * self._memory(time))
 

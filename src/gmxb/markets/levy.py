@@ -1,4 +1,4 @@
-"""Funds whose returns are independent from period to period: a diffusion, with or without jumps."""
+"""Define the base of funds whose returns are independent from period to period: a diffusion, with or without jumps."""
 
 import math
 from abc import abstractmethod
@@ -129,7 +129,7 @@ class LevyMarket(Market):
 
     @model_validator(mode="after")
     def _draws_follow_the_law(self) -> Self:
-        """A user's draws are tried against their `exponent`, or else against the drift. It finds gross faults only."""
+        """Test an extension's draws against its `exponent`, or else the drift. This finds gross faults only."""
         if not self._is_a_users:
             return self
         random, years = np.random.default_rng(0), np.array([[0.25], [1.0]])
@@ -147,7 +147,7 @@ class LevyMarket(Market):
 
     @property
     def variance(self) -> float:
-        """Of a year's log return, jumps included."""
+        """The variance of a year's log return, jumps included."""
         return max(-2 * float(self.exponent(1e-3).real) / 1e-6, 0.0) if self.has_transform else self.volatility**2
 
     @property

@@ -1,4 +1,4 @@
-"""What every market says, under the pricing measure.
+"""Define the base class of markets, which describe the fund and the short rate under the pricing measure.
 
 The fund's log return is the integrated short rate plus an excess return. Its discounted characteristic function is
 the product of `equity_transform` and `interest_transform`, which carries any correlation between the two.
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 
 class Market(Parameters):
+    """A fund and a short rate. A subclass gives the fund's transform and its paths."""
+
     model: str
     rate: ShortRate
 
@@ -73,12 +75,12 @@ class Market(Parameters):
 
     @property
     def factors(self) -> int:
-        """How many of variance and rate are random."""
+        """The number of random factors besides the fund: the variance, the rate, both or none."""
         return bool(self.variance_process) + self.rates.is_random
 
     @property
     def typical_volatility(self) -> float:
-        """What sizes a grid: the higher of today's and the long-term volatility."""
+        """The higher of today's and the long-term volatility, which sizes a grid."""
         return math.sqrt(max(self.variance, self.long_term_variance))
 
     @property
@@ -91,7 +93,7 @@ class Market(Parameters):
         return True
 
     def given_paths(self, per_year: int, dates: int | None) -> tuple[Array, Array]:
-        """Of a market that is no model: the fund and the discount factor [date, path] on so many dates, or on all."""
+        """Return the fund and discount factor [date, path] of scenarios from files, on the first `dates` or all."""
         raise NotImplementedError
 
     @property
@@ -105,12 +107,12 @@ class Market(Parameters):
 
     @property
     def free_share(self) -> float:
-        """Of the variance of the fund's Brownian motion: what the `normals` of `equity_paths` stand for."""
+        """The share of the variance of the fund's Brownian motion that the `normals` of `equity_paths` drive."""
         return 1.0
 
     @property
     def widest_jump(self) -> float:
-        """In the logarithm, however short the period."""
+        """How far the fund's logarithm may jump, however short the period."""
         return 0.0
 
     def interest_transform(self, omega: Amount, time: Amount, rate: Amount, decay: Amount = 0.0) -> ComplexArray:
@@ -123,43 +125,43 @@ class Market(Parameters):
 
     @abstractmethod
     def equity_transform(self, omega: Amount, time: Amount, variance: Amount, decay: Amount = 0.0) -> ComplexArray:
-        """E[exp(i omega X - decay * final variance)] for the excess log return X, from a starting variance."""
+        """Compute E[exp(i omega X - decay * final variance)] for the excess log return X, from a starting variance."""
 
     @abstractmethod
     def equity_paths(
         self, variance: Amount, lengths: Array, normals: Array, variance_normals: Array, random: np.random.Generator
     ) -> tuple[Array, Array]:
-        """Excess log returns [period, path] from a starting variance, and the variance at each period's end."""
+        """Draw excess log returns [period, path] from a starting variance, and the variance at each period's end."""
 
     @abstractmethod
     def with_volatility(self, volatility: float) -> Self:
-        """What vega moves."""
+        """Return the market with another value of the volatility that vega moves."""
 
     def reciprocal(self) -> Self | None:
-        """The market of 1 / fund with the fund as numeraire, if it is known. It lets heavy tails be sampled."""
+        """Return the market of 1 / fund with the fund as numeraire, if it is known. It lets heavy tails be sampled."""
         return None
 
     def seen_from(self, time: float) -> Self:
-        """The dynamics from a later date on. Only parameters that depend on time make them differ from today's."""
+        """Return the dynamics from a later date on. They differ from today's only if parameters depend on time."""
         return self if self.has_constant_rate else self._with_rates(self.rates.seen_from(time))
 
     def during(self, start: float, length: float) -> Self:
-        """As good as `seen_from` for one period. Periods with the same forward rate get equal markets."""
+        """Return a market that equals `seen_from` for one period. Periods with the same forward rate get equal ones."""
         if self.has_constant_rate or self.rates.is_random:
             return self.seen_from(start)
         return self.copy_with(rate=round(self.rates.seen_from(start).usual(length), 12))
 
     def starting_at(self, *, rate: float | None = None, volatility: float | None = None) -> Self:
-        """The same dynamics from another state. A rate or volatility that is not random moves for the whole term."""
+        """Restart the dynamics from another state. A rate or volatility that is not random moves for the whole term."""
         market = self if rate is None else self._with_rates(self.rates.starting_at(rate))
         return market if volatility is None else market.with_volatility(volatility)
 
     def with_rates_shifted(self, change: float) -> Self:
-        """What rho moves: a whole yield curve, or the state of a rate that is not fitted to one."""
+        """Shift what rho moves: a whole yield curve, or the state of a rate that is not fitted to one."""
         return self._with_rates(self.rates.shifted(change))
 
     def bond_terms(self, maturity: ArrayLike) -> tuple[Array, Array]:
-        """(a, b) in the zero bond's price exp(a - b * short rate); b is its duration."""
+        """Return (a, b) in the zero bond's price exp(a - b * short rate); b is its duration."""
         at_zero, at_one = (np.log(self.rates.transform(0.0, np.asarray(maturity), rate).real) for rate in (0.0, 1.0))
         return at_zero, at_zero - at_one
 

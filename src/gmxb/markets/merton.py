@@ -1,4 +1,4 @@
-"""Merton (1976): Black-Scholes with compensated Poisson jumps, whose logarithm is normal."""
+"""Model a fund as Merton (1976) does: Black-Scholes with compensated Poisson jumps, whose logarithm is normal."""
 
 import math
 from typing import Annotated, Literal, Self

@@ -1,4 +1,4 @@
-"""European puts."""
+"""Price European puts."""
 
 import numpy as np
 
@@ -10,14 +10,14 @@ from gmxb.support.rules import larger, normal_cdf
 
 @rule
 def black_put(fund: Amount, discounted_strike: Amount, total_variance: float) -> Amount:
-    """The Black-Scholes put, with the fund net of all charges until maturity."""
+    """Price a put by Black-Scholes, with the fund net of all charges until maturity."""
     deviation = max(np.sqrt(total_variance), 1e-12)
     d1 = np.log(larger(fund, 1e-200) / larger(discounted_strike, 1e-8)) / deviation + deviation / 2
     return discounted_strike * normal_cdf(deviation - d1) - fund * normal_cdf(-d1)
 
 
 def put_prices(market: Market, maturity: float, funds: Array, variances: Array, rates: Array) -> Array:
-    """European puts with strike 1 by Lewis's (2001) integral, for each fund price, variance and short rate.
+    """Price European puts with strike 1 by Lewis's (2001) integral, for each fund price, variance and short rate.
 
     Gauss-Legendre panels widen away from the integrand's poles at ±i/2. They run until the transform has
     died away, which takes long where the Feller condition fails.

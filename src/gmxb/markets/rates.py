@@ -1,4 +1,4 @@
-"""The short rates that a case can name."""
+"""List the short rates that a case can name, and tell from its keys which one it means."""
 
 from typing import Annotated, Any
 

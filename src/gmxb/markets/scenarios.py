@@ -1,4 +1,4 @@
-"""Market scenarios, in independent batches of scrambled Sobol points."""
+"""Simulate market scenarios, in independent batches of scrambled Sobol points."""
 
 import math
 import threading
@@ -35,7 +35,7 @@ Normals = Callable[[np.random.Generator, list[int], int, int], list[Array]]
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Paths run along the last axis and periods along the first. States are those at each period's end.
+    """Paths of the market, along the last axis, with periods along the first. States are at each period's end.
 
     What is the same on all paths has a last axis of length 1.
     """
@@ -49,7 +49,7 @@ class Batch:
         return Batch(*map(change, vars(self).values()))
 
     def period(self, t: int) -> "Batch":
-        """Without the axis of periods."""
+        """Select one period, dropping the axis of periods."""
         return self.each(lambda rows: rows[t])
 
     def of_paths(self, paths: slice) -> "Batch":
@@ -62,12 +62,12 @@ class Batch:
 
 
 def generator(seed: int, *stream: int) -> np.random.Generator:
-    """Independent for each stream, and the same whichever job or core asks for it."""
+    """Make a random generator that is independent for each stream, and the same whichever job or core asks."""
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=stream)))
 
 
 def _period_normals(random: np.random.Generator, widths: list[int], periods: int) -> list[Array]:
-    """Standard normals [period, path] per factor. The best Sobol coordinates steer the paths' broadest features."""
+    """Draw standard normals [period, path] per factor. The best Sobol coordinates steer the broadest features."""
     if periods > MAX_SOBOL_PERIODS:
         return [standard_normals(random, periods, width) for width in widths]
     from scipy.special import ndtri  # both are slow to import
@@ -84,7 +84,7 @@ def _filled_in(random: np.random.Generator, sums: list[Array], periods: int, tog
 
 
 def _bridged_normals(random: np.random.Generator, widths: list[int], periods: int, together: int) -> list[Array]:
-    """Sobol points give the sums of so many periods `together`, and plain draws fill them in."""
+    """Draw the sum of each `together` periods from Sobol points, and fill the periods in with plain draws."""
     return _filled_in(random, _period_normals(random, widths, math.ceil(periods / together)), periods, together)
 
 
@@ -94,7 +94,10 @@ def plain_normals(random: np.random.Generator, widths: list[int], periods: int, 
 
 
 def _remembered_normals(random: np.random.Generator, widths: list[int], periods: int, together: int) -> list[Array]:
-    """Only for a generator that is new and serves one batch: Sobol points are scrambled without moving its state."""
+    """Draw `_bridged_normals`, or reuse the last ones if the generator's state is the same.
+
+    The generator must be new and serve one batch: Sobol points are scrambled without moving its state.
+    """
     key = (repr(random.bit_generator.state), *widths, periods, together)
     if getattr(_last_drawn, "key", None) != key:
         normals = _bridged_normals(random, widths, periods, together)
@@ -112,7 +115,7 @@ def _log_returns(
     together: int = 1,
     draw: Normals = _bridged_normals,
 ) -> tuple[Array, Array, Array, Array]:
-    """Each period's excess log return and interest, and the variance and rate at its end."""
+    """Draw each period's excess log return and interest, and the variance and rate at its end."""
     correlation = market.rates.correlation
     steps = math.ceil(lengths.max() * _CORRELATED_STEPS - 1e-9) if correlation and market.variance_process else 1
     lengths = np.repeat(lengths / steps, steps)
@@ -143,7 +146,7 @@ def simulate(
     together: int = 1,
     draw: Normals = _bridged_normals,
 ) -> Batch:
-    """Periods of the given lengths, from today or `after` a period of other paths.
+    """Simulate periods of the given lengths, from today or `after` a period of other paths.
 
     With an `equity_premium` over the short rate the paths are real-world ones.
     """
@@ -154,7 +157,7 @@ def simulate(
 
 
 def has_heavy_tail(market: Market, years: float) -> bool:
-    """Whether much of the fund's expectation comes from paths too rare to sample: its second moment is huge."""
+    """Tell whether much of the fund's expectation comes from paths too rare to sample: its second moment is huge."""
     if market.reciprocal() is None or market.rates.correlation:
         return False
     # Beyond an explosion the closed form turns finite again, so it is watched on the way.
@@ -166,7 +169,7 @@ def has_heavy_tail(market: Market, years: float) -> bool:
 
 
 def simulate_weighted(market: Market, lengths: Array, random: np.random.Generator, together: int = 1) -> Batch:
-    """Importance sampling for a fund whose expectation lies in rare paths: half follow the fund's own measure.
+    """Sample by importance a fund whose expectation lies in rare paths: half take the fund as numeraire.
 
     The discount factors carry the likelihood ratio 2 / (1 + discounted fund), which bounds every flow.
     """
@@ -188,7 +191,7 @@ def _shuffled(count: int) -> NDArray[np.int64]:
 
 @lru_cache(maxsize=4)
 def given_batch(market: Market, per_year: int, dates: int | None) -> Batch:
-    """All the scenarios of a market that is no model. They are shuffled, in case they came sorted."""
+    """Gather all the scenarios from files in one batch. They are shuffled, in case they came sorted."""
     fund, discount = (rows[:, _shuffled(rows.shape[1])] for rows in market.given_paths(per_year, dates))
     growth = fund / np.vstack([np.ones_like(fund[:1]), fund[:-1]])
     # The short rate on a date is the next period's; the last period's continues.
@@ -197,7 +200,7 @@ def given_batch(market: Market, per_year: int, dates: int | None) -> Batch:
 
 
 def equal_batches(paths: int) -> int:
-    """How many to cut given paths into, so that all count alike."""
+    """Choose a number of batches that divides the given paths, so that all count alike."""
     return next((count for count in (*range(32, 7, -1), *range(33, paths)) if paths % count == 0), paths)
 
 
@@ -229,7 +232,7 @@ class Scenarios:
         return given_batch(market, round(1 / self.lengths[0]), self.lengths.size)
 
     def draw(self, index: int, market: Market | None = None) -> Batch:
-        """In another `market` it is made from the same random numbers."""
+        """Simulate one batch. In another `market` it is made from the same random numbers."""
         random, market = generator(self.seed, self.stream, index), market or self.market
         if not market.is_a_model:
             batch = self._given(market).of_paths(slice(index, None, self.batches))
@@ -249,7 +252,7 @@ class Scenarios:
         return batch
 
     def path(self, number: int) -> Batch:
-        """Counted from 0; given ones in the order of their file."""
+        """Return one path, counted from 0. Scenarios from files count in the order of their file."""
         if self.market.is_a_model:
             index, place = divmod(number, BATCH_PATHS)
             return self.batch(index).of_paths(slice(place, place + 1))

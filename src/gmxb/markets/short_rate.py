@@ -1,4 +1,4 @@
-"""What every model of the short rate answers."""
+"""Define the interface of short-rate models, and the constant rate."""
 
 from typing import NamedTuple, Protocol, Self
 
@@ -17,7 +17,7 @@ class Reach(NamedTuple):
 
 
 class Rates(Protocol):
-    """Continuously compounded, under the pricing measure."""
+    """A model of the short rate, continuously compounded, under the pricing measure."""
 
     @property
     def initial(self) -> float: ...
@@ -27,32 +27,32 @@ class Rates(Protocol):
 
     @property
     def lowest(self) -> float:
-        """That the rate can be."""
+        """The lowest value that the rate can take."""
 
     @property
     def correlation(self) -> float:
-        """Of its Brownian motion with the fund's."""
+        """The correlation of the rate's Brownian motion with the fund's."""
 
     def usual(self, time: float) -> float:
-        """About what the rate averages over that time."""
+        """Return roughly the rate's average over that time."""
 
     def reach(self, years: float) -> Reach | None:
-        """None if it is not random."""
+        """Find the range of rates for a grid, or None if the rate is not random."""
 
     def seen_from(self, time: float) -> Self:
-        """The dynamics from a later date on."""
+        """Return the dynamics from a later date on."""
 
     def starting_at(self, rate: float) -> "Rates":
-        """The same dynamics from another state. A rate that is not random moves for the whole term."""
+        """Restart the dynamics from another state. A rate that is not random moves for the whole term."""
 
     def shifted(self, change: float) -> "Rates":
-        """What rho moves."""
+        """Shift what rho moves."""
 
     def transform(self, omega: Amount, time: Amount, rate: Amount, decay: Amount = 0.0) -> ComplexArray:
-        """E[exp((i omega - 1) * integrated rate - decay * final rate)], from a starting rate."""
+        """Compute E[exp((i omega - 1) * integrated rate - decay * final rate)], from a starting rate."""
 
     def paths(self, start: Amount, lengths: Array, normals: Array, random: np.random.Generator) -> tuple[Array, Array]:
-        """The rate at each period's end, and its integral over the period.
+        """Draw the rate at each period's end, and its integral over the period.
 
         A random rate's Brownian motion moves by the standard `normals` on the first half of the paths, and by their
         negatives on the second.

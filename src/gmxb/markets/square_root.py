@@ -1,4 +1,4 @@
-"""The square-root process: its transform, and paths by Andersen's (2008) quadratic-exponential scheme."""
+"""Compute the square-root process's transform, and its paths by Andersen's (2008) quadratic-exponential scheme."""
 
 import math
 from typing import Annotated, NamedTuple
@@ -27,6 +27,7 @@ class SquareRoot(NamedTuple):
 
 
 def reach_of(process: SquareRoot, years: float) -> Reach:
+    """Find the range in which the process mostly stays over these years, for a grid."""
     start, long_term, speed, volatility = process
     memory = -math.expm1(-speed * years) / speed
     tail = volatility**2 * memory / 2
@@ -40,7 +41,7 @@ def reach_of(process: SquareRoot, years: float) -> Reach:
 def affine_transform(
     process: SquareRoot, speed: Amount, load: Amount, decay: Amount, time: Amount, start: Amount
 ) -> ComplexArray:
-    """exp(A + B start), where B' = volatility² B² / 2 - speed B + load, B(0) = -decay, and A' = kappa theta B.
+    """Compute exp(A + B start), where B' = volatility² B² / 2 - speed B + load, B(0) = -decay, A' = kappa theta B.
 
     Written around the stable root of the Riccati equation, so it has no branch cut and holds at volatility 0.
     """
@@ -65,7 +66,7 @@ def affine_transform(
 
 @kernel
 def standard_normals(random: np.random.Generator, rows: int, columns: int) -> Array:
-    """About three times as fast as NumPy's own loop."""
+    """Draw standard normals, about three times as fast as NumPy does."""
     normals = np.empty((rows, columns))
     for row in range(rows):
         for i in range(columns):
@@ -75,7 +76,7 @@ def standard_normals(random: np.random.Generator, rows: int, columns: int) -> Ar
 
 @kernel
 def normals_with_sum(random: np.random.Generator, steps: int, totals: Array) -> Array:
-    """Independent standard normals [step, path] whose sums are sqrt(steps) times the standard normal `totals`."""
+    """Draw independent standard normals [step, path] that sum to sqrt(steps) times the standard normal `totals`."""
     normals, shift = standard_normals(random, steps, totals.size), np.empty(totals.size)
     for i in range(totals.size):
         shift[i] = totals[i] / math.sqrt(steps)
@@ -90,7 +91,7 @@ def normals_with_sum(random: np.random.Generator, steps: int, totals: Array) -> 
 
 @kernel
 def split_sums(random: np.random.Generator, steps: int, totals: Array) -> Array:
-    """As `normals_with_sum` for each row of the `totals`, one below the other."""
+    """Apply `normals_with_sum` to each row of the `totals`, and stack the results."""
     normals = np.empty((len(totals) * steps, totals.shape[1]))
     for row in range(len(totals)):
         own = normals_with_sum(random, steps, totals[row])
@@ -164,7 +165,7 @@ def advance(
 def square_root_paths(
     process: SquareRoot, start: Amount, correlation: float, lengths: Array, totals: Array, random: np.random.Generator
 ) -> tuple[Array, Array, Array]:
-    """End states, integrals and fund drifts. `totals` fixes the sum of each period's draws, for half of the paths."""
+    """Draw end states, integrals and fund drifts. `totals` fixes the sum of each period's draws, for half the paths."""
     # Steps are short against the mean reversion, since the integral's error grows with their product,
     # and against the volatility, since the martingale correction needs a finite exponential moment.
     per_year = max(12.0 if correlation else 4.0, 5 * abs(process.speed), 12 * process.volatility)

@@ -1,4 +1,4 @@
-"""Reading YAML as people write it."""
+"""Read YAML files and command-line settings into plain dicts, lists and text."""
 
 from pathlib import Path
 from typing import Any
@@ -116,6 +116,7 @@ def _compose(text: str, source: Path | str) -> yaml.Node | None:
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
+    """Read a file of `key: value` settings. Keys and most text come in lower case, and numbers as text."""
     root = _compose(read_text(path, MAX_YAML_BYTES).expandtabs(4), path)
     if not isinstance(root, yaml.MappingNode):
         raise InputError(f"{path}: holds no settings; write `key: value` lines")

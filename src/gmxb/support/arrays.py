@@ -1,4 +1,4 @@
-"""Array type names."""
+"""Name the array types that annotations use."""
 
 from typing import Any, TypeAlias
 

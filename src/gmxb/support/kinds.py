@@ -1,4 +1,4 @@
-"""Parameters that come in kinds, such as markets. Defining a subclass with a name of its own adds a kind."""
+"""Find the class that a case names by `kind` or `model`. Defining a subclass with a new name adds a kind."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -12,13 +12,14 @@ P = TypeVar("P", bound=Parameters)
 
 
 def descendants(base: type[P]) -> Iterator[type[P]]:
+    """Yield the subclasses of a class, at any depth."""
     for child in base.__subclasses__():
         yield child
         yield from descendants(child)
 
 
 def kinds_of(base: type[P], tag: str) -> dict[str, type[P]]:
-    """By name. A class that is defined again, as in a notebook, replaces its earlier self."""
+    """Map each kind's name to its class. A class that is defined again, as in a notebook, replaces the earlier one."""
     kinds: dict[str, type[P]] = {}
     for kind in descendants(base):
         name = kind.model_fields[tag].default
@@ -36,7 +37,7 @@ def _kinds_by_now(base: type[Parameters], tag: str, _classes_defined: int) -> di
 
 
 def chosen_by(tag: str, base: type[Parameters]) -> BeforeValidator:
-    """Checks `key: value` pairs as the kind that their `tag` names."""
+    """Make a validator that checks `key: value` pairs as the kind that their `tag` names."""
 
     def check(raw: Any, info: ValidationInfo) -> Any:
         if not isinstance(raw, dict):

@@ -1,4 +1,4 @@
-"""Arithmetic for rules, which run on NumPy arrays over grid nodes or paths, and compiled on single numbers."""
+"""Provide arithmetic for rules, which run on NumPy arrays over nodes or paths, and compiled on single numbers."""
 
 import math
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ _TIE = 1e-9  # a signal that stays at its threshold, but for rounding, is not ab
 
 @contextmanager
 def on_a_grid() -> Iterator[None]:
-    """Arrays then run along the account first, and a threshold gives the share of each cell that is above it.
+    """Make a threshold give the share of each cell that is above it. Arrays must run along the account first.
 
     Otherwise the error of a rule with a threshold would be of first order, and erratic.
     """
@@ -108,6 +108,7 @@ def normal_cdf(score: Amount) -> Amount:
 
 
 def _cells_per_unit(signal: Array) -> Array:
+    """Compute how many grid cells it takes for the signal to change by 1, at each node."""
     rise = np.empty_like(signal)
     np.subtract(signal[2:], signal[:-2], out=rise[1:-1])
     rise[0], rise[-1] = 2 * (signal[1] - signal[0]), 2 * (signal[-1] - signal[-2])
@@ -117,7 +118,7 @@ def _cells_per_unit(signal: Array) -> Array:
 
 
 def staircase(signal: Amount, thresholds: tuple[float, ...], rises: tuple[float, ...]) -> Amount:
-    """The sum of the rises whose thresholds the signal is above."""
+    """Sum the rises whose thresholds the signal is above."""
     if not (_on_a_grid.get() and np.ndim(signal) and len(signal) > 2):
         return sum(rise * (signal > threshold + _TIE) for threshold, rise in zip(thresholds, rises, strict=True))
     sharpness, total = _cells_per_unit(signal), None

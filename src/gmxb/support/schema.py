@@ -1,4 +1,4 @@
-"""The base of all parameter classes, and the number types they use."""
+"""Define the base of all parameter classes, and the number types that they use."""
 
 import difflib
 import math
@@ -28,7 +28,7 @@ _MAX_PAIRS = 2000
 
 
 def brief(value: object) -> str:
-    """A user's value, short enough to quote in a message."""
+    """Shorten a user's value enough to quote it in a message."""
     text = repr(value)
     return text if len(text) <= 50 else text[:47] + "..."
 
@@ -50,7 +50,7 @@ def parse_number(raw: object) -> tuple[float, bool]:
 
 
 def checker(low: float, high: float, *, percentage: bool = False, doubtful: float = 1) -> Callable[[object], float]:
-    """The function behind `number`."""
+    """Make the function that reads a number and checks its range. `number` describes the parameters."""
 
     def check(raw: object) -> float:
         value, bare = parse_number(raw)
@@ -131,6 +131,7 @@ def whole(low: int, high: int) -> BeforeValidator:
 
 
 def beside_its_file(path: Path, info: ValidationInfo) -> Path:
+    """Resolve a path from the folder of the file in which it was written."""
     try:
         return Path((info.context or {}).get("folder", ""), path.expanduser())
     except RuntimeError:
@@ -151,7 +152,7 @@ def _some(items: Any) -> Any:
 
 
 def by_key(key: BeforeValidator, value: BeforeValidator, example: str) -> tuple[BeforeValidator, PlainSerializer]:
-    """For numbers by age or term. They are kept as sorted pairs, which cannot be changed and can be hashed."""
+    """Declare numbers by age or term. They are kept as sorted pairs, which cannot be changed and can be hashed."""
 
     def check(raw: Any) -> tuple[tuple[Any, Any], ...]:
         given = dict(raw) if isinstance(raw, tuple) else raw
@@ -188,6 +189,7 @@ UserPath = Annotated[Path, AfterValidator(beside_its_file)]
 
 
 def suggest(word: object, known: list[str]) -> str:
+    """Word the remedy for an unknown word: the closest known one, or else all of them."""
     close = difflib.get_close_matches(str(word), known, n=1)
     return f"did you mean '{close[0]}'?" if close else f"use one of {', '.join(known)}"
 
@@ -234,7 +236,7 @@ def _choices_by_field(owner: type[BaseModel]) -> dict[str, list[str]]:
 
 
 class Stray(NamedTuple):
-    """Stands for the value of a key that its `owner` does not have."""
+    """Replaces the value of a key that its `owner` does not have, so that the message can suggest another."""
 
     owner: type[BaseModel]
 
@@ -254,7 +256,7 @@ class Parameters(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        """An unknown key is marked and left for pydantic to refuse, so that the other keys are checked too."""
+        """Mark an unknown key and leave it for pydantic to refuse, so that the other keys are checked too."""
         if isinstance(data, dict) and not data.keys() <= cls.model_fields.keys():
             return {str(key): own if key in cls.model_fields else Stray(cls) for key, own in data.items()}
         return data

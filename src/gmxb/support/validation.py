@@ -1,4 +1,4 @@
-"""Checks what a user wrote, and says of every mistake in one line where it is and how to fix it."""
+"""Check what a user wrote, and report each mistake in one line: where it is, and how to fix it."""
 
 import difflib
 import re
@@ -20,7 +20,7 @@ _DEEPEST_PLACE = 4
 
 
 def _key_path(error: ErrorDetails, data: Any) -> list[str]:
-    """The keys as the user wrote them, without the tags that pydantic adds for unions."""
+    """List an error's keys as the user wrote them, without the tags that pydantic adds for unions."""
     keys = []
     for position, step in enumerate(error["loc"], 1):
         is_last = position == len(error["loc"])
@@ -45,13 +45,13 @@ def _classes_in(annotation: Any) -> Iterator[type[Parameters]]:
 
 
 def _kind_of(owner: type[BaseModel]) -> tuple[str, Any]:
-    """The key that names the class, if any does, and that name."""
+    """Return the key that names the class, if any does, and that name."""
     tag = next((tag for tag in ("kind", "model") if tag in owner.model_fields), "")
     return tag, owner.model_fields[tag].default if tag else None
 
 
 def places(annotation: Any, written: Any, above: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
-    """Where keys can go, given the kinds that are written."""
+    """Yield every path of keys that is allowed, given the kinds that are written."""
     written = written if isinstance(written, dict) else {}
     for owner in _classes_in(annotation) if len(above) < _DEEPEST_PLACE else ():
         tag, name = _kind_of(owner)
@@ -62,7 +62,7 @@ def places(annotation: Any, written: Any, above: tuple[str, ...] = ()) -> Iterat
 
 
 def _is_a_list(annotation: Any) -> bool:
-    """Numbers by age or term are kept as pairs, but written as `key: value`."""
+    """Tell whether a type is written as a list. Numbers by age or term are kept as pairs, but are not."""
     if get_origin(annotation) in (tuple, list):
         item = get_args(annotation)[0]
         return get_origin(item) is not tuple or ... in get_args(item)
@@ -70,7 +70,7 @@ def _is_a_list(annotation: Any) -> bool:
 
 
 def takes_a_list(annotation: Any, dotted_key: str) -> bool:
-    """Whether it does in any of the kinds that have this key."""
+    """Tell whether a key takes a list in any of the kinds that have it."""
     key, _, inner = dotted_key.partition(".")
     found = (kind.model_fields[key].annotation for kind in _classes_in(annotation) if key in kind.model_fields)
     return any(takes_a_list(below, inner) if inner else _is_a_list(below) for below in found)
@@ -84,7 +84,7 @@ def _other_kinds_with(key: str, owner: type[BaseModel]) -> list[str]:
 
 
 def _stray(keys: list[str], owner: type[BaseModel], kind: Any, data: Any) -> tuple[str, list[str]]:
-    """The remedy, and the places where the key may have been meant to go."""
+    """Return the remedy for an unknown key, and the places where it may have been meant to go."""
     key, known = keys[-1], list(owner.model_fields)
     if key.rstrip("% ").isdigit():
         return f"stray {brief(key)}, probably after a comma in a number; write 0.04 or 100000", []
@@ -103,6 +103,7 @@ def _stray(keys: list[str], owner: type[BaseModel], kind: Any, data: Any) -> tup
 
 
 def _remedies(error: ErrorDetails) -> list[str]:
+    """Reword one of pydantic's errors as what is wrong and what to write."""
     context, given = error.get("ctx", {}), brief(error["input"])
     match error["type"]:
         case "value_error":
@@ -128,7 +129,7 @@ def _remedies(error: ErrorDetails) -> list[str]:
 
 
 def problems_in(failure: ValidationError, kind: Any, data: Any) -> list[str]:
-    """A key that is only missing because it is misspelt or misplaced is not a mistake of its own."""
+    """List the mistakes. A key that is only missing because it is misspelt or misplaced is not listed again."""
     found, accounted_for = [], set()
     for error in failure.errors()[: 2 * MAX_PROBLEMS]:
         keys = _key_path(error, data)
