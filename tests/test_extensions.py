@@ -157,7 +157,7 @@ def test_the_grid_takes_a_rule_that_reads_the_rate_where_all_its_nodes_move_alik
     rule = folder / EXAMPLES / "barrier_fee.py"
     edit(rule, "charge = self.fee", "charge = 30 * short_rate * self.fee")
     assert_close(*answers(folder, [written(BARRIER, HESTON, engine=engine) for engine in ("grid", "monte_carlo")]))
-    # Only a narrow band of rates changes this fee, which a trial of the rule does not see.
+    # Only a narrow band of rates changes this fee, which the check of the rule does not see.
     edit(rule, "30 * short_rate", "(1 + (short_rate > 0.04) * (short_rate < 0.06))")
     (folder / "case.yaml").write_text(yaml.safe_dump(written(BARRIER, BLACK_SCHOLES | {"rate": CIR}, engine="grid")))
     refusal = run(folder, "gmxb", "value", "case.yaml", "--extension", rule, fails=True).stderr
@@ -245,7 +245,7 @@ def test_editing_a_module_or_its_neighbour_reruns_just_what_names_its_kinds(fold
 
 
 def test_a_papers_config_takes_the_market(folder):
-    """Without jumps it is the paper's own, and with them the guarantees are dearer."""
+    """Without jumps it is the paper's market, and with them the guarantees cost more."""
     config, fees = folder / "config/papers/bauer2008.yaml", []
     paper = yaml.safe_load(config.read_text())
     for market in (paper["market"], *(KOU | paper["market"] | {"model": "kou", "jumps_a_year": n} for n in (0, 1))):

@@ -91,9 +91,9 @@ def test_at_the_last_age_only_one_years_charge_is_left(engine):
 @pytest.mark.parametrize("engine", ["grid", "monte_carlo"])
 def test_without_volatility_or_interest_the_insurer_pays_once_the_premium_is_spent(engine):
     contract = {"kind": "glwb", "ratchet": "none", "withdrawal_rate": 0.08}
-    own = case(contract, market=BLACK_SCHOLES | {"rate": 0, "volatility": 0}, age=70, engine=engine)
-    alive = np.cumprod(1 - own.death_probabilities())
-    found = value(own)
+    loaded = case(contract, market=BLACK_SCHOLES | {"rate": 0, "volatility": 0}, age=70, engine=engine)
+    alive = np.cumprod(1 - loaded.death_probabilities())
+    found = value(loaded)
     assert found.result == pytest.approx(
         0.04 * alive[12] + 0.08 * alive[13:].sum(), abs=2e-4 if engine == "grid" else 1e-12
     )

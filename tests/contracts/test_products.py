@@ -25,9 +25,11 @@ TWO_LEVELS = GMAB | {"death": {"base": "ratchet", "level": 1.5}, "accumulation":
 DYNAMIC = {"kind": "dynamic", "surrender_rates": [0.19, 0.36], "slope": 2, "threshold": 1, "floor": 0.25, "cap": 1.5}
 
 
-def by_hand(own, growths):
+def by_hand(policy_case, growths):
     """Each date's entry and the share that surrenders, on a path without interest."""
-    policy = policy_of(own.contract_today, own.market, own.behaviour, own.death_probabilities())
+    policy = policy_of(
+        policy_case.contract_today, policy_case.market, policy_case.behaviour, policy_case.death_probabilities()
+    )
     state = policy.start
     for t, growth in enumerate(growths):
         entry = enter(policy, t, state, Batch(*np.array([[growth], [1.0], [0.0], [0.0]])))
@@ -113,7 +115,9 @@ def test_the_age_at_the_end_of_the_deferral_sets_the_rate(age, rate):
 def test_two_lives_are_worth_their_sum_less_a_life_that_ends_with_the_first_death():
     """With an empty account the guarantee is an annuity."""
     terms, market = GLWB | {"dates_per_year": 4, "premium": 100}, BLACK_SCHOLES | {"rate": CURVE}
-    own = case(terms, market=market, age=70, mortality=LAW, spouse={"age": 62}, in_force={"years": 2.5, "account": 0})
+    policy_case = case(
+        terms, market=market, age=70, mortality=LAW, spouse={"age": 62}, in_force={"years": 2.5, "account": 0}
+    )
     times = np.arange(1, 280) / 4
 
     def alive(age):
@@ -121,7 +125,7 @@ def test_two_lives_are_worth_their_sum_less_a_life_that_ends_with_the_first_deat
         return np.exp(np.interp(2.5 + times, np.arange(81), np.log(whole + 1e-300)) - np.log(whole[2:4]).mean())
 
     either = alive(70) + alive(62) - alive(70) * alive(62)
-    assert value(own).result == pytest.approx(1.25 * either @ own.market.bond_price(times), rel=1e-7)
+    assert value(policy_case).result == pytest.approx(1.25 * either @ policy_case.market.bond_price(times), rel=1e-7)
 
 
 def test_scaled_mortality_keeps_its_closing_year():
@@ -200,7 +204,7 @@ def test_a_contract_in_force_on_its_first_day_is_the_new_one(terms):
 @pytest.mark.parametrize("terms", [GLWB | {"deferral": 10}, GLWB | {"deferral": 5, "fee_on": "base"}, GMAB])
 def test_an_account_far_from_its_guarantee_is_valued_as_simulation_does(terms, account):
     lapses, state = {"kind": "deterministic", "surrender_rates": [0.05]}, {"years": 2, "account": account}
-    assert_agree(*(answer(terms, lapses, age=80, in_force=state, engine=own) for own in ("auto", "monte_carlo")))
+    assert_agree(*(answer(terms, lapses, age=80, in_force=state, engine=name) for name in ("auto", "monte_carlo")))
 
 
 @pytest.mark.parametrize("solve", ["guarantee_fee", "withdrawal_rate"])
@@ -242,9 +246,9 @@ def test_heston_with_a_correlated_rate_is_simulated_and_meets_black_scholes_when
 
 
 def test_cash_flows_of_two_lives_in_force_start_with_both_alive():
-    own = case(GLWB, age=80, mortality=LAW, spouse={"age": 85}, in_force={"years": 10, "account": 1})
+    policy_case = case(GLWB, age=80, mortality=LAW, spouse={"age": 85}, in_force={"years": 10, "account": 1})
     first, second = (case(GLWB, age=age, mortality=LAW).death_probabilities()[10] for age in (80, 85))
-    assert cash_flows(own)["in_force"][0] == pytest.approx(1 - first * second)
+    assert cash_flows(policy_case)["in_force"][0] == pytest.approx(1 - first * second)
 
 
 @pytest.mark.parametrize(
@@ -261,7 +265,7 @@ def test_cash_flows_of_two_lives_in_force_start_with_both_alive():
         (GLWB | {"ratchet": "lookback"}, {"in_force": {"years": 1, "account": 1}}, "benefit_base: is missing"),
         (GLWB | {"death": {"base": "money_back"}}, {"in_force": {"years": 1, "account": 1}}, "death_base: is missing"),
         (GMAB, {"in_force": {"years": 1, "account": "80%"}}, "is a share"),
-        (GMAB, {"in_force": {"years": 1, "account": 1, "state": {"account": 2}}}, "has a key of its own"),
+        (GMAB, {"in_force": {"years": 1, "account": 1, "state": {"account": 2}}}, "is a key of in_force itself"),
         (GMAB, {"in_force": {"years": 1, "account": 0}, "engine": "grid"}, "grid needs coordinates"),
         (GMAB, {"market": BLACK_SCHOLES | {"rate": {1: 0.02, 10: 0.03}}}, "zero_rates"),
         (RATCHET, {"in_force": {"years": 2, "account": 1, "accumulation_base": 0}}, "a base that ratchets is 0"),

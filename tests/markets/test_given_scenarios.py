@@ -63,16 +63,16 @@ def test_everything_else_runs_on_them(tmp_path):
     fund, discount = generated(400, per_year=4)
     market = saved(tmp_path, fund, discount[:1], dates_per_year=4)
     fund, discount = fund[:, 3::4], np.tile(discount[0, 3::4], (400, 1))
-    own = case(GMAB, market=market, age=None, risk={"horizon": "lifetime", "equity_premium": 0})
-    samples, found, shift = by_hand(fund, discount), value(own, greeks=True), np.exp(1e-4 * np.arange(1, 5))
+    loaded = case(GMAB, market=market, age=None, risk={"horizon": "lifetime", "equity_premium": 0})
+    samples, found, shift = by_hand(fund, discount), value(loaded, greeks=True), np.exp(1e-4 * np.arange(1, 5))
     assert set(found.greeks) == {"delta", "rho"}
     rho = (by_hand(fund * shift, discount / shift).mean() - samples.mean()) / 1e-4
     assert found.greeks["rho"].value == pytest.approx(rho, rel=0.02)
-    assert trace(own, 17)["fund_growth"].cumprod().tolist() == pytest.approx(fund[16, :3])
-    assert assess_risk(own).measures["std"].value == pytest.approx(samples.std())
+    assert trace(loaded, 17)["fund_growth"].cumprod().tolist() == pytest.approx(fund[16, :3])
+    assert assess_risk(loaded).measures["std"].value == pytest.approx(samples.std())
     (tmp_path / "book.csv").write_text("id,premium\na,2\nb,5")
-    assert value_book(own, tmp_path / "book.csv").result == pytest.approx(7 * samples.mean())
-    fair = value(own.replace(solve="guarantee_fee")).result
+    assert value_book(loaded, tmp_path / "book.csv").result == pytest.approx(7 * samples.mean())
+    fair = value(loaded.replace(solve="guarantee_fee")).result
     assert abs(value(case(GMAB | {"guarantee_fee": fair}, market=market, age=None)).result) < 1e-3
 
 
@@ -110,7 +110,7 @@ def test_the_martingale_test_finds_a_real_world_drift(tmp_path, drift, passes):
         (lambda fund, discount: ([*fund, [1, 1]], discount), {}, "no_surrender", "line 4001: has 2 cells, not 4"),
     ],
 )
-def test_doubtful_scenarios_are_refused(tmp_path, change, terms, behaviour, message):
+def test_wrong_or_ambiguous_scenarios_are_refused(tmp_path, change, terms, behaviour, message):
     with pytest.raises(InputError, match=message):
         value(case(GMAB | terms, behaviour, saved(tmp_path, *change(*generated(4000))), age=None))
 

@@ -61,8 +61,8 @@ def test_a_put_under_hull_white_meets_its_closed_form_and_so_do_its_greeks(corre
         return put(1, 1.1 * math.exp(-10 * (0.034 + shift)), variance)
 
     rate = HULL_WHITE | {"correlation": correlation}
-    own = case(PUT | {"dates_per_year": dates}, market=BLACK_SCHOLES | {"rate": rate}, age=None, engine=engine)
-    found = value(own, greeks=True)
+    loaded = case(PUT | {"dates_per_year": dates}, market=BLACK_SCHOLES | {"rate": rate}, age=None, engine=engine)
+    found = value(loaded, greeks=True)
     assert_meets(found, exact())
     slopes = {"rho": exact(1e-5) - exact(-1e-5), "vega": exact(0, 0.15 + 1e-5) - exact(0, 0.15 - 1e-5)}
     for name, slope in slopes.items():
@@ -121,9 +121,9 @@ def test_a_curve_is_read_from_a_file_as_people_save_it(tmp_path, text, options, 
         for line in text.split("\n"):
             book.active.append(line.split(next(mark for mark in "\t;," if mark in text)))
         book.save(path)
-    own = market({"model": "curve", "file": path} | options)
-    assert dict(own.rate.zero_rates) == pytest.approx(ZERO_RATES)
-    assert case(PUT, market=own.model_dump()).market == own
+    from_file = market({"model": "curve", "file": path} | options)
+    assert dict(from_file.rate.zero_rates) == pytest.approx(ZERO_RATES)
+    assert case(PUT, market=from_file.model_dump()).market == from_file
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,7 @@ def test_a_curve_is_read_from_a_file_as_people_save_it(tmp_path, text, options, 
         ("term,rate", "no rows with a term"),
     ],
 )
-def test_a_doubtful_curve_is_refused(tmp_path, text, message):
+def test_an_ambiguous_curve_is_refused(tmp_path, text, message):
     (tmp_path / "curve.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         market({"model": "curve", "file": tmp_path / "curve.csv"})

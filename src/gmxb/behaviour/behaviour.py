@@ -81,10 +81,11 @@ class Behaviour(Parameters):
 
     kind: str
 
-    # Whether its conduct has wishes of its own; whether the size of the gain matters to it, and not only the sign;
-    # and whether any of its settings consults a value.
+    # Whether its conduct says how much to withdraw.
     sets_amounts: ClassVar[bool] = False
+    # Whether the size of the gain from leaving matters to it, and not only the sign.
     in_premiums: ClassVar[bool] = False
+    # Whether any of its settings makes it consult a value.
     may_consult: ClassVar[bool] = False
     # Whether its conduct is the same for all contracts with the same dates and class of state.
     ignores_terms: ClassVar[bool] = False

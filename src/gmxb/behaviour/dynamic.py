@@ -15,10 +15,10 @@ Multiplier = Annotated[float, number(0, 20)]
 
 
 @rule
-def _share(own: "ByGuarantee | ByBenefitBase", guarantee: Amount, account: Amount) -> Amount:
+def _share(conduct: "ByGuarantee | ByBenefitBase", guarantee: Amount, account: Amount) -> Amount:
     """Compute the share that surrenders, from the ratio of the guarantee to the account."""
-    multiplier = 1 - own.slope * (guarantee / larger(account, 1e-12) - own.threshold)
-    return smaller(own.rate * smaller(larger(multiplier, own.floor), own.cap), 1.0)
+    multiplier = 1 - conduct.slope * (guarantee / larger(account, 1e-12) - conduct.threshold)
+    return smaller(conduct.rate * smaller(larger(multiplier, conduct.floor), conduct.cap), 1.0)
 
 
 class ByGuarantee(NamedTuple):

@@ -48,7 +48,7 @@ class Probabilistic(Behaviour):
         ]
 
     def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
-        raise TypeError("a mixture has no conduct of its own; each of its groups is valued by itself")
+        raise TypeError("a mixture has no single conduct; each of its groups is valued by itself")
 
 
 BUILT_IN = (

@@ -33,7 +33,8 @@ class Moneyness(Lapses):
     kind: Literal["moneyness"] = "moneyness"
 
     def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
-        start, prices = contract.start(), on_todays_curve(contract, setting)
+        start = contract.start()
+        prices = on_todays_curve(contract, setting)
         guarantee = contract.opening_guarantee(setting)
         first_fee = contract.surrender_fees[0] if contract.surrender_fees else contract.surrender_fee
         opening_value = max(start.account * (1 - first_fee), _TINY)

@@ -91,7 +91,8 @@ class GuaranteedWithdrawals(Behaviour):
             raise ValueError("behaviour: the contract guarantees no withdrawals; add contract.withdrawal")
 
     def conduct(self, contract: DatedContract, setting: Setting) -> list[Conduct]:
-        amount, times = EVERYTHING if self.amount is None else self.amount / setting.per_year, setting.times
+        amount = EVERYTHING if self.amount is None else self.amount / setting.per_year
+        times = setting.times
         return [
             WithinTheGuarantee(
                 amount=amount if time > self.first_year - 1 else 0.0,

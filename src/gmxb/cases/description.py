@@ -67,7 +67,7 @@ def _life(life: Insured) -> str:
 
 def table_in_words(read: dict[str, Any]) -> str:
     """Describe one of the life tables that `tables_read` returns."""
-    about = [f"{key.replace('_', ' ')} {own}" for key, own in read.items() if key not in _NOT_ABOUT_THE_TABLE]
+    about = [f"{key.replace('_', ' ')} {text}" for key, text in read.items() if key not in _NOT_ABOUT_THE_TABLE]
     expectancy = f"life expectancy {read['life_expectancy']:.1f} years at {read['age']}"
     expectancy += ", up to the table's early end" if read["cut_short"] else ""
     return "; ".join([read["source"], *about, expectancy])

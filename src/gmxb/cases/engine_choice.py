@@ -26,7 +26,7 @@ from gmxb.support.arrays import Array
 from gmxb.support.schema import MAX_YEARS
 
 Condition = Callable[[Case], bool]
-_YEARS_TRIED = 60  # of a lifelong contract
+_YEARS_CHECKED = 60  # of a lifelong contract
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def _suits_a_grid(case: Case, behaviour: Behaviour) -> bool:
     if not is_a_users(contract, behaviour):
         return True
     assert isinstance(contract, DatedContract)
-    q = np.zeros(case.years or _YEARS_TRIED)
+    q = np.zeros(case.years or _YEARS_CHECKED)
     policy_of(contract, case.market, behaviour, q)  # which refuses rules that no engine can use
     setting = setting_of(contract, case.market, q)
     if case.market.rates.is_random and moves_with_the_rate(contract, setting):
@@ -86,7 +86,7 @@ DATED = (
             "a variance that is not both very volatile and slow to revert": lambda case: resolves(
                 case.market, case.years or MAX_YEARS
             ),
-            "coordinates for the contract's state": _every_group(lambda case, own: _space(case, own).ranges(1)),
+            "coordinates for the contract's state": _every_group(lambda case, group: _space(case, group).ranges(1)),
             "a state that the rate does not move, and a behaviour that goes by ratios": _every_group(_suits_a_grid),
         },
     ),
@@ -196,7 +196,7 @@ def can_value(case: Case, engine: str) -> bool:
 def build_engine(option: EngineOption, case: Case, q: Array) -> Engine[Any]:
     """Make the chosen engine for a case's market and behaviour, with the yearly death probabilities `q`."""
     sampling = (case.paths, case.seed) if issubclass(option.engine, SamplingEngine) else ()
-    groups = [(share, option.engine(case.market, own, q, *sampling)) for share, own in case.behaviour.mixture]
+    groups = [(share, option.engine(case.market, group, q, *sampling)) for share, group in case.behaviour.mixture]
     return groups[0][1] if len(groups) == 1 else Mixture(case.behaviour, groups)
 
 

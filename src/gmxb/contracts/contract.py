@@ -16,7 +16,7 @@ from gmxb.mortality.cohort import of_last_survivor
 from gmxb.support.arrays import Amount, Array
 from gmxb.support.schema import Fee, GuaranteeFee, Parameters, Premium, Some, whole
 
-# A contract's own NamedTuple of amounts, whose first field is `account`.
+# A NamedTuple of amounts that each contract defines, whose first field is `account`.
 State = Any
 
 
@@ -479,14 +479,16 @@ class DatedContract(Contract):
 
     def resumed(self, in_force: InForce) -> Self:
         """Return a copy of the contract that is already running, with the state that `in_force` gives."""
-        dates, running = self.dates_in(in_force.years), self.copy_with()
+        dates = self.dates_in(in_force.years)
+        running = self.copy_with()
         running._running = dates, self.checked_state(dates, in_force.amounts, self.premium)
         return running
 
     def state_after(self, dates: int, amounts: Amounts) -> State:
         """Build the state of a contract in force, from the amounts that its case gives."""
         start = self.start()
-        return type(start)(*(amounts.take(name, None if dates else usual) for name, usual in start._asdict().items()))
+        fields = [amounts.take(name, None if dates else opening) for name, opening in start._asdict().items()]
+        return type(start)(*fields)
 
     @property
     def amounts_matter(self) -> bool:

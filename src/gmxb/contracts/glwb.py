@@ -108,7 +108,8 @@ class Glwb(DatedContract):
         return self._state(GlwbState(1 - self.acquisition_fee, 1.0, 1.0), opening_bases({"death_base": self.death}))
 
     def state_after(self, dates: int, amounts: Amounts) -> GlwbState | RiderState:
-        years, untouched = dates / self.dates_per_year, dates <= self.dates_deferred
+        years = dates / self.dates_per_year
+        untouched = dates <= self.dates_deferred
         with_bonus = 1.0
         for anniversary in range(1, int(years) + 1):
             with_bonus += self._bonus_on(anniversary) * (with_bonus if self.bonus and self.bonus.compound else 1.0)
@@ -147,7 +148,8 @@ class Glwb(DatedContract):
         )
         if not self._has_riders:
             return plain
-        bonus, compounds = self._bonus_on(anniversary), self.bonus and self.bonus.compound
+        bonus = self._bonus_on(anniversary)
+        compounds = self.bonus and self.bonus.compound
         return RiderTerms(
             *plain,
             fee_on_base=on_base,

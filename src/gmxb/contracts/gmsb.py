@@ -105,7 +105,8 @@ class Gmsb(DatedContract):
         return GmsbState(self._invested_at(0))
 
     def terms(self, setting: Setting) -> list[Terms]:
-        drain, charge = self.admin_fee + self.guarantee_fee, guarantee_charge(self.guarantee_fee, self.admin_fee)
+        drain = self.admin_fee + self.guarantee_fee
+        charge = guarantee_charge(self.guarantee_fee, self.admin_fee)
         benefit, market = self.surrender_benefit, setting.market
         terms: list[Terms] = []
         to_maturity, charges_to_come = 1.0, 0.0  # the chance to survive, and the charges per unit of account
@@ -115,7 +116,7 @@ class Gmsb(DatedContract):
                 constant, duration = map(float, setting.market_at(year).bond_terms(left))
             else:
                 constant, duration = -left * (self.technical_rate or 0.0), 0.0
-            own = GmsbTerms(
+            this_year = GmsbTerms(
                 drain=drain,
                 charge=charge,
                 surrender_fee=self.surrender_fee,
@@ -130,7 +131,7 @@ class Gmsb(DatedContract):
                 left_at_maturity=math.exp(-drain * left),
                 charges_to_come=charges_to_come,
             )
-            terms.insert(0, own)
+            terms.insert(0, this_year)
             survives = 1 - setting.q[year - 1]
             to_maturity *= survives
             charges_to_come = math.exp(-drain) * (charge + survives * charges_to_come)

@@ -98,7 +98,9 @@ class Gmxb(DatedContract):
         return GmxbState(1 - self.acquisition_fee, **bases, remaining_total=total, yearly_amount=yearly, untouched=1.0)
 
     def state_after(self, dates: int, amounts: Amounts) -> GmxbState:
-        years, total, yearly, untouched = dates / self.dates_per_year, 0.0, 0.0, True
+        years = dates / self.dates_per_year
+        total = yearly = 0.0
+        untouched = True
         if gmwb := self.withdrawal:
             risen = (1 + gmwb.step_up.rate) ** sum(year <= years for year in gmwb.step_up.years) if gmwb.step_up else 1
             total = amounts.take("remaining_total", None if dates else 1.0)
@@ -140,7 +142,8 @@ class Gmxb(DatedContract):
         )
 
     def terms(self, setting: Setting) -> list[Terms]:
-        anniversary, step_up = self._usual_terms, self.withdrawal and self.withdrawal.step_up
+        anniversary = self._usual_terms
+        step_up = self.withdrawal and self.withdrawal.step_up
         by_year = {0: anniversary._replace(ratchets=0.0)}
         if step_up:
             by_year |= dict.fromkeys(step_up.years, anniversary._replace(step_up=step_up.rate))
@@ -148,6 +151,7 @@ class Gmxb(DatedContract):
         return [*terms[:-1], terms[-1]._replace(ratchets=float(self.final_ratchet))]
 
     def space(self, setting: Setting, *, any_amount: bool = False, in_premiums: bool = False) -> Space:
-        steps_up, volatility = bool(self.withdrawal and self.withdrawal.step_up), setting.market.typical_volatility
+        steps_up = bool(self.withdrawal and self.withdrawal.step_up)
+        volatility = setting.market.typical_volatility
         start, terms = self.state_today, self._usual_terms
         return GmxbSpace(start, volatility, setting.years_left, terms, steps_up, any_amount, in_premiums)

@@ -55,7 +55,8 @@ class GmxbTerms(NamedTuple):
 
     def arrive(self, state: GmxbState, short_rate: Amount) -> Arrival:
         """Roll the bases up, and work out the death benefit and surrender: Sections 3.3.1 and 3.3.2 a."""
-        account, ratchet_base, free = state.account, state.ratchet_base, allowance(state, self.period)
+        account, ratchet_base = state.account, state.ratchet_base
+        free = allowance(state, self.period)
         death_base = state.death_base * self.death_roll_up
         accumulation_base = state.accumulation_base * self.accumulation_roll_up
         income_base = state.income_base * self.income_roll_up
@@ -81,7 +82,8 @@ class GmxbTerms(NamedTuple):
 
     def withdraw(self, state: GmxbState, wish: Amount) -> tuple[GmxbState, Amount, Amount]:
         """Withdraw, cut the guarantees, and apply the ratchet and any step-up: Section 3.3.2 b, c and d."""
-        amount, free = admissible(state, wish, self.period), allowance(state, self.period)
+        amount = admissible(state, wish, self.period)
+        free = allowance(state, self.period)
         account = larger(state.account - amount, 0.0)
         idle, excess = amount <= 0.0, amount > free + TINY
         kept = choose(idle, 1.0, account / larger(state.account, TINY))

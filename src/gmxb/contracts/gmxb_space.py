@@ -150,7 +150,8 @@ class GmxbSpace(Space):
         return coordinates, np.where(ended, 0.0, scale)
 
     def choices(self, state: GmxbState, allowance: Amount, level: int) -> list[Amount]:
-        wishes, parts = [allowance], self._parts(level) if self.any_amount else 0
+        wishes = [allowance]
+        parts = self._parts(level) if self.any_amount else 0
         if self.withdraws:
             wishes += [allowance * part / parts for part in range(parts)]
             beyond = np.maximum(np.minimum(state.account, state.remaining_total) - allowance, 0)

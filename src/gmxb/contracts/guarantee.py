@@ -40,11 +40,11 @@ def _beside_the_ratchet(
 
     A benefit is the larger of its rider's base and the shared one, so a rider that only ratchets may need no base.
     """
-    own = dict.fromkeys(riders, 0.0) | bases
+    all_bases = dict.fromkeys(riders, 0.0) | bases
     for name, rider in riders.items():
-        if rider and rider.base == "ratchet" and own[name] <= ratchet_base:
-            own[name] = 0.0
-    return own | {"ratchet_base": ratchet_base}
+        if rider and rider.base == "ratchet" and all_bases[name] <= ratchet_base:
+            all_bases[name] = 0.0
+    return all_bases | {"ratchet_base": ratchet_base}
 
 
 def opening_bases(riders: dict[str, Guarantee | None]) -> dict[str, float]:
@@ -88,7 +88,7 @@ def bases_shown(riders: dict[str, Guarantee | None], state: Any) -> dict[str, Am
     shown = {}
     for name, rider in riders.items():
         if rider:
-            own = getattr(state, name)
-            shown[name] = np.maximum(own, state.ratchet_base) if rider.base == "ratchet" else own
+            base = getattr(state, name)
+            shown[name] = np.maximum(base, state.ratchet_base) if rider.base == "ratchet" else base
     has_both = any(rider and rider.base == "greater_of" for rider in riders.values())
     return shown | ({"ratchet_base": state.ratchet_base} if has_both else {})

@@ -38,14 +38,14 @@ class InForce(Parameters):
     @classmethod
     def _only_further_fields(cls, state: dict[str, float] | None) -> dict[str, float] | None:
         if twice := [name for name in state or () if name in cls.model_fields]:
-            raise ValueError(f"{twice[0]} has a key of its own; move it up to in_force")
+            raise ValueError(f"{twice[0]} is a key of in_force itself; move it up")
         return state
 
     @property
     def amounts(self) -> dict[str, float]:
         """The amounts that are given, by name."""
-        own = {name: amount for name, amount in vars(self).items() if amount is not None}
-        return {name: amount for name, amount in own.items() if name not in ("years", "state")} | (self.state or {})
+        given = {name: amount for name, amount in vars(self).items() if amount is not None}
+        return {name: amount for name, amount in given.items() if name not in ("years", "state")} | (self.state or {})
 
 
 class Amounts:

@@ -37,7 +37,7 @@ class Curve(Parameters):
         if not isinstance(data, dict):
             return data
         if not {"zero_rates", "file"} & set(data) and any(str(key)[:1].isdigit() for key in data):
-            raise ValueError("has terms as its own keys; write {model: curve, zero_rates: {1: 2.5%, 10: 3.4%}}")
+            raise ValueError("has terms outside zero_rates; write {model: curve, zero_rates: {1: 2.5%, 10: 3.4%}}")
         if not isinstance(data.get("file"), str | Path):
             if data.get("sheet") or data.get("column"):
                 raise ValueError("sheet and column choose a part of a file; add file, or remove them")

@@ -17,7 +17,7 @@ from gmxb.support.files import digest
 from gmxb.support.schema import MAX_YEARS, UserPath, beside_its_file, whole
 
 _DATES = whole(1, 365)
-_NO_MODEL = "a set of scenarios has no model; the catalogue only offers it to be followed"
+_NO_MODEL = "a set of scenarios has no model; only an engine that follows its paths can use it"
 
 
 class GivenScenarios(Market):

@@ -89,7 +89,9 @@ class HullWhite(Parameters):
         return self.copy_with(curve=self.curve.shifted(change))
 
     def transform(self, omega: Amount, time: Amount, rate: Amount, decay: Amount = 0.0) -> ComplexArray:
-        load, deviation, memory = 1j * omega - 1, rate - self._phi(0.0), self._memory(time)
+        load = 1j * omega - 1
+        deviation = rate - self._phi(0.0)
+        memory = self._memory(time)
         final = self._phi(time) + deviation * np.exp(-self.mean_reversion * time)
         mean = load * (self._integral_of_phi(time) + deviation * memory) - decay * final
         variance = load**2 * self._variance_of_interest(time)
@@ -105,7 +107,8 @@ class HullWhite(Parameters):
         times, half = np.append(0.0, np.cumsum(lengths)), normals.shape[1]
         phi, integrals = self._phi(times), np.diff(self._integral_of_phi(times))
         rates, interest = np.empty((2, lengths.size, 2 * half))
-        deviation, bridges = start - phi[0], standard_normals(random, *normals.shape)
+        deviation = start - phi[0]
+        bridges = standard_normals(random, *normals.shape)
         for period, length in enumerate(lengths):
             move, bridge = (np.append(draws[period], -draws[period]) for draws in (normals, bridges))
             move *= self.volatility * math.sqrt(length)

@@ -11,7 +11,7 @@ from gmxb.markets.market import Market
 from gmxb.support.arrays import Amount, Array, ComplexArray
 from gmxb.support.schema import Volatility
 
-_TRIAL_DRAWS = 32_768
+_TEST_DRAWS = 32_768
 
 
 class LevyMarket(Market):
@@ -112,7 +112,7 @@ class LevyMarket(Market):
         raise NotImplementedError
 
     @property
-    def _is_a_users(self) -> bool:
+    def _is_an_extension(self) -> bool:
         return not type(self).__module__.startswith("gmxb.")
 
     @property
@@ -130,18 +130,20 @@ class LevyMarket(Market):
     @model_validator(mode="after")
     def _draws_follow_the_law(self) -> Self:
         """Test an extension's draws against its `exponent`, or else the drift. This finds gross faults only."""
-        if not self._is_a_users:
+        if not self._is_an_extension:
             return self
         random, years = np.random.default_rng(0), np.array([[0.25], [1.0]])
-        draws = self.log_returns(years, random.standard_normal((2, _TRIAL_DRAWS)), random)
-        if np.shape(draws) != (2, _TRIAL_DRAWS):
+        draws = self.log_returns(years, random.standard_normal((2, _TEST_DRAWS)), random)
+        if np.shape(draws) != (2, _TEST_DRAWS):
             raise ValueError(f"{type(self).__name__}.log_returns must have the shape of the normals")
         if self.has_transform:
             omega = 1 / np.sqrt(max(self.variance, 1e-6) * years)
-            gaps, fault = np.exp(1j * omega * draws) - np.exp(years * self.exponent(omega + 0j)), "follow its exponent"
+            gaps = np.exp(1j * omega * draws) - np.exp(years * self.exponent(omega + 0j))
+            fault = "follow its exponent"
         else:
-            gaps, fault = np.expm1(draws), "earn the short rate: the mean of exp(X) must be 1"
-        if not np.all(np.abs(gaps.mean(axis=1)) <= 6 * gaps.std(axis=1) / np.sqrt(_TRIAL_DRAWS) + 1e-6):
+            gaps = np.expm1(draws)
+            fault = "earn the short rate: the mean of exp(X) must be 1"
+        if not np.all(np.abs(gaps.mean(axis=1)) <= 6 * gaps.std(axis=1) / np.sqrt(_TEST_DRAWS) + 1e-6):
             raise ValueError(f"{type(self).__name__}.log_returns do not {fault}; correct the drift or the draws")
         return self
 
@@ -164,7 +166,7 @@ class LevyMarket(Market):
     def equity_paths(
         self, variance: Amount, lengths: Array, normals: Array, variance_normals: Array, random: np.random.Generator
     ) -> tuple[Array, Array]:
-        if self._is_a_users:  # whose code may write over draws that other markets share
+        if self._is_an_extension:  # whose code may write over draws that other markets share
             normals = normals.copy()
         return self.log_returns(lengths[:, None], normals, random), np.full((lengths.size, 1), self.variance)
 

@@ -124,7 +124,7 @@ def _log_returns(
     if correlation:
         shared = float(np.clip(correlation / math.sqrt(market.free_share), -1, 1))
         normals = shared * factors[-1] + math.sqrt(1 - shared**2) * normals
-    if factors:  # antithetic, as the factors' own steps are
+    if factors:  # antithetic, as the factors' steps are
         normals = np.hstack([normals, -normals])
     factors = factors or [np.empty(0)]
     variance, rate = (after.variance, after.rate) if after else (market.variance, market.initial_rate)
@@ -207,7 +207,7 @@ def equal_batches(paths: int) -> int:
 class Scenarios:
     """Batches that are the same on every pass. Beyond a memory budget they are made again, not kept.
 
-    Sets with another `stream` are independent. So many periods `together` share a Sobol coordinate.
+    Sets with another `stream` are independent. Each `together` periods share a Sobol coordinate.
     """
 
     def __init__(
@@ -233,7 +233,8 @@ class Scenarios:
 
     def draw(self, index: int, market: Market | None = None) -> Batch:
         """Simulate one batch. In another `market` it is made from the same random numbers."""
-        random, market = generator(self.seed, self.stream, index), market or self.market
+        random = generator(self.seed, self.stream, index)
+        market = market or self.market
         if not market.is_a_model:
             batch = self._given(market).of_paths(slice(index, None, self.batches))
             return replace(batch, growth=batch.growth * np.exp(self.equity_premium * self.lengths[:, None]))

@@ -59,7 +59,7 @@ def affine_transform(
     is_for_a_grid = np.ndim(load) >= 2
     if not is_for_a_grid:
         return np.asarray(np.exp(exponent))
-    # Most of a grid's frequencies are damped to nothing, and a complex exponential is dear.
+    # Most of a grid's frequencies are damped to nothing, and a complex exponential is slow.
     matters = ~(exponent.real < _NEGLIGIBLE_EXPONENT)
     return np.asarray(np.exp(exponent, out=np.zeros_like(exponent), where=matters))
 
@@ -94,10 +94,10 @@ def split_sums(random: np.random.Generator, steps: int, totals: Array) -> Array:
     """Apply `normals_with_sum` to each row of the `totals`, and stack the results."""
     normals = np.empty((len(totals) * steps, totals.shape[1]))
     for row in range(len(totals)):
-        own = normals_with_sum(random, steps, totals[row])
+        of_row = normals_with_sum(random, steps, totals[row])
         for step in range(steps):
             for i in range(totals.shape[1]):
-                normals[row * steps + step, i] = own[step, i]
+                normals[row * steps + step, i] = of_row[step, i]
     return normals
 
 

@@ -235,7 +235,7 @@ def _choices_by_field(owner: type[BaseModel]) -> dict[str, list[str]]:
     return {name: choices for name, field in owner.model_fields.items() if (choices := choices_in(field.annotation))}
 
 
-class Stray(NamedTuple):
+class UnknownKey(NamedTuple):
     """Replaces the value of a key that its `owner` does not have, so that the message can suggest another."""
 
     owner: type[BaseModel]
@@ -258,7 +258,7 @@ class Parameters(BaseModel):
     def _known_keys(cls, data: Any) -> Any:
         """Mark an unknown key and leave it for pydantic to refuse, so that the other keys are checked too."""
         if isinstance(data, dict) and not data.keys() <= cls.model_fields.keys():
-            return {str(key): own if key in cls.model_fields else Stray(cls) for key, own in data.items()}
+            return {str(key): value if key in cls.model_fields else UnknownKey(cls) for key, value in data.items()}
         return data
 
     @model_validator(mode="before")

@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from gmxb.errors import InputError, SeveralProblems
 from gmxb.support.kinds import descendants
-from gmxb.support.schema import Parameters, Stray, brief, suggest
+from gmxb.support.schema import Parameters, UnknownKey, brief, suggest
 
 T = TypeVar("T")
 
@@ -83,7 +83,7 @@ def _other_kinds_with(key: str, owner: type[BaseModel]) -> list[str]:
     return list(dict.fromkeys(name for name in names if isinstance(name, str)))
 
 
-def _stray(keys: list[str], owner: type[BaseModel], kind: Any, data: Any) -> tuple[str, list[str]]:
+def _unknown_key_remedy(keys: list[str], owner: type[BaseModel], kind: Any, data: Any) -> tuple[str, list[str]]:
     """Return the remedy for an unknown key, and the places where it may have been meant to go."""
     key, known = keys[-1], list(owner.model_fields)
     if key.rstrip("% ").isdigit():
@@ -133,8 +133,8 @@ def problems_in(failure: ValidationError, kind: Any, data: Any) -> list[str]:
     found, accounted_for = [], set()
     for error in failure.errors()[: 2 * MAX_PROBLEMS]:
         keys = _key_path(error, data)
-        if isinstance(error["input"], Stray):
-            remedy, meant = _stray(keys, error["input"].owner, kind, data)
+        if isinstance(error["input"], UnknownKey):
+            remedy, meant = _unknown_key_remedy(keys, error["input"].owner, kind, data)
             accounted_for |= {(place, "is missing; add it") for place in meant}
             found.append((".".join(keys[:-1]), remedy))
         else:
