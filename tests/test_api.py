@@ -113,6 +113,8 @@ def test_replace_reads_other_scenarios(tmp_path):
     files = {"model": "scenarios", "fund": tmp_path / "fund.csv", "discount": tmp_path / "low.csv"}
     market = CASE.replace(market=files).market.replace(discount=tmp_path / "high.csv")
     assert market.bond_price([1, 3]) == pytest.approx([0.9, 0.7])
+    half_yearly = CASE.replace(contract=GMAB | {"dates_per_year": 2}, market=files | {"model": "Scenarios"})
+    assert half_yearly.market.dates_per_year == 2
 
 
 def test_copy_with_takes_any_value_but_only_for_a_field():

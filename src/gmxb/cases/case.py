@@ -30,7 +30,7 @@ CasePaths = Annotated[int, whole(1024, 20_000_000)]
 
 def on_dates(per_year: int, market: Any) -> Any:
     """Put scenarios from files on the contract's dates, unless the market gives its `dates_per_year`."""
-    if isinstance(market, dict) and market.get("model") == "scenarios" and per_year:
+    if isinstance(market, dict) and str(market.get("model")).lower() == "scenarios" and per_year:
         return {"dates_per_year": per_year} | market
     return market
 

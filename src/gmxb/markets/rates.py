@@ -19,7 +19,7 @@ def _model_of(raw: Any) -> str:
         return "constant"
     is_a_curve = any(key in ("zero_rates", "file") or str(key)[:1].isdigit() for key in raw)
     implied = "hull_white" if "curve" in raw else "curve" if is_a_curve else "cir"
-    return str(raw.get("model", implied))
+    return str(raw.get("model", implied)).lower()
 
 
 ShortRate = Annotated[

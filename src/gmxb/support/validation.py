@@ -55,7 +55,7 @@ def places(annotation: Any, written: Any, above: tuple[str, ...] = ()) -> Iterat
     written = written if isinstance(written, dict) else {}
     for owner in _classes_in(annotation) if len(above) < _DEEPEST_PLACE else ():
         tag, name = _kind_of(owner)
-        if written.get(tag, name) == name:
+        if str(written.get(tag, name)).lower() == str(name).lower():
             for key, field in owner.model_fields.items():
                 yield (*above, key)
                 yield from places(field.annotation, written.get(key), (*above, key))
