@@ -16,7 +16,7 @@ from gmxb.cases.description import doubts_on_the_assumptions, doubts_on_the_cont
 from gmxb.cases.workings.pools import dated_contract
 from gmxb.errors import InputError
 from gmxb.readers.policies import Policy
-from gmxb.support.cores import in_processes
+from gmxb.support.cores import in_processes_or_threads, stop_if_cancelled
 
 MOST_SLIPS = 10_000
 _FIRST_PIECE, _LARGEST_PIECE = 4, 4096
@@ -51,7 +51,6 @@ class _Checker:
     def __init__(self, plan: Plan, file: BookFile) -> None:
         self.plan, self.source, self.columns = plan, file.source, file.columns
         self.products = plan.products(file.columns)
-        self._given_paths: set[int] = set()
         self.stress_names = {variant: f" under the stress {name}" for name, variant in plan.stresses.items()}
 
     def _placed(self, policy: Policy, variant: Variant, mistake: str) -> str:
@@ -77,7 +76,9 @@ class _Checker:
             dated_contract(products.whole_case(cells), "cash flows")
         return holding
 
-    def _doubts(self, variant: Variant, holding: Holding, policy: Policy, seen: set[object]) -> list[str]:
+    def _doubts(
+        self, variant: Variant, holding: Holding, policy: Policy, seen: set[object], given_paths: set[int]
+    ) -> list[str]:
         """Each product and each set of assumptions is looked at once in a piece."""
         doubts, product, is_usual = [], holding.product, variant is self.plan.usual
         if is_usual and sum(map(bool, policy.cells)) == 1 < len(policy.cells) and "id" in self.columns.keys:
@@ -93,15 +94,17 @@ class _Checker:
         if (assumptions := (case.market, case.mortality, case.insured and case.insured.sex)) not in seen:
             seen.add(assumptions)
             doubts += [doubt + self.stress_names.get(variant, "") for doubt in doubts_on_the_assumptions(case)]
-            self._given_paths.add(0 if case.market.is_a_model else case.market.given_paths(1, None)[0].shape[1])
+            given_paths.add(0 if case.market.is_a_model else case.market.given_paths(1, None)[0].shape[1])
         return doubts
 
     def __call__(self, piece: list[Policy]) -> _Findings:
         problems: list[str] = []
         warnings: dict[str, int] = {}
         seen: set[object] = set()
+        given_paths: set[int] = set()
         largest = 0.0
         for policy in piece:
+            stop_if_cancelled()
             problems += [f"{self.source}: row {policy.line}{fault}" for fault in policy.fault.splitlines()]
             for variant, products in () if policy.fault else self.products.items():
                 try:
@@ -111,14 +114,10 @@ class _Checker:
                     problems += [self._placed(policy, variant, mistake) for mistake in causes]
                     break
                 largest = max(largest, holding.size * max((1.0, *(holding.state or ()))))
-                for doubt in self._doubts(variant, holding, policy, seen):
+                for doubt in self._doubts(variant, holding, policy, seen, given_paths):
                     warnings.setdefault(doubt, policy.line)
         return _Findings(
-            problems,
-            largest,
-            warnings,
-            [_fingerprint(policy.id(self.columns.keys)) for policy in piece],
-            self._given_paths,
+            problems, largest, warnings, [_fingerprint(policy.id(self.columns.keys)) for policy in piece], given_paths
         )
 
 
@@ -141,7 +140,7 @@ def check_book(plan: Plan, file: BookFile, keep: Callable[[list[Policy]], None])
     doubts: dict[str, int] = {}
     given_paths: set[int] = set()
     largest, ids = 0.0, []
-    for found in in_processes(_Checker(plan, file), kept()):
+    for found in in_processes_or_threads(_Checker(plan, file), kept()):
         problems |= dict.fromkeys(found.problems)
         largest, doubts = max(largest, found.largest), found.warnings | doubts
         given_paths |= found.given_paths

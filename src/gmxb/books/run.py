@@ -18,7 +18,7 @@ from gmxb.cases.case import Case
 from gmxb.readers.policies import Policy
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.support import cores as all_cores
-from gmxb.support.cores import in_processes
+from gmxb.support.cores import in_processes_or_threads
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +46,9 @@ class Run:
     def rows(self, on_progress: Callable[[int], object] = lambda count: None) -> Iterator[list[object]]:
         """The header, and then each policy's numbers in the order of the file."""
         yield list(self.valuer.header)
-        for rows, totals in in_processes(lambda piece: self.valuer(list(map(Policy._make, piece))), self._pieces()):
+        for rows, totals in in_processes_or_threads(
+            lambda piece: self.valuer(list(map(Policy._make, piece))), self._pieces()
+        ):
             self._totals.add(totals)
             on_progress(len(rows))
             yield from rows

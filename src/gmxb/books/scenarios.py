@@ -1,6 +1,7 @@
 """The scenarios that all of a book's rows share. They depend on the seed and the market, and on no row."""
 
 import math
+import threading
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -18,6 +19,7 @@ from gmxb.markets.scenarios import (
     plain_normals,
     simulate,
 )
+from gmxb.support.cores import stop_if_cancelled
 
 USUAL_PATHS = 4096
 _FEWEST_BATCHES = 16
@@ -38,6 +40,7 @@ class SharedScenarios:
             self.batches = equal_batches(given)
             self.batch_size = given // self.batches
         self._kept: dict[object, Slab] = {}
+        self._lock = threading.Lock()  # worker threads share the slabs
 
     @property
     def paths(self) -> int:
@@ -71,11 +74,18 @@ class SharedScenarios:
         stretches = math.ceil(dates / per_year / _STRETCH)
         together = BATCH_PATHS // self.batch_size if market.is_a_model else self.batches
         for first in range(0, self.batches, together):
+            stop_if_cancelled()
             batches = range(first, min(first + together, self.batches))
             key = (market, per_year, stretches, batches, equity_premium)
-            slab = self._kept.get(key) or self._slab(*key)
-            if key not in self._kept:
-                while self._kept and slab.nbytes + sum(own.nbytes for own in self._kept.values()) > _KEPT_BYTES:
-                    self._kept.popitem()  # the newest, so that a cycle through too many still finds some
-                self._kept[key] = slab
+            slab = self._kept.get(key)
+            if slab is None:
+                slab = self._slab(*key)
+                self._keep(key, slab)
             yield slice(batches.start, batches.stop), slab
+
+    def _keep(self, key: object, slab: Slab) -> None:
+        """Cache a slab, dropping others if they would take too much memory."""
+        with self._lock:
+            while self._kept and slab.nbytes + sum(kept.nbytes for kept in self._kept.values()) > _KEPT_BYTES:
+                self._kept.popitem()  # the newest, so that a cycle through too many still finds some
+            self._kept[key] = slab

@@ -17,6 +17,7 @@ from gmxb.engines.greeks import stencils
 from gmxb.errors import ConvergenceError, GmxbError
 from gmxb.readers.policies import Policy
 from gmxb.support.arrays import Array
+from gmxb.support.cores import stop_if_cancelled
 from gmxb.support.schema import MAX_YEARS
 
 GREEKS = ("delta", "rho", "vega")
@@ -115,6 +116,7 @@ class Valuer:
         for cohort in cohorts.values() if "delta" in names else ():
             self._add_greeks(cohort, found["value"].samples, found)
         for row, count in singly.items():
+            stop_if_cancelled()
             self._add_singly(piece[row], row, count, variant, found, record)
         if not (finite := np.isfinite(found["value"].samples).all(axis=1)).all():
             raise ConvergenceError(f"{self.source}: row {piece[int(np.argmin(finite))].line}: the value is not finite")

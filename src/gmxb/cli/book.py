@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> None:
     file = from_file(policies, arguments.sheet or plan.settings.sheet, plan.names)
     outputs, endings = [path for path in (arguments.out, arguments.cash_flows) if path], (".csv", ".xlsx")
     check_outputs(outputs, None, arguments.case, policies, endings=endings)
-    tqdm.monitor_interval = 0  # its thread would not survive the fork
+    tqdm.monitor_interval = 0  # with its thread alive, the workers could not be forked
     bar = partial(tqdm, unit=" rows", disable=None, delay=1, leave=False)
     with tempfile.TemporaryFile() as spool, faults_of_extensions(), cores.using(arguments.cores or cores.available()):
         with bar(desc="Checking") as checking:
