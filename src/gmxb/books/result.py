@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gmxb.books.checking import Checked
 from gmxb.books.totals import Totals
-from gmxb.books.valuing import Valuer
+from gmxb.books.validation import Checked
+from gmxb.books.valuation import Valuer
 from gmxb.cases.description import martingale_test, notes_on, table_in_words
 from gmxb.engines.engine import PARTS
 from gmxb.estimate import Estimate, mean_of

@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from gmxb.books.checking import check_book
-from gmxb.books.plan import Plan
 from gmxb.books.policy_file import BookFile, from_file, from_frame
 from gmxb.books.result import Book, result_of
+from gmxb.books.settings import Plan
 from gmxb.books.totals import Totals
-from gmxb.books.valuing import Valuer
+from gmxb.books.validation import check_book
+from gmxb.books.valuation import Valuer
 from gmxb.cases.case import Case
 from gmxb.readers.policies import Policy
 from gmxb.readers.yaml_files import read_yaml

@@ -11,11 +11,11 @@ from typing import Any
 
 from tqdm import tqdm
 
-from gmxb.books.plan import Plan
+from gmxb.books.output import MAX_XLSX_ROWS, write_table
 from gmxb.books.policy_file import from_file
 from gmxb.books.result import Book
 from gmxb.books.run import Run, asking_for
-from gmxb.books.writing import MAX_XLSX_ROWS, write_table
+from gmxb.books.settings import Plan
 from gmxb.cli.common import check_outputs, digits_for, table, warn
 from gmxb.errors import InputError
 from gmxb.readers.yaml_files import read_setting, read_yaml

@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
     warn(arguments.case, risk.warnings)
     print(json.dumps(risk.as_dict(), indent=1) if arguments.json else describe_risk(risk, case.contract.premium))
     if arguments.plot:
-        from gmxb.risk.loss_output import plot_losses
+        from gmxb.risk.loss_report import plot_losses
         from gmxb.support.drawing import png
 
         save(arguments.plot, png(plot_losses(risk)))

@@ -40,7 +40,7 @@ class BookJobs:
     """A book's jobs. One job checks every row and deals them out to the shards, and one adds the shards up."""
 
     def __init__(self, name: str) -> None:
-        from gmxb.books.plan import Plan  # loads every engine
+        from gmxb.books.settings import Plan  # loads every engine
 
         path = file_called(name, "books")
         written, folder = read_yaml(path), f"books/{name}"

@@ -8,14 +8,14 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from gmxb.books import checking
+from gmxb.books import validation
 from gmxb.books.columns import Columns, names_a_file
-from gmxb.books.plan import Plan
+from gmxb.books.output import for_csv
 from gmxb.books.policy_file import from_file
 from gmxb.books.result import result_of
+from gmxb.books.settings import Plan
 from gmxb.books.totals import Totals
-from gmxb.books.valuing import Valuer
-from gmxb.books.writing import for_csv
+from gmxb.books.valuation import Valuer
 from gmxb.errors import InputError
 from gmxb.readers.policies import Policy
 from gmxb.support.files import csv_text
@@ -27,15 +27,15 @@ def check_book(written: dict[str, Any], source: str, folder: str, policies: Path
     pieces: list[str] = []
     if named := [key for key in file.columns.keys if names_a_file(key)]:
         raise InputError(f"{policies}: the workflow cannot follow files that rows name; move {named[0]} to {source}")
-    checked = checking.check_book(plan, file, lambda piece: pieces.append(json.dumps(piece)))
+    checked = validation.check_book(plan, file, lambda piece: pieces.append(json.dumps(piece)))
     whole = {"source": file.source, "columns": [file.columns.keys, file.columns.headings], "checked": checked}
     dealt = {f"{folder}/shards/{shard}.rows": "\n".join(pieces[shard::shards]) for shard in range(shards)}
     return {f"{folder}/checked.json": json.dumps(whole | {"first": json.loads(pieces[0])[0]})} | dealt
 
 
-def _valuer(written: dict[str, Any], source: str, place: Path) -> tuple[Valuer, checking.Checked]:
+def _valuer(written: dict[str, Any], source: str, place: Path) -> tuple[Valuer, validation.Checked]:
     whole = json.loads((place / "checked.json").read_bytes())
-    plan, checked = Plan(written, source, Path(source).parent), checking.Checked(*whole["checked"])
+    plan, checked = Plan(written, source, Path(source).parent), validation.Checked(*whole["checked"])
     columns = Columns(*map(tuple, whole["columns"]))
     return Valuer(plan, whole["source"], columns, checked.unit, Policy(*whole["first"])), checked
 

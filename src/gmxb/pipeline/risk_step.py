@@ -7,7 +7,7 @@ from typing import Any
 from gmxb.cases.case import Case
 from gmxb.errors import GmxbError
 from gmxb.risk.loss import assess_risk
-from gmxb.risk.loss_output import plot_losses, rows_of
+from gmxb.risk.loss_report import plot_losses, rows_of
 from gmxb.support.drawing import png
 from gmxb.support.files import csv_text
 from gmxb.support.validation import validate

@@ -22,7 +22,7 @@ from gmxb.markets.scenarios import REAL_WORLD_STREAM, Scenarios
 from gmxb.risk.hedge import Hedge
 from gmxb.risk.instruments import Programme
 from gmxb.risk.loss_measures import effectiveness, measures_of
-from gmxb.risk.marks_choice import Marking
+from gmxb.risk.mark_to_model import Marking
 from gmxb.risk.trading import TradingDates
 from gmxb.support import progress
 from gmxb.support.arrays import Array

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmxb.books.plan import Plan
 from gmxb.books.policy_file import BookFile
 from gmxb.books.products import Holding, Products, Variant
+from gmxb.books.settings import Plan
 from gmxb.cases.description import doubts_on_the_assumptions, doubts_on_the_contract
 from gmxb.cases.workings.pools import dated_contract
 from gmxb.errors import InputError

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from gmxb.books.cohort import Cohort
 from gmxb.books.columns import Columns
-from gmxb.books.plan import Plan
+from gmxb.books.kernel_calls import Cohort
 from gmxb.books.products import Variant
+from gmxb.books.row_by_row import alone, flows_along
 from gmxb.books.scenarios import SharedScenarios
-from gmxb.books.singly import alone, flows_along
+from gmxb.books.settings import Plan
 from gmxb.books.totals import Record, Totals
 from gmxb.engines.book_kernel import Integers
 from gmxb.engines.engine import PARTS
