@@ -215,6 +215,12 @@ def test_a_doubtful_book_is_refused(tmp_path, content, more, message):
         value_book(overridden(CASE, more), book_of(tmp_path, content)[1])
 
 
+@pytest.mark.parametrize("block", ["greeks", {"stresses": ["crash"]}])
+def test_options_beside_a_malformed_book_block_get_a_message(block):
+    with pytest.raises(InputError, match="case: book"):
+        value_book(CASE | {"book": block}, pd.DataFrame({"age": [80]}), stresses={"up": {"fund": 0.1}})
+
+
 def test_a_formula_without_a_stored_value_is_no_blank(tmp_path):
     workbook = openpyxl.Workbook()
     for row in (["id", "premium"], ["a", "=2*500"]):

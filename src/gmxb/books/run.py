@@ -19,6 +19,7 @@ from gmxb.readers.policies import Policy
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.support import cores as all_cores
 from gmxb.support.cores import in_processes_or_threads
+from gmxb.support.overrides import overridden
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,14 +60,15 @@ class Run:
 
 
 def asking_for(written: dict[str, Any], stresses: Mapping[str, Any], **switches: bool) -> dict[str, Any]:
-    """The case, with more in its `book` block."""
+    """Return the case with these stresses and switches added to its `book` block."""
     block = written.get("book") or {}
-    if not isinstance(block, dict):
-        return written
-    more: dict[str, Any] = {name: True for name, is_on in switches.items() if is_on}
-    if stresses:
-        more["stresses"] = {**(block.get("stresses") or {}), **{str(name): own for name, own in stresses.items()}}
-    return written | {"book": block | more}
+    earlier_stresses = (block.get("stresses") or {}) if isinstance(block, dict) else None
+    if not isinstance(earlier_stresses, dict):
+        return written  # validation will say what is wrong with it
+    changes: dict[str, Any] = {f"book.{name}": True for name, is_on in switches.items() if is_on}
+    if stresses:  # set as a whole, since a stress's name may have a dot in it
+        changes["book.stresses"] = earlier_stresses | {str(name): stress for name, stress in stresses.items()}
+    return overridden(written, changes)
 
 
 def value_book(
