@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import random
+import re
 
 import numpy as np
 import openpyxl
@@ -100,6 +101,17 @@ def test_cash_flows_and_the_tail_of_one_row_are_those_of_its_case(index):
     assert book.loss["cte_90"].value == pytest.approx(
         tail.value, abs=4 * math.hypot(tail.error, book.loss["cte_90"].error)
     )
+
+
+def test_a_book_shows_itself_in_a_line_and_as_an_escaped_table():
+    rows = pd.DataFrame({"premium": [1000, 2000], "<i>": ["a", "b"]})
+    book = value_book(CASE | {"paths": 1024}, rows, stresses={"<b>": {"fund": -0.5}})
+    shown = re.fullmatch(r"<Book: value (\S+) ± (\S+), 2 rows on 1,024 scenarios, 1 warning>", repr(book))
+    assert [float(number) for number in shown.groups()] == pytest.approx([book.result, book.error], abs=book.error / 10)
+    html = book._repr_html_()
+    assert f"<td>guarantee_value</td><td>{shown[1]} ± {shown[2]}</td>" in html
+    assert "change under &lt;b&gt;" in html and "&lt;i&gt;" in html and "<b>" not in html and "<i>" not in html
+    assert book.cash_flow_table == []
 
 
 def test_the_totals_error_is_measured_on_the_total():

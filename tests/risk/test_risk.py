@@ -3,6 +3,8 @@
 import csv
 import json
 import math
+import re
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -186,6 +188,23 @@ def test_the_continuous_withdrawal_benefit_has_a_lifetime_loss(terms):
 def test_what_cannot_be_projected_is_refused_with_the_reason(contract, settings, message):
     with pytest.raises(InputError, match=message):
         risk(contract, **settings)
+
+
+def test_a_path_or_a_dict_gives_the_risk_of_its_case(tmp_path):
+    written = yaml.safe_load((ROOT / "examples/risk.yaml").read_text()) | {"paths": 16_384, "risk": {"horizon": 1}}
+    path = tmp_path / "case.yaml"
+    path.write_text(yaml.safe_dump(written))
+    assert assess_risk(path) == assess_risk(str(path)) == assess_risk(written) == assess_risk(load_case(written))
+
+
+def test_a_risk_shows_itself_in_a_line_and_as_an_escaped_table():
+    found = replace(risk(hedge="delta"), warnings=["<b>"])
+    shown = re.fullmatch(r"<Risk: hedged loss with mean .* VaR (\S+) ± (\S+), on 16,384 paths, 1 warning>", repr(found))
+    tail = found.measures["var_99.5"]
+    assert [float(number) for number in shown.groups()] == pytest.approx([tail.value, tail.error], abs=tail.error / 10)
+    html = found._repr_html_()
+    assert f"<td>var_99.5</td><td>{shown[1]} ± {shown[2]}</td>" in html and "<th>unhedged</th>" in html
+    assert "&lt;b&gt;" in html and "<b>" not in html
 
 
 def test_the_command_prints_the_measures_and_draws_them(tmp_path, capsys):

@@ -12,18 +12,70 @@ from gmxb.cases.description import martingale_test, notes_on, table_in_words
 from gmxb.engines.engine import PARTS
 from gmxb.estimate import Estimate, mean_of
 from gmxb.mortality.cohort import tables_read
+from gmxb.risk.display import remarks_html, warning_count, with_error
 from gmxb.risk.loss_measures import measures_of
 from gmxb.support.arrays import Array
+from gmxb.support.display import html_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Book:
-    """The totals, in currency. What was not asked for is empty.
+    """The value of a book of policies, as `value_book` returns it.
 
-    A stress has its `value` and the `change`. `loss` has the measures of the unhedged lifetime loss.
+    Amounts are in currency, for the whole book. What was not asked for is empty.
+
+    Attributes
+    ----------
+    result : float
+        The present value of the guarantees: the insurer's payments, less its charges and surrender fees.
+    error : float
+        The standard error of `result`, plus the errors of any rows that were valued one by one.
+    policies : int
+        The number of rows.
+    paths : int
+        The number of scenarios that the rows share.
+    parts : dict of str to Estimate
+        The present values `guarantee_payments`, `guarantee_charges`, `surrender_fees` and `guarantee_value`. A part
+        is left out if some row's method does not give it.
+    greeks : dict of str to Estimate
+        `delta`, `rho` and `vega`, per 100% of the fund, the rate and the volatility. Scenarios from files have no vega.
+    stresses : dict of str to dict
+        For each stress, the book's `value` under it and the `change` from `result`, each an `Estimate`.
+    loss : dict of str to Estimate
+        Measures of the discounted lifetime loss without a hedge, named as in `Risk.measures`.
+    cash_flows : list of dict
+        For each `year` from 1, the expected `guarantee_payments`, `guarantee_charges` and `surrender_fees`, their
+        `net` and its `present_value`. Each has its error beside it, such as `net_error`.
+    martingale_test : dict
+        For scenarios from files, how far the discounted fund's mean is from 1 on its worst date.
+    notes : list of str
+        Remarks on the method and the life tables.
+    warnings : list of str
+        Inputs that were accepted but may be mistakes.
+    rows : pandas.DataFrame
+        A row for each policy, in the order given: `id`, `value`, `error`, the three parts, and any Greeks and
+        stresses. Each is for the row's whole `count`.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> import pandas as pd
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "term": 10, "accumulation": {"base": "money_back"}, "guarantee_fee": "1%"},
+    ...     "insured": {"age": 55},
+    ...     "mortality": {"kind": "gompertz_makeham", "modal_age": 88, "dispersion": 9.5},
+    ...     "market": {"model": "black_scholes", "rate": "3%", "volatility": "18%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... }
+    >>> policies = pd.DataFrame({"id": ["A", "B"], "age": [50, 60], "premium": [100, 250]})
+    >>> book = gmxb.value_book(case, policies)
+    >>> book.policies, round(book.result)
+    (2, 4)
+    >>> round(book.parts["guarantee_charges"].value)
+    32
     """
 
     result: float
@@ -38,14 +90,78 @@ class Book:
     martingale_test: dict[str, Any]
     notes: list[str]
     warnings: list[str]
-    rows: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
+    rows: "pd.DataFrame | None" = field(default=None, compare=False)
 
     @property
     def cash_flow_table(self) -> list[list[Any]]:
+        """The cash flows as a table, for a book that was valued with `cash_flows=True`.
+
+        Returns
+        -------
+        list of list
+            The header, and then a row for each year, in currency. It is empty if the book has no cash flows.
+
+        Examples
+        --------
+        >>> import gmxb
+        >>> import pandas as pd
+        >>> case = {
+        ...     "contract": {"kind": "gmxb", "term": 10, "accumulation": {"base": "money_back"}, "guarantee_fee": "1%"},
+        ...     "insured": {"age": 55},
+        ...     "mortality": {"kind": "gompertz_makeham", "modal_age": 88, "dispersion": 9.5},
+        ...     "market": {"model": "black_scholes", "rate": "3%", "volatility": "18%"},
+        ...     "behaviour": {"kind": "no_surrender"},
+        ... }
+        >>> policies = pd.DataFrame({"id": ["A", "B"], "age": [50, 60], "premium": [100, 250]})
+        >>> header, *years = gmxb.value_book(case, policies, cash_flows=True).cash_flow_table
+        >>> header[:3], len(years)
+        (['year', 'guarantee_payments', 'guarantee_charges'], 10)
+        """
+        if not self.cash_flows:
+            return []
         return [list(self.cash_flows[0]), *(list(year.values()) for year in self.cash_flows)]
 
     def as_dict(self) -> dict[str, Any]:
-        return {"format": 1} | {key: own for key, own in asdict(replace(self, rows=None)).items() if key != "rows"}
+        """Return the totals as plain values, as `gmxb book --json` prints them.
+
+        Returns
+        -------
+        dict
+            `format` and every attribute but `rows`. An `Estimate` becomes a dict of `value` and `error`.
+
+        Examples
+        --------
+        >>> import gmxb
+        >>> import pandas as pd
+        >>> case = {
+        ...     "contract": {"kind": "gmxb", "term": 10, "accumulation": {"base": "money_back"}, "guarantee_fee": "1%"},
+        ...     "insured": {"age": 55},
+        ...     "mortality": {"kind": "gompertz_makeham", "modal_age": 88, "dispersion": 9.5},
+        ...     "market": {"model": "black_scholes", "rate": "3%", "volatility": "18%"},
+        ...     "behaviour": {"kind": "no_surrender"},
+        ... }
+        >>> policies = pd.DataFrame({"id": ["A", "B"], "age": [50, 60], "premium": [100, 250]})
+        >>> totals = gmxb.value_book(case, policies).as_dict()
+        >>> round(totals["parts"]["guarantee_payments"]["value"])
+        37
+        """
+        fields = asdict(replace(self, rows=None))
+        del fields["rows"]
+        return {"format": 1} | fields
+
+    def __repr__(self) -> str:
+        value = with_error(Estimate(self.result, self.error))
+        return (
+            f"<Book: value {value}, {self.policies:,} rows on {self.paths:,} scenarios{warning_count(self.warnings)}>"
+        )
+
+    def _repr_html_(self) -> str:
+        numbers = self.parts | self.greeks
+        numbers |= {f"change under {name}": stress["change"] for name, stress in self.stresses.items()}
+        numbers |= {f"lifetime loss, {name}": measure for name, measure in self.loss.items()}
+        rows = [[name, with_error(number)] for name, number in numbers.items()]
+        caption = f"{self.policies:,} rows on {self.paths:,} shared scenarios, in currency"
+        return html_table(["", "value ± error"], rows, caption) + remarks_html(self.notes, self.warnings)
 
 
 def _cash_flows(by_year: Array) -> list[dict[str, float]]:

@@ -81,9 +81,62 @@ def value_book(
     stresses: Mapping[str, Mapping[str, Any]] | None = None,
     cores: int = 1,
 ) -> Book:
-    """Values each row of `policies` as the case with those keys replaced. The options add to the case's `book` block.
+    """Value a book of policies on shared scenarios.
 
-    Raises InputError with every bad row, before anything is valued.
+    Each row of `policies` is the case with some keys replaced. The options add to the case's `book` block.
+
+    Parameters
+    ----------
+    case : Case, path or dict
+        What the policies share: a `Case`, a YAML file, or a dict of the same shape. A file or a dict may leave out
+        keys that every row gives.
+    policies : pandas.DataFrame or path
+        A row for each policy, as a data frame or a CSV or xlsx file. A column is `id`, `count`, or a key of the case,
+        such as `age`, `premium` or `contract.guarantee_fee`. Amounts are in currency, and rates are decimals or text
+        like "1%". A blank cell keeps the case's value.
+    greeks : bool, default False
+        Add delta, rho and vega, for each row and in total.
+    cash_flows : bool, default False
+        Add the book's expected cash flows by year.
+    cte : bool, default False
+        Add risk measures of the book's lifetime loss without a hedge, under the case's `risk.equity_premium` and
+        `risk.actual`.
+    stresses : dict, optional
+        For each stress's name, the dotted keys that it sets. Beside those, `fund` moves every account by a share of
+        itself, and `rates` shifts all interest rates, as in ``{"crash": {"fund": -0.39, "rates": -0.01}}``.
+    cores : int, default 1
+        How many cores to use. The results do not depend on it. The workers are threads if the caller has other
+        threads, as a notebook has, or is not on Linux. Otherwise they are processes, which are faster.
+
+    Returns
+    -------
+    Book
+        The totals in currency, and each policy's numbers in `rows`.
+
+    Raises
+    ------
+    InputError
+        If the case or any row is invalid. It lists every bad row, before anything is valued.
+    ConvergenceError
+        If a numerical method fails for a row.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> import pandas as pd
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "term": 10, "accumulation": {"base": "money_back"}, "guarantee_fee": "1%"},
+    ...     "insured": {"age": 55},
+    ...     "mortality": {"kind": "gompertz_makeham", "modal_age": 88, "dispersion": 9.5},
+    ...     "market": {"model": "black_scholes", "rate": "3%", "volatility": "18%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ... }
+    >>> policies = pd.DataFrame({"id": ["A", "B"], "age": [50, 60], "premium": [100, 250]})
+    >>> book = gmxb.value_book(case, policies, stresses={"crash": {"fund": "-30%"}})
+    >>> book.rows["value"].round().tolist()
+    [2.0, 3.0]
+    >>> round(book.stresses["crash"]["change"].value)
+    42
     """
     import pandas as pd
 

@@ -1,5 +1,6 @@
 """The loss over a horizon: net payments, plus the value at the horizon, less that today, less the hedge's gains."""
 
+import os
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
@@ -7,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gmxb.behaviour.behaviour import Behaviour
-from gmxb.cases.case import Case
+from gmxb.cases.case import Case, load_case
 from gmxb.cases.description import listed
 from gmxb.cases.risk_and_book import RiskSettings
-from gmxb.cases.valuation import Valuation, at_its_price, require_a_case, value
+from gmxb.cases.valuation import Valuation, at_its_price, value
 from gmxb.cases.workings.pools import Group, along_paths, dated_contract
 from gmxb.contracts.contract import DatedContract
 from gmxb.engines.engine import FEWEST_PATHS
@@ -19,6 +20,7 @@ from gmxb.engines.policy import setting_of
 from gmxb.errors import ConvergenceError, InputError
 from gmxb.estimate import Estimate
 from gmxb.markets.scenarios import REAL_WORLD_STREAM, Scenarios
+from gmxb.risk.display import remarks_html, warning_count, with_error
 from gmxb.risk.hedge import Hedge
 from gmxb.risk.instruments import Programme
 from gmxb.risk.loss_measures import effectiveness, measures_of
@@ -27,18 +29,65 @@ from gmxb.risk.trading import TradingDates
 from gmxb.support import progress
 from gmxb.support.arrays import Array
 from gmxb.support.cores import side_by_side
+from gmxb.support.display import html_table
 
 MOST_TRADING_DATES = 6000
 _NO_HEDGE = Programme(trades=0)
 _COARSER_BATCHES = 2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Risk:
-    """Amounts are in currency. `unhedged` and `effectiveness` are empty without a hedge.
+    """The real-world distribution of a contract's loss, as `assess_risk` returns it.
 
-    `surface_error` is the marks' error against nested simulation, where they come from a regression. `losses` has a
-    sample for each of `loss` and `unhedged`.
+    Amounts are in currency and discounted to today. A positive loss costs the insurer money.
+
+    Attributes
+    ----------
+    measures : dict of str to Estimate
+        Of the loss with any hedge: `mean`, `median`, `std`, the values at risk `var_90`, `var_95` and `var_99.5`, and
+        the conditional tail expectations `cte_70`, `cte_90`, `cte_95`, `cte_98` and `cte_99.5`.
+    unhedged : dict of str to Estimate
+        The same measures without the hedge, on the same paths. Empty if there is no hedge.
+    effectiveness : dict of str to Estimate
+        The share of a measure that the hedge takes away, where 1 is all of it. Empty if there is no hedge.
+    value_today : Estimate
+        The guarantee's value, as `value` gives it.
+    surface_error : dict of str to Estimate
+        If later values come from a regression, its `bias`, `root_mean_square` and `largest` error against nested
+        simulation. Otherwise empty.
+    method : str
+        How later values were found.
+    paths : int
+        The number of real-world paths.
+    mortality : str
+        The mortality basis, in words.
+    understood : dict of str to str
+        Each part of the case as it was read, in words.
+    notes : list of str
+        Remarks on the method, such as an instrument that the hedge leaves out.
+    warnings : list of str
+        Inputs that were accepted but may be mistakes.
+    losses : dict of str to numpy.ndarray
+        The loss on each path under `loss`, and with a hedge also that without it under `unhedged`.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "premium": 100, "term": 10, "accumulation": {"base": "money_back"}},
+    ...     "insured": {"age": 55},
+    ...     "mortality": {"kind": "gompertz_makeham", "modal_age": 88, "dispersion": 9.5},
+    ...     "market": {"model": "black_scholes", "rate": "3%", "volatility": "18%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ...     "risk": {"equity_premium": "4%", "horizon": 1, "hedge": "delta"},
+    ...     "paths": 16_384,
+    ... }
+    >>> risk = gmxb.assess_risk(case)
+    >>> round(risk.effectiveness["std"].value, 1)
+    0.9
+    >>> risk.losses["loss"].shape
+    (16384,)
     """
 
     measures: dict[str, Estimate]
@@ -52,10 +101,53 @@ class Risk:
     understood: dict[str, str]
     notes: list[str]
     warnings: list[str]
-    losses: dict[str, Array] = field(repr=False, compare=False)
+    losses: dict[str, Array] = field(compare=False)
 
     def as_dict(self) -> dict[str, Any]:
-        return {"format": 1} | {key: own for key, own in asdict(self).items() if key != "losses"}
+        """Return the results as plain values, as `gmxb risk --json` prints them.
+
+        Returns
+        -------
+        dict
+            `format` and every attribute but `losses`. An `Estimate` becomes a dict of `value` and `error`.
+
+        Examples
+        --------
+        >>> import gmxb
+        >>> case = {
+        ...     "contract": {"kind": "gmxb", "premium": 100, "term": 10, "accumulation": {"base": "money_back"}},
+        ...     "insured": {"age": 55},
+        ...     "mortality": {"kind": "gompertz_makeham", "modal_age": 88, "dispersion": 9.5},
+        ...     "market": {"model": "black_scholes", "rate": "3%", "volatility": "18%"},
+        ...     "behaviour": {"kind": "no_surrender"},
+        ...     "risk": {"equity_premium": "4%", "horizon": 1, "hedge": "delta"},
+        ...     "paths": 16_384,
+        ... }
+        >>> results = gmxb.assess_risk(case).as_dict()
+        >>> round(results["value_today"]["value"], 1)
+        8.6
+        """
+        fields = asdict(self)
+        del fields["losses"]
+        return {"format": 1} | fields
+
+    def __repr__(self) -> str:
+        mean, tail = (with_error(self.measures[name]) for name in ("mean", "var_99.5"))
+        loss = "hedged loss" if self.unhedged else "loss"
+        warnings = warning_count(self.warnings)
+        return f"<Risk: {loss} with mean {mean} and 99.5% VaR {tail}, on {self.paths:,} paths{warnings}>"
+
+    def _repr_html_(self) -> str:
+        percent = {name: share * 100 for name, share in self.effectiveness.items()}
+        columns = {"loss": self.measures}
+        if self.unhedged:
+            columns = {"hedged": self.measures, "unhedged": self.unhedged, "effectiveness, %": percent}
+        rows = [
+            [name, *(with_error(column[name]) if name in column else "" for column in columns.values())]
+            for name in self.measures
+        ]
+        caption = f"Discounted loss on {self.paths:,} real-world paths, in currency"
+        return html_table(["measure", *columns], rows, caption) + remarks_html(self.notes, self.warnings)
 
 
 class _Losses(NamedTuple):
@@ -220,12 +312,49 @@ def _in_currency(losses: Array, doubts: dict[str, float], premium: float) -> dic
     return {name: (own + Estimate(0, doubts[name])) * premium for name, own in measures_of(losses).items()}
 
 
-def assess_risk(case: Case) -> Risk:
-    """The real-world distribution of the discounted loss that the case's `risk` block describes.
+def assess_risk(case: Case | str | os.PathLike[str] | dict[str, Any]) -> Risk:
+    """Simulate the real-world distribution of a contract's discounted loss, with or without a hedge.
 
-    A case that solves for a price is taken at the fair one. Raises InputError or ConvergenceError as `value` does.
+    The loss is the guarantee's net payments over the horizon, plus its value at the horizon, less its value today,
+    less the hedge's gains. A case that solves for a price is taken at the fair one.
+
+    Parameters
+    ----------
+    case : Case, path or dict
+        A `Case`, a YAML file, or a dict of the same shape. Its `risk` block sets the `equity_premium` (a yearly rate
+        over the short rate), the `horizon` (years, or "lifetime"), the `hedge`, its `trades_per_year`, and the
+        `actual` behaviour. Without one the loss is that of one year, with no hedge and no equity premium.
+
+    Returns
+    -------
+    Risk
+        Measures of the loss in currency, each with its error, and the loss on each path.
+
+    Raises
+    ------
+    InputError
+        If the case is invalid, or asks for a horizon or a hedge that its contract or market does not allow.
+    ConvergenceError
+        If a numerical method fails.
+
+    Examples
+    --------
+    >>> import gmxb
+    >>> case = {
+    ...     "contract": {"kind": "gmxb", "premium": 100, "term": 10, "accumulation": {"base": "money_back"}},
+    ...     "insured": {"age": 55},
+    ...     "mortality": {"kind": "gompertz_makeham", "modal_age": 88, "dispersion": 9.5},
+    ...     "market": {"model": "black_scholes", "rate": "3%", "volatility": "18%"},
+    ...     "behaviour": {"kind": "no_surrender"},
+    ...     "risk": {"equity_premium": "4%", "horizon": 1, "hedge": "delta"},
+    ...     "paths": 16_384,
+    ... }
+    >>> risk = gmxb.assess_risk(case)
+    >>> round(risk.measures["var_99.5"].value), round(risk.unhedged["var_99.5"].value)
+    (1, 10)
     """
-    require_a_case(case)
+    if not isinstance(case, Case):
+        case = load_case(case)
     settings, today = case.risk or RiskSettings(), value(case)
     warnings = list(today.warnings)
     if "equity_premium" not in settings.model_fields_set:
