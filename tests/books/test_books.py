@@ -1,4 +1,4 @@
-"""`gmxb book`."""
+"""Test `gmxb book` and `value_book`: values, input files, errors and the workflow."""
 
 import csv
 import json
@@ -45,8 +45,8 @@ ROWS = [
 ]
 
 
-def alone(row, **changes):
-    keys = {key: yaml.safe_load(own) if key.endswith("fees") else own for key, own in row.items() if key != "count"}
+def case_of_row(row, **changes):
+    keys = {key: yaml.safe_load(cell) if key.endswith("fees") else cell for key, cell in row.items() if key != "count"}
     return load_case(overridden(overridden(CASE, keys), changes))
 
 
@@ -65,19 +65,19 @@ def everything():
 @pytest.mark.parametrize("index", range(len(ROWS)))
 def test_a_row_agrees_with_its_single_valuation(everything, index):
     row, count = everything.rows.iloc[index], ROWS[index].get("count", 1)
-    single = value(alone(ROWS[index]), greeks=index in (1, 5, 6))
-    longer = value(alone(ROWS[index], **{"mortality.scale": 0.5})).parts["guarantee_value"]
-    for name, own in (single.greeks | {"value": single.parts["guarantee_value"], "stress_long": longer}).items():
+    single = value(case_of_row(ROWS[index]), greeks=index in (1, 5, 6))
+    longer = value(case_of_row(ROWS[index], **{"mortality.scale": 0.5})).parts["guarantee_value"]
+    for name, expected in (single.greeks | {"value": single.parts["guarantee_value"], "stress_long": longer}).items():
         error = row["error" if name == "value" else f"{name}_error"]
         assert 0 < error < 0.05 * max(abs(row[name]), row["guarantee_payments"])
-        assert row[name] == pytest.approx(count * own.value, abs=4 * math.hypot(error, count * own.error))
+        assert row[name] == pytest.approx(count * expected.value, abs=4 * math.hypot(error, count * expected.error))
     assert row["guarantee_charges"] == pytest.approx(count * single.parts["guarantee_charges"].value, rel=0.02)
 
 
 def test_a_stress_of_the_fund_or_of_all_rates_is_that_changed_case(everything):
     row = everything.rows.iloc[1]
     for name, change in (("crash", {"in_force.account": 300 * 0.61}), ("low", {"market.rate": 0.02})):
-        single = 3 * value(alone(ROWS[1], **change)).result
+        single = 3 * value(case_of_row(ROWS[1], **change)).result
         assert row[f"stress_{name}"] == pytest.approx(single, abs=4 * row[f"stress_{name}_error"] + 0.01)
     assert everything.rows["stress_crash"][6] > everything.rows["value"][6] + 100
 
@@ -94,10 +94,10 @@ def test_the_totals_are_the_rows_sums_and_the_cash_flows_present_value(everythin
 @pytest.mark.parametrize("index", [2, 6])
 def test_cash_flows_and_the_tail_of_one_row_are_those_of_its_case(index):
     book = value_book(CASE | {"paths": 16_384}, pd.DataFrame([ROWS[index] | {"count": 2}]), cash_flows=True, cte=True)
-    single, flows = cash_flows(alone(ROWS[index])), pd.DataFrame(book.cash_flows)
+    single, flows = cash_flows(case_of_row(ROWS[index])), pd.DataFrame(book.cash_flows)
     by_year = 2 * single.groupby(np.ceil(single["time"]))["net"].sum()[:20]
     assert flows["net"][:20].tolist() == pytest.approx(by_year.tolist(), abs=1.0)
-    tail = assess_risk(alone(ROWS[index])).measures["cte_90"] * 2
+    tail = assess_risk(case_of_row(ROWS[index])).measures["cte_90"] * 2
     assert book.loss["cte_90"].value == pytest.approx(
         tail.value, abs=4 * math.hypot(tail.error, book.loss["cte_90"].error)
     )
@@ -118,17 +118,19 @@ def test_the_totals_error_is_measured_on_the_total():
     twins = value_book(CASE, pd.DataFrame({"premium": [1000] * 50}))
     assert twins.error == pytest.approx(twins.rows["error"].sum())
     results = [value_book(CASE | {"seed": seed, "paths": 1024}, pd.DataFrame(ROWS[:2])) for seed in range(25)]
-    assert np.std([own.result for own in results]) == pytest.approx(np.mean([own.error for own in results]), rel=0.4)
+    assert np.std([book.result for book in results]) == pytest.approx(
+        np.mean([book.error for book in results]), rel=0.4
+    )
 
 
-def many_rows(count):
+def random_rows(count):
     draw = random.Random(3)
     rows = [{"id": f"p{n}", "age": draw.randint(55, 95), "premium": draw.uniform(1, 1e6)} for n in range(count)]
     return pd.DataFrame(rows).assign(dates_per_year=[draw.choice([1, 1, 2]) for _ in rows])
 
 
 def test_the_result_does_not_depend_on_cores_row_order_or_the_other_rows():
-    rows, options = many_rows(120), {"cte": True, "cash_flows": True}
+    rows, options = random_rows(120), {"cte": True, "cash_flows": True}
     usual = value_book(CASE | {"paths": 1024}, rows, **options)
     shuffled = value_book(CASE | {"paths": 1024}, rows.sample(frac=1, random_state=1), cores=2, **options)
     assert usual.as_dict() == shuffled.as_dict()
@@ -217,12 +219,12 @@ def test_all_bad_rows_are_listed_and_nothing_is_written(tmp_path, capsys):
         ("a,60\nb,70", {}, "has no header row"),
         ("a,60\nid,age\nb,70", {}, "looks like a policy above the header"),
         ("id,age\na,60\nb,61", {"market.volatility": "18"}, "^case: market.volatility: 18 would mean [^\n]*$"),
-        ("id,age\na,60", {"solve": "guarantee_fee"}, "valued at its own fees"),
+        ("id,age\na,60", {"solve": "guarantee_fee"}, "valued at the fees that it gives"),
         ("id,age\na,60", {"book.stresses": {"s": {"volatilty": 1}}}, "did you mean 'volatility'"),
         ("id,age\na,60", {"book.stresses": {"s": {"volatility": 9}}}, "out of range.* under the stress s"),
     ],
 )
-def test_a_doubtful_book_is_refused(tmp_path, content, more, message):
+def test_an_ambiguous_or_invalid_book_is_refused(tmp_path, content, more, message):
     with pytest.raises(InputError, match=message):
         value_book(overridden(CASE, more), book_of(tmp_path, content)[1])
 
@@ -252,7 +254,7 @@ def test_a_book_in_the_workflow_is_the_commands_whatever_its_shards_and_only_wha
     write_workflow(tmp_path)
     project, folder = Project(tmp_path), tmp_path / "config/books"
     folder.mkdir()
-    many_rows(60).to_csv(folder / "My book.csv", index=False)
+    random_rows(60).to_csv(folder / "My book.csv", index=False)
     written = CASE | {"paths": 1024, "book": {"shards": 3, "cte": True, "cash_flows": True}}
     (folder / "My book.yaml").write_text(yaml.safe_dump(written))
     (tmp_path / "config/risk").mkdir()
@@ -283,7 +285,7 @@ def test_odd_but_sound_books_are_read(tmp_path, content, plain):
     assert value_book(*book_of(tmp_path, content)).result == value_book(*book_of(tmp_path, plain)).result
 
 
-def test_a_workbooks_own_numbers_do_not_settle_its_text(tmp_path):
+def test_a_workbooks_numeric_cells_do_not_settle_its_text(tmp_path):
     with pytest.raises(InputError, match="may be in thousands"):
         value_book(CASE, pd.DataFrame({"premium": ["120.000"], "guarantee_fee": [0.01]}))
 
@@ -293,7 +295,7 @@ def test_a_stress_of_a_whole_section_replaces_the_rows_amounts_and_says_so():
     stresses = {"whole": {"in_force": state}, "half": {"fund": -0.5}}
     book = value_book(CASE, pd.DataFrame([state | {"account": 900}]), stresses=stresses)
     assert book.stresses["whole"] == book.stresses["half"]
-    assert "the stress whole replaces the rows' own in_force.account" in "".join(book.warnings)
+    assert "the stress whole replaces each row's in_force.account" in "".join(book.warnings)
 
 
 def test_a_typed_percentage_does_not_turn_thousands_into_decimals(tmp_path):

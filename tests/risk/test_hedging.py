@@ -1,3 +1,5 @@
+"""Test the hedge and the risk measures that the papers and `gmxb risk` share."""
+
 from functools import partial
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""`gmxb risk`."""
+"""Test `gmxb risk` and `assess_risk` against closed forms, the papers and the properties of a hedge."""
 
 import csv
 import json
@@ -25,8 +25,8 @@ HULL_WHITE = {"model": "hull_white", "curve": CURVE, "mean_reversion": 0.1, "vol
 
 
 def risk(contract=GMAB, behaviour="no_surrender", market=BLACK_SCHOLES, age=None, more=None, **settings):
-    own = case(contract, behaviour, market, age, paths=16_384, risk={"equity_premium": 0.04} | settings, **more or {})
-    return assess_risk(own)
+    built = case(contract, behaviour, market, age, paths=16_384, risk={"equity_premium": 0.04} | settings, **more or {})
+    return assess_risk(built)
 
 
 def assert_covers(estimate, exact, most_error):
@@ -146,14 +146,16 @@ def test_without_an_equity_premium_no_loss_is_expected_and_a_hedge_halves_the_sp
 
 def test_each_further_instrument_helps_and_earns_nothing_by_itself():
     options = {"market": HESTON | {"rate": HULL_WHITE}, "equity_premium": 0, "trades_per_year": 6}
-    found = [risk(hedge=own, **options).measures for own in ("delta", "delta_rho", "delta_rho_vega")]
+    found = [risk(hedge=hedge, **options).measures for hedge in ("delta", "delta_rho", "delta_rho_vega")]
     for fewer, more in pairwise(found):
         assert more["std"].value < 0.9 * fewer["std"].value
         assert_covers(more["mean"], 0, 0.05)
 
 
 def test_holders_who_do_better_than_assumed_cost_the_difference_in_value():
-    assumed, sharp = (risk(behaviour=own, horizon="lifetime", equity_premium=0) for own in (LAPSES, "optimal"))
+    assumed, sharp = (
+        risk(behaviour=behaviour, horizon="lifetime", equity_premium=0) for behaviour in (LAPSES, "optimal")
+    )
     for hedge in ("none", "delta"):
         found = risk(behaviour=LAPSES, actual={"kind": "optimal"}, horizon="lifetime", equity_premium=0, hedge=hedge)
         assert_covers(found.measures["mean"], sharp.value_today.value - assumed.value_today.value, 0.1)
@@ -163,7 +165,7 @@ def test_a_mixture_in_force_loses_what_its_groups_do():
     more = {"in_force": {"years": 2, "account": 80}}
     strategies = [{"probability": 0.25, "behaviour": LAPSES}, {"probability": 0.75, "behaviour": {"kind": "optimal"}}]
     behaviours = ({"kind": "probabilistic", "strategies": strategies}, LAPSES, "optimal")
-    mixed, *groups = (risk(behaviour=own, more=more, hedge="delta").losses["loss"] for own in behaviours)
+    mixed, *groups = (risk(behaviour=behaviour, more=more, hedge="delta").losses["loss"] for behaviour in behaviours)
     assert mixed == pytest.approx(0.25 * groups[0] + 0.75 * groups[1], abs=1e-6)
 
 

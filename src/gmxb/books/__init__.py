@@ -1,1 +1,1 @@
-"""A file of policies, valued on shared scenarios."""
+"""Value a book, which is a file of policies, on shared scenarios. Start reading at run.py."""

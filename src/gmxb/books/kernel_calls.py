@@ -1,4 +1,4 @@
-"""Rows that one call of the kernel takes."""
+"""Group a book's rows so that one call of the Monte Carlo kernel values many of them."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -14,22 +14,25 @@ from gmxb.markets.market import Market
 from gmxb.support.arrays import Array
 
 
-class Cohort:
-    """In one market and on the same dates. Those with the same classes of rules share a call."""
+class RowGroup:
+    """Rows with the same market and dates. Those whose rules are of the same classes share a kernel call."""
 
     def __init__(self, market: Market, per_year: int, holdings: dict[int, Holding]) -> None:
         self.market, self.per_year, self.holdings = market, per_year, holdings
         self._policies = cache(self._build)
 
     def _build(self, market: Market) -> list[tuple[list[int], Array, Policies]]:
-        schedules_of: Callable[[Product], list[tuple[float, Schedule]]] = cache(lambda own: own.schedules(market))
+        """Return, for each kernel call, its row numbers, their amounts in currency and their policies."""
+        schedules_of: Callable[[Product], list[tuple[float, Schedule]]] = cache(
+            lambda product: product.schedules(market)
+        )
         alike = defaultdict(list)
         for row, holding in self.holdings.items():
             assert holding.product
             for group, (share, schedule) in enumerate(schedules_of(holding.product)):
                 kind = (group, type(holding.state), type(schedule.terms.first), type(schedule.conduct.first))
                 alike[kind].append((row, share * holding.size, holding.state, schedule))
-        # A row's groups are added up in their own order, whichever rows stand beside it.
+        # A row's groups are added up in a fixed order, so that other rows cannot change its rounding.
         columns = (zip(*alike[kind], strict=True) for kind in sorted(alike, key=lambda kind: kind[0]))
         return [
             (list(rows), np.array(sizes), Policies(list(states), list(schedules)))
@@ -44,7 +47,7 @@ class Cohort:
         shock: float = 0.0,
         record: Record | None = None,
     ) -> None:
-        """To `parts` [row, batch, part]."""
+        """Add the rows' payments, charges and surrender fees to `parts` [row, batch, part], and to any `record`."""
         for rows, sizes, policies in self._policies(market):
             premium = record.equity_premium if record else 0.0
             for batches, slab in scenarios.slabs(market, self.per_year, policies.dates, premium):

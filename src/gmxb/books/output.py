@@ -1,4 +1,4 @@
-"""Tables as CSV or xlsx, row by row."""
+"""Write a book's tables as CSV or xlsx, row by row."""
 
 import csv
 import io
@@ -13,7 +13,7 @@ Rows = Iterable[Sequence[object]]
 
 
 def for_csv(row: Sequence[object]) -> list[object]:
-    """Only the first cell can be text. A number that is not known is left blank."""
+    """Prepare a row for CSV: the first cell, which may be text, cannot run as a formula, and NaN is left blank."""
     return [inert(row[0]), *("" if cell != cell else cell for cell in row[1:])]
 
 
@@ -28,14 +28,14 @@ def _write_xlsx(path: Path, rows: Rows) -> None:
         cell = WriteOnlyCell(page, ILLEGAL_CHARACTERS_RE.sub("?", first) if isinstance(first, str) else first)  # type: ignore[arg-type]
         if isinstance(first, str):
             cell.data_type, cell.number_format = "s", "@"
-        page.append([cell, *(None if own != own else own for own in others)])
+        page.append([cell, *(None if number != number else number for number in others)])
     packed = io.BytesIO()  # on a full disk, openpyxl would leave tracebacks behind
     book.save(packed)
     path.write_bytes(packed.getbuffer())
 
 
 def write_table(path: Path, rows: Rows) -> None:
-    """The file appears whole or not at all."""
+    """Write CSV or xlsx, by the ending of `path`. The file appears whole or not at all."""
     try:
         with drafted(path) as draft:
             if path.suffix.lower() == ".xlsx":

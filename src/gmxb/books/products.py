@@ -1,4 +1,4 @@
-"""From a book's rows to policies. Rows that differ only in their amounts are one product, which is built once."""
+"""Turn a book's rows into policies. Rows that differ only in their amounts are one product, which is built once."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -29,9 +29,11 @@ from gmxb.support.schema import MAX_YEARS, checker
 from gmxb.support.validation import validate
 
 _SECTIONS = ("contract", "insured", "spouse", "mortality", "market", "behaviour")
-_PREMIUM, _COUNT, _YEARS = checker(1e-6, 1e15), checker(0, 1e12), checker(0, MAX_YEARS)
+_PREMIUM = checker(1e-6, 1e15)
+_COUNT = checker(0, 1e12)
+_YEARS = checker(0, MAX_YEARS)
 _YEARS_THAT_COUNT = 25  # of a lifelong contract, for the weight of the fund's tail
-_KEPT = 4096
+_CACHE_SIZE = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,8 @@ class Variant:
     rates: float = 0.0
 
     def sets(self, key: str) -> bool:
-        return any(key == own or key.startswith(f"{own}.") for own in self.keys)
+        """Tell whether the variant sets this key, or a section that holds it."""
+        return any(key == changed or key.startswith(f"{changed}.") for changed in self.keys)
 
 
 @dataclass(eq=False)
@@ -64,34 +67,43 @@ class Product:
 
     @cached_property
     def fits_the_kernel(self) -> bool:
-        market, groups = self.case.market, [behaviour for _, behaviour in self.case.behaviour.mixture]
-        if any(own.consults for own in groups) or self.heavy_tail:
+        """Tell whether the book kernel can value the product; if not, its rows are valued one by one."""
+        behaviours = [behaviour for _, behaviour in self.case.behaviour.mixture]
+        if self.heavy_tail or any(behaviour.consults for behaviour in behaviours):
             return False
-        return all(
-            compiled_projection(policy_of(self.contract, market, own, self.q)) and not is_a_users(own)
-            for own in groups
-            if is_a_users(self.contract, own) or own.sets_amounts
-        )
+        for behaviour in behaviours:
+            if is_a_users(self.contract, behaviour) or behaviour.sets_amounts:
+                policy = policy_of(self.contract, self.case.market, behaviour, self.q)
+                if not compiled_projection(policy) or is_a_users(behaviour):
+                    return False
+        return True
 
     def _conduct(self, behaviour: Behaviour, setting: Setting) -> tuple[Dated, Array]:
+        """Return the behaviour on each date and the survival probabilities, shared among products where possible."""
         key = (behaviour, self.life, self.contract.kind, self.contract.start()._fields)
         if not behaviour.ignores_terms or key not in self.conducts:
             conduct = Dated.of(behaviour.conduct(self.contract, setting)[self.dates_gone :])
             found = conduct, survival(setting.q[self.dates_gone :])
-            if not behaviour.ignores_terms or len(self.conducts) > _KEPT:
+            if not behaviour.ignores_terms or len(self.conducts) > _CACHE_SIZE:
                 return found
             self.conducts[key] = found
         return self.conducts[key]
 
     def schedules(self, market: Market) -> list[tuple[float, Schedule]]:
-        """For each group of its holders, with their share."""
+        """Return the share and the schedule of each group of policyholders that behaves alike."""
         setting = Setting(market, self.q, self.contract.dates_a_year, self.dates_gone)
         terms = Dated.of(self.contract.scheduled_terms(setting)[self.dates_gone :])
-        return [(share, Schedule(terms, *self._conduct(own, setting))) for share, own in self.case.behaviour.mixture]
+        return [
+            (share, Schedule(terms, *self._conduct(behaviour, setting)))
+            for share, behaviour in self.case.behaviour.mixture
+        ]
 
 
 class Holding(NamedTuple):
-    """A row: its `contracts`, and as `size` all their premiums. Without a `product` the kernel cannot take it."""
+    """A validated row: its number of `contracts`, and as `size` the sum of their premiums.
+
+    `product` is None if the kernel cannot value the row.
+    """
 
     size: float
     contracts: float
@@ -100,7 +112,10 @@ class Holding(NamedTuple):
 
 
 class Products:
-    """Of a book, under one variant. Faults raise ValueError or InputError; `problems` then has them in full."""
+    """Build and cache a book's products under one variant.
+
+    A bad row raises ValueError or InputError, and `problems` then lists all its errors.
+    """
 
     def __init__(self, written: dict[str, Any], folder: Path, columns: Columns, variant: Variant) -> None:
         self.written, self.folder, self.columns, self.variant = written, folder, columns, variant
@@ -108,35 +123,39 @@ class Products:
         self._count, self._premium = place.get("count"), place.get("contract.premium")
         amounts = [key for key in place if key.startswith("in_force.") and key != "in_force.years"]
         self._amounts = [(key.rpartition(".")[2], place[key]) for key in amounts]
-        self._shaping = [
+        self._product_columns = [
             index for key, index in place.items() if key not in ("id", "count", "contract.premium", *amounts)
         ]
         self._keys_of = {
-            section: [index for index in self._shaping if columns.keys[index].partition(".")[0] == section]
+            section: [index for index in self._product_columns if columns.keys[index].partition(".")[0] == section]
             for section in (*_SECTIONS, "in_force")
         }
-        self._section, self._product = lru_cache(_KEPT)(self._make_section), lru_cache(_KEPT)(self._make_product)
+        self._section = lru_cache(_CACHE_SIZE)(self._make_section)
+        self._product = lru_cache(_CACHE_SIZE)(self._make_product)
         self._adapters = {name: TypeAdapter(Case.model_fields[name].rebuild_annotation()) for name in _SECTIONS}
-        self._of_a_policy = lru_cache(_KEPT)(of_a_policy)  # not kept beyond the book, as a table's file may change
-        self._has_heavy_tail = lru_cache(_KEPT)(has_heavy_tail)  # nor this, as a user's market may
+        # These two last only as long as the book, since a table's file or a user's market may change afterwards.
+        self._of_a_policy = lru_cache(_CACHE_SIZE)(of_a_policy)
+        self._has_heavy_tail = lru_cache(_CACHE_SIZE)(has_heavy_tail)
         self._conducts: dict[Any, tuple[Dated, Array]] = {}
         fixed = overridden(written, variant.keys).get("in_force") or {}
-        self._in_force = {key: own for key, own in fixed.items() if key != "state"} | (fixed.get("state") or {})
+        self._in_force = {key: value for key, value in fixed.items() if key != "state"} | (fixed.get("state") or {})
         # What a stress sets, or holds in a section that it sets, no longer comes from the row.
         self._amounts = [(name, at) for name, at in self._amounts if not variant.sets(columns.keys[at])]
         self._premium = None if variant.sets("contract.premium") else self._premium
 
     def _changed(self, cells: Mapping[int, str]) -> dict[str, Any]:
+        """Return the written case with these cells' keys set, and then the variant's."""
         keys = self.columns.keys
-        own = {
+        row_keys = {
             keys[index]: read_setting(keys[index], cell, "") if cell[0] in "[{" else cell
             for index, cell in cells.items()
             if cell and keys[index] not in ("id", "count")
         }
-        changed = overridden(self.written, own)
+        changed = overridden(self.written, row_keys)
         return overridden(changed, self.variant.keys) if self.variant.keys else changed
 
     def _make_section(self, name: str, cells: tuple[str, ...], per_year: int = 0) -> Any:
+        """Validate one section of the case, such as `market`, with the cells that belong to it."""
         raw = self._changed(dict(zip(self._keys_of[name], cells, strict=True))).get(name)
         if name == "in_force":
             return None if raw is None or "years" not in raw else _YEARS(raw["years"])
@@ -146,14 +165,16 @@ class Products:
             return section.with_rates_shifted(self.variant.rates)
         return section
 
-    def _make_product(self, shaping: tuple[str, ...]) -> tuple[Case, float | None, Product | None]:
-        cells = dict(zip(self._shaping, shaping, strict=True))
-        own = {name: tuple(cells[index] for index in indices) for name, indices in self._keys_of.items()}
-        sections = {name: self._section(name, own[name]) for name in _SECTIONS if name != "market"}
+    def _make_product(self, product_cells: tuple[str, ...]) -> tuple[Case, float | None, Product | None]:
+        """Return the case, its years in force, and its product if the kernel can value it."""
+        cells = dict(zip(self._product_columns, product_cells, strict=True))
+        cells_of = {name: tuple(cells[index] for index in indices) for name, indices in self._keys_of.items()}
+        sections = {name: self._section(name, cells_of[name]) for name in _SECTIONS if name != "market"}
         per_year = getattr(sections["contract"], "dates_a_year", 0)
-        sections["market"] = self._section("market", own["market"], per_year)
+        sections["market"] = self._section("market", cells_of["market"], per_year)
         case = Case.model_validate({name: section for name, section in sections.items() if section is not None})
-        years, contract = self._section("in_force", own["in_force"]), case.contract_today
+        years = self._section("in_force", cells_of["in_force"])
+        contract = case.contract_today
         if not isinstance(contract, DatedContract):
             return case, years, None
         dates = contract.dates_in(years or 0.0)
@@ -170,7 +191,8 @@ class Products:
         return _COUNT(cells[self._count]) if self._count is not None and cells[self._count] else 1.0
 
     def holding(self, cells: list[str]) -> Holding:
-        case, years, product = self._product(tuple([cells[index] for index in self._shaping]))
+        """Validate a row, and return its product, amounts and starting state."""
+        case, years, product = self._product(tuple([cells[index] for index in self._product_columns]))
         count, premium = self._count_in(cells), case.contract.premium
         if self._premium is not None and cells[self._premium]:
             premium = _PREMIUM(cells[self._premium])
@@ -188,7 +210,7 @@ class Products:
         return Holding(count * premium, count, product, state)
 
     def whole_case(self, cells: list[str]) -> Case:
-        """As `gmxb value` would read it. Raises InputError with all its problems."""
+        """Return a row's case as `gmxb value` would read it. Raises InputError with all its problems."""
         case = validate(Case, self._changed(dict(enumerate(cells))), "", self.folder)
         case = case.copy_with(market=case.market.with_rates_shifted(self.variant.rates)) if self.variant.rates else case
         choose_engine(case)
@@ -196,7 +218,7 @@ class Products:
         return case
 
     def problems(self, cells: list[str]) -> list[str]:
-        """Why a row is no holding, each as `key: remedy`."""
+        """List a row's validation errors, each as `key: remedy`."""
         found = []
         try:
             self._count_in(cells)
@@ -209,6 +231,6 @@ class Products:
         return found
 
 
-@lru_cache(_KEPT)
+@lru_cache(_CACHE_SIZE)
 def _check_given_paths(market: Market, per_year: int, dates: int) -> None:
     market.given_paths(per_year, dates)

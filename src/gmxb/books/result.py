@@ -1,4 +1,4 @@
-"""A book's totals, with their errors."""
+"""Define `Book`, the result of valuing a book, and build it from the summed totals."""
 
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -165,41 +165,48 @@ class Book:
 
 
 def _cash_flows(by_year: Array) -> list[dict[str, float]]:
-    """From [year, flow or present value, batch, part]."""
-    nets, rows = by_year @ [1, -1, -1], []
-    for year in range(int(np.flatnonzero(by_year.any(axis=(1, 2, 3))).max(initial=0)) + 1):
+    """Return a row of means and errors for each year, from sums [year, flow or present value, batch, part]."""
+    nets = by_year @ [1, -1, -1]
+    years_with_flows = np.flatnonzero(by_year.any(axis=(1, 2, 3)))
+    rows = []
+    for year in range(int(years_with_flows.max(initial=0)) + 1):
         samples = dict(zip(PARTS, by_year[year, 0].T, strict=True)) | {
             "net": nets[year, 0],
             "present_value": nets[year, 1],
         }
-        means = {name: mean_of(own) for name, own in samples.items()}
+        means = {name: mean_of(sample) for name, sample in samples.items()}
         values = {name: mean.value for name, mean in means.items()}
         rows.append({"year": year + 1} | values | {f"{name}_error": mean.error for name, mean in means.items()})
     return rows
 
 
 def result_of(valuer: Valuer, checked: Checked, totals: Totals) -> Book:
+    """Convert the totals to currency, and add their errors, notes and warnings."""
     plan, unit, market = valuer.plan, checked.unit, valuer.first_case.market
-    sums = {name: own * unit for name, own in totals.by_batch.items()}
+    sums = {name: units * unit for name, units in totals.by_batch.items()}
 
     def total(name: str) -> Estimate:
-        return mean_of(sums[name]) + Estimate(0, totals.doubts[name] * unit)
+        return mean_of(sums[name]) + Estimate(0, totals.extra_errors[name] * unit)
 
     def change(name: str) -> Estimate:
-        return mean_of(sums[name] - sums["value"]) + Estimate(0, (totals.doubts[name] + totals.doubts["value"]) * unit)
+        extra_error = totals.extra_errors[name] + totals.extra_errors["value"]
+        return mean_of(sums[name] - sums["value"]) + Estimate(0, extra_error * unit)
 
-    value, loss, notes, warnings = total("value"), {}, notes_on(market), list(checked.warnings)
+    value = total("value")
+    notes = notes_on(market)
+    warnings = list(checked.warnings)
+    loss = {}
     if totals.by_path is not None:
         losses = totals.by_path.reshape(valuer.scenarios.batches, -1) * unit - value.value
-        loss = {name: own + Estimate(0, value.error) for name, own in measures_of(losses).items()}
+        loss = {name: measure + Estimate(0, value.error) for name, measure in measures_of(losses).items()}
         if "equity_premium" not in plan.risk.model_fields_set:
             warnings.append("risk.equity_premium: is not given, so the fund earns only the short rate; add it")
     first = valuer.first_case
     for read in tables_read(first.mortality, first.insured, first.spouse):
         notes.append(f"The first row's {read['life']} has the life table {table_in_words(read)}.")
-    if totals.valued_singly:
+    if totals.valued_one_by_one:
         notes.append(
-            f"Rows valued one by one, as by gmxb value and with their errors added up: {totals.valued_singly:,}."
+            f"Rows valued one by one, as by gmxb value and with their errors added up: {totals.valued_one_by_one:,}."
         )
     return Book(
         result=value.value,

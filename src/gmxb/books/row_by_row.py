@@ -1,4 +1,4 @@
-"""Rows that the kernel for many policies cannot take, such as those of rational holders."""
+"""Value, one by one, the rows that the book kernel cannot, such as those of rational policyholders."""
 
 from collections.abc import Iterator
 
@@ -16,8 +16,8 @@ from gmxb.support.arrays import Array
 from gmxb.support.schema import MAX_YEARS
 
 
-def alone(case: Case, shock: float, *, greeks: bool) -> dict[str, Estimate]:
-    """By the engine that `gmxb value` would take."""
+def value_one_row(case: Case, shock: float, *, greeks: bool) -> dict[str, Estimate]:
+    """Value one row by the engine that `gmxb value` would choose, after moving the fund by the share `shock`."""
     if shock:
         engine = build_engine(choose_engine(case), case, case.death_probabilities())
         return {"value": engine.value(case.contract_today, shock) * case.contract.premium}
@@ -28,7 +28,10 @@ def alone(case: Case, shock: float, *, greeks: bool) -> dict[str, Estimate]:
 def flows_along(
     case: Case, scenarios: SharedScenarios, equity_premium: float
 ) -> Iterator[tuple[slice, Slab, Array, Array]]:
-    """For each slab, in currency: the net payments by path, and [year, flow or present value, batch, part]."""
+    """Project one row along the shared scenarios.
+
+    For each slab it yields, in currency, the net payments by path and [year, flow or present value, batch, part].
+    """
     contract = dated_contract(case, "cash flows")
     groups, per_year = groups_of(case, contract), contract.dates_a_year
     for batches, slab in scenarios.slabs(case.market, per_year, groups[0][1].policy.q.size, equity_premium):

@@ -1,4 +1,4 @@
-"""A book from its file to its totals, on this machine."""
+"""Value a book on this machine: validate every row, value the rows in pieces, and add them up."""
 
 import os
 import pickle
@@ -26,7 +26,10 @@ if TYPE_CHECKING:
 
 
 class Run:
-    """Checks the whole book as it is made. Its pieces wait in the `spool`, so that memory stays flat."""
+    """One valuation of a book. Creating it validates every row; `rows` then values them.
+
+    In between, the rows wait in the temporary file `spool`, so that memory stays flat.
+    """
 
     def __init__(
         self, plan: Plan, file: BookFile, spool: IO[bytes], on_progress: Callable[[int], object] = lambda count: None
@@ -35,7 +38,9 @@ class Run:
             pickle.dump(list(map(tuple, piece)), spool)
             on_progress(len(piece))
 
-        self._spool, self._totals, self.checked = spool, Totals(), check_book(plan, file, keep)
+        self._spool = spool
+        self._totals = Totals()
+        self.checked = check_book(plan, file, keep)
         first = next(self._pieces())[0]
         self.valuer = Valuer(plan, file.source, file.columns, self.checked.unit, Policy(*first))
 
@@ -45,17 +50,19 @@ class Run:
             yield pickle.load(self._spool)
 
     def rows(self, on_progress: Callable[[int], object] = lambda count: None) -> Iterator[list[object]]:
-        """The header, and then each policy's numbers in the order of the file."""
+        """Value the book, yielding the header and then each policy's numbers in the order of the file."""
+
+        def value_piece(piece: list[Any]) -> tuple[list[list[object]], Totals]:
+            return self.valuer([Policy(*row) for row in piece])
+
         yield list(self.valuer.header)
-        for rows, totals in in_processes_or_threads(
-            lambda piece: self.valuer(list(map(Policy._make, piece))), self._pieces()
-        ):
+        for rows, totals in in_processes_or_threads(value_piece, self._pieces()):
             self._totals.add(totals)
             on_progress(len(rows))
             yield from rows
 
     def result(self) -> Book:
-        """Once all rows have been taken."""
+        """Return the totals. Call it after `rows` is exhausted."""
         return result_of(self.valuer, self.checked, self._totals)
 
 

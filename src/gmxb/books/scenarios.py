@@ -1,4 +1,4 @@
-"""The scenarios that all of a book's rows share. They depend on the seed and the market, and on no row."""
+"""Simulate the scenarios that all of a book's rows share. They depend on the seed and the market, and on no row."""
 
 import math
 import threading
@@ -29,7 +29,10 @@ _KEPT_BYTES = 150_000_000
 
 
 class SharedScenarios:
-    """Batches are smaller than a valuation's, so that even few paths give a standard error."""
+    """A book's scenarios, simulated on demand and cached within a memory budget.
+
+    Batches are smaller than a single valuation's, so that even few paths give a standard error.
+    """
 
     def __init__(self, paths: int, seed: int, market: Market) -> None:
         self.seed = seed
@@ -47,6 +50,7 @@ class SharedScenarios:
         return self.batches * self.batch_size
 
     def _batch(self, market: Market, per_year: int, stretches: int, index: int) -> Batch:
+        """Simulate one batch for so many stretches of years."""
         lengths = np.full(_STRETCH * per_year, 1 / per_year)
         random = generator(self.seed, BOOK_STREAM, index)
         parts = [simulate(market, lengths, random, paths=self.batch_size, together=per_year)]
@@ -58,6 +62,7 @@ class SharedScenarios:
         return Batch(*map(np.vstack, zip(*(vars(part).values() for part in parts), strict=True)))
 
     def _slab(self, market: Market, per_year: int, stretches: int, batches: range, equity_premium: float) -> Slab:
+        """Lay these batches side by side for the kernel."""
         if market.is_a_model:
             batch = Batch.joined([self._batch(market, per_year, stretches, index) for index in batches])
         else:
@@ -70,7 +75,7 @@ class SharedScenarios:
     def slabs(
         self, market: Market, per_year: int, dates: int, equity_premium: float = 0.0
     ) -> Iterator[tuple[slice, Slab]]:
-        """With at least so many dates, and the batches that each holds."""
+        """Yield the scenarios in slabs of at least so many dates, each with the batches that it holds."""
         stretches = math.ceil(dates / per_year / _STRETCH)
         together = BATCH_PATHS // self.batch_size if market.is_a_model else self.batches
         for first in range(0, self.batches, together):

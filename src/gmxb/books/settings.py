@@ -1,9 +1,9 @@
-"""What a book is asked for."""
+"""Read the settings that hold for a whole book from its case: paths, seed, outputs and stresses."""
 
 from pathlib import Path
 from typing import Any, Literal
 
-from gmxb.books.columns import OWN, Columns, Names, plain
+from gmxb.books.columns import ROW_ONLY_COLUMNS, Columns, Names, plain
 from gmxb.books.products import Products, Variant
 from gmxb.books.scenarios import USUAL_PATHS
 from gmxb.cases.case import Case, CasePaths
@@ -16,6 +16,8 @@ _MOVES = {"fund": checker(-1, 10, percentage=True), "rates": checker(-0.2, 0.2, 
 
 
 class _WholeBook(Parameters):
+    """The keys of a case that no row or stress can change."""
+
     format: FormatVersion = 1
     solve: Literal["value"] = "value"
     paths: CasePaths = USUAL_PATHS
@@ -25,25 +27,31 @@ class _WholeBook(Parameters):
 
 
 class Plan:
-    """From a case as it is `written`. Its rows may fill in what it lacks, so it is only checked together with them."""
+    """A book's validated settings and stresses, with the rest of the case as the user has `written` it.
+
+    The rows may fill in what the case lacks, so that rest is only validated together with them.
+    """
 
     def __init__(self, written: dict[str, Any], source: str, folder: Path) -> None:
         self.source, self.folder = source, folder
-        self.written = {key: own for key, own in written.items() if key not in ("book", "risk") and own is not None}
+        given = {key: value for key, value in written.items() if value is not None}
+        self.written = {key: value for key, value in given.items() if key not in ("book", "risk")}
         if self.written.get("solve", "value") != "value":
-            raise InputError(f"{source}: solve: a book is valued at its own fees; remove this key")
-        own = {key: written[key] for key in _WholeBook.model_fields if written.get(key) is not None}
-        whole = validate(_WholeBook, own, source, folder)
-        self.paths, self.seed, self.risk, self.settings = whole.paths, whole.seed, whole.risk, whole.book
+            raise InputError(f"{source}: solve: a book is valued at the fees that it gives; remove this key")
+        book_keys = {key: given[key] for key in _WholeBook.model_fields if key in given}
+        whole = validate(_WholeBook, book_keys, source, folder)
+        self.paths, self.seed = whole.paths, whole.seed
+        self.risk, self.settings = whole.risk, whole.book
         self.names = Names(self.written)
-        if not self.written.keys() <= Case.model_fields.keys():  # which this then explains
-            validate(Case, self.written, source, folder)
+        if not self.written.keys() <= Case.model_fields.keys():
+            validate(Case, self.written, source, folder)  # raises, and names the unknown key
         self.stresses = {name: self._variant(name, keys) for name, keys in (self.settings.stresses or {}).items()}
         actual = (written.get("risk") or {}).get("actual")
         self.usual = Variant()
         self.real_world = Variant({"behaviour": actual}) if actual else self.usual
 
     def _variant(self, name: str, changes: dict[str, Any]) -> Variant:
+        """Validate a stress, and resolve its names to dotted keys."""
         keys, moves, problems = {}, {}, []
         for key, change in changes.items():
             place = f"{self.source}: book.stresses.{name}.{key}"
@@ -52,7 +60,7 @@ class Plan:
                     moves[key] = _MOVES[key](change)
                 except ValueError as error:
                     problems.append(f"{place}: {error}")
-            elif key in OWN or not self.names.meanings(plain(key)):
+            elif key in ROW_ONLY_COLUMNS or not self.names.meanings(plain(key)):
                 nearest = self.names.nearest(key)
                 hint = f"did you mean '{nearest}'?" if nearest else "use a dotted key, fund or rates"
                 problems.append(f"{place}: names no key of a case; {hint}")
@@ -65,5 +73,8 @@ class Plan:
         return Variant(keys, **moves)
 
     def products(self, columns: Columns) -> dict[Variant, Products]:
-        variants = dict.fromkeys([self.usual, *self.stresses.values(), *([self.real_world] * self.settings.cte)])
+        """Return a product builder for the book as given, for each stress, and for the real world if needed."""
+        variants = [self.usual, *self.stresses.values()]
+        if self.settings.cte and self.real_world is not self.usual:
+            variants.append(self.real_world)
         return {variant: Products(self.written, self.folder, columns, variant) for variant in variants}

@@ -1,4 +1,4 @@
-"""A book's totals as whole numbers, whose sums do not depend on the order."""
+"""Add up a book's totals as whole numbers, so that the sums do not depend on the order of the rows."""
 
 import json
 from dataclasses import dataclass, field
@@ -12,34 +12,37 @@ from gmxb.support.schema import MAX_YEARS
 
 @dataclass
 class Totals:
-    """In whole units. For each quantity its sum in each batch, and the sum of the errors that batches do not show."""
+    """The sums over some rows, in whole units.
+
+    Each quantity has its sum in each batch, and as `extra_errors` the error that the batches' scatter does not show.
+    """
 
     by_batch: dict[str, Integers] = field(default_factory=dict)
-    doubts: dict[str, int] = field(default_factory=dict)
+    extra_errors: dict[str, int] = field(default_factory=dict)
     by_path: Integers | None = None  # net payments in the real world
     by_year: Integers | None = None  # [year, flow or present value, batch, part]
-    valued_singly: int = 0
+    valued_one_by_one: int = 0
     incomplete: set[str] = field(default_factory=set)  # parts that some row's method does not give
 
     def add(self, other: "Totals") -> None:
         for name, sums in other.by_batch.items():
             self.by_batch[name] = self.by_batch.get(name, 0) + sums
-            self.doubts[name] = self.doubts.get(name, 0) + other.doubts[name]
+            self.extra_errors[name] = self.extra_errors.get(name, 0) + other.extra_errors[name]
         for name in ("by_path", "by_year"):
-            own, theirs = getattr(self, name), getattr(other, name)
-            setattr(self, name, theirs if own is None else own + theirs)
-        self.valued_singly += other.valued_singly
+            ours, theirs = getattr(self, name), getattr(other, name)
+            setattr(self, name, theirs if ours is None else ours + theirs)
+        self.valued_one_by_one += other.valued_one_by_one
         self.incomplete |= other.incomplete
 
     def as_json(self) -> str:
-        return json.dumps(vars(self), default=lambda own: sorted(own) if isinstance(own, set) else own.tolist())
+        return json.dumps(vars(self), default=lambda part: sorted(part) if isinstance(part, set) else part.tolist())
 
     @classmethod
     def from_json(cls, text: str) -> "Totals":
-        own = json.loads(text)
-        arrays = {name: own[name] and np.array(own[name], np.int64) for name in ("by_path", "by_year")}
-        by_batch = {name: np.array(sums, np.int64) for name, sums in own["by_batch"].items()}
-        return cls(**own | arrays | {"by_batch": by_batch, "incomplete": set(own["incomplete"])})
+        stored = json.loads(text)
+        arrays = {name: stored[name] and np.array(stored[name], np.int64) for name in ("by_path", "by_year")}
+        by_batch = {name: np.array(sums, np.int64) for name, sums in stored["by_batch"].items()}
+        return cls(**stored | arrays | {"by_batch": by_batch, "incomplete": set(stored["incomplete"])})
 
 
 @dataclass
@@ -52,8 +55,10 @@ class Record:
     equity_premium: float = 0.0
 
     def blank(self, paths: int, batches: int) -> tuple[Integers | None, Integers | None]:
+        """Return zeroed arrays by path and by year for one slab, or None for what is not recorded."""
         by_path = None if self.by_path is None else np.zeros(paths, np.int64)
-        return by_path, None if self.by_year is None else np.zeros((MAX_YEARS, 2, batches, len(PARTS)), np.int64)
+        by_year = None if self.by_year is None else np.zeros((MAX_YEARS, 2, batches, len(PARTS)), np.int64)
+        return by_path, by_year
 
     def add(self, batches: slice, batch_size: int, by_path: Integers | None, by_year: Integers | None) -> None:
         if self.by_path is not None and by_path is not None:

@@ -1,13 +1,13 @@
-"""Values a piece of a book. Each row's numbers depend on that row alone, and the totals are exact sums."""
+"""Value a piece of a book. Each row's numbers depend on that row alone, and the totals are exact sums."""
 
 import math
 
 import numpy as np
 
 from gmxb.books.columns import Columns
-from gmxb.books.kernel_calls import Cohort
+from gmxb.books.kernel_calls import RowGroup
 from gmxb.books.products import Variant
-from gmxb.books.row_by_row import alone, flows_along
+from gmxb.books.row_by_row import flows_along, value_one_row
 from gmxb.books.scenarios import SharedScenarios
 from gmxb.books.settings import Plan
 from gmxb.books.totals import Record, Totals
@@ -24,10 +24,10 @@ GREEKS = ("delta", "rho", "vega")
 
 
 class _Quantity:
-    """Of each row, in currency: samples [row, batch], and what their scatter does not show."""
+    """One output of each row, in currency: samples [row, batch], and the error that their scatter does not show."""
 
     def __init__(self, rows: int, batches: int) -> None:
-        self.samples, self.doubts = np.zeros((rows, batches)), np.zeros(rows)
+        self.samples, self.extra_errors = np.zeros((rows, batches)), np.zeros(rows)
 
     @property
     def values(self) -> Array:
@@ -35,11 +35,11 @@ class _Quantity:
 
     @property
     def errors(self) -> Array:
-        return np.asarray(self.samples.std(axis=1, ddof=1) / math.sqrt(self.samples.shape[1]) + self.doubts)
+        return np.asarray(self.samples.std(axis=1, ddof=1) / math.sqrt(self.samples.shape[1]) + self.extra_errors)
 
 
 class Valuer:
-    """Called with a piece, it gives the rows for the output and the piece's totals."""
+    """Value a piece of a book when called with it, and return its output rows and its totals."""
 
     def __init__(self, plan: Plan, source: str, columns: Columns, unit: float, first: Policy) -> None:
         self.plan, self.source, self.columns, self.unit = plan, source, columns, unit
@@ -53,21 +53,23 @@ class Valuer:
         further = [*self.greeks, *(f"stress_{name}" for name in self.plan.stresses)]
         return ["id", "value", "error", *PARTS, *(name + ending for name in further for ending in ("", "_error"))]
 
-    def _add_greeks(self, cohort: Cohort, values: Array, found: dict[str, _Quantity]) -> None:
-        rows = list(cohort.holdings)
-        for name, stencil in stencils(cohort.market).items():
+    def _add_greeks(self, group: RowGroup, values: Array, found: dict[str, _Quantity]) -> None:
+        """Fill in the group's Greeks by bumping the market. The gap between two formulas is part of the error."""
+        rows = list(group.holdings)
+        for name, stencil in stencils(group.market).items():
             samples = [values[rows]]
             for market, shock in stencil.changes:
                 parts = np.zeros((*values.shape, len(PARTS)))
-                cohort.add_parts(parts, self.scenarios, market, shock)
+                group.add_parts(parts, self.scenarios, market, shock)
                 samples.append(_net(parts[rows]))
             cubic, parabola = (
-                sum(weight * own for weight, own in zip(weights, samples, strict=True)) for weights in stencil.weights
+                sum(weight * sample for weight, sample in zip(weights, samples, strict=True))
+                for weights in stencil.weights
             )
             found[name].samples[rows] = cubic
-            found[name].doubts[rows] = np.abs(np.mean(cubic - parabola, axis=1))
+            found[name].extra_errors[rows] = np.abs(np.mean(cubic - parabola, axis=1))
 
-    def _add_singly(
+    def _add_one_row(
         self,
         policy: Policy,
         row: int,
@@ -76,53 +78,57 @@ class Valuer:
         found: dict[str, _Quantity],
         record: Record | None,
     ) -> None:
+        """Fill in the numbers of a row that the kernel cannot value."""
         case = self.products[variant].whole_case(policy.cells)
         try:
-            numbers = alone(case, variant.fund, greeks=bool(found.keys() & set(GREEKS)))
+            numbers = value_one_row(case, variant.fund, greeks=bool(found.keys() & set(GREEKS)))
             if record:
                 for batches, slab, by_path, by_year in flows_along(case, self.scenarios, record.equity_premium):
-                    whole = (np.rint(own * count / self.unit).astype(np.int64) for own in (by_path, by_year))
+                    whole = (np.rint(flows * count / self.unit).astype(np.int64) for flows in (by_path, by_year))
                     record.add(batches, slab.batch_size, *whole)
         except GmxbError as error:
             raise type(error)(f"{self.source}: row {policy.line}: {error}") from None
         for name, quantity in found.items():
             number = numbers.get(name)
             quantity.samples[row] = count * number.value if number else math.nan
-            quantity.doubts[row] = count * number.error if number else 0.0
+            quantity.extra_errors[row] = count * number.error if number else 0.0
 
-    def _under(
+    def _value_under(
         self, variant: Variant, piece: list[Policy], names: tuple[str, ...], record: Record | None = None
     ) -> tuple[dict[str, _Quantity], int]:
-        """The value, these further quantities, and how many rows the kernel could not take."""
+        """Value a piece under one variant. Return the value and these `names`, and how many rows went one by one."""
         found = {name: _Quantity(len(piece), self.scenarios.batches) for name in ("value", *names)}
-        cohorts: dict[tuple[int, int], Cohort] = {}
-        singly = {}
+        groups: dict[tuple[int, int], RowGroup] = {}
+        one_by_one = {}
         for row, policy in enumerate(piece):
             holding = self.products[variant].holding(policy.cells)
             if holding.product is None:
-                singly[row] = holding.contracts
+                one_by_one[row] = holding.contracts
                 continue
             market, per_year = holding.product.case.market, holding.product.contract.dates_a_year
-            if (key := (id(market), per_year)) not in cohorts:
-                cohorts[key] = Cohort(market, per_year, {})
-            cohorts[key].holdings[row] = holding
+            if (key := (id(market), per_year)) not in groups:
+                groups[key] = RowGroup(market, per_year, {})
+            groups[key].holdings[row] = holding
         parts = np.zeros((len(piece), self.scenarios.batches, len(PARTS)))
-        for cohort in cohorts.values():
-            cohort.add_parts(parts, self.scenarios, cohort.market, record=record)
+        for group in groups.values():
+            group.add_parts(parts, self.scenarios, group.market, record=record)
         found["value"].samples = _net(parts)
         for index, name in enumerate(PARTS):
             if name in found:
                 found[name].samples = parts[:, :, index]
-        for cohort in cohorts.values() if "delta" in names else ():
-            self._add_greeks(cohort, found["value"].samples, found)
-        for row, count in singly.items():
+        if "delta" in names:
+            for group in groups.values():
+                self._add_greeks(group, found["value"].samples, found)
+        for row, count in one_by_one.items():
             stop_if_cancelled()
-            self._add_singly(piece[row], row, count, variant, found, record)
-        if not (finite := np.isfinite(found["value"].samples).all(axis=1)).all():
+            self._add_one_row(piece[row], row, count, variant, found, record)
+        finite = np.isfinite(found["value"].samples).all(axis=1)
+        if not finite.all():
             raise ConvergenceError(f"{self.source}: row {piece[int(np.argmin(finite))].line}: the value is not finite")
-        return found, len(singly)
+        return found, len(one_by_one)
 
-    def _whole(self, amounts: Array) -> Integers:
+    def _sum_in_units(self, amounts: Array) -> Integers:
+        """Round amounts to whole units, and sum them over the rows."""
         return np.asarray(np.rint(np.nan_to_num(amounts) / self.unit).astype(np.int64).sum(axis=0))
 
     def __call__(self, piece: list[Policy]) -> tuple[list[list[object]], Totals]:
@@ -131,24 +137,26 @@ class Valuer:
             totals.by_year = np.zeros((MAX_YEARS, 2, self.scenarios.batches, len(PARTS)), np.int64)
         with np.errstate(all="ignore"):
             record = Record(self.unit, by_year=totals.by_year) if plan.settings.cash_flows else None
-            found, totals.valued_singly = self._under(plan.usual, piece, (*PARTS, *self.greeks), record)
+            found, totals.valued_one_by_one = self._value_under(plan.usual, piece, (*PARTS, *self.greeks), record)
             for name, variant in plan.stresses.items():
-                found[f"stress_{name}"] = self._under(variant, piece, ())[0]["value"]
+                found[f"stress_{name}"] = self._value_under(variant, piece, ())[0]["value"]
             if plan.settings.cte:
                 totals.by_path = np.zeros(self.scenarios.paths, np.int64)
-                self._under(
+                self._value_under(
                     plan.real_world, piece, (), Record(self.unit, totals.by_path, None, plan.risk.equity_premium)
                 )
         columns: list[list[object]] = [[policy.id(self.columns.keys) for policy in piece]]
         for name, quantity in found.items():
-            totals.by_batch[name] = self._whole(quantity.samples)
-            totals.doubts[name] = int(self._whole(quantity.doubts))
-            totals.incomplete |= {name} if np.isnan(quantity.samples).any() else set()
-            columns += [
-                own.tolist() for own in ((quantity.values,) if name in PARTS else (quantity.values, quantity.errors))
-            ]
+            totals.by_batch[name] = self._sum_in_units(quantity.samples)
+            totals.extra_errors[name] = int(self._sum_in_units(quantity.extra_errors))
+            if np.isnan(quantity.samples).any():
+                totals.incomplete.add(name)
+            columns.append(quantity.values.tolist())
+            if name not in PARTS:
+                columns.append(quantity.errors.tolist())
         return list(map(list, zip(*columns, strict=True))), totals
 
 
 def _net(parts: Array) -> Array:
+    """Return the payments less the charges and the surrender fees."""
     return np.asarray(parts[..., 0] - parts[..., 1] - parts[..., 2])

@@ -1,1 +1,1 @@
-"""The loss distribution of a contract: values along paths, the hedge, and risk measures."""
+"""Simulate a contract's loss: values along paths, the hedge, and risk measures. Start reading at loss.py."""

@@ -1,4 +1,7 @@
-"""A pool's guarantees with a self-financing hedge, along real-world paths. Each paper's hedge is a setting of it."""
+"""Project a pool's guarantees and a self-financing hedge along real-world paths.
+
+Each paper's hedge is a setting of this one. A mark is the value that the insurer's model gives a contract on a date.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
@@ -32,16 +35,19 @@ class Outcome(NamedTuple):
 
     @property
     def profit(self) -> Array:
-        """Equation (12) of Kling, Ruez and Ruß (2014)."""
+        """The portfolio less the liability: equation (12) of Kling, Ruez and Ruß (2014)."""
         return self.portfolio - self.liability
 
 
 def _of_paths(amount: Amount, paths: NDArray[np.intp]) -> Amount:
+    """Select these paths of an amount, unless all paths share it."""
     return amount[paths] if np.ndim(amount) else amount
 
 
 class Hedge:
-    """The insurer marks and hedges in `market` under the `assumed` behaviour, while pools follow the `actual` ones.
+    """Simulate the profit of an insurer who hedges pools of one contract.
+
+    The insurer marks and hedges in `market` under the `assumed` behaviour, while pools follow the `actual` ones.
 
     Holders who consult a value take it from the insurer's market. The `horizon` counts the contract's dates.
     Marks come from the grid at this `level`, unless `marks_under` gives them.
@@ -58,9 +64,10 @@ class Hedge:
         level: int = SURFACE_LEVEL,
         marks_under: Callable[[Behaviour], AnyMarks] | None = None,
     ) -> None:
-        self.contract, self.market, self.q, self.actual = contract, market, q, actual or [assumed]
-        looks_for_amounts = contract.amounts_matter and any(own.any_amount for own in self.actual)
-        if looks_for_amounts or (len(self.actual) > 1 and any(own.sets_amounts for own in self.actual)):
+        self.contract, self.market, self.q = contract, market, q
+        self.actual = actual or [assumed]
+        looks_for_amounts = contract.amounts_matter and any(pool.any_amount for pool in self.actual)
+        if looks_for_amounts or (len(self.actual) > 1 and any(pool.sets_amounts for pool in self.actual)):
             raise InputError("behaviour: pools that are hedged side by side must all take the same withdrawals")
         self.policies = [policy_of(contract, market, behaviour, q) for behaviour in self.actual]
         self.horizon = min(horizon or self.policies[0].q.size, self.policies[0].q.size)
@@ -76,7 +83,7 @@ class Hedge:
     def _gains(
         self, programme: Programme, t: int, state: State, period: TradingDates, noise: Noise | None
     ) -> list[Amount]:
-        """From trading in one period, per contract of each kind of holder."""
+        """Return the gains from trading in one period, per contract of each kind of holder."""
         if not programme.trades:
             return [0.0]
         traded = state._replace(account=period.fund[:-1] * (state.account / period.fund[0]))
@@ -85,25 +92,31 @@ class Hedge:
         greeks = (self._marks_under(holder).read(t, traded, *where, programme.greeks) for holder in self._holders)
         if noise:
             errors = noise(t, traded, period)
-            greeks = (own + errors for own in greeks)
-        return [self._instruments(programme).gain(own, t * self.marks.length, period) for own in greeks]
+            greeks = (exact + errors for exact in greeks)
+        return [self._instruments(programme).gain(matched, t * self.marks.length, period) for matched in greeks]
 
     def _value_after(self, t: int, entry: Entry, behaviour: Behaviour) -> Array:
+        """Return the mark at the end of period `t` under this behaviour."""
         return self._marks_under(behaviour).value(t + 1, entry.after, np.sqrt(entry.market.variance), entry.market.rate)
 
     def run(self, programme: Programme, dates: TradingDates, noise: Noise | None = None) -> Outcome:
-        policy, steps, size = self.policies[0], max(programme.trades, 1), dates.fund.shape[1]
+        """Project the pools and the hedge to the horizon along these paths."""
+        policy = self.policies[0]
+        steps = max(programme.trades, 1)
+        size = dates.fund.shape[1]
         pools = [Pool(behaviour.sellers) for behaviour in self.actual]
         shape = (len(pools), size)
         outcome = Outcome(np.zeros(shape), np.zeros(shape), np.full(shape, -self.marks.opening))
-        state, paths = policy.start._replace(account=np.full(size, policy.start.account)), np.arange(size)
+        state = policy.start._replace(account=np.full(size, policy.start.account))
+        paths = np.arange(size)
         portfolio, lowest = outcome.portfolio.copy(), outcome.lowest_profit.copy()
         for t in range(self.horizon):
             period = dates.select(slice(t * steps, (t + 1) * steps + 1), paths if paths.size < size else None)
             gains = self._gains(programme, t, state, period, noise)
             market = Batch(period.fund[-1] / period.fund[0], period.discount[-1], period.variance[-1], period.rate[-1])
             entry = enter(policy, t, state, market)
-            value_under, liability = cache(partial(self._value_after, t, entry)), np.empty_like(portfolio)
+            value_under = cache(partial(self._value_after, t, entry))
+            liability = np.empty_like(portfolio)
             for index, (pool, behaviour) in enumerate(zip(pools, self.actual, strict=True)):
                 traded = entry.began * (pool.holders * gains[0] + pool.investors * gains[-1])
                 later = value_under(behaviour.consults) if behaviour.consults else None
@@ -123,7 +136,8 @@ class Hedge:
             if settles:
                 if not running.size:
                     break
-                paths, portfolio, lowest = paths[running], portfolio.take(running, 1), lowest.take(running, 1)
+                paths = paths[running]
+                portfolio, lowest = portfolio.take(running, 1), lowest.take(running, 1)
                 state = type(state)(*(_of_paths(field, running) for field in state))
                 for pool in pools:
                     pool.holders, pool.investors = _of_paths(pool.holders, running), _of_paths(pool.investors, running)

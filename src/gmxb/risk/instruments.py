@@ -1,4 +1,7 @@
-"""What a hedge trades, and what that earns: Ruez (2016), Section 2.4. Positions are rolled on every trading date."""
+"""Price the fund, bond and put that a hedge trades, and compute their gains: Ruez (2016), Section 2.4.
+
+Positions are rolled on every trading date.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -20,7 +23,7 @@ _PUT_RATES = 7
 
 @dataclass(frozen=True)
 class Programme:
-    """The fund matches delta, a zero bond rho, and an at-the-money put vega. Terms are in years.
+    """A hedging strategy: the fund matches delta, a zero bond rho, and an at-the-money put vega. Terms are in years.
 
     `trades` counts the trading dates in each of the contract's periods; with none there is no hedge.
     """
@@ -38,7 +41,7 @@ class Programme:
 def _put_surface(
     market: Market, maturity: float, reach: float, volatilities: Array, rates: Array, greeks: tuple[str, ...]
 ) -> Surface:
-    """A put with strike 1, for funds within exp(±reach)."""
+    """Tabulate a put with strike 1 and its Greeks, for funds within exp(±reach)."""
     funds = AccountAxis.spanning(-reach, reach, _PUT_STEP, 1)
     volatilities = np.linspace(volatilities[0], volatilities[-1], _PUT_VOLATILITIES)
     axes = Axes(funds, (volatilities, rates))
@@ -54,7 +57,7 @@ def _bond_terms(market: Market, time: float, maturity: float) -> tuple[float, fl
 
 
 class Instruments:
-    """Priced in the market of the `marks`."""
+    """A programme's instruments, priced in the market of the `marks`."""
 
     def __init__(self, programme: Programme, marks: AnyMarks, term: float) -> None:
         self.programme, self.market, self.term = programme, marks.market, term
@@ -73,15 +76,16 @@ class Instruments:
             self.old_put = _put_surface(self._tabulated, put_term - held, 3 * held**0.5, *nodes, ())
 
     def _as_tabulated(self, rates: Array, first: float, maturity: float) -> Array:
-        """For short rates on the trading dates from `first` on, those that give the same bond price in the tables."""
+        """Convert short rates on the trading dates from `first` on to those with the same bond price in the tables."""
         times = (first + self.holding_period * np.arange(len(rates))).tolist()
         constant, duration = np.array([_bond_terms(self.market, time, maturity) for time in times]).T[:, :, None]
         tabulated_constant, tabulated_duration = _bond_terms(self._tabulated, 0.0, maturity)
         return np.asarray((tabulated_constant - constant + duration * rates) / tabulated_duration)
 
     def _bond(self, time: float, period: TradingDates) -> tuple[Array, Array]:
-        """Its duration when it is bought, and its growth until it is sold."""
-        term, held, terms = self.programme.bond_term, self.holding_period, []
+        """Return the bond's duration when it is bought, and its growth until it is sold."""
+        term, held = self.programme.bond_term, self.holding_period
+        terms = []
         for bought in (time + held * np.arange(self.programme.trades)).tolist():
             left = self.term - bought if term == "to_maturity" else term
             assert left is not None
@@ -90,7 +94,7 @@ class Instruments:
         return duration, np.exp(old_constant - old_duration * period.rate[1:] - constant + duration * period.rate[:-1])
 
     def gain(self, greeks: Array, time: float, period: TradingDates) -> Array:
-        """The discounted gain from matching these Greeks [Greek, trading date, path], in a period from `time` on."""
+        """Return the discounted gain from matching Greeks [Greek, trading date, path] in the period from `time` on."""
         growth, gain = period.fund_growth, np.zeros(1)
         if put_term := self.programme.put_term:
             volatility, rate = np.sqrt(period.variance), period.rate + np.zeros_like(period.fund)

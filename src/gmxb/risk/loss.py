@@ -1,4 +1,7 @@
-"""The loss over a horizon: net payments, plus the value at the horizon, less that today, less the hedge's gains."""
+"""Simulate a contract's loss over a horizon, for `assess_risk` and `gmxb risk`.
+
+The loss is the net payments, plus the value at the horizon, less the value today, less the hedge's gains.
+"""
 
 import os
 from collections.abc import Callable
@@ -151,17 +154,21 @@ class Risk:
 
 
 class _Losses(NamedTuple):
-    """Per unit of premium, as [batch, path]. `doubts` are what each measure may miss beside the sampling error."""
+    """Simulated losses per unit of premium, as [batch, path].
+
+    `extra_errors` has each measure's error beyond that of sampling.
+    """
 
     hedged: Array
     unhedged: Array | None
-    doubts: dict[str, float]
-    unhedged_doubts: dict[str, float]
+    extra_errors: dict[str, float]
+    unhedged_extra_errors: dict[str, float]
     surface_error: dict[str, Estimate]
     method: str
 
 
 def _horizon(settings: RiskSettings, contract: DatedContract, dates_left: int) -> int:
+    """Return the horizon as a number of the contract's dates."""
     if settings.horizon == "lifetime":
         return dates_left
     dates = settings.horizon * contract.dates_a_year
@@ -174,7 +181,7 @@ def _horizon(settings: RiskSettings, contract: DatedContract, dates_left: int) -
 
 
 def _programme(case: Case, settings: RiskSettings, per_year: int, horizon: int) -> tuple[Programme, list[str]]:
-    """With notes on the instruments that it leaves out."""
+    """Return the hedge that the settings ask for, with notes on the instruments that it leaves out."""
     if settings.hedge == "none":
         return _NO_HEDGE, []
     trades, rest = divmod(settings.trades_per_year, per_year)
@@ -200,9 +207,13 @@ def _programme(case: Case, settings: RiskSettings, per_year: int, horizon: int) 
 
 
 class _Projection:
+    """Simulate one case's losses along real-world paths."""
+
     def __init__(self, case: Case, settings: RiskSettings, today: Valuation) -> None:
-        self.case, self.settings, self.contract = case, settings, dated_contract(case, "a loss")
-        self.q, self.per_year = case.death_probabilities(), self.contract.dates_a_year
+        self.case, self.settings = case, settings
+        self.contract = dated_contract(case, "a loss")
+        self.q = case.death_probabilities()
+        self.per_year = self.contract.dates_a_year
         setting = setting_of(self.contract, case.market, self.q)
         self.dates_left = setting.dates - setting.gone
         self.horizon = _horizon(settings, self.contract, self.dates_left)
@@ -222,6 +233,7 @@ class _Projection:
 
     @property
     def _is_put_on_dates(self) -> bool:
+        """Tell whether a continuous contract is approximated by one with dates."""
         return type(self.contract) is not type(self.case.contract)
 
     def _check_that_it_can_be_marked(self) -> None:
@@ -233,7 +245,7 @@ class _Projection:
             raise InputError(f"risk: {subject} has no later values to mark; use horizon: lifetime and hedge: none")
 
     def _run_off(self) -> _Losses:
-        """Without a hedge and to the end, nothing has to be marked."""
+        """Simulate the lifetime loss without a hedge, which needs no later values."""
         actual = self.settings.actual or self.case.behaviour
         groups = [(share, Group(self.case, self.contract, behaviour)) for share, behaviour in actual.mixture]
 
@@ -242,27 +254,30 @@ class _Projection:
             return np.asarray(sum(share * group.net_payments(batch) for share, group in groups) - self.today.value)
 
         sample = np.array(list(progress.counted(side_by_side(losses, range(self.scenarios.batches)))))
-        doubt = self.today.error + sum(share * group.engine.bias(self.contract) for share, group in groups)
+        extra_error = self.today.error + sum(share * group.engine.bias(self.contract) for share, group in groups)
         if self._is_put_on_dates:  # which moves its value
-            doubt += abs(groups[0][1].engine.value(self.contract).value - self.today.value)
+            extra_error += abs(groups[0][1].engine.value(self.contract).value - self.today.value)
             self.notes.append(f"The contract is followed on {self.per_year} dates a year.")
-        return _Losses(sample, None, dict.fromkeys(measures_of(sample), doubt), {}, {}, "cash flows along paths")
+        return _Losses(sample, None, dict.fromkeys(measures_of(sample), extra_error), {}, {}, "cash flows along paths")
 
     def _pairs(self) -> list[tuple[float, Behaviour, Behaviour]]:
-        """Shares of the pool, with the behaviour that the insurer assumes for them and the one that they follow."""
+        """Split the pool into shares, each with the behaviour that the insurer assumes and the one that it follows."""
         assumed, actual = self.case.behaviour.mixture, self.settings.actual
         if actual is None:
             return [(share, behaviour, behaviour) for share, behaviour in assumed]
         return [(share * part, expected, real) for share, expected in assumed for part, real in actual.mixture]
 
-    def _marked(self, marks_under: Callable[[Behaviour], AnyMarks], batches: int, own_opening: bool) -> Array:
-        """[hedged or not, batch, path]. Marks' `own_opening` value lets their error cancel from a change in value."""
+    def _marked(self, marks_under: Callable[[Behaviour], AnyMarks], batches: int, today_from_marks: bool) -> Array:
+        """Simulate the losses as [hedged or not, batch, path], with later values from these marks.
+
+        If `today_from_marks`, so is today's value, and the marks' error cancels from the change in value.
+        """
         case, hedges = self.case, []
         for share, assumed, actual in self._pairs():
             followed = [along_paths(case, self.contract, actual)]
             hedge = Hedge(self.contract, case.market, assumed, self.q, followed, self.horizon, marks_under=marks_under)
             hedges.append((share, hedge))
-        opening = sum(share * hedge.marks.opening for share, hedge in hedges) if own_opening else self.today.value
+        opening = sum(share * hedge.marks.opening for share, hedge in hedges) if today_from_marks else self.today.value
 
         def losses(index: int) -> list[Array]:
             dates = TradingDates.along(case.market, self.scenarios.draw(index))
@@ -277,39 +292,43 @@ class _Projection:
         return np.array([first, *progress.counted(side_by_side(losses, range(1, batches)))]).swapaxes(0, 1)
 
     def _with_marks(self) -> _Losses:
-        behaviours = [
-            own for _, assumed, actual in self._pairs() for own in (assumed, assumed.consults, actual.consults)
-        ]
-        needed = [own for own in behaviours if own]
+        """Simulate losses that need later values, and estimate the error that those values add."""
+        needed: list[Behaviour] = []
+        for _, assumed, actual in self._pairs():
+            needed += filter(None, (assumed, assumed.consults, actual.consults))
         marking = Marking(self.case, self.contract, needed, self.horizon, self.programme.trades)
-        own_opening = bool(marking.level) and self.horizon < self.dates_left
-        samples = self._marked(marking.under, self.scenarios.batches, own_opening)
-        doubt, surface_error = 0.0 if own_opening else self.today.error, {}
-        doubts = [dict.fromkeys(measures_of(sample), doubt) for sample in samples]
+        today_from_marks = bool(marking.level) and self.horizon < self.dates_left
+        samples = self._marked(marking.under, self.scenarios.batches, today_from_marks)
+        extra_error = 0.0 if today_from_marks else self.today.error
+        surface_error = {}
+        extra_errors = [dict.fromkeys(measures_of(sample), extra_error) for sample in samples]
         if marking.level:
-            coarser = self._marked(marking.coarser, _COARSER_BATCHES, own_opening)
-            for own, fine, coarse in zip(doubts, samples[:, :_COARSER_BATCHES], coarser, strict=True):
+            coarser = self._marked(marking.coarser, _COARSER_BATCHES, today_from_marks)
+            for errors, fine, coarse in zip(extra_errors, samples[:, :_COARSER_BATCHES], coarser, strict=True):
                 for (name, usual), rough in zip(measures_of(fine).items(), measures_of(coarse).values(), strict=True):
-                    own[name] += abs(usual.value - rough.value) / 2
+                    errors[name] += abs(usual.value - rough.value) / 2
         elif self.dates_left > 1:
             date = self.horizon if self.horizon < self.dates_left else min(self.per_year, self.dates_left - 1)
             main = max(self.case.behaviour.mixture, key=lambda group: group[0])[1]
             surface_error = marking.against_nested_simulation(main, date, self.settings.equity_premium)
             if self.horizon < self.dates_left:  # or the marks only steer the hedge
-                for own in doubts:
-                    for name in own:
+                for errors in extra_errors:
+                    for name in errors:
                         is_of_a_tail = name.startswith(("var", "cte"))
-                        own[name] += surface_error["largest" if is_of_a_tail else "root_mean_square"].value
+                        errors[name] += surface_error["largest" if is_of_a_tail else "root_mean_square"].value
         unhedged = samples[1] if len(samples) > 1 else None
-        return _Losses(samples[0], unhedged, doubts[0], doubts[-1], surface_error, marking.method)
+        return _Losses(samples[0], unhedged, extra_errors[0], extra_errors[-1], surface_error, marking.method)
 
     def losses(self) -> _Losses:
         runs_off = self.horizon == self.dates_left and not self.programme.trades
         return self._run_off() if runs_off else self._with_marks()
 
 
-def _in_currency(losses: Array, doubts: dict[str, float], premium: float) -> dict[str, Estimate]:
-    return {name: (own + Estimate(0, doubts[name])) * premium for name, own in measures_of(losses).items()}
+def _in_currency(losses: Array, extra_errors: dict[str, float], premium: float) -> dict[str, Estimate]:
+    """Return the measures of the losses in currency, with their full errors."""
+    return {
+        name: (measure + Estimate(0, extra_errors[name])) * premium for name, measure in measures_of(losses).items()
+    }
 
 
 def assess_risk(case: Case | str | os.PathLike[str] | dict[str, Any]) -> Risk:
@@ -355,7 +374,8 @@ def assess_risk(case: Case | str | os.PathLike[str] | dict[str, Any]) -> Risk:
     """
     if not isinstance(case, Case):
         case = load_case(case)
-    settings, today = case.risk or RiskSettings(), value(case)
+    settings = case.risk or RiskSettings()
+    today = value(case)
     warnings = list(today.warnings)
     if "equity_premium" not in settings.model_fields_set:
         warnings.append("risk.equity_premium: is not given, so the fund earns only the short rate; add it")
@@ -368,16 +388,19 @@ def assess_risk(case: Case | str | os.PathLike[str] | dict[str, Any]) -> Risk:
     premium, notes = case.contract.premium, [*today.notes, *projection.notes]
     if case.solve != "value":
         notes.insert(0, f"The {case.solve.replace('_', ' ')} is the fair one, {today.result:.4%}.")
-    samples = {"loss": found.hedged} | ({} if found.unhedged is None else {"unhedged": found.unhedged})
+    samples = {"loss": found.hedged}
+    unhedged, shares_removed = {}, {}
+    if found.unhedged is not None:
+        samples["unhedged"] = found.unhedged
+        unhedged = _in_currency(found.unhedged, found.unhedged_extra_errors, premium)
+        shares_removed = effectiveness(found.hedged, found.unhedged, found.extra_errors, found.unhedged_extra_errors)
     shown = ("equity_premium", "horizon", "hedge", *(("trades_per_year",) if projection.programme.trades else ()))
     return Risk(
-        measures=_in_currency(found.hedged, found.doubts, premium),
-        unhedged={} if found.unhedged is None else _in_currency(found.unhedged, found.unhedged_doubts, premium),
-        effectiveness={}
-        if found.unhedged is None
-        else effectiveness(found.hedged, found.unhedged, found.doubts, found.unhedged_doubts),
+        measures=_in_currency(found.hedged, found.extra_errors, premium),
+        unhedged=unhedged,
+        effectiveness=shares_removed,
         value_today=today.parts["guarantee_value"],
-        surface_error={name: own * premium for name, own in found.surface_error.items()},
+        surface_error={name: error * premium for name, error in found.surface_error.items()},
         method=found.method,
         paths=found.hedged.size,
         mortality=today.mortality,

@@ -1,4 +1,4 @@
-"""The measures of a loss that are reported."""
+"""Compute the measures that are reported for a loss, and a hedge's effectiveness on each."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,7 +9,7 @@ from gmxb.estimate import Estimate, mean_of
 from gmxb.risk.measures import SECTIONS, statistic, tail_expectation, value_at_risk
 from gmxb.support.arrays import Array
 
-# Of profits, as the papers have them.
+# These take profits, as in the papers.
 _MEASURES: dict[str, Callable[[Array], float | np.floating]] = {
     "mean": lambda profits: -profits.mean(),
     "median": lambda profits: -np.median(profits),
@@ -21,24 +21,26 @@ _REDUCED = ("std", "var_99.5", "cte_70", "cte_90", "cte_98")
 
 
 def measures_of(losses: Array) -> dict[str, Estimate]:
-    """From samples [batch, path]."""
+    """Return each measure with its standard error, from losses [batch, path]."""
     return {name: statistic(measure, -losses) for name, measure in _MEASURES.items()}
 
 
 def effectiveness(
-    hedged: Array, unhedged: Array, doubts: dict[str, float], unhedged_doubts: dict[str, float]
+    hedged: Array, unhedged: Array, extra_errors: dict[str, float], unhedged_extra_errors: dict[str, float]
 ) -> dict[str, Estimate]:
-    """The share of each measure that the hedge takes away, on the same paths. Only of a measure that is a loss.
+    """Return the share of each measure that the hedge takes away on the same paths, if that measure is a loss.
 
-    The doubts are what each measure may miss beside its sampling error.
+    The extra errors are each measure's error beyond that of sampling.
     """
+    count = min(SECTIONS, len(hedged))
+    sections = zip(np.array_split(hedged, count), np.array_split(unhedged, count), strict=True)
+    samples = [(hedged, unhedged), *sections]
     found = {}
     for name in _REDUCED:
         measure = _MEASURES[name]
-        sections = zip(*(np.array_split(own, min(SECTIONS, len(own))) for own in (hedged, unhedged)), strict=True)
-        pairs = np.array([[measure(-own.ravel()) for own in pair] for pair in [(hedged, unhedged), *sections]])
+        pairs = np.array([[measure(-losses.ravel()) for losses in pair] for pair in samples])
         if pairs[:, 1].min() > 1e-12:
             whole, *replicates = 1 - pairs[:, 0] / pairs[:, 1]
-            doubt = (doubts[name] + abs(1 - whole) * unhedged_doubts[name]) / pairs[0, 1]
-            found[name] = Estimate(float(whole), mean_of(replicates).error + float(doubt))
+            extra_error = (extra_errors[name] + abs(1 - whole) * unhedged_extra_errors[name]) / pairs[0, 1]
+            found[name] = Estimate(float(whole), mean_of(replicates).error + float(extra_error))
     return found

@@ -1,4 +1,4 @@
-"""The risk as a table and as a picture."""
+"""Lay out a `Risk` as the rows of measures.csv, and plot its losses."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,16 +10,21 @@ _BINS = 80
 
 
 def rows_of(risk: Risk) -> list[list[object]]:
+    """Return a header, and then a row for each measure with its values and errors."""
     columns = {"loss": risk.measures, "unhedged": risk.unhedged, "effectiveness": risk.effectiveness}
     columns = {name: numbers for name, numbers in columns.items() if numbers}
     rows: list[list[object]] = [["measure", *(f"{name}{ending}" for name in columns for ending in ("", "_error"))]]
     for measure in risk.measures:
-        pairs = [(own[measure].value, own[measure].error) if measure in own else ("", "") for own in columns.values()]
+        pairs = [
+            (column[measure].value, column[measure].error) if measure in column else ("", "")
+            for column in columns.values()
+        ]
         rows.append([measure, *(number for pair in pairs for number in pair)])
     return rows
 
 
 def plot_losses(risk: Risk) -> Figure:
+    """Plot the density of the loss beside the chance of a larger loss."""
     figure, (body, tail) = panels(1, 2, height=3.2)
     names = {"loss": "hedged" if risk.unhedged else "unhedged", "unhedged": "unhedged"}
     for index, (name, losses) in enumerate(risk.losses.items()):

@@ -1,4 +1,7 @@
-"""The insurer's marks for a case: from the grid where it takes the case, and else by regression."""
+"""Choose how a case is marked to model, that is, valued on later dates along paths.
+
+The marks come from the grid where it can value the case, and otherwise from a regression.
+"""
 
 import math
 from functools import cache
@@ -26,22 +29,26 @@ _OUTER_PATHS, _INNER_PATHS, _INNER_BATCHES = 24, 1024, 4
 
 
 class Marking:
-    """Under any of the `behaviours`, for the first so many `dates`, each with so many `trades` before it."""
+    """Provide marks under any of the `behaviours`, for the first so many `dates` with so many `trades` before each."""
 
     def __init__(
         self, case: Case, contract: DatedContract, behaviours: list[Behaviour], dates: int, trades: int
     ) -> None:
-        self.case, self.contract, self.dates, self.q = case, contract, dates, case.death_probabilities()
+        self.case, self.contract, self.dates = case, contract, dates
+        self.q = case.death_probabilities()
         on_a_grid = case.engine in ("auto", "grid") and all(
             can_value(case.copy_with(behaviour=behaviour), "grid") for behaviour in behaviours
         )
-        affordable = (level for level in _LEVELS if all(self._affords(own, level, trades) for own in behaviours))
+        affordable = (
+            level for level in _LEVELS if all(self._affords(behaviour, level, trades) for behaviour in behaviours)
+        )
         self.level = next(affordable, None) if on_a_grid else None
-        if self.level is None and any(own.any_amount and contract.amounts_matter for own in behaviours):
+        if self.level is None and any(behaviour.any_amount and contract.amounts_matter for behaviour in behaviours):
             self.level = _LEVELS[-1]
         self.under, self.coarser = cache(self._marks), cache(self._coarser)
 
     def _affords(self, behaviour: Behaviour, level: int, trades: int) -> bool:
+        """Tell whether a grid of this level fits the budgets of work and memory."""
         grid = Grid(self.case.market, behaviour, self.q)
         try:
             layout, space = grid.layout(self.contract, level), grid.space(self.contract)
@@ -65,15 +72,18 @@ class Marking:
         return RegressedMarks(self.contract, case.market, behaviour, self.q, self.dates, case.seed, consulted)
 
     def _coarser(self, behaviour: Behaviour) -> AnyMarks:
+        """Return marks from a grid with twice the step, which show the finer grid's error."""
         assert self.level
         return Marks(
             self.contract, self.case.market, behaviour, self.q, self.dates + 1, self.level // 2, fewer_market_nodes=True
         )
 
     def against_nested_simulation(self, behaviour: Behaviour, date: int, equity_premium: float) -> dict[str, Estimate]:
-        """The marks' error per unit of premium on real-world paths after that date, with the inner paths' noise."""
-        case, marks, group = self.case, self.under(behaviour), Group(self.case, self.contract, behaviour)
-        per_year, left = self.contract.dates_a_year, group.policy.q.size - date
+        """Measure the marks' error per unit of premium on real-world paths after `date`, with its sampling noise."""
+        case, per_year = self.case, self.contract.dates_a_year
+        marks = self.under(behaviour)
+        group = Group(case, self.contract, behaviour)
+        left = group.policy.q.size - date
         lengths = np.full(date, 1 / per_year)
         outer = Scenarios(case.market, lengths, 1, case.seed, REAL_WORLD_STREAM, equity_premium).draw(0)
         # Spread evenly over the fund's outcomes, from one tail to the other.

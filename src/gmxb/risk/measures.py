@@ -1,4 +1,4 @@
-"""Risk measures of simulated profits, with standard errors from independent sections of the paths."""
+"""Compute risk measures of simulated profits, with standard errors from independent sections of the paths."""
 
 from collections.abc import Callable
 
@@ -11,25 +11,25 @@ SECTIONS = 16
 
 
 def statistic(measure: Callable[[Array], float | np.floating], profits: Array) -> Estimate:
-    """A measure of a sample [batch, path], on all paths; its error is the scatter between sections."""
+    """Apply a measure to all paths of a sample [batch, path]; its error is the scatter between sections."""
     sections = np.array_split(np.arange(len(profits)), min(SECTIONS, len(profits)))
     replicates = [float(measure(profits[rows].ravel())) for rows in sections]
     return Estimate(float(measure(profits.ravel())), mean_of(replicates).error)
 
 
 def value_at_risk(profits: Array, level: float) -> float:
-    """The loss that is not exceeded with probability `level`."""
+    """Return the loss that is not exceeded with probability `level`."""
     return float(np.quantile(-profits, level))
 
 
 def tail_expectation(profits: Array, level: float) -> float:
-    """The mean loss in the worst 1 - `level` of cases: CTE or CVaR. This form is also right where losses tie."""
+    """Return the mean loss in the worst 1 - `level` of cases: CTE or CVaR. This form is also right where losses tie."""
     threshold = value_at_risk(profits, level)
     return threshold + float(np.maximum(-profits - threshold, 0).mean()) / (1 - level)
 
 
 def share_below(profits: Array, edges: Array) -> list[Estimate]:
-    """The distribution function at some points, from samples [batch, path].
+    """Return the distribution function at some points, from samples [batch, path].
 
     It is interpolated, so that rounding cannot make it jump by a whole path.
     """

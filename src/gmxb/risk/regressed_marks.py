@@ -1,4 +1,4 @@
-"""A contract's value and Greeks on any date and path by regression, for what the grid does not take."""
+"""Estimate a contract's value and Greeks on any date and path by regression, where the grid cannot."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -24,8 +24,9 @@ _BUMPS = {"exposure": 0.02, "vega": 0.01, "rho": 0.002}
 
 
 class RegressedMarks:
-    """As `Marks`. Each date's value is regressed on the flows that follow it, less what the fund's returns explain.
+    """Later values by regression, with the same methods as the grid's `Marks`.
 
+    Each date's value is regressed on the flows that follow it, less what the fund's returns explain.
     Between dates it is regressed on the next date's fitted value. `consulted` has the value that the holders consult.
     """
 
@@ -53,7 +54,7 @@ class RegressedMarks:
         self.opening = float((size * self._within(0, 0.0)(variables))[0])
 
     def _variables(self, t: int, state: State, volatility: Amount, rate: Amount) -> tuple[Array, Array]:
-        """The contract's size, and what explains its value per unit of that: [variable, path]."""
+        """Return the contract's size, and what explains its value per unit of that: [variable, path]."""
         (_, *others), scale = self.space.coordinates(state, t)
         size = state.account + scale + 1e-12
         are_random = ((volatility, self.market.variance_process), (rate, self.market.rates.is_random))
@@ -61,7 +62,7 @@ class RegressedMarks:
         return size, np.array(np.broadcast_arrays(state.account / size, *others, *factors))
 
     def _began(self, t: int, entry: Entry, later: Amount) -> Array:
-        """The value on a date per contract that began period `t`, from the value per survivor who stays."""
+        """Return the value on a date per contract that began period `t`, from the value per survivor who stays."""
         gain: Amount = 0.0
         if self.behaviour.consults:
             gain = entry.exit - self.consulted.value(t + 1, entry.after, entry.market.variance**0.5, entry.market.rate)
@@ -71,6 +72,7 @@ class RegressedMarks:
         return np.asarray((entry.staying + entry.weight * beyond) / entry.market.discount / max(entry.began, 1e-300))
 
     def _fit(self, dates: int) -> None:
+        """Fit each date's value backwards from the last, and keep the states of the first so many `dates`."""
         random, count = generator(self.seed, MARKS_STREAM), self.policy.q.size
         before = simulate(self.market, np.array([_YEARS_OF_SCATTER]), random, paths=_PATHS).period(0)
         scattered = (random.permutation(factor) for factor in (before.variance, before.rate))
@@ -95,12 +97,15 @@ class RegressedMarks:
 
     @staticmethod
     def _kept(state: State, market: Batch) -> tuple[State, Batch]:
+        """Return the sample of paths on which values within a period are fitted."""
+
         def some(field: Amount) -> Amount:
             return field[:: _PATHS // _PATHS_WITHIN_A_PERIOD].copy() if np.size(field) > 1 else field
 
         return type(state)(*map(some, state)), Batch(np.ones(1), np.ones(1), some(market.variance), some(market.rate))
 
     def _fit_within(self, t: int, passed: float) -> Fitted:
+        """Fit the value when the share `passed` of period `t` has gone by."""
         (state, market), random = self._starts[t], generator(self.seed, MARKS_STREAM, t, round(1000 * passed))
 
         def onward(start: float, share: float, after: Batch) -> Batch:
@@ -122,7 +127,7 @@ class RegressedMarks:
         return regression.fit(less_the_funds_share(regression, target, surprise, _PIECES // 2))
 
     def value(self, t: int, state: State, volatility: Amount = 0.0, rate: Amount = 0.0) -> Array:
-        """Just after a date, but not today's."""
+        """Return the value just after date `t`, which is later than today."""
         if t not in self._fitted:
             return np.zeros(np.shape(state.account))
         size, variables = self._variables(t, state, volatility, rate)
@@ -148,7 +153,7 @@ class RegressedMarks:
         passed: Sequence[float] = (0.0,),
         greeks: Sequence[str] = ("value",),
     ) -> Array:
-        """[Greek, time, path], from accounts, volatilities and rates [time, path]."""
+        """Return Greeks as [Greek, time, path], from accounts, volatilities and rates [time, path]."""
         times = zip(passed, state.account, volatility, rate, strict=True)
         by_time = [
             [self._greek(name, self._within(t, share), t, state._replace(account=account), *market) for name in greeks]

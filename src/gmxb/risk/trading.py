@@ -1,4 +1,4 @@
-"""The accounting of a self-financing hedge, in money of time 0."""
+"""Hold the market on a hedge's trading dates, and compute a self-financing position's gain in money of time 0."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class TradingDates:
 
     @classmethod
     def along(cls, market: Market, batch: Batch) -> "TradingDates":
-        """The market at time 0 and after each of the batch's periods."""
+        """Return the market at time 0 and after each of the batch's periods."""
         fund = batch.growth.copy()
         for before, after in pairwise(fund):  # several times as fast as cumprod along this axis
             after *= before
@@ -34,6 +34,8 @@ class TradingDates:
         )
 
     def select(self, dates: Amount, paths: NDArray[np.intp] | None = None) -> "TradingDates":
+        """Return only these dates, and only these paths if any are given."""
+
         def of_paths(rows: Array) -> Array:
             return rows if rows.shape[1] == 1 or paths is None else rows.take(paths, axis=1)
 
@@ -44,7 +46,7 @@ class TradingDates:
         return np.asarray(self.fund[1:] / self.fund[:-1])
 
     def gain(self, holdings: Amount, growth: Amount) -> Array:
-        """What positions earn over all periods, each bought with borrowed cash and sold at the period's end.
+        """Return what positions earn over all periods, each bought with borrowed cash and sold at the period's end.
 
         `holdings` is the money put into the asset and `growth` its price at the end over that at the start.
         """
@@ -52,6 +54,6 @@ class TradingDates:
 
 
 def real_world(market: Market, periods: Array, paths: int, seed: int, equity_premium: float) -> Iterator[TradingDates]:
-    """Batches of paths on which the fund earns a premium over the short rate. None is kept, so memory stays flat."""
+    """Yield batches of paths on which the fund earns a premium over the short rate. None is kept, to save memory."""
     scenarios = Scenarios(market, periods, paths, seed, REAL_WORLD_STREAM, equity_premium)
     return (TradingDates.along(market, scenarios.draw(index)) for index in range(scenarios.batches))
