@@ -12,7 +12,7 @@ from gmxb.cases.description import martingale_test, notes_on, table_in_words
 from gmxb.engines.engine import PARTS
 from gmxb.estimate import Estimate, mean_of
 from gmxb.mortality.cohort import tables_read
-from gmxb.risk.display import remarks_html, warning_count, with_error
+from gmxb.risk.display import remarks_html, warning_count
 from gmxb.risk.loss_measures import measures_of
 from gmxb.support.arrays import Array
 from gmxb.support.display import html_table
@@ -150,7 +150,7 @@ class Book:
         return {"format": 1} | fields
 
     def __repr__(self) -> str:
-        value = with_error(Estimate(self.result, self.error))
+        value = Estimate(self.result, self.error)
         return (
             f"<Book: value {value}, {self.policies:,} rows on {self.paths:,} scenarios{warning_count(self.warnings)}>"
         )
@@ -159,7 +159,7 @@ class Book:
         numbers = self.parts | self.greeks
         numbers |= {f"change under {name}": stress["change"] for name, stress in self.stresses.items()}
         numbers |= {f"lifetime loss, {name}": measure for name, measure in self.loss.items()}
-        rows = [[name, with_error(number)] for name, number in numbers.items()]
+        rows = [[name, number] for name, number in numbers.items()]
         caption = f"{self.policies:,} rows on {self.paths:,} shared scenarios, in currency"
         return html_table(["", "value ± error"], rows, caption) + remarks_html(self.notes, self.warnings)
 

@@ -1,19 +1,6 @@
 """Format the parts that a `Risk` and a `Book` both show, in their repr and in a notebook."""
 
-import math
-
-from gmxb.estimate import Estimate
 from gmxb.support.display import html_table
-
-_MOST_DECIMALS = 6
-
-
-def with_error(estimate: Estimate) -> str:
-    """Return text like "1,234.5 ± 6.7", with as many decimals as show two digits of the error."""
-    decimals = _MOST_DECIMALS
-    if 0 < estimate.error < math.inf:
-        decimals = min(max(1 - math.floor(math.log10(estimate.error)), 0), _MOST_DECIMALS)
-    return f"{estimate.value:z,.{decimals}f} ± {estimate.error:,.{decimals}f}"
 
 
 def warning_count(warnings: list[str]) -> str:

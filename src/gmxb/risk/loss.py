@@ -23,7 +23,7 @@ from gmxb.engines.policy import setting_of
 from gmxb.errors import ConvergenceError, InputError
 from gmxb.estimate import Estimate
 from gmxb.markets.scenarios import REAL_WORLD_STREAM, Scenarios
-from gmxb.risk.display import remarks_html, warning_count, with_error
+from gmxb.risk.display import remarks_html, warning_count
 from gmxb.risk.hedge import Hedge
 from gmxb.risk.instruments import Programme
 from gmxb.risk.loss_measures import effectiveness, measures_of
@@ -135,7 +135,7 @@ class Risk:
         return {"format": 1} | fields
 
     def __repr__(self) -> str:
-        mean, tail = (with_error(self.measures[name]) for name in ("mean", "var_99.5"))
+        mean, tail = self.measures["mean"], self.measures["var_99.5"]
         loss = "hedged loss" if self.unhedged else "loss"
         warnings = warning_count(self.warnings)
         return f"<Risk: {loss} with mean {mean} and 99.5% VaR {tail}, on {self.paths:,} paths{warnings}>"
@@ -145,10 +145,7 @@ class Risk:
         columns = {"loss": self.measures}
         if self.unhedged:
             columns = {"hedged": self.measures, "unhedged": self.unhedged, "effectiveness, %": percent}
-        rows = [
-            [name, *(with_error(column[name]) if name in column else "" for column in columns.values())]
-            for name in self.measures
-        ]
+        rows = [[name, *(column.get(name, "") for column in columns.values())] for name in self.measures]
         caption = f"Discounted loss on {self.paths:,} real-world paths, in currency"
         return html_table(["measure", *columns], rows, caption) + remarks_html(self.notes, self.warnings)
 
@@ -372,8 +369,7 @@ def assess_risk(case: Case | str | os.PathLike[str] | dict[str, Any]) -> Risk:
     >>> round(risk.measures["var_99.5"].value), round(risk.unhedged["var_99.5"].value)
     (1, 10)
     """
-    if not isinstance(case, Case):
-        case = load_case(case)
+    case = load_case(case)
     settings = case.risk or RiskSettings()
     today = value(case)
     warnings = list(today.warnings)
