@@ -137,11 +137,6 @@ class Valuation:
         return html_table((), rows, "Valuation")
 
 
-def require_a_case(case: object) -> None:
-    if not isinstance(case, Case):
-        raise TypeError("this takes a Case; make one with load_case()")
-
-
 def value(case: CaseSource, *, greeks: bool = False) -> Valuation:
     """Value a guarantee, or find its fair fee or withdrawal rate.
 
