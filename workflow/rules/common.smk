@@ -32,11 +32,11 @@ def without_traceback():
 
 
 with without_traceback():
-    gmxb_overrides |= overrides_as_typed(workflow.overwrite_configfiles, workflow.config_settings.config_args)
+    gmxb_overrides |= overrides_as_typed(*hooks.command_line_config(workflow))
     pipeline = Pipeline(gmxb_overrides)
     run_summary = RunSummary(pipeline)
     # A job on a cluster parses all this again, and must not fail over another paper's half-written config.
-    papers = pipeline.checked_papers(skip_faulty=not workflow.is_main_process)
+    papers = pipeline.checked_papers(skip_faulty=not hooks.is_main_process(workflow))
 
     # For rules of the user's own: config["user"] is that block of config.yaml, with what the command line changes.
     defaults = users_settings()
@@ -63,7 +63,7 @@ def with_nothing_to_do():
     print_summary(run_summary.tables())
 
 
-if workflow.is_main_process:
+if hooks.is_main_process(workflow):
     hooks.add_handler(workflow, "onstart", at_the_start)
     hooks.add_handler(workflow, "onsuccess", lambda: print_summary(run_summary.after_a_run(failed=False)))
     hooks.add_handler(workflow, "onerror", lambda: print_summary(run_summary.after_a_run(failed=True), sys.stderr))
@@ -106,10 +106,10 @@ def inputs_of(plan):
     def inputs(wildcards):
         with without_traceback():
             job = plan(**wildcards)
-            if workflow.is_main_process:  # a job on a cluster is asked for by itself
+            if hooks.is_main_process(workflow):  # a job on a cluster is asked for by itself
                 what_if_targets.check(job, files_of([job]), hooks.target_files(workflow))
             run_summary.watch(job)
-            if workflow.is_main_process and not job.is_current(RESULTS):
+            if hooks.is_main_process(workflow) and not job.is_current(RESULTS):
                 hooks.force(workflow, files_of([job]))
             return files_of(job.needs) + [ancient(str(file)) for file in job.sources]
 

@@ -32,6 +32,16 @@ def without_traceback(on_failure: Callable[[], object]) -> Iterator[None]:
         os._exit(2)
 
 
+def command_line_config(workflow: Any) -> tuple[Any, Any]:
+    """Give the files of --configfile, and the words of --config as they were typed."""
+    return workflow.overwrite_configfiles, workflow.config_settings.config_args
+
+
+def is_main_process(workflow: Any) -> bool:
+    """Whether this is the Snakemake that the user started, and not that of a job on a cluster."""
+    return bool(workflow.is_main_process)
+
+
 def is_a_real_run(workflow: Any) -> bool:
     """Whether this is neither a dry run nor a job's own process on a cluster."""
     return bool(workflow.is_main_process and not workflow.output_settings.dryrun)

@@ -17,6 +17,7 @@ from gmxb.pipeline.jobs import Job
 from gmxb.pipeline.outdated_gate import withdraw_outdated_gate
 from gmxb.pipeline.planner import Pipeline
 from gmxb.pipeline.run_summary import RunSummary
+from gmxb.pipeline.snakemake_hooks import command_line_config
 from gmxb.support.files import write_atomically
 
 LONG_AGO = 1e9
@@ -45,9 +46,7 @@ def _with_all_they_need(jobs: list[Job]) -> list[Job]:
 class Plan:
     def __init__(self, overrides: dict[str, Any]) -> None:
         if workflow := sys._getframe(1).f_globals.get("workflow"):  # the Snakefile passes on only the parsed values
-            overrides = overrides | overrides_as_typed(
-                workflow.overwrite_configfiles, workflow.config_settings.config_args
-            )
+            overrides = overrides | overrides_as_typed(*command_line_config(workflow))
         self._overrides, pipeline = overrides, Pipeline(overrides)
         if pipeline.config.what_if is not None:
             raise InputError("what_if: this folder's Snakefile predates it; copy the one that `gmxb init` writes now")
