@@ -1,6 +1,7 @@
 """Loads a user's module, and tells which modules some parameters need. Only a config or an option leads here."""
 
 import importlib.util
+import inspect
 import sys
 import traceback
 from collections.abc import Iterator
@@ -57,7 +58,7 @@ def _kinds_in(modules: set[str], path: Path) -> list[tuple[str, str]]:
     kinds = []
     for kind in descendants(Parameters):
         for tag in ("model", "kind"):
-            if kind.__module__ in modules and tag in vars(kind).get("__annotations__", {}):
+            if kind.__module__ in modules and tag in inspect.get_annotations(kind):
                 if not isinstance(name := kind.model_fields[tag].default, str):
                     raise InputError(
                         f'{path}: {kind.__name__} has no name; write {tag}: Literal["my_name"] = "my_name"'

@@ -1,5 +1,6 @@
 """Find the class that a case names by `kind` or `model`. Defining a subclass with a new name adds a kind."""
 
+import inspect
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -23,7 +24,7 @@ def kinds_of(base: type[P], tag: str) -> dict[str, type[P]]:
     kinds: dict[str, type[P]] = {}
     for kind in descendants(base):
         name = kind.model_fields[tag].default
-        if tag in vars(kind).get("__annotations__", {}) and isinstance(name, str):
+        if tag in inspect.get_annotations(kind) and isinstance(name, str):
             earlier = kinds.get(name, kind)
             if (earlier.__module__, earlier.__qualname__) != (kind.__module__, kind.__qualname__):
                 raise ValueError(f"{earlier.__name__} and {kind.__name__} are both called '{name}'; rename one")
