@@ -20,7 +20,7 @@ if _typing.TYPE_CHECKING:  # editors read these imports, and so do the stamps: s
     from gmxb.estimate import Estimate
     from gmxb.risk.loss import Risk, assess_risk
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "Book",
     "Case",

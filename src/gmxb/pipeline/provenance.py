@@ -9,6 +9,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from gmxb import __version__
 from gmxb.mortality.basis import describe
 from gmxb.pipeline.config import Config
 from gmxb.support import git
@@ -63,7 +64,7 @@ def provenance(config: Config) -> dict[str, str]:
     is_output = _output_test(config)
     origin = package_origin(is_output)
     run = {
-        "gmxb": version("gmxb"),
+        "gmxb": __version__,  # the installed metadata of a checkout can be older
         "Source": origin.source,
         "Commit": _in_words(origin.commit, origin.clean) if origin.commit else origin.why_no_commit,
     }
