@@ -22,7 +22,7 @@ from gmxb.support.sources import forget_sources, source_hash
 
 # What jobs that have loaded a module go on to import once they compute.
 _NEEDED_LATER = {
-    "gmxb.engines.engine": ("gmxb.engines.path_kernel", "gmxb.support.kernel_cache", "scipy.stats", "scipy.linalg"),
+    "gmxb.engines.engine": ("gmxb.engines.path_kernel", "scipy.stats", "scipy.linalg"),
     "gmxb.support.drawing": ("matplotlib.backends.backend_agg", "matplotlib.backends.backend_svg"),
 }
 _TAKEN_ON = b"!"  # any byte; the next one is the exit code
@@ -60,7 +60,7 @@ def _import_for(job_spec: dict[str, Any]) -> None:
                 for module in _NEEDED_LATER[loaded]:
                     importlib.import_module(module)
             if "numba" in sys.modules:
-                importlib.import_module("numba.core.registry").cpu_target.target_context.refresh()
+                importlib.import_module("gmxb.support.numba_internals").load_compiler()
     gc.freeze()  # or each job's collections would copy all these pages
 
 

@@ -1,4 +1,4 @@
-"""Compilation: kernels that are cached safely, and rules that run both compiled and on NumPy arrays.
+"""Compiles kernels with numba, and marks the rules that run both inside kernels and on NumPy arrays.
 
 numba takes longer to load than most grids take to solve, so it is loaded only when the first kernel is called.
 """
@@ -37,20 +37,22 @@ def is_disabled() -> bool:
 
 
 def compiled(function: Function, also: tuple[str, ...] = ()) -> Function:
-    """Compiled on its first call, or loaded from the cache. It may `also` inline rules of these modules."""
+    """Compile a function on its first call, or load it from the cache. It may `also` inline these modules' rules."""
     import numba
 
-    from gmxb.support.kernel_cache import cache_for
+    from gmxb.support.numba_internals import cache_on_disk
 
     if is_disabled():
         return function
     _tell_numba()
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    dispatcher._cache = cache_for(function, also, _LOADED_AT)  # numba has no public way to replace its cache
+    cache_on_disk(dispatcher, function, also, _LOADED_AT)
     return cast(Function, dispatcher)
 
 
 class _Kernel:
+    """Stands in for a compiled function, and loads numba only when it is called."""
+
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
         self._function, self._dispatcher = function, None
@@ -63,14 +65,19 @@ class _Kernel:
     def __call__(self, *arguments: Any) -> Any:
         return (self._dispatcher or self._loaded())(*arguments)
 
-    @property
-    def _numba_type_(self) -> Any:
-        """So that another kernel can call it."""
-        return self._loaded()._numba_type_
+
+def _let_kernels_call_kernels() -> None:
+    import numba
+    from numba.extending import typeof_impl
+
+    typeof_impl.register(_Kernel)(lambda called, context: numba.typeof(called._loaded()))
+
+
+_waiting.append(_let_kernels_call_kernels)
 
 
 def kernel(function: Function) -> Function:
-    """A loop that is `compiled` when it is first needed."""
+    """Mark a loop to be `compiled` when it is first needed."""
     return cast(Function, _Kernel(function))
 
 

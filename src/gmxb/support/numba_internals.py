@@ -1,7 +1,10 @@
-"""Keeps compiled kernels on disk. Whatever goes wrong with it only costs another compilation.
+"""Holds all that needs numba's private names: above all, a cache that keeps compiled kernels on disk.
 
-numba's own cache misses edits to a callee's file, moves to other folders when its own is not writable, and trusts
-whatever it reads. This one has a folder for each state of the sources, and in it a checked file for each signature.
+pyproject.toml caps numba's version for this file, and tests/test_private_names.py runs each part of it.
+
+numba's cache misses edits to a callee's file, moves to other folders when its folder is not writable, and trusts
+whatever it reads. Ours has a folder for each state of the sources, and in it a checked file for each signature.
+Whatever goes wrong with it only costs another compilation.
 """
 
 import hashlib
@@ -16,6 +19,7 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 
 from gmxb.support.files import cache_folder, write_atomically
@@ -57,7 +61,7 @@ class _KernelCache(NullCache):  # type: ignore[misc]
             write_atomically(self._file(signature, compiled.codegen), hashlib.sha256(payload).digest() + payload)
 
 
-def cache_for(function: Callable[..., Any], also: tuple[str, ...], loaded_at: float) -> Any:
+def _cache_for(function: Callable[..., Any], also: tuple[str, ...], loaded_at: float) -> Any:
     root, modules = cache_folder(), (function.__module__, *also)
     # A closure's values are compiled in, and the sources do not show them; nor do they show a notebook's rules.
     if root is None or function.__closure__ or not all(map(is_followed, modules)):
@@ -66,3 +70,13 @@ def cache_for(function: Callable[..., Any], also: tuple[str, ...], loaded_at: fl
     if changed_since(loaded_at, *modules):
         return NullCache()
     return _KernelCache(root / source_hash(*modules), f"{function.__module__}.{function.__qualname__}")
+
+
+def cache_on_disk(dispatcher: Any, function: Callable[..., Any], also: tuple[str, ...], loaded_at: float) -> None:
+    """Give the compiled `function` our cache, keyed by the sources of its module and of the modules in `also`."""
+    dispatcher._cache = _cache_for(function, also, loaded_at)
+
+
+def load_compiler() -> None:
+    """Load now what numba would load for the first kernel, so that forked processes can share it."""
+    cpu_target.target_context.refresh()
