@@ -6,7 +6,6 @@ from types import FunctionType
 from typing import Any
 
 from numba import types
-from numba.core import cgutils
 from numba.extending import lower_builtin, overload, overload_method, type_callable
 
 from gmxb.engines.fingerprint import fingerprint
@@ -79,6 +78,7 @@ def _compiled_load(context: Any, builder: Any, signature: Any, values: Any) -> A
 @lower_builtin(store, *_ARGUMENTS)  # type: ignore[untyped-decorator]
 def _compiled_store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     places = _places(context, builder, signature, values)
-    for place, kind, value in zip(places, signature.args[0], cgutils.unpack_tuple(builder, values[0]), strict=True):
+    for field, (place, kind) in enumerate(zip(places, signature.args[0], strict=True)):
+        value = builder.extract_value(values[0], field)
         builder.store(context.cast(builder, value, kind, types.float64), place)
     return context.get_dummy_value()
