@@ -194,23 +194,6 @@ def suggest(word: object, known: list[str]) -> str:
     return f"did you mean '{close[0]}'?" if close else f"use one of {', '.join(known)}"
 
 
-class _SerializerOnDemand:
-    """Builds a deferred class when one of its instances is serialised.
-
-    An instance made as a field of another model leaves its own class unbuilt. Before 2.14, pydantic then fails on its
-    placeholder for the serializer. Building every class up front would slow the start of `gmxb value`.
-    """
-
-    def __init__(self, placeholder: object) -> None:
-        self.placeholder = placeholder
-
-    def __get__(self, instance: BaseModel | None, owner: type[BaseModel]) -> object:
-        if instance is None:
-            return self.placeholder
-        owner.model_rebuild()  # which puts the real serializer in this one's place
-        return owner.__pydantic_serializer__
-
-
 def choices_in(annotation: Any) -> list[str]:
     """List the words that a type allows through `Literal` or an `Enum`."""
     if get_origin(annotation) is Literal:
@@ -250,8 +233,6 @@ class Parameters(BaseModel):
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         Parameters.classes_defined += 1
-        if not cls.__pydantic_complete__:
-            cls.__pydantic_serializer__ = _SerializerOnDemand(cls.__pydantic_serializer__)  # type: ignore[assignment]
 
     @model_validator(mode="before")
     @classmethod
