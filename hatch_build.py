@@ -1,4 +1,4 @@
-"""Chooses the files of a wheel or an sdist: the project's own, not a user's study or life table lying among them.
+"""Chooses the files of a wheel or an sdist: the project's, and not a user's study or life table lying among them.
 
 It also records the commit that they come from, which src/gmxb/support/origin.py reads.
 """
@@ -17,7 +17,7 @@ WORKFLOW = ("Snakefile", "workflow", "profiles", "config", "article", "notebooks
 SDIST_LIST = "FILES.txt"
 COMMIT = "commit.json"
 
-# A plain archive has neither git nor a list. These patterns are narrow where users keep files of their own.
+# A plain archive has neither git nor a list. These patterns are narrow where users keep their files.
 _PAPER = "[a-z]*[12][0-9][0-9][0-9]"
 _PRODUCTS = ("deferred_glwb", "deferred_glwb_in_force", "joint_life_hull_white", "jumps", "monthly_savings")
 _EXAMPLES = (
@@ -39,7 +39,7 @@ _EXAMPLES = (
     "study.yaml",
 )
 ARCHIVE_FILES = (
-    *("pyproject.toml", "hatch_build.py", "README.md", "Snakefile", "workflow/**/*", "docs/**/*"),
+    *("pyproject.toml", "hatch_build.py", "README.md", "CHANGELOG.md", "Snakefile", "workflow/**/*", "docs/**/*"),
     *(f"src/gmxb/**/*.{kind}" for kind in ("py", "typed", "json", "jinja", "typ")),
     *(f"profiles/{name}/*" for name in ("default", "generic", "slurm")),
     *("config/config.yaml", "config/discrepancies.yaml", "config/**/README.md", f"config/papers/{_PAPER}.yaml"),
@@ -56,7 +56,8 @@ def _tracked(root: Path) -> list[str]:
         raise SystemExit(f"{root}: git cannot list the project's files, so nothing was built: {error}") from None
 
 
-def own_files(root: Path) -> list[str]:
+def project_files(root: Path) -> list[str]:
+    """Lists the files to ship: by git, else by an sdist's list, else by the patterns above."""
     names = _tracked(root) if (root / ".git").exists() else []
     if "pyproject.toml" not in names:
         if (root / SDIST_LIST).is_file():
@@ -83,12 +84,12 @@ def built_from(root: Path, names: list[str]) -> dict[str, Any]:
     return {"commit": commit, "clean": clean, "files": files}
 
 
-class OwnFiles(BuildHookInterface):
+class ProjectFiles(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if version == "editable":
             return
         root, chosen = Path(self.root), build_data["force_include"]
-        names = own_files(root)
+        names = project_files(root)
         self.scratch = tempfile.TemporaryDirectory()
         record = Path(self.scratch.name, COMMIT)
         record.write_text(json.dumps(built_from(root, names)), encoding="utf-8")

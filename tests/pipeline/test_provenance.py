@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from gmxb import __version__
 from gmxb.cli import main, pins
 from gmxb.pipeline.config import Config
 from gmxb.pipeline.provenance import provenance
@@ -206,3 +207,8 @@ def test_init_names_the_file_that_it_cannot_write_and_the_cause(monkeypatch, cap
     monkeypatch.setattr(Path, "write_bytes", refuse)
     assert main(["init", "new"]) == 2
     assert capsys.readouterr().err.startswith(f"new/Snakefile: cannot be written ({os.strerror(code)}); {advice}")
+
+
+def test_the_report_gives_the_version_of_the_code_that_runs(monkeypatch):
+    monkeypatch.setattr("gmxb.pipeline.provenance.version", lambda name: "0.0.1")  # as stale metadata would
+    assert rows()["gmxb"] == __version__
