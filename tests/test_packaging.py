@@ -1,4 +1,4 @@
-"""What gets installed: the versions allowed, the interpreter that ./run picks, and the files shipped."""
+"""Tests what gets installed: the interpreter and the installer that ./run picks, and the files shipped."""
 
 import json
 import re
@@ -10,25 +10,9 @@ import zipfile
 import pytest
 import yaml
 from packaging.requirements import Requirement
-from pydantic_core import SchemaSerializer, to_jsonable_python
 from support import ROOT
 
-from gmxb.support.schema import Fee, Parameters
-
-
-def test_parameters_are_built_only_when_serialised():
-    class Inner(Parameters):
-        fee: Fee
-
-    class Outer(Parameters):
-        inner: Inner
-
-    inner = Outer(inner={"fee": "1%"}).inner
-    assert not Inner.__pydantic_complete__
-    # Before pydantic 2.14, to_jsonable_python takes nothing else.
-    assert isinstance(inner.__pydantic_serializer__, SchemaSerializer)
-    assert to_jsonable_python({"cases": [inner]}) == {"cases": [{"fee": 0.01}]}
-
+import gmxb
 
 # Stands in for an interpreter. Its `venv` makes a copy of it, and its `pip` only leaves a trace.
 PYTHON = """#!/bin/sh
@@ -36,7 +20,8 @@ case "$*" in
   *"-m venv"*)
     for venv; do :; done
     rm -rf "$venv"; mkdir -p "$venv/bin" "$venv/lib/python{version}"; cp "$0" "$venv/bin/python" ;;
-  *"-m pip"*) echo {version} >>installs ;;
+  *"config list"*) echo "$PIP_SETTINGS" ;;
+  *"-m pip"*) echo "pip $*" >>installs ;;
   *"-c "*)
     for code; do :; done
     exec "{real}" -S -c "import sys; sys.version_info, sys.abiflags = (3, {minor}, 0), '{flags}'; $code" ;;
@@ -51,10 +36,12 @@ class Launcher:
     def __init__(self, folder):
         self.folder = folder
         (folder / "bin").mkdir()
-        for name in ("run", "requirements.txt", "pyproject.toml"):
-            shutil.copy(ROOT / name, folder)
-        for tool in ("bash", "cat", "cksum", "cp", "dirname", "mkdir", "rm"):
+        (folder / "src/gmxb").mkdir(parents=True)
+        for name in ("run", "requirements.txt", "pyproject.toml", "src/gmxb/__init__.py"):
+            shutil.copy(ROOT / name, folder / name)
+        for tool in ("bash", "cat", "cksum", "cp", "dirname", "grep", "mkdir", "rm"):
             (folder / "bin" / tool).symlink_to(shutil.which(tool))
+        (folder / "bin/cc").touch(0o755)
 
     def add(self, name, version):
         minor, flags = re.fullmatch(r"3\.(\d+)(t?)", version).groups()
@@ -84,7 +71,7 @@ def test_run_accepts_the_same_pythons_as_the_conda_environment(launcher, minor):
 
 
 def test_run_passes_over_a_python_that_is_too_new_and_installs_once(launcher):
-    launcher.add("bin/python3", "3.14")
+    launcher.add("bin/python3", "3.15")
     launcher.add("bin/python3.12", "3.12")
     assert launcher.run().stdout == "ran 3.12\n"
     (launcher.folder / "installs").unlink()
@@ -93,7 +80,15 @@ def test_run_passes_over_a_python_that_is_too_new_and_installs_once(launcher):
     assert not (launcher.folder / "installs").exists()
 
 
-@pytest.mark.parametrize("version", ["3.14", "3.13t", None])
+def test_run_takes_3_14_only_where_there_is_a_c_compiler(launcher):
+    (launcher.folder / "bin/cc").unlink()
+    launcher.add("bin/python3", "3.14")
+    assert "C compiler" in launcher.run().stderr
+    launcher.add("bin/python3.12", "3.12")
+    assert launcher.run().stdout == "ran 3.12\n"
+
+
+@pytest.mark.parametrize("version", ["3.15", "3.14t", None])
 def test_run_refuses_an_unfit_python_that_was_asked_for(launcher, version):
     launcher.add("bin/python3", "3.12")
     if version:
@@ -109,12 +104,46 @@ def test_run_moves_to_the_python_that_is_asked_for_and_stays_there(launcher):
     assert outputs == ["ran 3.12\n", "ran 3.11\n", "ran 3.11\n"]
 
 
-@pytest.mark.parametrize("version", ["3.13", "3.14"])
+@pytest.mark.parametrize("version", ["3.14", "3.15"])
 def test_run_replaces_an_environment_whose_python_was_upgraded(launcher, version):
     launcher.add("bin/python3", "3.12")
     launcher.run()
     launcher.add(".venv/bin/python", version)
     assert launcher.run().stdout == "ran 3.12\n"
+
+
+def test_run_installs_again_for_a_new_version_but_not_for_another_edit(launcher):
+    launcher.add("bin/python3", "3.12")
+    launcher.run()
+    module, installs = launcher.folder / "src/gmxb/__init__.py", launcher.folder / "installs"
+    installs.unlink()
+    module.write_text(module.read_text() + "# a comment\n")
+    assert launcher.run().returncode == 0 and not installs.exists()
+    module.write_text(module.read_text().replace(gmxb.__version__, "99.0"))
+    assert launcher.run().returncode == 0 and "--editable" in installs.read_text()
+
+
+@pytest.mark.parametrize(
+    ("exit_code", "pip_settings", "installers"),
+    [
+        (0, "", ["uv"]),
+        (1, "", ["uv", "pip"]),
+        (0, "global.index-url='mirror'", ["pip"]),
+        (0, "global.extra-index-url='more'", ["uv"]),
+    ],
+)
+def test_run_installs_with_uv_unless_it_fails_or_pip_has_a_mirror(launcher, exit_code, pip_settings, installers):
+    launcher.add("bin/python3", "3.12")
+    uv = launcher.folder / "bin/uv"
+    uv.write_text(f'#!/bin/sh\necho "uv $*" >>installs; exit {exit_code}')
+    uv.chmod(0o755)
+    assert launcher.run(PIP_SETTINGS=pip_settings).stdout == "ran 3.12\n"
+    calls = (launcher.folder / "installs").read_text().splitlines()
+    assert [call.split()[0] for call in calls if "--editable" in call] == installers
+
+
+def test_the_changelog_starts_with_this_version():
+    assert re.findall(r"^## (\S+)", (ROOT / "CHANGELOG.md").read_text(), re.MULTILINE)[0] == gmxb.__version__
 
 
 SHIPPED = ("Snakefile", "workflow", "profiles", "config", "article", "notebooks", "examples", "docs")
@@ -191,6 +220,7 @@ def test_an_sdist_and_its_wheel_hold_only_tracked_files(checkout, tmp_path):
     folder, expected = checkout
     subprocess.run(["tar", "-xf", build(folder, "sdist")], cwd=tmp_path, check=True)
     [unpacked] = tmp_path.glob("gmxb-*")
+    assert (unpacked / "CHANGELOG.md").is_file()
     assert not [name for name in PRIVATE + LOOKALIKES if (unpacked / name).exists()]
     plant(unpacked, PRIVATE + LOOKALIKES)
     assert in_wheel(unpacked) == expected
@@ -219,7 +249,7 @@ def test_a_wheel_records_its_commit_also_through_an_sdist(checkout, tmp_path):
     [unpacked] = tmp_path.glob("gmxb-*")
     assert recorded(unpacked) == (commit, True)
     for edited in (folder, unpacked):
-        plant(edited, ["src/gmxb/cli.py"])
+        plant(edited, ["src/gmxb/errors.py"])
         assert recorded(edited) == (commit, False)
 
 
