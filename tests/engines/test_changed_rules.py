@@ -6,6 +6,7 @@ import sys
 from itertools import count
 from pathlib import Path
 from types import ModuleType, SimpleNamespace
+from typing import NamedTuple
 
 import pytest
 from support import BLACK_SCHOLES
@@ -186,3 +187,13 @@ def test_a_book_judges_the_tail_of_a_users_market_afresh(notebook, monkeypatch):
     for notebook.SCALE, fits in ((1, True), (2, False)):
         holding = products.Products(case, Path(), SimpleNamespace(keys=["id"]), products.Variant()).holding(["a"])
         assert (holding.product is not None) == fits
+
+
+def test_a_rule_that_takes_a_slice_can_be_compiled():
+    class Terms(NamedTuple):
+        drain: float
+
+        def at_maturity(self, state):
+            return state[1:][0]
+
+    assert fingerprint(Terms)

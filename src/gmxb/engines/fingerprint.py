@@ -81,6 +81,8 @@ class _Reading:
             return str(value.dtype), value.shape, _digest(value.tobytes())
         if isinstance(value, tuple):
             return self._describe(type(value)), [self._describe(item) for item in value]
+        if isinstance(value, slice):  # from Python 3.14, `[1:]` is one of a function's constants
+            return "slice", self._describe((value.start, value.stop, value.step))
         if isinstance(value, frozenset):
             return sorted(repr(self._describe(item)) for item in value)
         if isinstance(value, CodeType):
