@@ -1,6 +1,6 @@
 """Runs the Python that a release's docs offered, on the gmxb that is installed: released_examples.py FOLDER.
 
-FOLDER holds that release's files. The tutorial runs as it stands and must print the same numbers.
+FOLDER holds that release's files. The tutorial runs as it stands and must print the same answers, within their errors.
 """
 
 import ast
@@ -20,13 +20,20 @@ def blocks(page: Path, language: str) -> list[str]:
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
+def answers_in(output: str) -> list[tuple[str, float, float]]:
+    """Give the label, value and error of each line like "Fair guarantee fee: 0.4514% a year ± 0.0001%"."""
+    lines = re.findall(r"^(\w[^:\n]*): (\d+\.\d+)[^±\n]*(?:± ([\d.]+))?", output.replace(",", ""), re.MULTILINE)
+    return [(label, float(value), float(error or 0)) for label, value, error in lines]
+
+
 def run_tutorial(page: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         printed = subprocess.check_output(["bash", "-ec", "\n".join(blocks(page, "sh"))], cwd=folder, text=True)
-    # The first line of each output has its answer. The wording of the others is no promise.
-    answers = [block.splitlines()[0].partition(" ±")[0] for block in blocks(page, "text")]
-    missing = [answer for answer in answers if answer not in printed]
-    assert answers and not missing, f"{missing} not in:\n{printed}"
+    promised, found = answers_in("".join(blocks(page, "text"))), answers_in(printed)
+    assert promised, page
+    for label, value, error in promised:
+        gaps = [abs(value - other) - other_error for name, other, other_error in found if name == label]
+        assert gaps and min(gaps) <= error, f"{label}: {value} is not in:\n{printed}"
 
 
 def check_public_names(source: Path, module: str) -> None:
