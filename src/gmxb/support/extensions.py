@@ -55,7 +55,7 @@ def _run(file: Path, source: bytes) -> None:
 
 
 def _kinds_in(modules: set[str], path: Path) -> list[tuple[str, str]]:
-    kinds = []
+    kinds: list[tuple[str, str]] = []
     for kind in descendants(Parameters):
         for tag in ("model", "kind"):
             if kind.__module__ in modules and tag in inspect.get_annotations(kind):
