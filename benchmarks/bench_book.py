@@ -15,7 +15,7 @@ import psutil
 from timing import best_times, report
 
 from gmxb.mortality.basis import Dav2004R, Insured
-from gmxb.mortality.cohort import of_a_policy
+from gmxb.mortality.cohort import q_of_a_policy
 
 PATHS = 1024
 CASE = f"""contract: {{kind: glwb, ratchet: lookback, withdrawal_rate: 5%, guarantee_fee: 1%, admin_fee: 1.2%}}
@@ -41,7 +41,7 @@ def write_book(path: Path, policies: int, own_rates: bool) -> int:
             rows.writerow([f"P{number}", *life, premium, *amounts, rate])
             if life not in dates_of:
                 insured = Insured(age=age, sex=sex, start_year=2015)
-                dates_of[life] = of_a_policy(Dav2004R(), insured, None, None, years).size - years
+                dates_of[life] = q_of_a_policy(Dav2004R(), insured, None, None, years).size - years
             dates += dates_of[life]
     return dates
 

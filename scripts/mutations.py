@@ -79,7 +79,7 @@ FAULTS = (
         "ruez2016: nobody dies in the projected year",
         "risk/hedge.py",
         "entry.weight * marked",
-        "entry.began * entry.market.discount * marked",
+        "entry.alive_before * entry.market.discount * marked",
     ),
     Fault(
         "bauer2008: the mortality table's calendar is off by a year",

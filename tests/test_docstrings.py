@@ -16,6 +16,8 @@ from gmxb import extend, workflow
 MODULES = (gmxb, extend, workflow)
 # What a user calls on a result, and what an extension implements or calls.
 MEMBERS = {
+    "gmxb.Book": ("as_dict", "cash_flow_table"),
+    "gmxb.Risk": ("as_dict",),
     "gmxb.Case": ("replace",),
     "gmxb.Valuation": ("as_dict",),
     "gmxb.extend.Behaviour": ("conduct",),

@@ -11,7 +11,7 @@ from random_cases import MOST_ERRORS_APART, errors_apart, in_force_after, random
 from support import BLACK_SCHOLES, HESTON, ROOT, answer, assert_agree, case
 
 from gmxb import InputError, cash_flows, load_case, trace, value
-from gmxb.engines.ledger import Pool, enter
+from gmxb.engines.ledger import Pool, next_entry
 from gmxb.engines.policy import policy_of
 from gmxb.markets.scenarios import Batch
 
@@ -32,7 +32,7 @@ def by_hand(policy_case, growths):
     )
     state = policy.start
     for t, growth in enumerate(growths):
-        entry = enter(policy, t, state, Batch(*np.array([[growth], [1.0], [0.0], [0.0]])))
+        entry = next_entry(policy, t, state, Batch(*np.array([[growth], [1.0], [0.0], [0.0]])))
         state = entry.after
         yield entry, Pool().surrender(entry, policy.conduct[t])
 
@@ -187,7 +187,7 @@ def test_a_value_is_the_next_dates_flows_plus_the_expected_value_in_force_then(
     for growth in np.exp(0.04 - volatility**2 / 2 + volatility * normals):
         ((entry, leaving),) = by_hand(now, [growth])
         state = (float(np.ravel(amount)[0]) for amount in (entry.after.account, entry.after.benefit_base))
-        later.append(np.ravel(entry.survive * (1 - leaving))[0] * value(running(years + 1, *state)).result)
+        later.append(np.ravel(entry.alive_after * (1 - leaving))[0] * value(running(years + 1, *state)).result)
     found, flows = value(now), cash_flows(now)["present_value"][0]
     assert flows + math.exp(-0.04) * weights @ later == pytest.approx(found.result, abs=2e-4)
 

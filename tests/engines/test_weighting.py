@@ -17,7 +17,7 @@ def entry():
     amounts = {"charges": 2.0, "on_death": 3.0, "on_surrender": 5.0, "surrender_fee": 7.0}
     arrival = Arrival(**dict.fromkeys(Arrival._fields, 1.0) | amounts)
     market = Batch(np.ones(4), np.array([DISCOUNT]), np.ones(1), np.ones(1))
-    return Entry(market, arrival, None, payment=11.0, fee=13.0, began=ALIVE_BEFORE, survive=ALIVE_AFTER)
+    return Entry(market, arrival, None, payment=11.0, fee=13.0, alive_before=ALIVE_BEFORE, alive_after=ALIVE_AFTER)
 
 
 def test_the_parts_of_a_date_by_hand(entry):

@@ -177,7 +177,7 @@ def test_heston_is_in_the_stamps_of_just_the_stages_that_name_it(folder):
         "readers/life_tables/layout.py",
         "readers/curves.py",
         "readers/scenarios.py",
-        "markets/given.py",
+        "markets/given_scenarios.py",
         "readers/sheets.py",
         "readers/text_files.py",
         "support/validation.py",

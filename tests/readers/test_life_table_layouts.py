@@ -14,7 +14,7 @@ import pytest
 from gmxb import InputError, load_case, value
 from gmxb.cli import main
 from gmxb.mortality.basis import Insured, TableFile
-from gmxb.mortality.cohort import death_probabilities, of_lives
+from gmxb.mortality.cohort import death_probabilities, q_of_lives
 
 CASES = sorted((Path(__file__).parent / "life_tables").glob("*.yaml"))
 AGES = range(101)
@@ -445,7 +445,7 @@ def test_two_lives_can_have_a_file_each(tmp_path):
         )
     )
     case = load_case(tmp_path / "case.yaml")
-    np.testing.assert_allclose(of_lives(case.mortality, case.insured, case.spouse, None), [M[65:], F[65:]])
+    np.testing.assert_allclose(q_of_lives(case.mortality, case.insured, case.spouse, None), [M[65:], F[65:]])
     assert [Path(read["source"]).name for read in value(case).life_tables] == ["Men.csv", "Women.csv"]
 
 

@@ -79,9 +79,9 @@ def draw_what_if_figure(
     after = dict(zip(changed, others, strict=True))
     original = drawing_of(paper, figure, before)
     # One heat map would hide another, so they stand side by side.
-    side_by_side = bool(_heat_maps(original))
-    runs = {"reference": before} | after if side_by_side else after
-    rows, columns = (1, len(runs)) if side_by_side else (len(runs), 1)
+    in_threads = bool(_heat_maps(original))
+    runs = {"reference": before} | after if in_threads else after
+    rows, columns = (1, len(runs)) if in_threads else (len(runs), 1)
 
     page = Page(layout="constrained")
     parts = page.subfigures(rows, columns, squeeze=False).ravel()
@@ -91,7 +91,7 @@ def draw_what_if_figure(
         if len(runs) > 1:
             part.suptitle(heading or "what if", fontweight="bold")
     title = f"What if {change}."
-    if side_by_side:
+    if in_threads:
         _share_colours(_heat_maps(page))
     else:
         looks: set[str] = set()

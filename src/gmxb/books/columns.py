@@ -53,8 +53,8 @@ class Names:
         if name in self._dotted or parent.endswith(("zero_rates", "withdrawal_rates", "in_force.state")):
             return [name]
         ending = tuple(name.split("."))
-        of_a_policy = [place for place in self._places if place[0] not in _WHOLE_BOOK_KEYS]
-        found = [place for place in of_a_policy if place[-len(ending) :] == ending]
+        q_of_a_policy = [place for place in self._places if place[0] not in _WHOLE_BOOK_KEYS]
+        found = [place for place in q_of_a_policy if place[-len(ending) :] == ending]
         written = [place for place in found if _is_written(place, self._written)]
         beside_written = [place for place in found if _is_written(place[:-1], self._written)]
         return [".".join(place) for place in written or beside_written or found]

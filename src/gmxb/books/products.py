@@ -15,13 +15,13 @@ from gmxb.cases.engine_choice import choose_engine
 from gmxb.contracts.contract import DatedContract, Setting, State
 from gmxb.contracts.in_force import money
 from gmxb.engines.book_kernel import Dated, Schedule
-from gmxb.engines.extension_checks import is_a_users
+from gmxb.engines.extension_checks import is_user_defined
 from gmxb.engines.path_kernel import compiled_projection
 from gmxb.engines.policy import policy_of
 from gmxb.errors import InputError
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import has_heavy_tail
-from gmxb.mortality.cohort import of_a_policy, survival
+from gmxb.mortality.cohort import q_of_a_policy, survival
 from gmxb.readers.yaml_files import read_setting
 from gmxb.support.arrays import Array
 from gmxb.support.overrides import overridden
@@ -72,9 +72,9 @@ class Product:
         if self.heavy_tail or any(behaviour.consults for behaviour in behaviours):
             return False
         for behaviour in behaviours:
-            if is_a_users(self.contract, behaviour) or behaviour.sets_amounts:
+            if is_user_defined(self.contract, behaviour) or behaviour.sets_amounts:
                 policy = policy_of(self.contract, self.case.market, behaviour, self.q)
-                if not compiled_projection(policy) or is_a_users(behaviour):
+                if not compiled_projection(policy) or is_user_defined(behaviour):
                     return False
         return True
 
@@ -134,7 +134,7 @@ class Products:
         self._product = lru_cache(_CACHE_SIZE)(self._make_product)
         self._adapters = {name: TypeAdapter(Case.model_fields[name].rebuild_annotation()) for name in _SECTIONS}
         # These two last only as long as the book, since a table's file or a user's market may change afterwards.
-        self._of_a_policy = lru_cache(_CACHE_SIZE)(of_a_policy)
+        self._of_a_policy = lru_cache(_CACHE_SIZE)(q_of_a_policy)
         self._has_heavy_tail = lru_cache(_CACHE_SIZE)(has_heavy_tail)
         self._conducts: dict[Any, tuple[Dated, Array]] = {}
         fixed = overridden(written, variant.keys).get("in_force") or {}

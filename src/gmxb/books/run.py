@@ -10,7 +10,7 @@ from typing import IO, TYPE_CHECKING, Any
 
 from gmxb.books.policy_file import BookFile, from_file, from_frame
 from gmxb.books.result import Book, result_of
-from gmxb.books.settings import Plan
+from gmxb.books.settings import BookRequest
 from gmxb.books.totals import Totals
 from gmxb.books.validation import check_book
 from gmxb.books.valuation import Valuer
@@ -32,7 +32,11 @@ class Run:
     """
 
     def __init__(
-        self, plan: Plan, file: BookFile, spool: IO[bytes], on_progress: Callable[[int], object] = lambda count: None
+        self,
+        plan: BookRequest,
+        file: BookFile,
+        spool: IO[bytes],
+        on_progress: Callable[[int], object] = lambda count: None,
     ) -> None:
         def keep(piece: list[Policy]) -> None:
             pickle.dump(list(map(tuple, piece)), spool)
@@ -66,7 +70,7 @@ class Run:
         return result_of(self.valuer, self.checked, self._totals)
 
 
-def asking_for(written: dict[str, Any], stresses: Mapping[str, Any], **switches: bool) -> dict[str, Any]:
+def with_book_options(written: dict[str, Any], stresses: Mapping[str, Any], **switches: bool) -> dict[str, Any]:
     """Return the case with these stresses and switches added to its `book` block."""
     block = written.get("book") or {}
     earlier_stresses = (block.get("stresses") or {}) if isinstance(block, dict) else None
@@ -153,7 +157,9 @@ def value_book(
         folder = Path()
     else:
         written, source, folder = read_yaml(Path(case)), str(case), Path(case).parent
-    plan = Plan(asking_for(written, stresses or {}, greeks=greeks, cash_flows=cash_flows, cte=cte), source, folder)
+    plan = BookRequest(
+        with_book_options(written, stresses or {}, greeks=greeks, cash_flows=cash_flows, cte=cte), source, folder
+    )
     if isinstance(policies, pd.DataFrame):
         file = from_frame(policies, plan.names)
     else:

@@ -26,7 +26,7 @@ class _WholeBook(Parameters):
     book: BookSettings = BookSettings()
 
 
-class Plan:
+class BookRequest:
     """A book's validated settings and stresses, with the rest of the case as the user has `written` it.
 
     The rows may fill in what the case lacks, so that rest is only validated together with them.

@@ -11,8 +11,8 @@ import numpy as np
 
 from gmxb.books.policy_file import BookFile
 from gmxb.books.products import Holding, Products, Variant
-from gmxb.books.settings import Plan
-from gmxb.cases.description import doubts_on_the_assumptions, doubts_on_the_contract
+from gmxb.books.settings import BookRequest
+from gmxb.cases.description import assumption_warnings, contract_warnings
 from gmxb.cases.workings.pools import dated_contract
 from gmxb.errors import InputError
 from gmxb.readers.policies import Policy
@@ -52,7 +52,7 @@ def pieces_of(policies: Iterable[Policy]) -> Iterator[list[Policy]]:
 class _Checker:
     """Validate a piece of a book when called with it."""
 
-    def __init__(self, plan: Plan, file: BookFile) -> None:
+    def __init__(self, plan: BookRequest, file: BookFile) -> None:
         self.plan, self.source, self.columns = plan, file.source, file.columns
         self.products = plan.products(file.columns)
         self.stress_names = {variant: f" under the stress {name}" for name, variant in plan.stresses.items()}
@@ -97,12 +97,12 @@ class _Checker:
         seen.add(product)
         case = product.case if product else self.products[variant].whole_case(policy.cells)
         if is_usual:
-            warnings += doubts_on_the_contract(case, product.contract if product else case.contract_today)
+            warnings += contract_warnings(case, product.contract if product else case.contract_today)
         assumptions = (case.market, case.mortality, case.insured and case.insured.sex)
         if assumptions not in seen:
             seen.add(assumptions)
             stress = self.stress_names.get(variant, "")
-            warnings += [warning + stress for warning in doubts_on_the_assumptions(case)]
+            warnings += [warning + stress for warning in assumption_warnings(case)]
             given_paths.add(0 if case.market.is_a_model else case.market.given_paths(1, None)[0].shape[1])
         return warnings
 
@@ -134,7 +134,7 @@ def _fingerprint(text: str) -> int:
     return int.from_bytes(blake2b(text.encode(), digest_size=8).digest(), signed=True)
 
 
-def check_book(plan: Plan, file: BookFile, keep: Callable[[list[Policy]], None]) -> Checked:
+def check_book(plan: BookRequest, file: BookFile, keep: Callable[[list[Policy]], None]) -> Checked:
     """Validate the book, and hand each piece of it to `keep`. Raises InputError with every bad row."""
     count = 0
 

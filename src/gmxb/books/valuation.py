@@ -9,7 +9,7 @@ from gmxb.books.kernel_calls import RowGroup
 from gmxb.books.products import Variant
 from gmxb.books.row_by_row import flows_along, value_one_row
 from gmxb.books.scenarios import SharedScenarios
-from gmxb.books.settings import Plan
+from gmxb.books.settings import BookRequest
 from gmxb.books.totals import Record, Totals
 from gmxb.engines.book_kernel import Integers
 from gmxb.engines.engine import PARTS
@@ -41,7 +41,7 @@ class _Quantity:
 class Valuer:
     """Value a piece of a book when called with it, and return its output rows and its totals."""
 
-    def __init__(self, plan: Plan, source: str, columns: Columns, unit: float, first: Policy) -> None:
+    def __init__(self, plan: BookRequest, source: str, columns: Columns, unit: float, first: Policy) -> None:
         self.plan, self.source, self.columns, self.unit = plan, source, columns, unit
         self.products = plan.products(columns)
         self.first_case = self.products[plan.usual].whole_case(first.cells)

@@ -17,7 +17,7 @@ from gmxb.contracts.kinds import AnyContract
 from gmxb.errors import InputError, run_all
 from gmxb.markets.kinds import AnyMarket
 from gmxb.mortality.basis import Insured, Mortality, NoMortality
-from gmxb.mortality.cohort import of_a_policy, of_last_survivor, of_lives
+from gmxb.mortality.cohort import q_of_a_policy, q_of_last_survivor, q_of_lives
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.support.arrays import Array
 from gmxb.support.display import html_table
@@ -163,8 +163,8 @@ class Case(Parameters):
         """Compute q for each policy year from inception. A dated contract with a spouse has a row for each life."""
         years_in_force = self.in_force.years if self.in_force else 0.0
         if isinstance(self.contract, DatedContract):
-            return of_a_policy(self.mortality, self.insured, self.spouse, self.years, years_in_force)
-        return of_last_survivor(np.atleast_2d(of_lives(self.mortality, self.insured, self.spouse, self.years)))
+            return q_of_a_policy(self.mortality, self.insured, self.spouse, self.years, years_in_force)
+        return q_of_last_survivor(np.atleast_2d(q_of_lives(self.mortality, self.insured, self.spouse, self.years)))
 
     def __repr__(self) -> str:
         parts = [f"contract {self.contract.kind}", f"market {self.market.model}", f"behaviour {self.behaviour.kind}"]

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from gmxb.cases.case import Case
 from gmxb.contracts.contract import Contract
 from gmxb.contracts.glwb import Glwb
-from gmxb.markets.given import GivenScenarios
+from gmxb.markets.given_scenarios import GivenScenarios
 from gmxb.markets.market import Market
 from gmxb.mortality.basis import Insured
 from gmxb.mortality.cohort import tables_read
@@ -122,10 +122,10 @@ def notes_on(market: Market) -> list[str]:
 
 def warnings_about(case: Case) -> list[str]:
     """List what looks like a mistake in a case that can be valued."""
-    return doubts_on_the_contract(case, case.contract_today) + doubts_on_the_assumptions(case)
+    return contract_warnings(case, case.contract_today) + assumption_warnings(case)
 
 
-def doubts_on_the_contract(case: Case, contract: Contract) -> list[str]:
+def contract_warnings(case: Case, contract: Contract) -> list[str]:
     """List the warnings about a contract's terms and its amounts in force."""
     found = []
     if contract.guarantees_nothing and case.solve != "withdrawal_rate":
@@ -146,7 +146,7 @@ def doubts_on_the_contract(case: Case, contract: Contract) -> list[str]:
     return found
 
 
-def doubts_on_the_assumptions(case: Case) -> list[str]:
+def assumption_warnings(case: Case) -> list[str]:
     """List the warnings about a case's mortality and market."""
     found: list[str] = []
     tables = tables_read(case.mortality, case.insured, case.spouse)

@@ -13,7 +13,7 @@ from gmxb.contracts.contract import DatedContract
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.contracts.space import Space
 from gmxb.engines.engine import Engine, SamplingEngine
-from gmxb.engines.extension_checks import goes_by_ratios, is_a_users, moves_with_the_rate
+from gmxb.engines.extension_checks import is_scale_invariant, is_user_defined, moves_with_the_rate
 from gmxb.engines.grid import Grid
 from gmxb.engines.least_squares import LeastSquares
 from gmxb.engines.mixture import Mixture
@@ -65,7 +65,7 @@ def _only_surrender_matters(case: Case, behaviour: Behaviour) -> bool:
 def _suits_a_grid(case: Case, behaviour: Behaviour) -> bool:
     """Tell whether an extension's rules can run on the grid. The built-in rules all can."""
     contract = case.contract
-    if not is_a_users(contract, behaviour):
+    if not is_user_defined(contract, behaviour):
         return True
     assert isinstance(contract, DatedContract)
     q = np.zeros(case.years or _YEARS_CHECKED)
@@ -73,7 +73,7 @@ def _suits_a_grid(case: Case, behaviour: Behaviour) -> bool:
     setting = setting_of(contract, case.market, q)
     if case.market.rates.is_random and moves_with_the_rate(contract, setting):
         return False
-    return not _space(case, behaviour).rescales or goes_by_ratios(behaviour, contract, setting)
+    return not _space(case, behaviour).rescales or is_scale_invariant(behaviour, contract, setting)
 
 
 DATED = (

@@ -14,8 +14,8 @@ from tqdm import tqdm
 from gmxb.books.output import MAX_XLSX_ROWS, write_table
 from gmxb.books.policy_file import from_file
 from gmxb.books.result import Book
-from gmxb.books.run import Run, asking_for
-from gmxb.books.settings import Plan
+from gmxb.books.run import Run, with_book_options
+from gmxb.books.settings import BookRequest
 from gmxb.cli.common import check_outputs, digits_for, table, warn
 from gmxb.errors import InputError
 from gmxb.readers.yaml_files import read_setting, read_yaml
@@ -42,14 +42,14 @@ def _stress(text: str) -> tuple[str, dict[str, Any]]:
     return name.strip().lower(), {key.lower(): read_setting(key.lower(), text, "--stress") for key, text in pairs}
 
 
-def _plan(arguments: argparse.Namespace) -> Plan:
+def _plan(arguments: argparse.Namespace) -> BookRequest:
     stresses = dict(map(_stress, arguments.stress))
     if len(stresses) < len(arguments.stress):
         raise InputError("--stress: two have the same name; rename one")
     switches = {"greeks": arguments.greeks, "cash_flows": bool(arguments.cash_flows), "cte": arguments.cte}
-    written = asking_for(read_yaml(arguments.case), stresses, **switches)
+    written = with_book_options(read_yaml(arguments.case), stresses, **switches)
     written |= {"paths": arguments.paths} if arguments.paths else {}
-    return Plan(written, str(arguments.case), arguments.case.parent)
+    return BookRequest(written, str(arguments.case), arguments.case.parent)
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, PrivateAttr, field_validator, model_validat
 from gmxb.contracts.in_force import Amounts, InForce
 from gmxb.contracts.space import Space
 from gmxb.markets.market import Market
-from gmxb.mortality.cohort import of_last_survivor
+from gmxb.mortality.cohort import q_of_last_survivor
 from gmxb.support.arrays import Amount, Array
 from gmxb.support.schema import Fee, GuaranteeFee, Parameters, Premium, Some, whole
 
@@ -265,7 +265,7 @@ class Setting:
         """
         lives = np.array([self.per_date(life) for life in np.atleast_2d(self.yearly_q)])
         lives[:, : self.gone] = 0
-        return of_last_survivor(lives)
+        return q_of_last_survivor(lives)
 
 
 class Arrival(NamedTuple):

@@ -15,7 +15,7 @@ _RATES = (0.0, 0.03, 0.2)
 _LARGEST_OPENING_ACCOUNT = 10
 
 
-def is_a_users(*objects: object) -> bool:
+def is_user_defined(*objects: object) -> bool:
     """Return whether the class of any of these objects is defined outside gmxb."""
     return not all(type(item).__module__.startswith("gmxb.") for item in objects)
 
@@ -83,7 +83,7 @@ def moves_with_the_rate(contract: DatedContract, setting: Setting) -> bool:
     return False
 
 
-def goes_by_ratios(behaviour: Behaviour, contract: DatedContract, setting: Setting) -> bool:
+def is_scale_invariant(behaviour: Behaviour, contract: DatedContract, setting: Setting) -> bool:
     """Return whether surrender depends only on ratios of amounts. A grid scales them all to save a dimension."""
     state = contract.start()._replace(account=_ACCOUNTS)
     for terms, conduct in zip(contract.terms(setting), behaviour.conduct(contract, setting), strict=True):

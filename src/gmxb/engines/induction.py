@@ -11,13 +11,13 @@ from scipy import sparse
 from gmxb.behaviour.behaviour import Behaviour, Conduct
 from gmxb.contracts.contract import State, Terms
 from gmxb.contracts.space import Space
-from gmxb.engines.extension_checks import is_a_users
+from gmxb.engines.extension_checks import is_user_defined
 from gmxb.engines.lattice import Lattice
 from gmxb.engines.policy import Policy, share_leaving
 from gmxb.engines.propagator import Propagator
 from gmxb.errors import InputError
 from gmxb.support.arrays import Amount, Array
-from gmxb.support.cores import side_by_side
+from gmxb.support.cores import in_threads
 from gmxb.support.rules import above, on_a_grid
 
 _TIE = 1e-13
@@ -106,7 +106,7 @@ class _Date:
         self.induction, self.terms = induction, terms
         state = induction.space.state_at(induction.coordinates, t)
         # A user's state may move with the short rate, and on a yield curve that differs from date to date.
-        self.rate_key = short_rates[0] if is_a_users(terms) else None
+        self.rate_key = short_rates[0] if is_user_defined(terms) else None
         self.arrival = arrival = terms.arrive(state, short_rates)
         self.charged = induction.channels.of(0.0, arrival.charges, 0.0)
         self.on_death = induction.channels.of(arrival.on_death, 0.0, 0.0) if np.any(arrival.on_death) else None
@@ -175,7 +175,7 @@ class Induction:
             only: Array = (move.matrices[0] @ by_node).reshape(self.shape)
             only += flows
             return only
-        map_over = side_by_side if len(strips) > _STRIPS_WORTH_THREADS else map
+        map_over = in_threads if len(strips) > _STRIPS_WORTH_THREADS else map
         options = list(map_over(lambda choice: self._move_and_flows(date, t, choice), range(choices)))
 
         def outcomes(index: int) -> Iterator[Array]:

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.contracts.contract import DatedContract
 from gmxb.contracts.space import Space
-from gmxb.engines.ledger import Entry, Pool, enter, entries, entries_backwards
+from gmxb.engines.ledger import Entry, Pool, entries, entries_backwards, next_entry
 from gmxb.engines.paths import Paths
 from gmxb.engines.policy import Policy, setting_of
-from gmxb.engines.regression import Fitted, Regression, less_the_funds_share
+from gmxb.engines.regression import Fitted, Regression, subtract_delta_hedge
 from gmxb.estimate import mean_of
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import BATCH_PATHS, BOUND_STREAM, TRAINING_STREAM, Batch, generator, simulate
@@ -72,7 +72,7 @@ def fit_rule(policy: Policy, space: Space, batch: Batch, *, with_exercise: bool,
     rule = Rule(space, [None] * policy.q.size)
     later = next(ledger).staying.copy()
     for t, entry in zip(reversed(range(policy.q.size - 1)), ledger, strict=True):
-        if entry.survive > 0:
+        if entry.alive_after > 0:
             # An empty account's future is all but certain, so a few of them fix the fit there.
             kept = entry.after.account > 0
             kept[::_EMPTY_ACCOUNTS_KEPT] = True
@@ -81,7 +81,7 @@ def fit_rule(policy: Policy, space: Space, batch: Batch, *, with_exercise: bool,
             surprise = (batch.growth[t + 1] * batch.discount[t + 1] / batch.discount[t])[paths] - 1
             unit = size * weight[paths]
             regression = Regression(variables, pieces)
-            target = less_the_funds_share(regression, later[paths] / unit, surprise, pieces // 4 + 1)
+            target = subtract_delta_hedge(regression, later[paths] / unit, surprise, pieces // 4 + 1)
             fitted = rule.fitted[t] = regression.fit(target)
             later[paths] = target * unit
             if with_exercise:
@@ -197,7 +197,7 @@ class LeastSquares(Paths):
         foreseen = np.full(_OUTER_PATHS, -np.inf)
         taken = np.full(_OUTER_PATHS, np.nan)
         for t, (entry, inner) in enumerate(zip(entries(policy, outer), inner_periods, strict=True)):
-            possible = enter(policy, t, type(state)(*map(_for_inner_paths, state)), inner)
+            possible = next_entry(policy, t, type(state)(*map(_for_inner_paths, state)), inner)
             expected = (possible.staying + rule.best(t, possible)).reshape(2, _OUTER_PATHS, -1).mean(axis=(0, 2))
             banked = banked + expected - rule.best(t, entry)
             on_leaving = np.where(entry.may_exit, banked + entry.weight * entry.exit, -np.inf)

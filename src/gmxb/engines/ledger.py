@@ -26,8 +26,8 @@ class Entry:
     after: State
     payment: Amount
     fee: Amount
-    began: float  # the share of the initial pool that is alive at the period's start
-    survive: float  # and at its end
+    alive_before: float  # the share of the initial pool that is alive at the period's start
+    alive_after: float  # and at its end
     at_maturity: Amount = 0.0  # which is part of the payment
     wish: Amount = 0.0
 
@@ -39,7 +39,7 @@ class Entry:
     @cached_property
     def weight(self) -> Array:
         """The present value of 1 per survivor."""
-        return self.survive * self.market.discount
+        return self.alive_after * self.market.discount
 
     @cached_property
     def staying(self) -> Array:
@@ -68,7 +68,7 @@ class Entry:
 
     def still_in_force(self, in_force: Amount, leaving: Amount) -> Amount:
         """Return the share of the initial pool that is alive and has not surrendered after this date."""
-        return self.survive * (in_force - leaving)
+        return self.alive_after * (in_force - leaving)
 
     def by_surrender(self, in_force: Amount, leaving: Amount) -> tuple[Amount, Amount, Amount, Amount]:
         """Apply `weight_by_surrender` to this date, with its discount factor."""
@@ -77,7 +77,7 @@ class Entry:
 
     def by_survival(self, *flows: Amount) -> tuple[Amount, Amount, Amount]:
         """Apply `weight_by_survival` to this date."""
-        return weight_by_survival(self.began, self.survive, *flows)
+        return weight_by_survival(self.alive_before, self.alive_after, *flows)
 
     def parts(self, in_force: Amount, leaving: Amount) -> Array:
         """Return the present values of payments, charges and surrender fees, as [part, path]."""
@@ -91,7 +91,7 @@ class Entry:
         return np.array(self.by_survival(*means))
 
 
-def enter(policy: Policy, t: int, state: State, market: Batch) -> Entry:
+def next_entry(policy: Policy, t: int, state: State, market: Batch) -> Entry:
     """Return the entry of the date that ends period `t`, from the state at the period's start."""
     terms = policy.terms[t]
     grown = state._replace(account=state.account * market.growth * np.exp(-terms.drain))
@@ -109,7 +109,7 @@ def entries(policy: Policy, batch: Batch) -> Iterator[Entry]:
     """Yield the entry of each date, from the first."""
     state = policy.start
     for t in range(policy.q.size):
-        entry = enter(policy, t, state, batch.period(t))
+        entry = next_entry(policy, t, state, batch.period(t))
         yield entry
         state = entry.after
 
@@ -124,7 +124,7 @@ def entries_backwards(policy: Policy, batch: Batch) -> Iterator[Entry]:
     def stretch(first: int, state: State) -> list[Entry]:
         in_stretch = []
         for t in range(first, min(first + _STRETCH, policy.q.size)):
-            in_stretch.append(enter(policy, t, state, batch.period(t)))
+            in_stretch.append(next_entry(policy, t, state, batch.period(t)))
             state = in_stretch[-1].after
         return in_stretch
 

@@ -14,7 +14,7 @@ import numpy as np
 from numba import NumbaError
 
 from gmxb.engines.blocks import BLOCK, advance_path, in_blocks, paid_at_maturity, row_or_shared, start_block
-from gmxb.engines.extension_checks import is_a_users
+from gmxb.engines.extension_checks import is_user_defined
 from gmxb.engines.inlining import kernel_for, load
 from gmxb.engines.policy import Policy
 from gmxb.engines.weighting import weight_by_survival
@@ -104,7 +104,7 @@ def compiled_projection(policy: Policy) -> Callable[[Batch], Array] | None:
         if not getattr(project, "signatures", ()):
             run(*np.ones((3, 1, policy.q.size, BLOCK)), np.ones(policy.q.size))
     except (NumbaError, TypeError, ValueError):
-        if not is_a_users(*firsts):
+        if not is_user_defined(*firsts):
             raise
         _UNCOMPILED.add(project)  # a user's rules may use all of NumPy
         return None

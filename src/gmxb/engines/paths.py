@@ -8,14 +8,14 @@ import numpy as np
 
 from gmxb.contracts.contract import DatedContract
 from gmxb.engines.engine import SamplingEngine
-from gmxb.engines.extension_checks import is_a_users
+from gmxb.engines.extension_checks import is_user_defined
 from gmxb.engines.ledger import Pool, entries
 from gmxb.engines.policy import Policy, policy_of, setting_of
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import Batch, Scenarios, has_heavy_tail
 from gmxb.support import jit, progress
 from gmxb.support.arrays import Array
-from gmxb.support.cores import side_by_side
+from gmxb.support.cores import in_threads
 
 _CHECKED_PATHS = 64
 _KEPT_SETS = 2
@@ -45,7 +45,7 @@ def projection_of(policy: Policy) -> Callable[[Batch], Array]:
     compiled = None if jit.is_disabled() else compiled_projection(policy)
     if compiled is None:
         return partial(_uncompiled, policy)
-    if not is_a_users(policy.conduct[0]):
+    if not is_user_defined(policy.conduct[0]):
         return compiled
 
     def checked(batch: Batch) -> Array:
@@ -78,7 +78,7 @@ class Paths(SamplingEngine[DatedContract]):
     @cached_property
     def _drawn(self) -> Callable[..., Scenarios]:
         """The cache of scenarios. A user's market may read more than its keys, so it gets one for this engine only."""
-        return lru_cache(_KEPT_SETS)(_scenarios) if is_a_users(self.market) else shared_scenarios
+        return lru_cache(_KEPT_SETS)(_scenarios) if is_user_defined(self.market) else shared_scenarios
 
     def scenarios(
         self, contract: DatedContract, paths: int | None = None, stream: int = 0, *, weighted: bool = True
@@ -107,7 +107,7 @@ class Paths(SamplingEngine[DatedContract]):
             return self._unmoved[1]
         project, scenarios = self.projection(contract, shock), self.scenarios(contract)
         batches = range(self.ROUGH_BATCHES if rough and self.market.is_a_model else scenarios.batches)
-        parts = side_by_side(lambda index: project(scenarios.batch(index)), batches)
+        parts = in_threads(lambda index: project(scenarios.batch(index)), batches)
         return _with_value(np.array(list(progress.counted(parts))))
 
     def varied(self, contract: DatedContract, changes: Sequence[tuple[Market, float]]) -> list[Array]:
@@ -122,7 +122,7 @@ class Paths(SamplingEngine[DatedContract]):
             usual = scenarios.draw(index)
             return [run(usual if market is self.market else scenarios.draw(index, market)) for market, run in runs]
 
-        parts = np.array(list(progress.counted(side_by_side(of_batch, range(scenarios.batches)))))
+        parts = np.array(list(progress.counted(in_threads(of_batch, range(scenarios.batches)))))
         samples = [_with_value(by_batch) for by_batch in parts.swapaxes(0, 1)]
         if (self.market, 0.0) in changes:
             self._unmoved = contract, samples[changes.index((self.market, 0.0))]

@@ -6,7 +6,7 @@ from typing import Self
 
 from gmxb.behaviour.behaviour import Behaviour, Conduct
 from gmxb.contracts.contract import Arrival, DatedContract, Setting, State, Terms
-from gmxb.engines.extension_checks import check_behaviour, check_contract, check_share, is_a_users
+from gmxb.engines.extension_checks import check_behaviour, check_contract, check_share, is_user_defined
 from gmxb.engines.fingerprint import check_jitted_helpers
 from gmxb.markets.market import Market
 from gmxb.mortality.cohort import survival
@@ -45,13 +45,13 @@ def policy_of(contract: DatedContract, market: Market, behaviour: Behaviour, q: 
     """Build the policy from today on, after checking any rules that a user wrote."""
     setting = setting_of(contract, market, q)
     start = contract.start()
-    if is_a_users(contract):
+    if is_user_defined(contract):
         check_contract(contract, start, contract.terms(setting), setting)
     conduct = behaviour.conduct(contract, setting)
-    if is_a_users(behaviour):
+    if is_user_defined(behaviour):
         check_behaviour(behaviour, conduct, setting)
     terms = contract.scheduled_terms(setting)
-    if is_a_users(contract, behaviour):
+    if is_user_defined(contract, behaviour):
         check_jitted_helpers(type(terms[0]), type(conduct[0]))
     return Policy(start, terms, conduct, setting.q).after(setting.gone, contract.state_today)
 
@@ -64,6 +64,6 @@ def wish_of(conduct: Conduct, arrival: Arrival) -> Amount:
 def share_leaving(conduct: Conduct, arrival: Arrival, short_rate: Amount, gain: Amount) -> Amount:
     """Return the share that surrenders, of those who may."""
     share = conduct.surrenders(arrival, short_rate, gain)
-    if is_a_users(conduct):
+    if is_user_defined(conduct):
         check_share(conduct, share)
     return share

@@ -20,7 +20,7 @@ from gmxb.markets.market import Market
 from gmxb.markets.short_rate import Reach
 from gmxb.markets.square_root import reach_of
 from gmxb.support.arrays import Amount, Array, ComplexArray
-from gmxb.support.cores import side_by_side
+from gmxb.support.cores import in_threads
 
 # A blur of a quarter step makes four aliases enough, even without any volatility.
 _BLUR = 1 / 16
@@ -158,7 +158,7 @@ class Period:
             result = np.empty((*flat.shape[:2], symbol.shape[2]))
             width = max(_VALUES_IN_THE_CACHE // (length * max(symbol.shape[1:])), _FEWEST_COLUMNS)
             strips = [slice(first, first + width) for first in range(0, flat.shape[1], width)]
-            map_over = side_by_side if len(strips) > _STRIPS_WORTH_THREADS else map
+            map_over = in_threads if len(strips) > _STRIPS_WORTH_THREADS else map
             list(map_over(lambda strip: expect_into(result[:, strip], flat[:, strip]), strips))
             return result.reshape(*values.shape[:-1], -1)
 

@@ -197,7 +197,7 @@ class Regression:
         return self.values_of(self._coefficients(target))
 
 
-def less_the_funds_share(regression: Regression, target: Array, surprise: Array, pieces: int) -> Array:
+def subtract_delta_hedge(regression: Regression, target: Array, surprise: Array, pieces: int) -> Array:
     """Subtract what the `surprise` in the fund's next return explains, as a delta hedge would. That has mean 0."""
     hedge = regression.of_a_coefficient(surprise / (surprise.std() + 1e-6), pieces)
     return target - hedge.explained(target - regression.explained(target))

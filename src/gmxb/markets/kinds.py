@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import SerializeAsAny
 
 from gmxb.markets.black_scholes import BlackScholes
-from gmxb.markets.given import GivenScenarios
+from gmxb.markets.given_scenarios import GivenScenarios
 from gmxb.markets.heston import Heston
 from gmxb.markets.market import Market
 from gmxb.markets.merton import Merton

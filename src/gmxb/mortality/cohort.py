@@ -70,7 +70,7 @@ def _with_start_year(spouse: Insured, insured: Insured) -> Insured:
     return spouse.copy_with(start_year=spouse.start_year or insured.start_year)
 
 
-def of_lives(basis: Mortality, insured: Insured | None, spouse: Insured | None, years: int | None) -> Array:
+def q_of_lives(basis: Mortality, insured: Insured | None, spouse: Insured | None, years: int | None) -> Array:
     """Return the `death_probabilities` of the insured, or with a spouse a row for each life."""
     q_insured = death_probabilities(basis, insured, years)
     if insured is None or spouse is None:
@@ -111,18 +111,18 @@ def tables_read(basis: Mortality, insured: Insured | None, spouse: Insured | Non
     return found
 
 
-def of_a_policy(
+def q_of_a_policy(
     basis: Mortality, insured: Insured | None, spouse: Insured | None, years: int | None, years_in_force: float
 ) -> Array:
-    """Return q as `of_lives` does, for lives that are known to have survived the years in force."""
-    q = of_lives(basis, insured, spouse, years)
+    """Return q as `q_of_lives` does, for lives that are known to have survived the years in force."""
+    q = q_of_lives(basis, insured, spouse, years)
     begun = math.ceil(years_in_force - 0.01)
     if (np.atleast_2d(q)[:, :begun] >= 1).any():
         raise InputError("in_force.years: by the mortality nobody lives that long; ages count from inception")
     return q if years else _while_anybody_lives(q, begun)
 
 
-def of_last_survivor(lives: Array) -> Array:
+def q_of_last_survivor(lives: Array) -> Array:
     """Return the probability that the last of independent lives dies in each period, from their q [life, period]."""
     if len(lives) == 1:
         return np.asarray(lives[0])

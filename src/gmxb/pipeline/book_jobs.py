@@ -40,11 +40,11 @@ class BookJobs:
     """A book's jobs. One job checks every row and deals them out to the shards, and one adds the shards up."""
 
     def __init__(self, name: str) -> None:
-        from gmxb.books.settings import Plan  # loads every engine
+        from gmxb.books.settings import BookRequest  # loads every engine
 
         path = file_called(name, "books")
         written, folder = read_yaml(path), f"books/{name}"
-        settings = Plan(written, str(path), path.parent).settings
+        settings = BookRequest(written, str(path), path.parent).settings
         policies = settings.policies or _policies_beside(path)
         if not policies.is_file():
             raise InputError(f"{path}: book.policies: there is no file {policies}; check the path")

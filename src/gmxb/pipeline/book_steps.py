@@ -13,7 +13,7 @@ from gmxb.books.columns import Columns, names_a_file
 from gmxb.books.output import for_csv
 from gmxb.books.policy_file import from_file
 from gmxb.books.result import result_of
-from gmxb.books.settings import Plan
+from gmxb.books.settings import BookRequest
 from gmxb.books.totals import Totals
 from gmxb.books.valuation import Valuer
 from gmxb.errors import InputError
@@ -22,7 +22,7 @@ from gmxb.support.files import csv_text
 
 
 def check_book(written: dict[str, Any], source: str, folder: str, policies: Path, shards: int) -> dict[str, str]:
-    plan = Plan(written, source, Path(source).parent)
+    plan = BookRequest(written, source, Path(source).parent)
     file = from_file(policies, plan.settings.sheet, plan.names)
     pieces: list[str] = []
     if named := [key for key in file.columns.keys if names_a_file(key)]:
@@ -35,7 +35,7 @@ def check_book(written: dict[str, Any], source: str, folder: str, policies: Path
 
 def _valuer(written: dict[str, Any], source: str, place: Path) -> tuple[Valuer, validation.Checked]:
     whole = json.loads((place / "checked.json").read_bytes())
-    plan, checked = Plan(written, source, Path(source).parent), validation.Checked(*whole["checked"])
+    plan, checked = BookRequest(written, source, Path(source).parent), validation.Checked(*whole["checked"])
     columns = Columns(*map(tuple, whole["columns"]))
     return Valuer(plan, whole["source"], columns, checked.unit, Policy(*whole["first"])), checked
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.contracts.contract import DatedContract, State
-from gmxb.engines.ledger import Entry, Pool, enter
+from gmxb.engines.ledger import Entry, Pool, next_entry
 from gmxb.engines.marks import SURFACE_LEVEL, AnyMarks, Marks
 from gmxb.engines.policy import policy_of
 from gmxb.errors import InputError
@@ -114,11 +114,11 @@ class Hedge:
             period = dates.select(slice(t * steps, (t + 1) * steps + 1), paths if paths.size < size else None)
             gains = self._gains(programme, t, state, period, noise)
             market = Batch(period.fund[-1] / period.fund[0], period.discount[-1], period.variance[-1], period.rate[-1])
-            entry = enter(policy, t, state, market)
+            entry = next_entry(policy, t, state, market)
             value_under = cache(partial(self._value_after, t, entry))
             liability = np.empty_like(portfolio)
             for index, (pool, behaviour) in enumerate(zip(pools, self.actual, strict=True)):
-                traded = entry.began * (pool.holders * gains[0] + pool.investors * gains[-1])
+                traded = entry.alive_before * (pool.holders * gains[0] + pool.investors * gains[-1])
                 later = value_under(behaviour.consults) if behaviour.consults else None
                 in_force, leaving = pool.in_force, pool.surrender(entry, self.policies[index].conduct[t], later)
                 portfolio[index] += traded - entry.net(in_force, leaving)

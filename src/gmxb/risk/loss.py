@@ -31,7 +31,7 @@ from gmxb.risk.mark_to_model import Marking
 from gmxb.risk.trading import TradingDates
 from gmxb.support import progress
 from gmxb.support.arrays import Array
-from gmxb.support.cores import side_by_side
+from gmxb.support.cores import in_threads
 from gmxb.support.display import html_table
 
 MOST_TRADING_DATES = 6000
@@ -250,7 +250,7 @@ class _Projection:
             batch = self.scenarios.draw(index)
             return np.asarray(sum(share * group.net_payments(batch) for share, group in groups) - self.today.value)
 
-        sample = np.array(list(progress.counted(side_by_side(losses, range(self.scenarios.batches)))))
+        sample = np.array(list(progress.counted(in_threads(losses, range(self.scenarios.batches)))))
         extra_error = self.today.error + sum(share * group.engine.bias(self.contract) for share, group in groups)
         if self._is_put_on_dates:  # which moves its value
             extra_error += abs(groups[0][1].engine.value(self.contract).value - self.today.value)
@@ -286,7 +286,7 @@ class _Projection:
             ]
 
         first = losses(0)  # alone, since it makes the surfaces that the others read
-        return np.array([first, *progress.counted(side_by_side(losses, range(1, batches)))]).swapaxes(0, 1)
+        return np.array([first, *progress.counted(in_threads(losses, range(1, batches)))]).swapaxes(0, 1)
 
     def _with_marks(self) -> _Losses:
         """Simulate losses that need later values, and estimate the error that those values add."""

@@ -8,11 +8,11 @@ import numpy as np
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.engines.lattice import AccountAxis
-from gmxb.engines.ledger import Entry, enter, entries_backwards
+from gmxb.engines.ledger import Entry, entries_backwards, next_entry
 from gmxb.engines.marks import AnyMarks, market_nodes
 from gmxb.engines.policy import policy_of, setting_of, share_leaving
 from gmxb.engines.propagator import Propagator
-from gmxb.engines.regression import Fitted, Regression, less_the_funds_share
+from gmxb.engines.regression import Fitted, Regression, subtract_delta_hedge
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import MARKS_STREAM, Batch, generator, simulate
 from gmxb.support.arrays import Amount, Array
@@ -69,7 +69,9 @@ class RegressedMarks:
         leaving = share_leaving(self.policy.conduct[t], entry.arrival, entry.market.rate, gain)
         on_leaving = entry.exit + self.behaviour.sellers * np.maximum(-gain, 0)
         beyond = later + leaving * entry.arrival.may_surrender * (on_leaving - later)
-        return np.asarray((entry.staying + entry.weight * beyond) / entry.market.discount / max(entry.began, 1e-300))
+        return np.asarray(
+            (entry.staying + entry.weight * beyond) / entry.market.discount / max(entry.alive_before, 1e-300)
+        )
 
     def _fit(self, dates: int) -> None:
         """Fit each date's value backwards from the last, and keep the states of the first so many `dates`."""
@@ -89,7 +91,7 @@ class RegressedMarks:
                 surprise = batch.growth[t + 1] * interest - 1
                 size, variables = self._variables(t + 1, entry.after, entry.market.variance**0.5, entry.market.rate)
                 regression = Regression(variables, _PIECES)
-                target = less_the_funds_share(regression, later * interest / size, surprise, _PIECES // 2)
+                target = subtract_delta_hedge(regression, later * interest / size, surprise, _PIECES // 2)
                 self._fitted[t + 1], later = regression.fit(target), target * size
                 if t + 1 < dates:
                     self._starts[t + 1] = self._kept(entry.after, entry.market)
@@ -119,12 +121,12 @@ class RegressedMarks:
         if passed:
             market = onward(0.0, passed, market)
             state = state._replace(account=state.account * market.growth)
-        entry = enter(self.policy, t, state, onward(passed, 1 - passed, market))
+        entry = next_entry(self.policy, t, state, onward(passed, 1 - passed, market))
         later = self.value(t + 1, entry.after, entry.market.variance**0.5, entry.market.rate)
         size, variables = self._variables(t, state, market.variance**0.5, market.rate)
         target = self._began(t, entry, later) * entry.market.discount / size
         regression, surprise = Regression(variables, _PIECES), entry.market.growth * entry.market.discount - 1
-        return regression.fit(less_the_funds_share(regression, target, surprise, _PIECES // 2))
+        return regression.fit(subtract_delta_hedge(regression, target, surprise, _PIECES // 2))
 
     def value(self, t: int, state: State, volatility: Amount = 0.0, rate: Amount = 0.0) -> Array:
         """Return the value just after date `t`, which is later than today."""

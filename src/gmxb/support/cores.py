@@ -73,7 +73,7 @@ def stop_if_cancelled() -> None:
         raise CancelledError
 
 
-def side_by_side(work: Callable[[T], R], tasks: Iterable[T]) -> Iterator[R]:
+def in_threads(work: Callable[[T], R], tasks: Iterable[T]) -> Iterator[R]:
     """Map `work` over the tasks in threads. This suits NumPy and the kernels, which release the interpreter's lock."""
     cores = _cores.get()
     if cores == 1:
@@ -140,7 +140,7 @@ def in_processes_or_threads(work: Callable[[T], R], tasks: Iterable[T]) -> Itera
     """
     cores = _cores.get()
     if cores == 1 or not _can_fork_safely():
-        yield from side_by_side(work, tasks)
+        yield from in_threads(work, tasks)
         return
     import multiprocessing
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor

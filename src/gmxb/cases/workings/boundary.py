@@ -15,7 +15,7 @@ from gmxb.cases.workings.pools import dated_contract
 from gmxb.cases.workings.trace import state_in_currency
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.engines.least_squares import PIECES, TRAINING_PATHS, LeastSquares
-from gmxb.engines.ledger import enter, entries
+from gmxb.engines.ledger import entries, next_entry
 from gmxb.engines.marks import Marks
 from gmxb.engines.policy import Policy, policy_of
 from gmxb.markets.scenarios import Batch
@@ -42,7 +42,7 @@ def _by_grid(case: Case, contract: DatedContract, policy: Policy, level: int) ->
     marks = Marks(contract, case.market, case.behaviour, case.death_probabilities(), level=level)
 
     def gain(t: int, state: State, market: Batch) -> Array:
-        arrival = enter(policy, t, state, market).arrival
+        arrival = next_entry(policy, t, state, market).arrival
         terms = policy.terms[t]
         worths = []
         for amount in marks.space.choices(arrival.state, arrival.allowance, level):
@@ -64,7 +64,7 @@ def _by_regression(case: Case, contract: DatedContract, policy: Policy, fineness
         # The regression knows only the variables that are random.
         variance = market.variance if case.market.variance_process else market.variance[:1]
         rate = market.rate if case.market.rates.is_random else market.rate[:1]
-        entry = enter(policy, t, state, replace(market, variance=variance, rate=rate))
+        entry = next_entry(policy, t, state, replace(market, variance=variance, rate=rate))
         return np.where(entry.may_exit, entry.exit - rule.later(t, entry), -1.0)
 
     return gain
@@ -136,13 +136,13 @@ def surrender_boundary(case: CaseSource) -> pd.DataFrame:
     state = policy.start
     rows = []
     for t, entry in enumerate(entries(policy, path)):
-        if entry.survive <= 0:
+        if entry.alive_after <= 0:
             break
         bases = state_in_currency(contract, state)
         size = max(1e-3, *(amount / contract.premium for amount in bases.values()))
         tried = state._replace(account=size * _ACCOUNTS)
         market = replace(entry.market, growth=np.ones(1)).each(lambda row: np.repeat(row, _ACCOUNTS.size))
-        accounts = enter(policy, t, tried, market).arrival.state.account * contract.premium
+        accounts = next_entry(policy, t, tried, market).arrival.state.account * contract.premium
         rough, found = (list(_stretches(accounts, gain(t, tried, market))) for gain in (coarse, fine))
         date = {"time": times[t], "duration": times[t] + contract.dates_gone / contract.dates_a_year}
         del bases["account"]

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.contracts.glwb_rules import GlwbState
 from gmxb.engines.greeks import FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP
-from gmxb.engines.ledger import enter
+from gmxb.engines.ledger import next_entry
 from gmxb.errors import ConvergenceError
 from gmxb.estimate import Estimate, mean_of
 from gmxb.markets.market import Market
@@ -61,7 +61,7 @@ def _both_values(
             state = policy.start._replace(account=policy.start.account * funds)
             surface = year.marks.read(0, state, volatility, rate, [time])[0, 0]
         else:
-            state = enter(policy, 0, policy.start, Batch(funds, *np.array([[1.0], [volatility**2], [rate]]))).after
+            state = next_entry(policy, 0, policy.start, Batch(funds, *np.array([[1.0], [volatility**2], [rate]]))).after
             surface = year.marks.value(1, state, volatility, rate)
         states = [GlwbState(*fields) for fields in zip(*np.broadcast_arrays(*state), strict=True)]
         # Batch by batch, so that none has to be kept or drawn twice.
