@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 import yaml
-from support import BLACK_SCHOLES, ROOT
+from helpers import BLACK_SCHOLES, ROOT
 
 import gmxb
 from gmxb import Estimate, InputError, load_case

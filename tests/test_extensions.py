@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 import yaml
+from helpers import BLACK_SCHOLES, CIR, HESTON, ROOT
 from scipy.stats import norm
-from support import BLACK_SCHOLES, CIR, HESTON, ROOT
 
 BIN = Path(os.environ.get("GMXB_BIN", Path(sys.executable).parent))
 EXAMPLES = "examples/extensions"

@@ -9,8 +9,8 @@ import zipfile
 
 import pytest
 import yaml
+from helpers import ROOT
 from packaging.requirements import Requirement
-from support import ROOT
 
 import gmxb
 

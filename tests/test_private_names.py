@@ -9,8 +9,8 @@ import subprocess
 import sys
 
 import pytest
+from helpers import ROOT
 from pydantic_core import to_jsonable_python
-from support import ROOT
 
 from gmxb.support import jit, numba_internals
 from gmxb.support.schema import Fee, Parameters

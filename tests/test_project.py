@@ -8,20 +8,17 @@ import sys
 import tomllib
 from pathlib import Path
 
-import pytest
 import yaml
+from helpers import ROOT
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
-from support import ROOT
 
 import gmxb
 from gmxb import extend
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.cases.engine_choice import combinations_table
-from gmxb.cli.init import write_workflow
 from gmxb.contracts.contract import Contract
 from gmxb.markets.market import Market
-from gmxb.support.files import csv_text
 from gmxb.support.kinds import kinds_of
 from gmxb.support.package import PACKAGE
 from gmxb.support.sources import modules_behind
@@ -98,16 +95,3 @@ def test_the_tutorial_runs_and_prints_what_it_says(tmp_path):
     outputs = re.findall(r"```text\n(.*?)```", text, re.DOTALL)
     assert outputs and all(output in done.stdout for output in outputs), done.stdout
     assert list(tmp_path.glob("*/results/studies/*/plot.png"))
-
-
-def test_init_never_overwrites(tmp_path):
-    write_workflow(tmp_path)
-    write_workflow(tmp_path)
-    (tmp_path / "config/config.yaml").write_text("seed: 7")
-    with pytest.raises(gmxb.InputError, match="nothing was written"):
-        write_workflow(tmp_path)
-    assert (tmp_path / "config/config.yaml").read_text() == "seed: 7"
-
-
-def test_text_that_looks_like_a_formula_stays_text_in_csv():
-    assert csv_text([["=1+1", "@x", "-1+cmd", "-1.5%", -2.0]]) == "'=1+1,'@x,'-1+cmd,-1.5%,-2.0\n"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import jupytext
 import pytest
-from support import ROOT
+from helpers import ROOT
 
 from gmxb import Estimate, InputError
 from gmxb.article.formats.document import TableBlock, cells

@@ -11,8 +11,8 @@ import openpyxl
 import pandas as pd
 import pytest
 import yaml
+from helpers import CIR, HESTON, ROOT
 from project import Project
-from support import CIR, HESTON, ROOT
 
 from gmxb import InputError, assess_risk, cash_flows, load_case, value, value_book
 from gmxb.cli import main

@@ -2,7 +2,7 @@ import json
 import re
 
 import pytest
-from support import ROOT
+from helpers import ROOT
 
 from gmxb import InputError, load_case
 from gmxb.cli import main

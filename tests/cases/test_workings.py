@@ -6,9 +6,9 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import BLACK_SCHOLES, CIR, HESTON, ROOT, answer, case
 from scipy.optimize import brentq
 from scipy.stats import norm
-from support import BLACK_SCHOLES, CIR, HESTON, ROOT, answer, case
 
 from gmxb import InputError, cash_flows, load_case, surrender_boundary, trace, value
 from gmxb.cases.studies import load_study

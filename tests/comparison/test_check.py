@@ -4,7 +4,7 @@ import json
 import math
 
 import pytest
-from support import ROOT
+from helpers import ROOT
 
 from gmxb import Estimate
 from gmxb.comparison.baseline import accept_baseline

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 import pytest
-from support import ROOT
+from helpers import ROOT
 
 from gmxb import Estimate, GmxbError
 from gmxb.comparison.baseline import accept_baseline, read_baseline, tolerance

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from support import BLACK_SCHOLES, MARKETS, answer, assert_agree, case
+from helpers import BLACK_SCHOLES, MARKETS, answer, assert_agree, case
 
 from gmxb import value
 from gmxb.behaviour.moneyness import ByMoneyness

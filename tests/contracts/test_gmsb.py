@@ -3,9 +3,9 @@ from contextlib import nullcontext
 
 import numpy as np
 import pytest
+from helpers import BLACK_SCHOLES, MARKETS, answer, assert_agree
 from hypothesis import given
 from hypothesis import strategies as st
-from support import BLACK_SCHOLES, MARKETS, answer, assert_agree
 
 from gmxb.behaviour.fixed_rates import FixedRate
 from gmxb.contracts.contract import Arrival, Setting

@@ -5,10 +5,10 @@ import re
 
 import numpy as np
 import pytest
+from helpers import BLACK_SCHOLES, HESTON, ROOT, answer, assert_agree, case
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_cases import MOST_ERRORS_APART, errors_apart, in_force_after, random_product
-from support import BLACK_SCHOLES, HESTON, ROOT, answer, assert_agree, case
 
 from gmxb import InputError, cash_flows, load_case, trace, value
 from gmxb.engines.ledger import Pool, next_entry

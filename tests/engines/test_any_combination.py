@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from support import MARKETS, answer, assert_agree, case
+from helpers import MARKETS, answer, assert_agree, case
 
 from gmxb import InputError
 from gmxb.behaviour.fixed_rates import Deterministic, NoSurrender

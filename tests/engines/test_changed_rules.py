@@ -9,7 +9,7 @@ from types import ModuleType, SimpleNamespace
 from typing import NamedTuple
 
 import pytest
-from support import BLACK_SCHOLES
+from helpers import BLACK_SCHOLES
 
 import gmxb
 from gmxb.books import products

@@ -2,10 +2,10 @@ import math
 
 import numpy as np
 import pytest
+from helpers import BLACK_SCHOLES, MARKETS, answer, assert_agree, case
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
-from support import BLACK_SCHOLES, MARKETS, answer, assert_agree, case
 
 from gmxb import ConvergenceError, Estimate, InputError, optimal_strategy, value
 from gmxb.cases.engine_choice import choose_engine

@@ -6,10 +6,10 @@ import random
 from itertools import pairwise
 
 import pytest
+from helpers import BLACK_SCHOLES, HESTON, answer, case
 from random_cases import MOST_ERRORS_APART, errors_apart, random_case
 from scipy.optimize import brentq
 from scipy.stats import norm
-from support import BLACK_SCHOLES, HESTON, answer, case
 
 from gmxb import load_case, value
 from gmxb.engines import least_squares

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import HESTON, case
+from helpers import HESTON, case
 
 import gmxb
 from gmxb.engines.book_kernel import Dated, Policies, Schedule, Slab

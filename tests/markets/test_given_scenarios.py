@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import case
+from helpers import case
 
 from gmxb import InputError, assess_risk, trace, value, value_book
 

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from support import CIR, HESTON
+from helpers import CIR, HESTON
 
 from gmxb.estimate import mean_of
 from gmxb.markets.black_scholes import BlackScholes

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import openpyxl
 import pytest
+from helpers import BLACK_SCHOLES, answer, case
 from scipy.stats import norm, poisson
-from support import BLACK_SCHOLES, answer, case
 
 from gmxb import InputError, value
 from gmxb.markets.scenarios import Scenarios

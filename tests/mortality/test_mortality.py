@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from support import DAV_FOLDER, needs_real_table
+from helpers import DAV_FOLDER, needs_real_table
 
 from gmxb import InputError
 from gmxb.mortality import dav2004r

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from support import ROOT
+from helpers import ROOT
 
 from gmxb.behaviour.fixed_rates import NoSurrender
 from gmxb.errors import ConvergenceError

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from support import ROOT
+from helpers import ROOT
 
 pytest.importorskip("snakemake_executor_plugin_cluster_generic")
 

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 import pytest
+from helpers import ROOT
 from project import Project
-from support import ROOT
 
 from gmxb import InputError
 from gmxb.article.report_folder import replace_report

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 import yaml
+from helpers import BLACK_SCHOLES, CIR, HESTON, ROOT
 from project import Project
-from support import BLACK_SCHOLES, CIR, HESTON, ROOT
 
 import gmxb
 from gmxb.cli.init import write_workflow

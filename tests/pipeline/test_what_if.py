@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from helpers import ROOT
 from project import Project
-from support import ROOT
 
 from gmxb import InputError, load_case, value
 from gmxb.article import what_if_figures

@@ -8,7 +8,7 @@ import time
 
 import psutil
 import pytest
-from support import ROOT
+from helpers import ROOT
 
 from gmxb.pipeline import worker as warm_server
 from gmxb.pipeline.jobs import Job

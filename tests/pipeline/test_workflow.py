@@ -17,8 +17,8 @@ import nbformat
 import pandas as pd
 import pytest
 import yaml
+from helpers import ROOT
 from project import Project
-from support import ROOT
 
 from gmxb.cli.init import write_workflow
 

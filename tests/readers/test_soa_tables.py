@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from support import ROOT, answer
+from helpers import ROOT, answer
 
 from gmxb import InputError
 from gmxb.mortality.basis import Insured, SoaTable

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 import pytest
+from helpers import CIR, HESTON
 from scipy.stats import norm
-from support import CIR, HESTON
 
 from gmxb.behaviour.fixed_rates import Deterministic, NoSurrender
 from gmxb.behaviour.moneyness import Moneyness

@@ -10,8 +10,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import yaml
+from helpers import BLACK_SCHOLES, CIR, HESTON, ROOT, case
 from scipy.stats import norm
-from support import BLACK_SCHOLES, CIR, HESTON, ROOT, case
 
 from gmxb import InputError, assess_risk, load_case
 from gmxb.cli import main

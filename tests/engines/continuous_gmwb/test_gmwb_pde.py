@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import answer, assert_agree, case
+from helpers import answer, assert_agree, case
 
 from gmxb.cases.engine_choice import build_engine, choose_engine
 from gmxb.engines.continuous_gmwb.pde import ruin_by_level

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from support import answer
+from helpers import answer
 
 BY_CHOICE = ("no_surrender", {"kind": "optimal", "surrender_only": True}, "optimal")
 # The term as a multiple of the years that free withdrawals take to return the premium.
