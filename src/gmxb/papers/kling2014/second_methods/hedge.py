@@ -83,7 +83,7 @@ class Pricing:
             low, high = low * 0.75, low
         while value(high, assumed).at_outset < 0 and high < 1:
             low, high = high, high / 0.75
-        fair_rate = brentq(lambda trial: value(trial, assumed).at_outset, low, high, xtol=1e-6)
+        fair_rate = brentq(lambda rate: value(rate, assumed).at_outset, low, high, xtol=1e-6)
         valuations = {each: value(fair_rate, each) for each in (assumed, policy.OPTIMAL, policy.NS)}
         self.terms = _terms(inputs, fair_rate)
         self.insurer = valuations[assumed]
