@@ -42,7 +42,7 @@ class Life(Parameters):
         return death_probabilities(self.mortality, self.insured, years)
 
     def later(self, years: int) -> Self:
-        """The same age in a later calendar year."""
+        """Return a life of the same age in a later calendar year."""
         start_year = self.insured.start_year
         return self.copy_with(insured=self.insured.copy_with(start_year=start_year and start_year + years))
 

@@ -59,6 +59,7 @@ def charges_raise_fees(found: Results) -> Iterator[Comparison]:
 
 
 def test(earlier: Results) -> Results:
+    """Test the paper's conclusions against the numbers of earlier stages."""
     return conclude(
         earlier,
         death_benefit_overpriced,

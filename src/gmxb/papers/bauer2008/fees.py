@@ -31,6 +31,7 @@ def _strategies(lapses: AnyBehaviour) -> list[tuple[int, AnyBehaviour | None]]:
 
 
 def death_benefits(case: BaseCase, lapses: AnyBehaviour, sampling: Simulation | None = None) -> Results:
+    """Compute Table 1: the death benefit's fair fee, by strategy and benefit base."""
     results = Results()
     for (strategy, behaviour), base in product(_strategies(lapses), BASES):
         fees = _fee(case, sampling, behaviour, case.contract.copy_with(death=case.guarantee(base)))
@@ -39,6 +40,7 @@ def death_benefits(case: BaseCase, lapses: AnyBehaviour, sampling: Simulation | 
 
 
 def accumulation_benefits(case: BaseCase, lapses: AnyBehaviour, sampling: Simulation | None = None) -> Results:
+    """Compute Table 2: the accumulation benefit's fair fee, by strategy, benefit base and death benefit."""
     results = Results()
     for (strategy, behaviour), base, (name, death) in product(_strategies(lapses), BASES, case.death_riders()):
         contract = case.contract.copy_with(death=death, accumulation=case.guarantee(base))
@@ -50,6 +52,7 @@ def accumulation_benefits(case: BaseCase, lapses: AnyBehaviour, sampling: Simula
 def income_benefits(
     case: BaseCase, lapses: AnyBehaviour, annuity_ratios: list[float], sampling: Simulation | None = None
 ) -> Results:
+    """Compute Table 3: the income benefit's fair fee, by strategy, annuity ratio, benefit base and death benefit."""
     results = Results()
     cells = product(_strategies(lapses), BASES, case.death_riders(), annuity_ratios)
     for (strategy, behaviour), base, (name, death), ratio in cells:
@@ -62,6 +65,7 @@ def income_benefits(
 def sensitivities(
     case: BaseCase, volatilities: list[float], rates: list[float], sampling: Simulation | None = None
 ) -> Results:
+    """Compute Table 6: the fair fee of the income benefit with a ratchet, by volatility and interest rate."""
     results = Results()
     contract = case.contract.copy_with(income=case.income("ratchet", 1.0))
     for volatility, rate in product(volatilities, rates):

@@ -31,6 +31,7 @@ def _map_withdrawals(results: Results, engine: Grid, contract: Gmxb) -> None:
 
 
 def claims(case: BaseCase, withdrawal_rate: float, annuity_ratio: float) -> Results:
+    """Compute the fair fees that the prose states for rational policyholders, and map their withdrawals."""
     results, q = Results(), case.life.q(case.contract.term)
     rational, passive = Grid(case.market, Optimal(), q), Grid(case.market, NoSurrender(), q)
 

@@ -6,6 +6,7 @@ from gmxb.support.results import Results
 
 
 def check(case: BaseCase, withdrawal_rate: float, meshes: list[Mesh], fitted_mesh: Mesh) -> Results:
+    """Recompute the rational GMWB's fair fee by the independent solver, and on each mesh by the paper's method."""
     results, market, contract = Results(), case.market, case.contract
     if market.model != "black_scholes":  # these solvers know no other, so the claim stays unconfirmed
         return results

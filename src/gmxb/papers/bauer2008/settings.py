@@ -1,4 +1,4 @@
-"""The keys of config/papers/bauer2008.yaml."""
+"""Define the keys of config/papers/bauer2008.yaml."""
 
 from typing import Annotated, Literal, Self
 
@@ -90,7 +90,7 @@ class BaseCase(Parameters):
         return Guarantee.model_validate({"base": base, "rate": self.roll_up_rate if base == "roll_up" else None})
 
     def death_riders(self) -> list[tuple[str, Guarantee | None]]:
-        """Tables 2 and 3 price each living benefit without and with the roll-up death benefit."""
+        """List how Tables 2 and 3 price each living benefit: without and with the roll-up death benefit."""
         return [("without", None), ("with", self.guarantee("roll_up"))]
 
     def income(self, base: str, annuity_ratio: float) -> IncomeGuarantee:

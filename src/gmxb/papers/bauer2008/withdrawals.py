@@ -47,6 +47,7 @@ def tables(
     first_years: list[int],
     withdrawal_rates: list[float],
 ) -> Results:
+    """Compute Tables 4 and 5: the withdrawal benefit's fair fee by strategy and contract, and by withdrawal rate."""
     results, fee = Results(), partial(_fee, case, sampling, behaviour)
     plain = case.contract.copy_with(withdrawal=withdrawal.copy_with(step_up=None))
     contracts = {

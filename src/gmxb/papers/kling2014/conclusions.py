@@ -74,6 +74,7 @@ def random_volatility_matters_more_for_hedging(found: Results) -> Iterator[Compa
 
 
 def test(earlier: Results) -> Results:
+    """Test the paper's conclusions against the numbers of earlier stages."""
     return conclude(
         earlier,
         mispricing_is_significant,

@@ -27,13 +27,13 @@ PROFIT_GRID = np.arange(-20, 20.1, 0.5)
 
 
 def _mean_loss_in_tail(profits: Array, level: float) -> float:
-    """The CTE if scenarios that end in a profit are left out of the tail."""
+    """Compute the CTE if scenarios that end in a profit are left out of the tail."""
     losses = -profits[-profits >= max(np.quantile(-profits, level), 0)]
     return float(losses.mean()) if losses.size else 0.0
 
 
 def _boundary(results: Results, design: str, optimal: Hedge) -> None:
-    """The lowest account before the withdrawal at which surrender pays, if no ratchet has happened."""
+    """Record by year the lowest account before the withdrawal at which surrender pays, if no ratchet has happened."""
     contract = optimal.contract
     assert isinstance(contract, Glwb) and isinstance(optimal.marks, Marks)
     terms, rate = optimal.policies[0].terms[0], contract.withdrawal_rate
@@ -50,7 +50,7 @@ def _boundary(results: Results, design: str, optimal: Hedge) -> None:
 
 
 def hedge_for(pool: Pool, design: str, market: AnyMarket, pricing: str, rate: float) -> Hedge:
-    """The hedge of an insurer who assumes the behaviour `pricing`, with a pool for each actual behaviour."""
+    """Build the hedge of an insurer who assumes the behaviour `pricing`, with a pool for each actual behaviour."""
     contract = pool.product(design).copy_with(withdrawal_rate=rate)
     return Hedge(contract, market, pool.behaviours[pricing], pool.life.q(), actual=list(pool.behaviours.values()))
 
@@ -63,7 +63,7 @@ def paths_in(world: AnyMarket, pool: Pool, hedging: Hedging, seed: int) -> Itera
 
 
 def final_and_lowest(outcomes: list[Outcome]) -> Array:
-    """The batches' profits in percent, as [pool, (final, lowest), batch, path]."""
+    """Stack the batches' profits in percent, as [pool, (final, lowest), batch, path]."""
     profits = np.array([(outcome.profit, outcome.lowest_profit) for outcome in outcomes])
     return np.asarray(100 * profits.transpose(2, 1, 0, 3))
 

@@ -10,7 +10,10 @@ from gmxb.support.results import Results
 
 
 def table(pool: Pool, name: str, design: str, markets: dict[str, AnyMarket]) -> Results:
-    """The insurer's gain, so minus the guarantee's value. The error includes that of the rate it was priced at."""
+    """Compute the insurer's gain, which is minus the guarantee's value, for each assumed and actual behaviour.
+
+    The error includes that of the rate it was priced at.
+    """
     results, q, contract = Results(), pool.life.q(), pool.product(design)
     engines = {
         (scenario, actual): Grid(market, behaviour, q)

@@ -53,6 +53,7 @@ def simulated_rates(
 
 
 def mortality_readings(pool: Pool, market: AnyMarket) -> Results:
+    """Recompute one fair withdrawal rate of Table 3 for other start years and other mortality."""
     results, contract = Results(), pool.product("I")
 
     def fair_rate(life: Life) -> Estimate:

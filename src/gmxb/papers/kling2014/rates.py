@@ -10,7 +10,10 @@ from gmxb.support.results import Coordinate, Results
 
 
 def fair_rates(pool: Pool, market: AnyMarket, surrender_fees: list[float], table: str, at: dict[str, float]) -> Results:
-    """One market's rates. The series `_fair` hands them on to the second method, with the value's slope there."""
+    """Compute one market's fair withdrawal rates.
+
+    The series `_fair` hands them on to the second method, with the value's slope there.
+    """
     results, q = Results(), pool.life.q()
     last_rates: dict[str, float] = {}
     for name, behaviour in pool.behaviours.items():

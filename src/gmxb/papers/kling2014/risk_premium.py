@@ -8,6 +8,7 @@ from gmxb.support.results import Results
 
 
 def pricing_parameters(heston: Heston, lambdas: list[float]) -> Results:
+    """Compute Table 5: Heston's mean reversion and long-term volatility for each market price of volatility risk."""
     results = Results()
     for price in lambdas:
         pricing = heston.with_risk_premium(price)

@@ -14,6 +14,7 @@ REPEATED = {"I": ["optimal", "ov", "itm"], "II": ["optimal"], "III": ["optimal"]
 
 
 def repeat_cells(pool: Pool, design: str, market: AnyMarket, heston: Heston, hedging: Hedging, seed: int) -> Results:
+    """Recompute one product's cells of Tables 9 and 10 by the independent hedge simulation."""
     results, contract = Results(), pool.contract
     if market.model != "black_scholes":  # the second hedge knows no other, so its cells stay unconfirmed
         return results

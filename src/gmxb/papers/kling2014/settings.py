@@ -1,4 +1,4 @@
-"""The keys of config/papers/kling2014.yaml."""
+"""Define the keys of config/papers/kling2014.yaml."""
 
 from typing import Annotated, Self
 

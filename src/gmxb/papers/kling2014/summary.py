@@ -10,6 +10,7 @@ from gmxb.support.results import Results, estimate_in
 
 
 def summarise(earlier: Results, surrender_fees: list[float]) -> Results:
+    """Average the regression's loss over the markets, and the gaps between simulated and grid rates by behaviour."""
     results = Results()
     for table, design, fee in product(("table3", "table6"), RATCHETS, surrender_fees):
         at = {"table": table, "product": design, "surrender_fee": f"{100 * fee:g}"}

@@ -57,7 +57,7 @@ def _of_values(earlier: Results, trigger: str) -> dict[str, Estimate]:
 
 
 def by_trigger(earlier: Results) -> Results:
-    """The claims that need no hedge, under both readings of the lapse trigger."""
+    """Compute the claims that need no hedge, under both readings of the lapse trigger."""
     results = Results()
     for reading in TRIGGERS:
         for name, estimate in _of_values(earlier, reading).items():
@@ -69,6 +69,7 @@ def by_trigger(earlier: Results) -> Results:
 
 
 def claims(earlier: Results, trigger: str) -> Results:
+    """Compute the numbers that the prose states, including those on capital, under the chosen lapse trigger."""
     results = Results()
     for name, estimate in _of_values(earlier, trigger).items():
         results.claim(name, estimate)

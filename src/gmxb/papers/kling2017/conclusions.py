@@ -36,12 +36,12 @@ def _capital(found: Results, premiums: str, benefit: str, risk: str, scenario: s
 
 
 def _lapse_risk(found: Results, premiums: str, benefit: str, scenario: str = "base") -> Estimate:
-    """The loss from lower or from higher lapses, whichever is worse."""
+    """Return the loss from lower or from higher lapses, whichever is worse."""
     return largest(_capital(found, premiums, benefit, risk, scenario) for risk in ("lower", "higher"))
 
 
 def _sensitivity(found: Results, premiums: str, benefit: str) -> Estimate:
-    """The larger change of the value under the two lapse stresses, as a loss or a gain."""
+    """Return the larger change of the value under the two lapse stresses, as a loss or a gain."""
     return largest(abs(_capital(found, premiums, benefit, risk)) for risk in ("lower", "higher"))
 
 
@@ -109,6 +109,7 @@ def _with_the_chosen_trigger(earlier: Results) -> Results:
 
 
 def test(earlier: Results) -> Results:
+    """Test the paper's conclusions against the numbers of earlier stages, under the chosen lapse trigger."""
     return conclude(
         _with_the_chosen_trigger(earlier),
         market_risk_changes_little,

@@ -12,6 +12,7 @@ from gmxb.support.results import Results
 
 
 def simulated_values(pool: Pool, sampling: Sampling, scenario: str, market: AnyMarket) -> Results:
+    """Recompute one scenario's guarantee values at base lapses by simulation."""
     results, q = Results(), pool.life.q(pool.contract.term)
     simulator = LeastSquares if pool.behaviour.secondary_market else Paths
     simulation = simulator(market, pool.behaviour, q, sampling.paths, sampling.seed)
@@ -22,6 +23,7 @@ def simulated_values(pool: Pool, sampling: Sampling, scenario: str, market: AnyM
 
 
 def mortality_readings(pool: Pool, market: AnyMarket) -> Results:
+    """Recompute the fair charge for a single premium for other start years and other mortality."""
     results = Results()
     _, contract = next(pool.contracts())
 

@@ -16,6 +16,7 @@ from gmxb.support.results import Results
 
 
 def market_risk(pool: Pool, scenario: str, market: AnyMarket, hedging: Hedging, seed: int) -> Results:
+    """Compute each contract's capital for market risk in one scenario: the hedged value at risk less today's value."""
     results, q, trades = Results(), pool.life.q(pool.contract.term), hedging.trades_per_year
     contracts, grid = list(pool.contracts()), Grid(market, pool.behaviour, q)
     hedges = [Hedge(contract, market, pool.behaviour, q, level=LEVELS[-1]) for _, contract in contracts]

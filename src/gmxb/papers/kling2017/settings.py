@@ -1,4 +1,4 @@
-"""The keys of config/papers/kling2017.yaml, and the contracts that the figures run through."""
+"""Define the keys of config/papers/kling2017.yaml, and the contracts that the figures run through."""
 
 from collections.abc import Iterator
 from itertools import product

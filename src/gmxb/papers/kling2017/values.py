@@ -9,6 +9,7 @@ from gmxb.support.results import Results
 
 
 def charges(pool: Pool, market: AnyMarket) -> Results:
+    """Compute each contract's fair guarantee charge under each lapse scenario."""
     results, q = Results(), pool.life.q(pool.contract.term)
     for lapses, behaviour in pool.lapse_scenarios().items():
         grid = Grid(market, behaviour, q)

@@ -47,6 +47,7 @@ def mortality_lowers_the_fee(found: Results) -> Iterator[Comparison]:
 
 
 def test(earlier: Results) -> Results:
+    """Test the paper's conclusions against the numbers of earlier stages."""
     return conclude(
         earlier, annuity_plus_put, underpriced, rationality_costs, volatility_costs, mortality_lowers_the_fee
     )

@@ -19,7 +19,7 @@ from gmxb.support.results import Coordinate, Results
 def _put_on_dates(
     withdrawal_rate: float, rate: float, volatility: float, dates: int, refinement: int, fee: float
 ) -> float:
-    """The final account's present value when withdrawals, and so the Asian average, fall on dates."""
+    """Compute the final account's present value when withdrawals, and so the Asian average, fall on dates."""
     contract = ContinuousGmwb(withdrawal_rate=withdrawal_rate, guarantee_fee=fee)
     periods = np.arange(math.ceil(dates / withdrawal_rate - 1e-9))
     amounts = np.clip(1 - periods * withdrawal_rate / dates, 0, withdrawal_rate / dates)
@@ -36,7 +36,7 @@ def _coarse_fees(withdrawal_rate: float, rate: float, volatility: float) -> dict
     annuity = withdrawal_rate * annuity_certain(rate, 1 / withdrawal_rate)
 
     def fee(near: float, put: Callable[..., float], *discretisation: float) -> float:
-        """Equation (15) in basis points, with the annuity always valued continuously."""
+        """Solve equation (15) for the fee in basis points, with the annuity always valued continuously."""
         put_at = partial(put, withdrawal_rate, rate, volatility, *discretisation)
         return float(newton(lambda bp: put_at(bp / 1e4) + annuity - 1, near, x1=near + 1, tol=1e-3))
 
@@ -50,6 +50,7 @@ def _coarse_fees(withdrawal_rate: float, rate: float, volatility: float) -> dict
 
 
 def experiment(rate: float, table4: Table4, withdrawal_rate: float, volatilities: list[float]) -> Results:
+    """Recompute the static fees of Tables 4 and 5 with coarse discretisations."""
     results, fees = Results(), cache(_coarse_fees)
     for share, volatility in product(table4.withdrawal_rates, table4.volatilities):
         results.add(

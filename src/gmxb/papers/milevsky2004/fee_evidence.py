@@ -25,7 +25,7 @@ def _simulated_fee(market: BlackScholes, contract: ContinuousGmwb, q: Array, sam
 def static(
     market: BlackScholes, contract: ContinuousGmwb, sampling: Sampling, table4: Table4, volatilities: list[float]
 ) -> Results:
-    """The static fees of Tables 4 and 5, by simulating the Asian put of equation (15)."""
+    """Recompute the static fees of Tables 4 and 5, by simulating the Asian put of equation (15)."""
     results = Results()
     for rate, volatility in product(table4.withdrawal_rates, table4.volatilities):
         at_this_rate = contract.copy_with(withdrawal_rate=rate)
@@ -38,7 +38,7 @@ def static(
 
 
 def dynamic(market: BlackScholes, contract: ContinuousGmwb, behaviour: Optimal, volatilities: list[float]) -> Results:
-    """The dynamic fees as the limit of dated withdrawals, and by the PDE for each thing that the holder may do."""
+    """Recompute the dynamic fees as the limit of dated withdrawals, and by the PDE for each of the holder's options."""
     results = Results()
     for volatility in volatilities:
         varied = market.copy_with(volatility=volatility)
@@ -52,7 +52,7 @@ def dynamic(market: BlackScholes, contract: ContinuousGmwb, behaviour: Optimal, 
 def with_mortality(
     market: BlackScholes, contract: ContinuousGmwb, sampling: Sampling, ages: list[int], law: GompertzMakeham
 ) -> Results:
-    """The static contract when death ends it: Section 3.1."""
+    """Compute the static contract's fair fee and parts when death ends it: Section 3.1."""
     results, years = Results(), int(1 / contract.withdrawal_rate) + 1
     for age in (None, *ages):
         q = IMMORTAL if age is None else Life(insured=Insured(age=age), mortality=law).q(years)

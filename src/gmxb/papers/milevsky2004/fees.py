@@ -33,6 +33,7 @@ def _cell(engine: Engine[ContinuousGmwb], contract: ContinuousGmwb) -> dict[str,
 
 
 def static_by_rate(market: BlackScholes, contract: ContinuousGmwb, table4: Table4) -> Results:
+    """Compute Table 4: the static fair fee by withdrawal rate and volatility."""
     results = Results()
     for rate, volatility in product(table4.withdrawal_rates, table4.volatilities):
         engine = GmwbPde(market.copy_with(volatility=volatility), NoSurrender(), IMMORTAL)
@@ -42,6 +43,7 @@ def static_by_rate(market: BlackScholes, contract: ContinuousGmwb, table4: Table
 
 
 def static_by_volatility(market: BlackScholes, contract: ContinuousGmwb, volatilities: list[float]) -> Results:
+    """Compute the static fair fees of Table 5, by volatility."""
     results = Results()
     for volatility in volatilities:
         engine = GmwbPde(market.copy_with(volatility=volatility), NoSurrender(), IMMORTAL)
@@ -50,7 +52,7 @@ def static_by_volatility(market: BlackScholes, contract: ContinuousGmwb, volatil
 
 
 def split(market: BlackScholes, contract: ContinuousGmwb, annuity_rates: list[float]) -> Results:
-    """The claims on the contract's two parts, the annuity and the put."""
+    """Compute the numbers that the prose states for the contract's two parts, the annuity and the put."""
     results, years = Results(), 1 / contract.withdrawal_rate
     for rate in annuity_rates:
         results.claim(f"annuity_rate{100 * rate:g}", Estimate(100 * annuity_certain(rate, years) / years))
@@ -80,6 +82,7 @@ def _describe_solution(results: Results, engine: GmwbFreeBoundary, contract: Con
 
 
 def dynamic(market: BlackScholes, contract: ContinuousGmwb, behaviour: Optimal, volatilities: list[float]) -> Results:
+    """Compute the dynamic fair fees of Table 5 by volatility, and describe each free-boundary problem's solution."""
     results = Results()
     for volatility in volatilities:
         engine = GmwbFreeBoundary(market.copy_with(volatility=volatility), behaviour, IMMORTAL)

@@ -20,7 +20,7 @@ RUIN_WINDOWS = {"early": (0.28, 0.32), "late": (0.72, 0.75), "none": (NEVER, mat
 
 
 def balances(contract: ContinuousGmwb, growth: Array) -> Array:
-    """The account at the end of each quarter, before its withdrawal: Section 1.1."""
+    """Compute the account at the end of each quarter, before its withdrawal: Section 1.1."""
     accounts, left = np.empty_like(growth), np.full(growth.shape[1:], contract.premium)
     for quarter, factor in enumerate(growth):
         accounts[quarter] = left * factor
@@ -29,7 +29,7 @@ def balances(contract: ContinuousGmwb, growth: Array) -> Array:
 
 
 def _example_path(ruined_at: Array, final_accounts: Array, window: tuple[float, float]) -> int:
-    """The first path with ruin in the window, or else the nearest one: early ruin is too rare to count on."""
+    """Pick the first path with ruin in the window, or else the nearest one: early ruin is too rare to count on."""
     earliest, latest = window
     matches = np.flatnonzero((ruined_at >= earliest) & (ruined_at < latest))
     if matches.size:
@@ -53,6 +53,7 @@ def _table2(results: Results, contract: ContinuousGmwb, returns: list[float]) ->
 
 
 def examples(contract: ContinuousGmwb, returns: list[float], ruin: Ruin, seed: int) -> Results:
+    """Compute Table 2, and simulate the example accounts with the insurer's payments."""
     results = Results()
     _table2(results, contract, returns)
     times, volatility = np.arange(1, int(4 / contract.withdrawal_rate) + 1) / 4, ruin.example_volatilities[-1]
@@ -71,7 +72,7 @@ def examples(contract: ContinuousGmwb, returns: list[float], ruin: Ruin, seed: i
 
 
 def cells(ruin: Ruin) -> Iterator[tuple[float, float, str, dict[str, Coordinate]]]:
-    """The volatility and drift of each printed probability, with its series and its place there."""
+    """Yield the volatility and drift of each printed probability, with its series and its place there."""
     for volatility, drift in product(ruin.volatilities, ruin.drifts):
         yield volatility, drift, "table3", {"volatility": 100 * volatility, "drift": 100 * drift}
     for volatility in ruin.example_volatilities:
@@ -80,6 +81,7 @@ def cells(ruin: Ruin) -> Iterator[tuple[float, float, str, dict[str, Coordinate]
 
 
 def probabilities(withdrawal_rate: float, ruin: Ruin) -> Results:
+    """Compute the probabilities of ruin in Table 3 and in the prose, on three ever finer grids."""
     results = Results()
     for volatility, drift, series, at in cells(ruin):
         levels = [100 * level for level in ruin_by_level(withdrawal_rate, drift - ruin.fee, volatility, ruin.scheme)]

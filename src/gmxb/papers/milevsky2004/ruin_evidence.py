@@ -12,6 +12,8 @@ from gmxb.support.results import Results
 
 
 def probabilities(withdrawal_rate: float, ruin: Ruin, sampling: Sampling) -> Results:
+    """Recompute the probabilities of ruin by simulation, and by the scheme in the paper's appendix."""
+
     @lru_cache(maxsize=1)
     def paths(volatility: float) -> AsianPaths:
         return AsianPaths(withdrawal_rate, volatility, sampling.seed, sampling.paths // 4096)

@@ -1,4 +1,4 @@
-"""The keys of config/papers/milevsky2004.yaml."""
+"""Define the keys of config/papers/milevsky2004.yaml."""
 
 from typing import Annotated, Literal, Self
 

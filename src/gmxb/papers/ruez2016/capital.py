@@ -70,7 +70,7 @@ def hedged_year(pool: Pool) -> Hedge:
 def programme_and_paths(
     pool: Pool, projection: Projection, hedge: str, seed: int
 ) -> tuple[Programme, Iterator[TradingDates]]:
-    """The trading programme called `hedge`, and batches of real-world paths on its dates."""
+    """Return the trading programme called `hedge`, and batches of real-world paths on its dates."""
     trades = TRADES.get(hedge, 1)
     count = projection.hedged_paths if hedge in TRADES else projection.unhedged_paths
     programme = Programme(trades, projection.bond_term, projection.put_term) if hedge in TRADES else NO_HEDGE
@@ -78,6 +78,7 @@ def programme_and_paths(
 
 
 def first_year(pool: Pool, projection: Projection, seed: int, earlier: Results) -> Results:
+    """Simulate one variation's one-year profit with and without hedging, and record its measures and distribution."""
     results, year = Results(), hedged_year(pool)
     liability = earlier.one("table5", "computed", variation=pool.variation, component="total")
     bias = _surface_bias(year, seed)

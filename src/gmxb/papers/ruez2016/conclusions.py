@@ -66,6 +66,7 @@ def capital_may_fall_as_the_liability_rises(found: Results) -> Iterator[Comparis
 
 
 def test(earlier: Results) -> Results:
+    """Test the paper's conclusions against the numbers of earlier stages."""
     return conclude(
         earlier,
         hedging_saves_tenfold,

@@ -20,7 +20,7 @@ NOISY_BATCHES = 4
 
 
 def _gain_from_stale_calendar(pool: Pool, sampling: Sampling) -> Estimate:
-    """The mean profit that would appear if the year-end valuation aged the insured, but kept the calendar year."""
+    """Estimate the mean profit if the year-end valuation aged the insured, but kept the calendar year."""
     life, q = pool.life, pool.life.q()
     older = life.copy_with(insured=life.insured.copy_with(age=life.insured.age + 1))
     stale = np.append(q[0], older.q(q.size - 1)) if q.size > 1 else q
@@ -32,12 +32,15 @@ def _gain_from_stale_calendar(pool: Pool, sampling: Sampling) -> Estimate:
 
 
 def simulated_liability(pool: Pool, sampling: Sampling) -> Results:
+    """Recompute Table 5 by simulation, and the profit from not moving the calendar year on at the year's end."""
     results = table5(pool, sampling)
     results.add("stale_calendar", {"variation": pool.variation}, profit=_gain_from_stale_calendar(pool, sampling))
     return results
 
 
 def mortality_readings(pool: Pool, sampling: Sampling) -> Results:
+    """Recompute the base liability of Table 5 for other start years and other mortality."""
+
     def liability(life: Life) -> Estimate:
         return Paths(pool.market, NoSurrender(), life.q(), sampling.paths, sampling.seed).value(pool.contract) * 100
 

@@ -31,7 +31,7 @@ NOISE_ACCOUNTS = np.array([0.5, 0.8, 1.0, 1.2, 1.8])
 
 
 def _chosen_states(dates: TradingDates) -> dict[str, tuple[int, int]]:
-    """(date, path) of outer scenarios: the extremes of the batch at mid-year and at year end, and ordinary ones."""
+    """Pick (date, path) of outer scenarios: the batch's extremes at mid-year and at year end, and ordinary ones."""
     end = len(dates.fund) - 1
     middle = end // 2
     return {
@@ -47,7 +47,7 @@ def _chosen_states(dates: TradingDates) -> dict[str, tuple[int, int]]:
 def _both_values(
     variation: str, year: Hedge, dates: TradingDates, paths: int, seed: int
 ) -> Iterator[tuple[str, Array, Array]]:
-    """For each scenario the surface [account] and nested simulation [account, batch], in percent."""
+    """Yield for each scenario the surface [account] and nested simulation [account, batch], in percent."""
     contract, q, policy = year.contract, year.q, year.policies[0]
     first_stream = zlib.crc32(variation.encode())  # so that the markets' checks do not share their noise
     nested = Nested(contract, year.market, NoSurrender(), q, seed)
@@ -75,7 +75,7 @@ def _root_mean_square(values: Iterable[float]) -> float:
 
 
 def _proven_rmse(variation: str, year: Hedge, dates: TradingDates, paths: int, seed: int) -> float:
-    """A lower bound on the surface's error: of each gap, only the part counts that noise cannot explain."""
+    """Bound the surface's error from below: of each gap, only the part that noise cannot explain counts."""
     unexplained = []
     for _, surface, simulated in _both_values(variation, year, dates, paths, seed):
         # Student's t, because the standard errors are themselves estimated from a few batches.

@@ -10,6 +10,7 @@ from gmxb.support.results import Results
 
 
 def repeat_cells(pool: Pool, projection: Projection, seed: int) -> Results:
+    """Recompute one market's hedged profit measures by the independent hedge simulation."""
     results, contract, market = Results(), pool.contract, pool.market
     assert isinstance(market, Heston) and isinstance(market.rate, Cir)
     # The paper's base starts at the amount invested, and both of its factors are random.

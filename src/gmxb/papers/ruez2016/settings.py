@@ -1,4 +1,4 @@
-"""The keys of config/papers/ruez2016.yaml."""
+"""Define the keys of config/papers/ruez2016.yaml."""
 
 from typing import Annotated, Self
 

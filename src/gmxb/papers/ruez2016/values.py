@@ -73,12 +73,13 @@ def _add_greeks(results: Results, grid: Grid, design: str, contract: Glwb) -> No
 
 
 def _trigger_time(batches: Scenarios, policy: Policy) -> Estimate:
-    """The year in which the account runs out, or the last one if it never does."""
+    """Estimate the mean year in which the account runs out, counting the last year if it never does."""
     running = ([entry.may_exit.mean() for entry in entries(policy, batch)] for batch in batches)
     return mean_of(1 + sum(shares[:-1]) for shares in running)
 
 
 def profile(pool: Pool, sampling: Sampling) -> Results:
+    """Compute the trigger time, the Greeks and the value by withdrawal rate, with and without the ratchet."""
     results, inputs = Results(), (pool.market, NoSurrender(), pool.life.q())
     grid, simulation = Grid(*inputs), Paths(*inputs, sampling.paths, sampling.seed)
     unweighted = Scenarios(pool.market, np.ones(grid.q.size), TRIGGER_PATHS, sampling.seed)

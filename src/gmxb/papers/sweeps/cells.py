@@ -26,6 +26,7 @@ def _number(case: Case, show: str, greeks: bool, scale: int) -> Estimate:
 def value_cells(
     table: str, column: str, places: list[dict[str, str]], cases: list[Case], show: str, greeks: bool, scale: int
 ) -> Results:
+    """Value the case behind each of these cells of a table. An error names the cell that failed."""
     results = Results()
     for at, case in zip(places, cases, strict=True):
         try:

@@ -32,7 +32,7 @@ _TAKEN_COORDINATES = {
 
 
 def plain_label(text: str) -> str:
-    """One spelling for a label in the paper's file and in a published one: `GMAB` is `gmab`, and `15.0%` is `15`."""
+    """Normalise a label, so that the paper's file and a published one match: `GMAB` is `gmab`, and `15.0%` is `15`."""
     lower = text.strip().lower().replace("−", "-")
     number = _WITH_UNIT.fullmatch(lower)
     return label(number[1] if number else lower)

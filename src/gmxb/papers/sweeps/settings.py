@@ -1,4 +1,4 @@
-"""The format of config/papers/<key>.yaml for a paper of sweeps. Its cases are checked in table_cases.py."""
+"""Define the format of config/papers/<key>.yaml for a paper of sweeps. Its cases are checked in table_cases.py."""
 
 from typing import Annotated, Any, Literal, Self
 

@@ -1,4 +1,4 @@
-"""The fair fee of the plain GMWB of Bauer, Kling and Russ (2008) for a rational policyholder, per unit premium.
+"""Compute the plain GMWB's fair fee for a rational policyholder: Bauer, Kling and Russ (2008), per unit premium.
 
 Two backward inductions that share no code with the engines: one refined to convergence, one on the paper's mesh.
 The state is the account A, the remaining guaranteed total G^W and the guaranteed yearly amount G^E.
@@ -26,7 +26,10 @@ def _check_fee(fee: float) -> None:
 
 
 def _year_weights(starts: Array, ends: Array, rate: float, volatility: float, fee: float) -> Array:
-    """Equation (12) for a function that is linear between `ends` and beyond them: a portfolio of calls (4.2.3)."""
+    """Compute the weights of equation (12) for a function that is linear between `ends` and beyond them.
+
+    Such a function is a portfolio of calls (4.2.3).
+    """
     forward = starts[:, None] * np.exp(rate - fee)
     strikes = ends[1:-1]
     with np.errstate(divide="ignore"):
@@ -37,7 +40,7 @@ def _year_weights(starts: Array, ends: Array, rate: float, volatility: float, fe
 
 
 def _fair_fee(value: Callable[[float], float], guess: float) -> float:
-    """The fee at which the contract is worth its premium (Section 5), bracketed from `guess` outwards."""
+    """Find the fee at which the contract is worth its premium (Section 5), bracketed from `guess` outwards."""
     surplus = cache(lambda fee: value(fee) - 1)
     low, high, width = guess, guess, 1e-3
     while surplus(low) * surplus(high) > 0:
@@ -48,7 +51,7 @@ def _fair_fee(value: Callable[[float], float], guess: float) -> float:
 
 
 def _best_scaled(after: Array, account: Array, total: Array, surrender_fee: float) -> Array:
-    """The supremum in equation (13), by total (rows) and account (columns), both in units of G^E.
+    """Compute the supremum in equation (13), by total (rows) and account (columns), both in units of G^E.
 
     Candidates are the withdrawals that end on a node of the total, so only the account is interpolated.
     """
@@ -85,7 +88,7 @@ def _scaled_value(
 
 
 def converged_fee(q: Array, rate: float, volatility: float, withdrawal_rate: float, surrender_fee: float) -> Estimate:
-    """The fair fee under equation (6), extrapolated from three grids. The term is the length of `q`."""
+    """Compute the fair fee under equation (6), extrapolated from three grids. The term is the length of `q`."""
     fees = [0.0]
     for fineness in (1, 2, 4):
         value = partial(_scaled_value, q, rate, volatility, withdrawal_rate, surrender_fee, fineness)
@@ -95,7 +98,7 @@ def converged_fee(q: Array, rate: float, volatility: float, withdrawal_rate: flo
 
 @rule
 def _cell(amount: float, axis: Array) -> tuple[int, float]:
-    """The interval of a uniform axis that holds `amount`, and the weight of its upper end."""
+    """Find the interval of a uniform axis that holds `amount`, and the weight of its upper end."""
     position = max(amount, 0.0) / axis[1]
     index = min(int(position), axis.size - 2)
     return index, position - index
@@ -159,7 +162,7 @@ def paper_mesh_fee(
     integration_steps: int = 600,
     candidates: int = 52,
 ) -> float:
-    """The fair fee by Sections 4.2.2 and 4.2.3, with the given numbers of evenly spaced nodes in A, G^W and G^E.
+    """Compute the fair fee by Sections 4.2.2 and 4.2.3, on the given numbers of evenly spaced nodes in A, G^W and G^E.
 
     The paper lists neither its nodes nor its candidates. Here every axis starts at 0, the guarantees' axes end at
     their initial values, and the candidates are nothing, the free amount and evenly spaced shares of the account.

@@ -1,1 +1,4 @@
-"""Methods written from the paper alone, which share neither surfaces nor accounting with the first."""
+"""Cross-check the hedge results by code written from the paper alone.
+
+It shares neither value surfaces nor accounting with the main method.
+"""

@@ -1,4 +1,7 @@
-"""A year of the fund's real-world log returns. Both models use the same normals, three for each period."""
+"""Simulate a year of the fund's real-world log returns under Black-Scholes or Heston.
+
+Both models use the same normal draws, three for each period.
+"""
 
 import math
 from typing import NamedTuple
@@ -23,7 +26,7 @@ class Heston(NamedTuple):
 
 
 def black_scholes_returns(drift: float, volatility: float, normals: Array) -> Array:
-    """Exact returns (3), by path and period."""
+    """Compute the exact log returns of equation (3), by path and period."""
     period = 1 / normals.shape[1]
     returns: Array = (drift - volatility**2 / 2) * period + volatility * math.sqrt(period) * normals[..., 0]
     return returns
@@ -31,7 +34,9 @@ def black_scholes_returns(drift: float, volatility: float, normals: Array) -> Ar
 
 @kernel
 def heston_returns(heston: Heston, drift: float, variances: Array, normals: Array, halve: bool) -> Array:
-    """Returns under (4) and (5) in one step a period or two, on the same Brownian path. Advances `variances`.
+    """Simulate log returns under (4) and (5), and advance `variances` in place.
+
+    It takes one step a period, or two if `halve` is set, on the same Brownian path.
 
     The splitting of Ninomiya and Victoir has weak order two: half a step of mean reversion, the noise,
     and the other half, each solved exactly.

@@ -1,4 +1,4 @@
-"""The hedge simulation of Section 4 (Tables 9 and 10), kept as a cash account and a holding of fund units."""
+"""Simulate the hedge of Section 4 (Tables 9 and 10) as a cash account and a holding of fund units."""
 
 import math
 from collections.abc import Sequence
@@ -23,7 +23,10 @@ _FINE, _COARSE = 1, 2  # the steps of the two runs, relative to each other
 
 @dataclass(frozen=True)
 class HedgeInputs:
-    """Rates and fees are fractions. `q` ends with 1; the last surrender rate holds for all later years."""
+    """The inputs of the hedge simulation.
+
+    Rates and fees are fractions. `q` ends with 1; the last surrender rate holds for all later years.
+    """
 
     q: Array
     ratchet: str
@@ -149,7 +152,7 @@ def _settle(
 
 
 class _Book:
-    """One pricing in one world."""
+    """The simulated policies and hedge portfolios for one pricing behaviour in one real-world model."""
 
     def __init__(self, pricing: Pricing, rate: float, paths: int) -> None:
         self.pricing, self.rate = pricing, float(rate)
@@ -159,7 +162,10 @@ class _Book:
         self.pools = np.tile([1.0, 0.0, 0.0], (paths, len(BEHAVIOURS), 1))
 
     def advance(self, year: int, deltas: Array, returns: Array, growth: Array) -> None:
-        """One policy year. `growth` is the fund's over each period, relative to cash."""
+        """Trade through one policy year and settle its anniversary.
+
+        `growth` is the fund's over each period, relative to cash.
+        """
         pricing, grid = self.pricing, self.pricing.insurer.grid
         gains = np.empty(len(self.policies))
         _trade(grid, deltas, returns, growth, self.policies, gains)
@@ -168,7 +174,10 @@ class _Book:
         _settle(pricing.terms, grid, year, self.rate, values, self.policies, gains, self.pools)
 
     def measures(self, actual: str, level: float, paths: int) -> dict[str, Estimate]:
-        """Section 4.2, with standard errors. Nobody is left at the end, so the cash is the profit."""
+        """Compute the risk measures of Section 4.2, with standard errors.
+
+        Nobody is left at the end, so the cash is the profit.
+        """
         _, profit, lowest_profit = self.pools[:paths, BEHAVIOURS.index(actual)].T
         return {
             "expected_profit": _mean(profit),
@@ -182,7 +191,10 @@ def _mean(sample: Array) -> Estimate:
 
 
 def _tail_expectation(losses: Array, level: float) -> Estimate:
-    """Written as VaR plus the mean excess, whose standard error also covers the noise in the VaR."""
+    """Estimate the conditional tail expectation (CTE) of the losses.
+
+    It is written as VaR plus the mean excess, whose standard error also covers the noise in the VaR.
+    """
     value_at_risk = float(np.quantile(losses, level, method="inverted_cdf"))
     return _mean(value_at_risk + np.maximum(losses - value_at_risk, 0) / (1 - level))
 
@@ -204,7 +216,7 @@ def _check(inputs: HedgeInputs, pricing_behaviours: Sequence[str]) -> None:
 
 
 def hedge_results(inputs: HedgeInputs, pricing_behaviours: Sequence[str]) -> dict[tuple[str, str, str, str], Estimate]:
-    """Percent of the premium by (world, pricing behaviour, actual behaviour, measure).
+    """Simulate the hedge, and return percent of the premium by (world, pricing behaviour, actual behaviour, measure).
 
     Everything, from the fair rate on, is repeated on a quarter of the paths with the steps of the grid and of
     the Heston scheme doubled. Both are of second order, so a third of the gap is the bias. It is taken off

@@ -1,4 +1,7 @@
-"""What happens to one policy on an anniversary (Sections 2.2 and 2.3). Amounts are fractions of the premium."""
+"""Apply an anniversary's fees, ratchet, withdrawal and surrenders to one policy (Sections 2.2 and 2.3).
+
+Amounts are fractions of the premium.
+"""
 
 from typing import NamedTuple
 
@@ -28,7 +31,10 @@ class Terms(NamedTuple):
 
 @kernel
 def anniversary(terms: Terms, account: float, withdrawal: float, base: float) -> tuple[float, float, float, float]:
-    """Fees (10), ratchet and withdrawal: the insurer's payment, then a survivor's new account, withdrawal and base."""
+    """Apply the fees (10), the ratchet and the withdrawal.
+
+    Return the insurer's payment, then a survivor's new account, withdrawal and base.
+    """
     account *= terms.kept_after_fees
     if terms.ratchet != NO_RATCHET and account > base:
         withdrawal += terms.withdrawal_rate * (account - base)
@@ -40,7 +46,7 @@ def anniversary(terms: Terms, account: float, withdrawal: float, base: float) ->
 
 @kernel
 def relative_moneyness(terms: Terms, year: int, account: float, withdrawal: float) -> float:
-    """The argument of eta_1 in Section 2.3 d), from the account left after the withdrawal."""
+    """Compute the argument of eta_1 in Section 2.3 d), from the account left after the withdrawal."""
     kept_on_surrender = 1 - terms.surrender_fee
     now = (withdrawal + kept_on_surrender * account) / (withdrawal * terms.annuities_due[year])
     at_outset = kept_on_surrender * terms.opening_account / (terms.withdrawal_rate * terms.opening_annuity)
@@ -49,7 +55,7 @@ def relative_moneyness(terms: Terms, year: int, account: float, withdrawal: floa
 
 @kernel
 def surrendering(behaviour: int, base_rate: float, moneyness: float, gain_from_staying: float) -> float:
-    """The share xi of Section 2.3 a) to e), while the account lasts.
+    """Return the share who surrender while the account lasts: xi of Section 2.3 a) to e).
 
     The gain is the rider's value plus the surrender charge avoided. That value assumes optimal
     surrender later on for `optimal`, and none for `ov`.

@@ -1,4 +1,4 @@
-"""The rider's Black-Scholes value (11) and delta, by integrating each year-end against the lognormal density.
+"""Compute the rider's Black-Scholes value (11) and delta by integrating year-end values against the lognormal density.
 
 Tables hold values per unit of guaranteed withdrawal. Their columns are log(account / withdrawal). Their rows
 are base / withdrawal, which moves only under the remaining-base ratchet; the other products have one row.
@@ -32,7 +32,7 @@ class Grid(NamedTuple):
 
 
 def make_grid(terms: Terms, rate: float, volatility: float, log_step: float, base_step: float) -> Grid:
-    """A grid so wide that the value is linear in the account beyond both ends."""
+    """Build a grid so wide that the value is linear in the account beyond both ends."""
     reach = _DEVIATIONS * volatility + abs(rate - volatility**2 / 2)
     premium = 1 / terms.withdrawal_rate
     # A ratchet pulls the account back under the base every year. Without one it can drift far.
@@ -44,7 +44,7 @@ def make_grid(terms: Terms, rate: float, volatility: float, log_step: float, bas
 
 @kernel
 def rows_around(grid: Grid, base: float) -> tuple[int, int, float]:
-    """The rows below and above a base, and the weight of the upper one."""
+    """Find the rows below and above a base, and the weight of the upper one."""
     position = base / grid.base_step
     lower = min(int(position), grid.rows - 1)
     return lower, min(lower + 1, grid.rows - 1), min(position - lower, 1.0)
@@ -52,7 +52,7 @@ def rows_around(grid: Grid, base: float) -> tuple[int, int, float]:
 
 @kernel
 def read(table: Array, grid: Grid, account: float, withdrawal: float, base: float) -> float:
-    """A policy's value, linear in account and base between nodes and in the account beyond them."""
+    """Interpolate a policy's value: linearly in account and base between nodes, and in the account beyond them."""
     nodes, scaled = grid.accounts, account / withdrawal
     left = min(int((math.log(max(scaled, nodes[0])) - grid.lowest) / grid.log_step), len(nodes) - 2)
     across = (scaled - nodes[left]) / (nodes[left + 1] - nodes[left])
@@ -64,7 +64,7 @@ def read(table: Array, grid: Grid, account: float, withdrawal: float, base: floa
 
 @kernel
 def _year_end(terms: Terms, grid: Grid, year: int, behaviour: int, later: Array, perceived: Array) -> Array:
-    """Payments less fees plus the later value, per policy in force at the start of the year."""
+    """Tabulate payments less fees plus the later value, per policy in force at the start of the year."""
     unit = terms.withdrawal_rate
     table = np.empty((grid.rows, len(grid.accounts) + 2 * grid.margin))
     for column in range(table.shape[1]):
@@ -85,7 +85,7 @@ def _year_end(terms: Terms, grid: Grid, year: int, behaviour: int, later: Array,
 
 
 def _integrate(year_end: Array, grid: Grid, times_left: Array, differentiate: bool = False) -> Array:
-    """By time left, the discounted expectation under (3) with drift r, or its derivative in the account."""
+    """Compute, by time left, the discounted expectation under (3) with drift r, or its derivative in the account."""
     time_left = times_left[:, np.newaxis, np.newaxis]
     deviation = grid.volatility * np.sqrt(time_left)
     log_returns = grid.log_step * np.arange(grid.margin, -grid.margin - 1, -1)  # a convolution reverses them
@@ -117,6 +117,6 @@ class Valuation:
         self.at_outset = read(self.values[0], grid, terms.opening_account, terms.withdrawal_rate, 1.0)
 
     def deltas(self, year: int, trades: int) -> Array:
-        """The value's derivative in the account on each trading date of a year."""
+        """Compute the value's derivative in the account on each trading date of a year."""
         times_left = 1 - np.arange(trades) / trades
         return _integrate(self._year_ends[year], self.grid, times_left, differentiate=True)

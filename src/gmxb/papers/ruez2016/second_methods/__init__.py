@@ -1,1 +1,1 @@
-"""The hedge simulation of Ruez (2016) again, sharing no valuation or accounting with the first method."""
+"""Cross-check the hedge simulation of Ruez (2016) by code that shares no valuation or accounting with the main one."""

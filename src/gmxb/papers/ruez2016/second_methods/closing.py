@@ -1,4 +1,4 @@
-"""The liability V_1 after the first anniversary, by simulating Sections 2.1 and 2.2 from a small grid of states."""
+"""Simulate the liability V_1 after the first anniversary (Sections 2.1 and 2.2) from a small grid of states."""
 
 import math
 from typing import NamedTuple
@@ -31,11 +31,11 @@ class Pool(NamedTuple):
 
     @property
     def charge(self) -> float:
-        """G^C per unit of the account before fees."""
+        """The guarantee charge G^C per unit of the account before fees."""
         return (1 - self.kept) * self.guarantee_fee / (self.admin_fee + self.guarantee_fee) if self.kept < 1 else 0.0
 
     def first_income(self, fund: Array) -> Array:
-        """G^C - G^P at the first anniversary."""
+        """Compute guarantee charges less guarantee payments, G^C - G^P, at the first anniversary."""
         return np.asarray(self.charge * fund - (1 - self.q[0]) * np.maximum(self.withdrawal_rate - self.kept * fund, 0))
 
 
@@ -47,13 +47,13 @@ class Shocks(NamedTuple):
     rate: Array
 
     def halved(self) -> "Shocks":
-        """The same Brownian motions in steps twice as long."""
+        """Return the same Brownian motions in steps twice as long."""
         variance, rate = ((fine[:, ::2] + fine[:, 1::2]) / math.sqrt(2) for fine in (self.variance, self.rate))
         return Shocks(self.fund, variance, rate)
 
 
 def draw_shocks(years: int, steps: int, paths: int, random: np.random.Generator) -> Shocks:
-    """Scrambled Sobol points for each year's totals, bridged by pseudo-random numbers."""
+    """Draw the normals: scrambled Sobol points for each year's totals, bridged by pseudo-random numbers."""
     points = qmc.Sobol(3 * years, seed=random).random(paths) + 2.0**-31  # never exactly 0
     totals = ndtri(points).T.reshape(years, 3, paths)
 
@@ -69,7 +69,10 @@ def draw_shocks(years: int, steps: int, paths: int, random: np.random.Generator)
 def _run_off(
     opening: float, growth: Array, discount: Array, alive: Array, terms: tuple[float, float, float, float], state: Array
 ) -> float:
-    """The mean of discounted G^P - G^C, from an account F_1 before its withdrawal and a benefit base of 1."""
+    """Average the discounted payments less charges, G^P - G^C, over the paths.
+
+    They start from an account F_1 before its withdrawal and a benefit base of 1.
+    """
     withdrawal_rate, kept, charge, ratchet = terms
     accounts, bases, withdrawn = state[0], state[1], state[2]
     years, paths = growth.shape
@@ -91,7 +94,10 @@ def _run_off(
 
 
 class ClosingLiability:
-    """V_1 at each of the short rates given, as a spline in account and variance through simulated values."""
+    """The year-end liability V_1 at each given short rate.
+
+    Each is a spline in account and variance through simulated values.
+    """
 
     def __init__(
         self, pool: Pool, variance: SquareRoot, correlation: float, rate: SquareRoot, nodes: list[Array], shocks: Shocks
@@ -118,7 +124,7 @@ class ClosingLiability:
         self._splines = [RectBivariateSpline(accounts, variances, layer) for layer in values]
 
     def at(self, fund: Array, variance: Array) -> Array:
-        """The values, with the short rate as a last axis."""
+        """Interpolate V_1 at these fund prices and variances, with the short rate as a last axis."""
         account = self._pool.kept * fund
         # A ratchet scales the whole contract, which keeps the kink out of the splines.
         base = np.maximum(account, 1) if self._pool.ratchet else 1.0

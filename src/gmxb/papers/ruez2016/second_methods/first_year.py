@@ -1,4 +1,4 @@
-"""The liability V_t and its Greeks during the first year, by finite differences back from V_1."""
+"""Compute the liability V_t and its Greeks during the first year, by finite differences back from V_1."""
 
 import math
 
@@ -22,7 +22,7 @@ class Axis:
         self.nodes: Array = centre + width * np.sinh(self._step * counts)
 
     def position(self, points: Array) -> Array:
-        """Fractional node numbers."""
+        """Convert points on the axis to fractional node numbers."""
         position = np.arcsinh((points - self._centre) / self._width) / self._step + self._nodes_below
         return np.asarray(np.clip(position, 0, len(self.nodes) - 1))
 
@@ -52,14 +52,14 @@ def _bicubic(table: Array, rows: Array, columns: Array, found: Array) -> None:
 
 
 def look_up(table: Array, rows: Array, columns: Array) -> Array:
-    """Cubic interpolation in a table's first two axes, at fractional node numbers."""
+    """Interpolate cubically in a table's first two axes, at fractional node numbers."""
     found = np.empty((len(rows), table.shape[2]))
     _bicubic(np.ascontiguousarray(table), rows, columns, found)
     return found
 
 
 def _differences(nodes: Array) -> tuple[Array, Array]:
-    """Three-point matrices for the first and second derivative, one-sided at the ends."""
+    """Build three-point matrices for the first and second derivative, one-sided at the ends."""
     first, second = np.zeros((2, len(nodes), len(nodes)))
     for row, node in enumerate(nodes):
         start = min(max(row - 1, 0), len(nodes) - 3)
@@ -101,7 +101,7 @@ class Grid:
             self._generator += process.volatility**2 / 2 * level @ curvatures[index]
 
     def roll_back(self, closing: Array, steps: int) -> Array:
-        """Values by (replicate, date, node) from those at the year's end, by (replicate, node).
+        """Solve backwards for values by (replicate, date, node) from those at the year's end, by (replicate, node).
 
         The two-stage implicit Runge-Kutta scheme is of second order and damps the ratchet's kink.
         """
@@ -116,13 +116,13 @@ class Grid:
         return values
 
     def at_rate(self, by_node: Array, rate: Array) -> Array:
-        """The parabola through values by (path, rate node), at each path's rate."""
+        """Evaluate the parabola through values by (path, rate node), at each path's rate."""
         low, middle, high = by_node.T
         shift = (rate - self.rates[1]) / (self.rates[2] - self.rates[1])
         return np.asarray(middle + shift * (high - low) / 2 + shift**2 * ((high + low) / 2 - middle))
 
     def value_and_greeks(self, values: Array, time: float, fund: Array, variance: Array, rate: Array) -> list[Array]:
-        """V_t and its derivatives in S, V and r on each path, from values by (date, node)."""
+        """Interpolate V_t and its derivatives in S, V and r on each path, from values by (date, node)."""
         date, share = divmod(time * (len(values) - 1), 1)
         now = (1 - share) * values[int(date)] + share * values[int(date) + 1]
         table = np.dstack([each.reshape(self.shape) for each in (now, *(slope @ now for slope in self._slopes))])

@@ -1,4 +1,4 @@
-"""The hedge portfolio of Section 2.4 in units and cash, and the risk measures of Tables 3, 6 and 7."""
+"""Simulate the hedge portfolio of Section 2.4 in units and cash, and compute the risk measures of Tables 3, 6 and 7."""
 
 import math
 from dataclasses import dataclass
@@ -20,7 +20,10 @@ SHARE_OF_PATHS = {52: 0.25, 12: 1.0}
 
 @dataclass(frozen=True)
 class HedgeStudy:
-    """The inputs. Both path counts are totals over the replicates; `valuation_paths` is a power of two."""
+    """The inputs of the hedge simulation.
+
+    Both path counts are totals over the replicates; `valuation_paths` is a power of two.
+    """
 
     pool: Pool
     variance: SquareRoot
@@ -54,7 +57,7 @@ class _Liability:
         self.closing.append(ClosingLiability(study.pool, study.variance, study.correlation, study.rate, nodes, shocks))
 
     def roll_back(self) -> Array:
-        """V_t by (replicate, date, node).
+        """Solve backwards for the liability V_t, by (replicate, date, node).
 
         Starting from the very function that closes the books keeps its sampling error out of the mean profit.
         """
@@ -70,7 +73,7 @@ def _largest_variance(variance: SquareRoot) -> float:
 
 
 class Put:
-    """O^P for one term, priced as if rates were deterministic along the current curve (Section 2.3)."""
+    """The put O^P for one term, priced as if rates were deterministic along the current curve (Section 2.3)."""
 
     def __init__(self, study: HedgeStudy, term: float) -> None:
         self._rate, self._term = study.rate, term
@@ -79,7 +82,7 @@ class Put:
         self._table = unit_put(study.variance, study.correlation, term, self._forwards.nodes, self._variances.nodes)
 
     def price_and_greeks(self, fund: Array, strike: Array, variance: Array, rate: Array) -> list[Array]:
-        """The price and its derivatives in S, V and r."""
+        """Compute the price and its derivatives in S, V and r."""
         discount, duration = zero_bond(self._rate, rate, self._term)
         present_strike = strike * discount
         rows, columns = self._forwards.position(fund / present_strike), self._variances.position(variance)
@@ -89,7 +92,7 @@ class Put:
 
 
 class _Scenarios(NamedTuple):
-    """The market under P, by (trading date, path)."""
+    """The market under the real-world measure P, by (trading date, path)."""
 
     fund: Array
     variance: Array
@@ -98,7 +101,7 @@ class _Scenarios(NamedTuple):
 
 
 def _project(study: HedgeStudy, trades: int, paths: int, random: np.random.Generator) -> list[_Scenarios]:
-    """The same paths twice, with the variance integrated over every other step and over every step."""
+    """Simulate the same paths twice, with the variance integrated over every other step and over every step."""
     steps = STEPS_PER_TRADE[trades]
     variance = study.variance.exact_paths(trades * steps, paths, random)
     rate = study.rate.exact_paths(trades, paths, random)
@@ -118,7 +121,7 @@ def _project(study: HedgeStudy, trades: int, paths: int, random: np.random.Gener
 def _profits(
     study: HedgeStudy, grid: Grid, values: Array, closing: ClosingLiability, puts: tuple[Put, Put], market: _Scenarios
 ) -> Array:
-    """Pi_{0,1} of Section 3.3 on each path, in percent."""
+    """Compute the one-year profit Pi_{0,1} of Section 3.3 on each path, in percent."""
     fund, variance, rate, cash = market
     trades = len(fund) - 1
     new_put, aged_put = puts
@@ -156,7 +159,9 @@ def _measures(profits: Array) -> dict[str, float]:
 
 
 def hedged_profit(study: HedgeStudy) -> dict[tuple[int, str], Estimate]:
-    """Measures of Pi_{0,1} in percent of the premium by (trades per year, measure), with VaR and CVaR as losses.
+    """Estimate measures of the hedged one-year profit Pi_{0,1}, by (trades per year, measure).
+
+    They are in percent of the premium, with VaR and CVaR as losses.
 
     Each replicate has its own liability and its own scenarios, so their spread covers both kinds of sampling.
     The error joins it with the whole change from a run on the same numbers with steps twice as long.

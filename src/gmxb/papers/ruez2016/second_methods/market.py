@@ -1,4 +1,4 @@
-"""The Heston-CIR market of Section 2.3: its paths, and the prices of the bond and the put."""
+"""Simulate the Heston-CIR market of Section 2.3, and price the bond and the put in it."""
 
 import math
 from typing import NamedTuple
@@ -10,7 +10,10 @@ from gmxb.support.jit import kernel
 
 
 class SquareRoot(NamedTuple):
-    """The variance or the short rate, the same under both measures. All four numbers must be positive."""
+    """A square-root process: the variance or the short rate, the same under both measures.
+
+    All four numbers must be positive.
+    """
 
     initial: float
     long_term: float
@@ -18,7 +21,7 @@ class SquareRoot(NamedTuple):
     volatility: float
 
     def exact_paths(self, steps: int, paths: int, random: np.random.Generator) -> Array:
-        """One year by (date, path), from the noncentral chi-square law, which needs no Feller condition."""
+        """Simulate one year by (date, path), from the noncentral chi-square law, which needs no Feller condition."""
         decay = math.exp(-self.mean_reversion / steps)
         scale = self.volatility**2 * (1 - decay) / (4 * self.mean_reversion)
         freedom = 4 * self.mean_reversion * self.long_term / self.volatility**2
@@ -65,7 +68,7 @@ def yearly_paths(process: SquareRoot, start: float, normals: Array, levels: Arra
 def excess_growth(
     variance: SquareRoot, correlation: float, levels: Array, integrals: Array, normals: Array, period: float
 ) -> Array:
-    """The fund's growth over cash under Q, by (period, path), given the variance's levels and integrals."""
+    """Compute the fund's growth over cash under Q, by (period, path), given the variance's levels and integrals."""
     drift = variance.mean_reversion * (variance.long_term * period - integrals)
     shared_shock = (np.diff(levels, axis=0) - drift) / variance.volatility
     own_shock = np.sqrt((1 - correlation**2) * integrals) * normals
@@ -73,7 +76,7 @@ def excess_growth(
 
 
 def zero_bond(rate: SquareRoot, short_rate: Array, term: float) -> tuple[Array, float]:
-    """Z_t(term) of Cox, Ingersoll and Ross, and its duration -dlog(Z)/dr."""
+    """Compute the zero-coupon bond price Z_t(term) of Cox, Ingersoll and Ross, and its duration -dlog(Z)/dr."""
     root = math.sqrt(rate.mean_reversion**2 + 2 * rate.volatility**2)
     growth = math.expm1(root * term)
     denominator = (root + rate.mean_reversion) * growth + 2 * root
@@ -84,7 +87,7 @@ def zero_bond(rate: SquareRoot, short_rate: Array, term: float) -> tuple[Array, 
 
 
 def unit_put(variance: SquareRoot, correlation: float, term: float, forwards: Array, variances: Array) -> Array:
-    """Heston's undiscounted put with strike 1, its delta and its vega, by (forward, variance, those three).
+    """Compute Heston's undiscounted put with strike 1, its delta and its vega, by (forward, variance, those three).
 
     This is Lewis's integral. It runs far out because its integrand decays slowly at zero variance.
     """
