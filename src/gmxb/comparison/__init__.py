@@ -1,1 +1,1 @@
-"""Holds computed numbers against the published ones and against the baseline."""
+"""Compare computed numbers with the published ones and with the baseline."""

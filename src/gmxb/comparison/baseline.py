@@ -43,7 +43,7 @@ def tolerance(row: Mapping[str, float], column: str) -> float:
 
 
 def holds(old: Mapping[str, float], new: Mapping[str, float], column: str, share: float = 1.0) -> bool:
-    """Whether a number is within this share of its tolerance of the accepted one."""
+    """Tell whether a number is within this share of its tolerance of the accepted one."""
     if column not in old or column not in new:
         return False
     if math.isnan(old[column]) and math.isnan(new[column]):

@@ -1,4 +1,4 @@
-"""The target `check`: holds the results alone against the baseline, and says table by table what moved."""
+"""Run the target `check`: compare only the results with the baseline, and say table by table what changed."""
 
 import json
 import math
@@ -69,7 +69,7 @@ def _table_change(name: str, numbers: int, moved: list[Movement]) -> TableChange
 def check_paper(
     earlier: Results, paper: str, settings: dict[str, Any], config: str, evidence: list[Scope]
 ) -> dict[str, str]:
-    """Hold one paper's results against the baseline, and pass over the baseline's `evidence`."""
+    """Compare one paper's results with the baseline, and skip the baseline's `evidence`."""
     moved, status = compare(earlier, paper, settings, Path(config), evidence)
     by_series, numbers = defaultdict(list), count_numbers(earlier)
     for move in moved:
@@ -111,7 +111,7 @@ def _notes(statuses: dict[str, dict[str, Any]]) -> list[str]:
 
 
 def outcome(results: Path, papers: list[str]) -> str:
-    """Word the check's last screen."""
+    """Format the summary that the check prints at its end."""
     statuses = {paper: json.loads((results / f"check/{paper}.json").read_bytes()) for paper in papers}
     numbers, moved = (sum(status[count] for status in statuses.values()) for count in ("numbers", "moved"))
     if not moved:

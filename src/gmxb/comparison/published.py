@@ -1,4 +1,4 @@
-"""Reads the published numbers, and the register of those that the papers' models do not give."""
+"""Read the published numbers, and the register of known discrepancies: those that the papers' models do not give."""
 
 import difflib
 import math
@@ -56,7 +56,7 @@ class PublishedCell:
         return {"=": self.printed, "none": "none"}.get(self.relation, f"{self.relation} {self.printed}")
 
     def at(self, keys: list[str]) -> tuple[str, ...]:
-        """The cell's row in a series with these keys."""
+        """Return the cell's row in a series with these keys."""
         spelt = plain_label if self.any_spelling else label
         return tuple(spelt(self.coordinates.get(key, "")) for key in keys)
 
@@ -64,7 +64,7 @@ class PublishedCell:
         return abs(self.miss(computed)) <= self.tolerance + _ROUNDING
 
     def miss(self, computed: float) -> float:
-        """How far a number is from the printed value, or on the wrong side of a printed bound."""
+        """Measure how far a number is from the printed value, or on the wrong side of a printed bound."""
         if self.relation == "none":
             return 0.0 if computed == math.inf else math.inf
         gap = computed - self.value

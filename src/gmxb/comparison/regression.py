@@ -1,4 +1,4 @@
-"""Holds a paper's numbers against its baseline, and lists those that moved, appeared or vanished."""
+"""Compare a paper's numbers with its baseline, and list those that changed, appeared or vanished."""
 
 import json
 import math
@@ -127,6 +127,6 @@ def as_csv(moved: list[Movement]) -> str:
 
 
 def check_baseline(earlier: Results, paper: str, settings: dict[str, Any], config: str) -> dict[str, str]:
-    """Hold all of a paper's numbers, results and evidence, against the baseline."""
+    """Compare all of a paper's numbers, results and evidence, with the baseline."""
     moved, status = compare(earlier, paper, settings, Path(config))
     return {f"{paper}/regression.csv": as_csv(moved), f"{paper}/regression.json": json.dumps(status)}

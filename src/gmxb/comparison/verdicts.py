@@ -1,4 +1,4 @@
-"""Holds each computed number against the published one."""
+"""Compare each computed number with the published one."""
 
 import math
 from collections.abc import Mapping
@@ -89,7 +89,7 @@ def _unconfirmed(entry: Discrepancy, numbers: Mapping[str, float], results: Resu
 def judge(
     cell: PublishedCell, results: Results, discrepancies: Mapping[str, Discrepancy], *, with_evidence: bool = True
 ) -> Verdict:
-    """Hold one computed number against the published one.
+    """Compare one computed number with the published one.
 
     Without evidence, a miss counts as explained if the register names it. That only serves to mark a table.
     """

@@ -42,7 +42,7 @@ def read_receipt(results: Path, name: str) -> dict[str, Any]:
 
 
 def receipt_holds(results: Path, name: str, stamp: str) -> bool:
-    """Whether the job ran with this stamp, and everything that it wrote is still as it was."""
+    """Tell whether the job ran with this stamp, and everything that it wrote is still as it was."""
     receipt = read_receipt(results, name)
     try:
         return receipt["stamp"] == stamp and all(
@@ -71,7 +71,7 @@ def modules_of_kinds(value: object) -> tuple[str, ...]:
 
 
 def needs_readers(value: object) -> bool:
-    """Whether any parameters in a value name a file, or one of the SOA's tables."""
+    """Tell whether any parameters in a value name a file, or one of the SOA's tables."""
     return bool(files_named_in(value)) or any(getattr(each, "kind", "") == "soa" for each in _parameters_in(value))
 
 

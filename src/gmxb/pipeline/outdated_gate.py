@@ -1,4 +1,4 @@
-"""Deletes gate.txt once it no longer speaks of the working folder as it is."""
+"""Delete gate.txt, the record of a passed run, once it is out of date for the working folder."""
 
 from contextlib import suppress
 from pathlib import Path

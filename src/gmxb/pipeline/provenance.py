@@ -30,7 +30,7 @@ def _output_test(config: Config) -> Callable[[Path], bool]:
 
     @cache
     def holds_results(folder: Path) -> bool:
-        """Whether a folder holds this run's results, also through a link, or those of a run with another `results`."""
+        """Tell whether a folder holds results: this run's, also through a link, or a run's with another `results`."""
         if folder.resolve() == results:
             return True
         return not here.is_relative_to(folder) and (folder / "jobs").is_dir() and (folder / "logs").is_dir()

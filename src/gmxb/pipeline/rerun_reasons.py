@@ -1,4 +1,4 @@
-"""Says why a stage has to run, from what its last receipt and its stamp were made of."""
+"""Say why a stage has to run again, by comparing the inputs in its last run's receipt with the current ones."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator

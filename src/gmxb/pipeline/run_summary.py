@@ -36,7 +36,7 @@ def _lack_of_room(folder: Path) -> str:
 
 
 class RunSummary:
-    """Follows a run's jobs, and words its last screen.
+    """Track a run's jobs, and format the summary that is printed at its end.
 
     It speaks only of the jobs that the run was asked for, so an earlier run's gate is never taken for this one's.
     """

@@ -38,17 +38,20 @@ def command_line_config(workflow: Any) -> tuple[Any, Any]:
 
 
 def is_main_process(workflow: Any) -> bool:
-    """Whether this is the Snakemake that the user started, and not that of a job on a cluster."""
+    """Tell whether this is the Snakemake that the user started, and not that of a job on a cluster."""
     return bool(workflow.is_main_process)
 
 
 def is_a_real_run(workflow: Any) -> bool:
-    """Whether this is neither a dry run nor a job's own process on a cluster."""
+    """Tell whether this is neither a dry run nor a job's own process on a cluster."""
     return bool(workflow.is_main_process and not workflow.output_settings.dryrun)
 
 
 def _shorten(record: logging.LogRecord) -> bool:
-    """A failed job's command is quoted twice, with its whole spec. --printshellcmds still shows that."""
+    """Cut the job's spec from a logged error, and return whether to show the record.
+
+    A failed job's command is quoted twice, with its whole spec. --printshellcmds still shows that.
+    """
     if record.levelno < logging.ERROR:
         return True
     for field in ("msg", "shellcmd"):
@@ -129,5 +132,5 @@ def force(workflow: Any, files: Iterable[str]) -> None:
 
 
 def target_files(workflow: Any) -> set[str]:
-    """The files that the command line asks for."""
+    """Return the files that the command line asks for."""
     return set(map(str, workflow.dag.targetfiles))

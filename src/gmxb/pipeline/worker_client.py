@@ -16,7 +16,10 @@ _KILLED = "the job was killed, perhaps for want of memory"
 
 
 def is_ours(connection: socket.socket) -> bool:
-    """Whether the other end is our user's. Any user of the machine could connect, or listen in our place."""
+    """Tell whether the socket's other end belongs to our user.
+
+    Any user of the machine could connect, or listen in our place.
+    """
     _, user, _ = struct.unpack(
         "3i", connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, struct.calcsize("3i"))
     )

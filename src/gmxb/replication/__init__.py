@@ -1,1 +1,1 @@
-"""The few names that working folders of format 1 import. Nothing else uses them."""
+"""Keep the few names that working folders of format 1 import. Nothing else uses them."""

@@ -1,4 +1,4 @@
-"""The name that format 1's rules import."""
+"""Re-export `receipt_path`, which the rules in working folders of format 1 import."""
 
 from gmxb.pipeline.jobs import receipt_path
 

@@ -1,4 +1,4 @@
-"""The name that format 1's notebooks import."""
+"""Re-export `PaperResults`, which the notebooks in working folders of format 1 import."""
 
 from gmxb.article.paper_results import PaperResults
 

@@ -1,4 +1,4 @@
-"""The command that format 1's rules run: `python -m gmxb.replication.run JOB_SPEC`."""
+"""Run a job for the rules in working folders of format 1: `python -m gmxb.replication.run JOB_SPEC`."""
 
 import sys
 

@@ -30,7 +30,7 @@ def _tell_numba() -> None:
 
 
 def is_disabled() -> bool:
-    """Whether NUMBA_DISABLE_JIT=1 asks for kernels to run as plain Python."""
+    """Tell whether NUMBA_DISABLE_JIT=1 asks for kernels to run as plain Python."""
     import numba
 
     return bool(numba.config.DISABLE_JIT)

@@ -29,7 +29,7 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 class _KernelCache(NullCache):  # type: ignore[misc]
-    """The methods are those that numba's dispatcher calls before and after it compiles."""
+    """A disk cache of compiled kernels. numba's dispatcher calls its methods before and after it compiles."""
 
     def __init__(self, folder: Path, name: str) -> None:
         self.folder, self.name = folder, name

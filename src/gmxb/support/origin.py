@@ -1,4 +1,4 @@
-"""Where the running package came from."""
+"""Find where the running gmxb was installed from, its git commit, and a checksum of its code."""
 
 import base64
 import csv
@@ -21,6 +21,8 @@ _BUILT_FROM = "extra_metadata/commit.json"  # written by hatch_build.py
 
 @dataclass(frozen=True)
 class Origin:
+    """The source from which gmxb was installed, and its git commit if that is known."""
+
     source: str  # in words that can be published
     url: str | None  # for pip; it may be a local path
     commit: str | None = None
@@ -29,7 +31,7 @@ class Origin:
 
 
 def without_secrets(url: str) -> str:
-    """Drops the user, the password and the query. Only ssh keeps its user, which is never a token."""
+    """Remove the user, the password and the query from a URL. Only ssh keeps its user, which is never a token."""
     parts = urlsplit(url)
     user = f"{parts.username}@" if parts.username and parts.scheme == "ssh" else ""
     return f"{parts.scheme}://{user}{parts.netloc.rpartition('@')[2]}{parts.path}"
@@ -40,7 +42,7 @@ def _code() -> list[Path]:
 
 
 def checksum() -> str:
-    """Identifies the package's files and the workflow's rules, whatever the comments and layout of its Python."""
+    """Hash the package's files and the workflow's rules, ignoring the comments and layout of its Python."""
     digest = hashlib.sha256()
     for place in _code():
         for path in [place, *sorted(place.rglob("*"))]:
@@ -55,10 +57,11 @@ def checksum() -> str:
 
 
 def _is_as_installed(installed: Distribution) -> bool:
-    """Whether the package's files still have the hashes that the installer recorded."""
+    """Tell whether the package's files still have the hashes that the installer recorded."""
     for name, recorded, _ in csv.reader((installed.read_text("RECORD") or "").splitlines()):
         if recorded and name.startswith(("gmxb/", "gmxb_workflow/")) and "__pycache__" not in name:
-            path, (method, _, expected) = PACKAGE.parent / name, recorded.partition("=")
+            path = PACKAGE.parent / name
+            (method, _, expected) = recorded.partition("=")
             digest = hashlib.new(method, path.read_bytes()).digest() if path.is_file() else b""
             if base64.urlsafe_b64encode(digest).decode().rstrip("=") != expected:
                 return False
@@ -103,7 +106,7 @@ def _of_checkout(is_output: Callable[[Path], bool]) -> Origin:
 
 
 def package_origin(is_output: Callable[[Path], bool] = lambda path: False) -> Origin:
-    """Finds the source and the commit. Files for which `is_output` holds leave a checkout clean."""
+    """Find the package's source and commit. Changed files for which `is_output` is true leave a checkout clean."""
     if SHIPPED.parent != PACKAGE.parent:
         return _of_checkout(is_output)
     installed = next(iter(distributions(name="gmxb", path=[str(PACKAGE.parent)])), None)

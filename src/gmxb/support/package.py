@@ -1,4 +1,4 @@
-"""Where the package and its workflow lie. A Snakefile imports this first, so it loads no library."""
+"""Locate the package and its workflow on disk. A Snakefile imports this first, so it loads no library."""
 
 from pathlib import Path
 

@@ -71,13 +71,13 @@ class Scope:
     at: dict[str, Coordinate]
 
     def reaches(self, series: str, where: Mapping[str, Coordinate]) -> bool:
-        """Whether it includes any number of the series at these coordinates."""
+        """Tell whether the stage may fill any number of the series at these coordinates."""
         if not any(name.partition(".")[0] == series for name in self.makes):
             return False
         return all(label(self.at[key]) == label(where[key]) for key in self.at.keys() & where.keys())
 
     def includes(self, series: str, where: Mapping[str, Coordinate], column: str) -> bool:
-        """Whether it includes this number. An error goes with its value."""
+        """Tell whether the stage may fill this number. An error goes with its value."""
         full_name = f"{series}.{column.removesuffix(ERROR)}"
         is_named = any(name == series or fnmatchcase(full_name, name) for name in self.makes)
         return is_named and self.reaches(series, where)

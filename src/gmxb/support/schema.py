@@ -34,7 +34,7 @@ def brief(value: object) -> str:
 
 
 def parse_number(raw: object) -> tuple[float, bool]:
-    """The number meant, and whether it was typed as text without a unit."""
+    """Parse a number, and also return whether it was typed as text without a unit."""
     if isinstance(raw, str):
         if raw.isascii() and raw.replace(".", "", 1).isdigit():  # most are, and a book has millions
             return float(raw), True
@@ -189,7 +189,7 @@ UserPath = Annotated[Path, AfterValidator(beside_its_file)]
 
 
 def suggest(word: object, known: list[str]) -> str:
-    """Word the remedy for an unknown word: the closest known one, or else all of them."""
+    """Suggest a fix for an unknown word: the closest known one, or else all of them."""
     close = difflib.get_close_matches(str(word), known, n=1)
     return f"did you mean '{close[0]}'?" if close else f"use one of {', '.join(known)}"
 

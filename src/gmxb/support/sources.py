@@ -58,7 +58,7 @@ class Module:
 
 
 def as_named(path: Path) -> Path:
-    """A path as the user would write it in the working folder."""
+    """Return a path as the user would write it in the working folder."""
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
 
@@ -84,7 +84,7 @@ def _module_in(root: Path, name: str) -> Module | None:
 
 
 def _folder_outside_libraries(top: str) -> Path | None:
-    """Where Python finds a module of the user's on its path, as through PYTHONPATH or an editable install."""
+    """Find the folder on Python's path that holds a user's module, as through PYTHONPATH or an editable install."""
     try:
         spec = importlib.util.find_spec(top)
     except (ImportError, ValueError):
@@ -96,7 +96,7 @@ def _folder_outside_libraries(top: str) -> Path | None:
 
 
 def _root_of(top: str, importer: Module | None) -> Path | None:
-    """The folder that holds a top-level module, or None for a library."""
+    """Return the folder that holds a top-level module, or None for a library."""
     if top == "gmxb":
         return _ABOVE_THE_PACKAGE
     if top in sys.stdlib_module_names:
@@ -119,7 +119,10 @@ def _absolute(target: str, importer: Module) -> str:
 
 
 def _modules_behind(name: str, importer: Module | None) -> Iterator[Module]:
-    """The modules that importing a dotted name runs: each package on the way, and what the last one loads on demand."""
+    """Yield the modules that importing a dotted name runs.
+
+    These are each package on the way, and what the last one loads on demand.
+    """
     parts = name.split(".")
     root = _root_of(parts[0], importer)
     if root is None:
@@ -164,7 +167,7 @@ def _is_beyond_extend(module: Module) -> bool:
 
 
 def modules_behind(*names: str, readers: bool = False, all_kinds: bool = False) -> set[Module]:
-    """The named modules or .py files, and all that they import, directly or not."""
+    """Collect the named modules or .py files, and all that they import, directly or not."""
     found: set[Module] = set()
     waiting = [module for name in names for module in _starting_points(name)]
     while waiting:
@@ -179,20 +182,20 @@ def modules_behind(*names: str, readers: bool = False, all_kinds: bool = False) 
 
 
 def _holds_results(folder: Path) -> bool:
-    """What a run writes must not change its own stamps."""
+    """Tell whether a folder is within a results folder. What a run writes must not change its own stamps."""
     places = (place for place in (folder, *folder.parents) if not Path.cwd().is_relative_to(place))
     return any((place / "jobs").is_dir() and (place / "logs").is_dir() for place in places)
 
 
 def _folders_named_in(module: Module) -> list[Path]:
-    """Where a user's module may keep data: the folders around it, and those whose names stand in it."""
+    """List where a user's module may keep data: the folders around it, and those that its source names."""
     around = list(dict.fromkeys([module.file.parent, module.root, Path.cwd()]))
     named = [folder / name for name in _syntax(module.file).folder_names for folder in around]
     return around + [folder for folder in named if os.path.isdir(folder)]  # noqa: PTH112  (never raises for an odd name)
 
 
 def _files_of(module: Module, users_folders: list[Path]) -> dict[str, Path]:
-    """A module's file, and the data files whose names stand in it: beside it, or in a folder of the user's."""
+    """Find a module's file, and the data files that its source names: beside it, or in a folder of the user's."""
     files = {module.file.relative_to(module.root).as_posix(): module.file}
     folders = users_folders if module.is_the_users else [module.file.parent]
     for text in _syntax(module.file).file_names:
@@ -210,7 +213,7 @@ def _files_of_ours(module: Module) -> dict[str, Path]:
 
 
 def files_behind(*names: str, readers: bool = False, all_kinds: bool = False) -> dict[str, Path]:
-    """The source and data files of `modules_behind`, by names that do not depend on where the package lies."""
+    """Find the source and data files of `modules_behind`, by names that do not depend on where the package lies."""
     modules = sorted(modules_behind(*names, readers=readers, all_kinds=all_kinds), key=lambda module: str(module.file))
     named = (folder for module in modules if module.is_the_users for folder in _folders_named_in(module))
     folders = [folder for folder in dict.fromkeys(named) if not _holds_results(folder)]
@@ -226,18 +229,18 @@ def _checksum(file: Path) -> str:
 
 @cache
 def checksums(*names: str, readers: bool = False, all_kinds: bool = False) -> dict[str, str]:
-    """The checksum of each of `files_behind`."""
+    """Compute the checksum of each of `files_behind`."""
     return {name: _checksum(file) for name, file in files_behind(*names, readers=readers, all_kinds=all_kinds).items()}
 
 
 def source_hash(*names: str, readers: bool = False, all_kinds: bool = False) -> str:
-    """One checksum of all `files_behind`."""
+    """Compute one checksum of all `files_behind`."""
     every = checksums(*names, readers=readers, all_kinds=all_kinds)
     return hashlib.sha256(json.dumps(every).encode()).hexdigest()[:20]
 
 
 def is_followed(module: str) -> bool:
-    """Whether the module was loaded from a file whose content is known."""
+    """Tell whether the module was loaded from a file whose content is known."""
     return module.startswith("gmxb.") or module in EXTENSIONS
 
 

@@ -35,7 +35,7 @@ class Syntax(NamedTuple):
 
 
 def _does_nothing(node: object) -> bool:
-    """Docstrings, `...` and `pass`."""
+    """Tell whether a statement does nothing: a docstring, `...` or `pass`."""
     return isinstance(node, ast.Pass) or (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant))
 
 
@@ -58,7 +58,7 @@ def _strip_wording(tree: ast.AST) -> None:
 
 
 def _imports(nodes: Iterable[ast.AST]) -> Iterator[tuple[str, str]]:
-    """Each import statement's names, with what they stand for."""
+    """Yield each import statement's names, with what they stand for."""
     for node in nodes:
         if isinstance(node, ast.Import):
             for alias in node.names:
@@ -70,7 +70,7 @@ def _imports(nodes: Iterable[ast.AST]) -> Iterator[tuple[str, str]]:
 
 
 def _imported_by_calls(nodes: Iterable[ast.AST]) -> Iterator[str | None]:
-    """What `import_module` and `__import__` are asked for, or None where the name is computed."""
+    """Yield what `import_module` and `__import__` are asked for, or None where the name is computed."""
     for node in nodes:
         called = getattr(node.func, "attr", getattr(node.func, "id", "")) if isinstance(node, ast.Call) else ""
         if isinstance(node, ast.Call) and called in ("import_module", "__import__"):
@@ -79,7 +79,7 @@ def _imported_by_calls(nodes: Iterable[ast.AST]) -> Iterator[str | None]:
 
 
 def _path_in(node: ast.AST) -> str:
-    """The text of a string, or the known end of a path such as `folder / "data" / "rates.csv"`."""
+    """Return the text of a string, or the known end of a path such as `folder / "data" / "rates.csv"`."""
     if isinstance(node, ast.Constant) and isinstance(node.value, str):
         return node.value
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
