@@ -1,1 +1,1 @@
-"""What people read: tables, figures, notebooks, and the article that they are put together in."""
+"""Build the tables, figures and notebooks, and the article that they are put together in."""

@@ -1,4 +1,4 @@
-"""Gives the article's text a number that calculates with its error, and compares only beyond that error."""
+"""Define the numbers in the article's text, which carry their error through arithmetic and differ only beyond it."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""What a notebook needs of a paper's results. It only reads."""
+"""Read a paper's results for a notebook. Nothing is written."""
 
 import math
 import re
@@ -29,7 +29,7 @@ class _Basis(Parameters):
 
 
 def _results_folder(results: str, paper: str) -> Path:
-    """A notebook is run again from where it lies, which may be in the results or in the report."""
+    """Find the results folder. A notebook is rerun from its own folder, which may be in the results or the report."""
     here = Path.cwd()
     above_the_notebook = [here.parent] if here.name == paper else []
     for folder in (Path(results), *above_the_notebook, *(parent / results for parent in here.parents)):
@@ -68,11 +68,11 @@ class PaperResults:
         return settings
 
     def ran_with(self, **parameters: float) -> bool:
-        """Whether the workflow had these values of the notebook's parameters."""
+        """Tell whether the workflow had these values of the notebook's parameters."""
         return all(math.isclose(self._chapter.parameters[name], value) for name, value in parameters.items())
 
     def data(self, name: str) -> pd.DataFrame:
-        """A table, a figure's data or the `comparison`."""
+        """Read a table, a figure's data or the `comparison`."""
         return pd.read_csv(self.folder / f"{name}.csv")
 
     def scorecard(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Replaces the last report in its folder, and leaves the user's files there alone."""
+"""Work out which files a new report writes and deletes, and refuse to overwrite the user's files."""
 
 import json
 from collections.abc import Iterable
@@ -18,8 +18,12 @@ def _last_report(results: Path) -> set[str]:
 
 
 def check_not_the_users(results: Path, names: Iterable[str] = PAGES) -> None:
-    """Refuse to replace a file that no report wrote. Snakemake may delete the pages, so planning asks for those."""
-    ours, provenance = _last_report(results), results / "article/formats/provenance.csv"
+    """Refuse to replace a file that no report wrote.
+
+    Snakemake may delete the HTML and PDF pages, so those are checked when the run is planned.
+    """
+    ours = _last_report(results)
+    provenance = results / "article/formats/provenance.csv"
     if not ours and provenance.is_file() and b"\ngmxb," in provenance.read_bytes():
         return  # a report that has no list of its files
     for name in names:
@@ -28,7 +32,7 @@ def check_not_the_users(results: Path, names: Iterable[str] = PAGES) -> None:
 
 
 def replace_report(results: Path, files: dict[str, bytes]) -> dict[str, bytes | None]:
-    """Give the files to write, relative to the results folder, with None for those that only the last report had."""
+    """Return the files to write, relative to the results folder, with None for the last report's files to delete."""
     named = {f"article/formats/{name}": content for name, content in files.items()}
     check_not_the_users(results, named)
     outdated = dict.fromkeys(_last_report(results))

@@ -1,4 +1,4 @@
-"""Writes a study's table, plot and part of the report."""
+"""Write the table, plot and report section of a study, which is a parameter sweep."""
 
 import json
 import math
@@ -61,8 +61,10 @@ def _plot(labels: list[dict[str, str]], shown: list[Estimate], quantity: str, ti
 def summarise_study(
     results: Path, name: str, title: str, solve: str, labels: list[dict[str, str]], parts: list[str]
 ) -> dict[str, str | bytes]:
+    """Join the results of a study's jobs, and return its table, plot and chapter.json by file name."""
     answers: list[dict[str, Any]] = [answer for part in parts for answer in json.loads((results / part).read_bytes())]
-    stem, columns = f"studies/{name}", ("result", "error", "status", "method", "mortality")
+    stem = f"studies/{name}"
+    columns = ("result", "error", "status", "method", "mortality")
     quantity, unit = ("Guarantee value", 1) if solve == "value" else (f"Fair {solve.replace('_', ' ')} (%)", 100)
     shown = [Estimate(math.nan) if a["result"] is None else Estimate(a["result"], a["error"]) * unit for a in answers]
     rows = [
@@ -72,7 +74,8 @@ def summarise_study(
     methods, bases = (
         "; ".join(dict.fromkeys(filter(None, (answer[key] for answer in answers)))) for key in columns[3:]
     )
-    header, words = [cells([*labels[0], quantity])], list(range(len(labels[0])))
+    header = [cells([*labels[0], quantity])]
+    words = list(range(len(labels[0])))
     grid = TableBlock(f"{title}.", header, rows, words, f"Method: {methods}. Mortality: {bases}.", f"{stem}/table")
     plot = drawn(f"{stem}/plot", f"{title}. Bands are two errors wide on each side.", f"{stem}/table.csv")
     exhibits: dict[str, Exhibit] = {"plot": plot, "table": grid}

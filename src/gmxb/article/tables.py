@@ -23,7 +23,7 @@ def _files(
 
 
 def _cell_by_cell(verdicts: list[Verdict]) -> list[list[object]]:
-    """Give the long form of a table: a row for each published number."""
+    """Return a table in long format, with a row for each published number."""
     keys = list(verdicts[0].cell.coordinates)
     rows: list[list[object]] = [
         ["id", *keys, "computed", "error", "relation", "published", "tolerance", "unit", "within_tolerance"]
@@ -46,6 +46,7 @@ def _misses(verdicts: list[Verdict]) -> str:
 def write_table(
     earlier: Results, paper: str, table: Table, labels: dict[str, str], mortality: str, config: str
 ) -> dict[str, str]:
+    """Compare one table with the published numbers, and return its CSV, LaTeX and text by file name."""
     discrepancies = read_discrepancies(Path(config), paper)
     published = read_published(Path(config), paper, table.name)
     verdicts = [judge(cell, earlier, discrepancies, with_evidence=False) for cell in published]

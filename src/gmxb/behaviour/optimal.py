@@ -1,4 +1,7 @@
-"""Surrender and withdraw in the way that costs the insurer most."""
+"""Define the behaviour `optimal`: policyholders surrender and withdraw in the way that costs the insurer most.
+
+The engines find that strategy.
+"""
 
 from typing import Literal, NamedTuple
 
@@ -9,6 +12,8 @@ from gmxb.support.rules import above
 
 
 class WhenItPays(NamedTuple):
+    """One date's surrender rule: surrender if the gain from doing so is above `least_gain`."""
+
     least_gain: float
 
     def surrenders(self, arrival: Arrival, short_rate: Amount, gain: Amount) -> Amount:

@@ -18,7 +18,9 @@ class RowGroup:
     """Rows with the same market and dates. Those whose rules are of the same classes share a kernel call."""
 
     def __init__(self, market: Market, per_year: int, holdings: dict[int, Holding]) -> None:
-        self.market, self.per_year, self.holdings = market, per_year, holdings
+        self.market = market
+        self.per_year = per_year
+        self.holdings = holdings
         self._policies = cache(self._build)
 
     def _build(self, market: Market) -> list[tuple[list[int], Array, Policies]]:

@@ -182,7 +182,9 @@ def _cash_flows(by_year: Array) -> list[dict[str, float]]:
 
 def result_of(valuer: Valuer, checked: Checked, totals: Totals) -> Book:
     """Convert the totals to currency, and add their errors, notes and warnings."""
-    plan, unit, market = valuer.plan, checked.unit, valuer.first_case.market
+    plan = valuer.plan
+    unit = checked.unit
+    market = valuer.first_case.market
     sums = {name: units * unit for name, units in totals.by_batch.items()}
 
     def total(name: str) -> Estimate:

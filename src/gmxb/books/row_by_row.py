@@ -1,4 +1,4 @@
-"""Value, one by one, the rows that the book kernel cannot, such as those of rational policyholders."""
+"""Value policies one at a time where the book's shared simulation cannot, as for rational policyholders."""
 
 from collections.abc import Iterator
 
@@ -33,9 +33,11 @@ def flows_along(
     For each slab it yields, in currency, the net payments by path and [year, flow or present value, batch, part].
     """
     contract = dated_contract(case, "cash flows")
-    groups, per_year = groups_of(case, contract), contract.dates_a_year
+    groups = groups_of(case, contract)
+    per_year = contract.dates_a_year
     for batches, slab in scenarios.slabs(case.market, per_year, groups[0][1].policy.q.size, equity_premium):
-        by_path, by_year = np.zeros(slab.paths), np.zeros((MAX_YEARS, 2, slab.batches, len(PARTS)))
+        by_path = np.zeros(slab.paths)
+        by_year = np.zeros((MAX_YEARS, 2, slab.batches, len(PARTS)))
         for share, group in groups:
             for t, (entry, *shares) in enumerate(group.along(slab.batch)):
                 parts = share * contract.premium * entry.parts(*shares)

@@ -1,4 +1,4 @@
-"""Reads a study: a case file in which lists stand for the values to sweep."""
+"""Read a study, which is a parameter sweep: a case file in which lists give the values to try."""
 
 import math
 from collections.abc import Iterator

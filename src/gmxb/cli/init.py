@@ -46,7 +46,7 @@ def _workflow_files() -> dict[Path, bytes]:
 
 
 def _is_taken(target: Path, content: str) -> bool:
-    """Whether something else is there."""
+    """Tell whether the target already exists with other content."""
     try:
         return target.read_bytes() != content.encode()
     except OSError:

@@ -1,4 +1,4 @@
-"""Words a requirements.txt and an environment.yml that rebuild the running environment."""
+"""Write a requirements.txt and an environment.yml that rebuild the running environment."""
 
 import json
 import platform

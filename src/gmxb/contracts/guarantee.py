@@ -84,7 +84,7 @@ def bases_in_force(
 
 
 def bases_shown(riders: dict[str, Guarantee | None], state: Any) -> dict[str, Amount]:
-    """Return a state's bases as `bases_in_force` takes them."""
+    """Return a state's benefit bases in the form that `bases_in_force` reads."""
     shown = {}
     for name, rider in riders.items():
         if rider:

@@ -34,7 +34,8 @@ def _variables(space: Space, t: int, entry: Entry, paths: SomePaths) -> tuple[Ar
     """Return a contract's size after date `t`, and the regressors [variable, path] of its value per unit of size."""
     after = type(entry.after)(*(field[paths] if np.size(field) > 1 else field for field in entry.after))
     (_, *others), scale = space.coordinates(after, t + 1)
-    size, market = after.account + scale + 1e-12, entry.market
+    size = after.account + scale + 1e-12
+    market = entry.market
     factors = [
         factor[paths] ** power for factor, power in ((market.variance, 0.5), (market.rate, 1)) if factor.size > 1
     ]
@@ -76,7 +77,8 @@ def fit_rule(policy: Policy, space: Space, batch: Batch, *, with_exercise: bool,
             # An empty account's future is all but certain, so a few of them fix the fit there.
             kept = entry.after.account > 0
             kept[::_EMPTY_ACCOUNTS_KEPT] = True
-            paths, weight = np.flatnonzero(kept), np.broadcast_to(entry.weight, later.shape)
+            paths = np.flatnonzero(kept)
+            weight = np.broadcast_to(entry.weight, later.shape)
             size, variables = _variables(space, t, entry, paths)
             surprise = (batch.growth[t + 1] * batch.discount[t + 1] / batch.discount[t])[paths] - 1
             unit = size * weight[paths]
@@ -170,7 +172,7 @@ class LeastSquares(Paths):
         return float(abs((fine - coarse) @ [1, -1, -1]))
 
     def _after_each_date(self, outer: Batch, lengths: Array) -> Iterator[Batch]:
-        """Yield for each period the inner paths that branch off the outer ones at its start."""
+        """Yield, for each period, the inner paths that branch off the outer ones at its start."""
         random = generator(self.seed, BOUND_STREAM)
         for t in range(lengths.size):
             market = self.market.seen_from(lengths[:t].sum())

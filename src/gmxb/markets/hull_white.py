@@ -104,8 +104,10 @@ class HullWhite(Parameters):
         return self.correlation * self.volatility * ((1j * omega - 1) * with_interest - decay * self._memory(time))
 
     def paths(self, start: Amount, lengths: Array, normals: Array, random: np.random.Generator) -> tuple[Array, Array]:
-        times, half = np.append(0.0, np.cumsum(lengths)), normals.shape[1]
-        phi, integrals = self._phi(times), np.diff(self._integral_of_phi(times))
+        times = np.append(0.0, np.cumsum(lengths))
+        half = normals.shape[1]
+        phi = self._phi(times)
+        integrals = np.diff(self._integral_of_phi(times))
         rates, interest = np.empty((2, lengths.size, 2 * half))
         deviation = start - phi[0]
         bridges = standard_normals(random, *normals.shape)
@@ -117,5 +119,6 @@ class HullWhite(Parameters):
             rest = math.sqrt(max(self._variance_of_interest(length) - (self.volatility * slope) ** 2 * length, 0.0))
             integral = deviation * self._memory(length) + slope * move + rest * bridge
             deviation = deviation - self.mean_reversion * integral + move
-            rates[period], interest[period] = deviation + phi[period + 1], integral + integrals[period]
+            rates[period] = deviation + phi[period + 1]
+            interest[period] = integral + integrals[period]
         return rates, interest

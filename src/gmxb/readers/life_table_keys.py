@@ -1,4 +1,4 @@
-"""The keys under `mortality` that say which life table to read, and how.
+"""Define the keys under `mortality` that say which life table to read, and how.
 
 They stand outside life_tables/ so that a case without a table neither loads those readers nor has them in its stamp.
 """

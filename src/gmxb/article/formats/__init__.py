@@ -1,1 +1,1 @@
-"""One document, written as HTML, PDF, LaTeX and plain text."""
+"""Write one document as HTML, PDF, LaTeX and plain text."""

@@ -1,4 +1,7 @@
-"""Wrap the two methods for the GMWB that share no code with its PDEs as engines."""
+"""Define the engines that cross-check the GMWB's PDEs: backward induction on dates, and Asian-option simulation.
+
+Neither method shares code with the PDEs.
+"""
 
 import math
 from functools import cache
@@ -75,7 +78,9 @@ class GmwbAsian(SamplingEngine[ContinuousGmwb]):
     def samples(
         self, contract: ContinuousGmwb, shock: float = 0.0, *, split: bool = False, rough: bool = False
     ) -> Array:
-        draws, rate, fee = self.draws(contract.withdrawal_rate), self.market.initial_rate, contract.guarantee_fee
+        draws = self.draws(contract.withdrawal_rate)
+        rate = self.market.initial_rate
+        fee = contract.guarantee_fee
         if self.q.any() or shock:
             value = draws.value_with_mortality(rate, fee, survival_curve(self.q), 1 + shock)
         else:
