@@ -96,7 +96,7 @@ FAULTS = (
     Fault("bauer2008: a constant: the trend fades a year later", "mortality/dav2004r.py", "= 5, 10", "= 5, 11"),
     Fault(
         "kling2017: a helper: the normal distribution is too wide",
-        "support/rules.py",
+        "support/rule_arithmetic.py",
         "    return ndtr(score)",
         "    return ndtr(0.99 * score)",
     ),

@@ -32,7 +32,7 @@ from gmxb.behaviour.behaviour import Behaviour, Lapses, surrender_value
 from gmxb.contracts.contract import Arrival, DatedContract, Setting
 from gmxb.markets.levy import LevyMarket
 from gmxb.support.jit import rule
-from gmxb.support.rules import above, choose, larger, smaller
+from gmxb.support.rule_arithmetic import above, choose, larger, smaller
 from gmxb.support.schema import Fee, Probability, Years, number, whole
 
 __all__ = [

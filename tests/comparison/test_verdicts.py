@@ -9,8 +9,8 @@ from helpers import ROOT
 from gmxb import Estimate, GmxbError
 from gmxb.comparison.baseline import accept_baseline, read_baseline, tolerance
 from gmxb.comparison.gate import FALSE_CLAIMS, gate, gather
+from gmxb.comparison.moved_numbers import check_baseline
 from gmxb.comparison.published import Discrepancy, PublishedCell, read_discrepancies, read_published
-from gmxb.comparison.regression import check_baseline
 from gmxb.comparison.verdicts import COLUMNS, judge
 from gmxb.papers.registry import PAPERS
 from gmxb.support.files import csv_text

@@ -13,7 +13,7 @@ from gmxb.contracts.gmsb import Gmsb, GmsbState
 from gmxb.engines.ledger import Entry, Pool
 from gmxb.markets.black_scholes import BlackScholes
 from gmxb.markets.scenarios import Batch
-from gmxb.support.rules import above, on_a_grid
+from gmxb.support.rule_arithmetic import above, on_a_grid
 
 CIR_MARKET = MARKETS["black_scholes_cir"]
 LAPSES = {"kind": "out_of_the_money", "surrender_rates": [0.1, 0.05]}

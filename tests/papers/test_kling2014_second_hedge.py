@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gmxb.papers.kling2014.second_methods.fund import Heston
+from gmxb.papers.kling2014.second_methods.fund_returns import Heston
 from gmxb.papers.kling2014.second_methods.hedge import WORLDS, HedgeInputs, Pricing, hedge_results
 from gmxb.papers.kling2014.second_methods.policy import BEHAVIOURS, NS, RATCHETS
 from gmxb.papers.kling2014.second_methods.quadrature import Valuation

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from gmxb.papers.ruez2016.second_methods.closing import ClosingLiability, Pool, draw_shocks
 from gmxb.papers.ruez2016.second_methods.first_year import Axis, Grid
 from gmxb.papers.ruez2016.second_methods.hedge import HedgeStudy, Put, hedged_profit
 from gmxb.papers.ruez2016.second_methods.market import SquareRoot, zero_bond
+from gmxb.papers.ruez2016.second_methods.year_end_liability import ClosingLiability, Pool, draw_shocks
 
 VARIANCE = SquareRoot(0.01, 0.01, 1.5, 0.4)  # far from the Feller condition
 RATE = SquareRoot(0.03, 0.03, 0.6, 0.03)

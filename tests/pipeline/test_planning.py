@@ -9,7 +9,7 @@ from helpers import ROOT
 from project import Project
 
 from gmxb import InputError
-from gmxb.article.report_folder import replace_report
+from gmxb.article.report_folder import report_files
 from gmxb.cli.init import write_workflow
 from gmxb.pipeline import run_job as run
 from gmxb.pipeline.config import overrides_as_typed
@@ -106,7 +106,7 @@ def test_snakemake_passes_on_settings_as_they_were_typed(folder):
 def test_a_new_report_deletes_only_what_the_last_one_wrote(tmp_path):
     def publish(*names):
         job_spec = {"name": "write_report", "stamp": "", "modules": [], "follow": {}, "files": {}}
-        files = replace_report(tmp_path, dict.fromkeys(names, b""))
+        files = report_files(tmp_path, dict.fromkeys(names, b""))
         run._write(job_spec | {"arguments": {}, "libraries": {}}, tmp_path, files)
 
     (tmp_path / "report").mkdir()

@@ -10,7 +10,7 @@ import pytest
 
 from gmxb.support.jit import compiled
 from gmxb.support.package import PACKAGE
-from gmxb.support.rules import larger
+from gmxb.support.rule_arithmetic import larger
 
 
 def write(path, text):

@@ -31,7 +31,7 @@ def check_not_the_users(results: Path, names: Iterable[str] = PAGES) -> None:
             raise InputError(f"{results / name}: was not written by gmxb; move it, or choose another results folder")
 
 
-def replace_report(results: Path, files: dict[str, bytes]) -> dict[str, bytes | None]:
+def report_files(results: Path, files: dict[str, bytes]) -> dict[str, bytes | None]:
     """Return the files to write, relative to the results folder, with None for the last report's files to delete."""
     named = {f"article/formats/{name}": content for name, content in files.items()}
     check_not_the_users(results, named)

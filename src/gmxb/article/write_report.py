@@ -16,7 +16,7 @@ from gmxb.article.formats.pdf import pdf_document
 from gmxb.article.overview import Overview
 from gmxb.article.paper_view import Paper
 from gmxb.article.prose import Prose, absent_paper
-from gmxb.article.report_folder import replace_report
+from gmxb.article.report_folder import report_files
 from gmxb.article.source_files import ARTICLE, article_files
 from gmxb.comparison.gate import FALSE_CLAIMS, LISTED, Score, run_label, scores
 from gmxb.errors import InputError
@@ -143,4 +143,4 @@ def write_report(
     byline = [*front.byline, f"Made by gmxb {provenance['gmxb']}. Mortality: {provenance['Mortality']}."]
     files["report.pdf"] = pdf_document(front.title, byline, blocks, files)
     files["index.html"] = html_page(front.title, byline, blocks).encode()
-    return replace_report(results, files) | {FALSE_CLAIMS: json.dumps(_report_on(prose, set(users_files))).encode()}
+    return report_files(results, files) | {FALSE_CLAIMS: json.dumps(_report_on(prose, set(users_files))).encode()}

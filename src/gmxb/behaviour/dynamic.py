@@ -8,7 +8,7 @@ from gmxb.behaviour.behaviour import Conduct, Lapses
 from gmxb.contracts.contract import Arrival, DatedContract, Setting
 from gmxb.support.arrays import Amount
 from gmxb.support.jit import rule
-from gmxb.support.rules import larger, smaller
+from gmxb.support.rule_arithmetic import larger, smaller
 from gmxb.support.schema import number
 
 Multiplier = Annotated[float, number(0, 20)]

@@ -7,7 +7,7 @@ from gmxb.behaviour.guarantee_prices import on_todays_curve
 from gmxb.contracts.contract import Arrival, DatedContract, Setting
 from gmxb.support.arrays import Amount
 from gmxb.support.jit import rule
-from gmxb.support.rules import larger, smaller, staircase
+from gmxb.support.rule_arithmetic import larger, smaller, staircase
 
 _TINY = 1e-9
 

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from gmxb.behaviour.behaviour import Behaviour, Conduct
 from gmxb.contracts.contract import Arrival, DatedContract, Setting
 from gmxb.support.arrays import Amount
-from gmxb.support.rules import above
+from gmxb.support.rule_arithmetic import above
 
 
 class WhenItPays(NamedTuple):

@@ -9,7 +9,7 @@ from gmxb.behaviour.guarantee_prices import by_short_rate, on_todays_curve
 from gmxb.behaviour.optimal import Optimal
 from gmxb.contracts.contract import Arrival, DatedContract, Setting
 from gmxb.support.arrays import Amount
-from gmxb.support.rules import above, choose, smaller
+from gmxb.support.rule_arithmetic import above, choose, smaller
 from gmxb.support.schema import Probability
 
 

@@ -12,7 +12,7 @@ from gmxb.behaviour.behaviour import Behaviour, Conduct
 from gmxb.contracts.contract import Arrival, DatedContract, Setting
 from gmxb.errors import InputError
 from gmxb.support.arrays import Amount
-from gmxb.support.rules import choose, smaller
+from gmxb.support.rule_arithmetic import choose, smaller
 from gmxb.support.schema import Some, Years, brief, number
 
 EVERYTHING = 1e30

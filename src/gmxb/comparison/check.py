@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gmxb.comparison.regression import AWAY, TOWARD, Movement, as_csv, compare, count_numbers
+from gmxb.comparison.moved_numbers import AWAY, TOWARD, Movement, as_csv, compare, count_numbers
 from gmxb.support.columns import aligned
 from gmxb.support.results import Results, Scope
 

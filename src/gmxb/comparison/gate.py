@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from gmxb.comparison.regression import COLUMNS as REGRESSION_COLUMNS
+from gmxb.comparison.moved_numbers import COLUMNS as REGRESSION_COLUMNS
 from gmxb.comparison.verdicts import COLUMNS, VERDICTS
 from gmxb.errors import GmxbError
 from gmxb.support.files import csv_text, read_csv

@@ -15,7 +15,7 @@ from gmxb.contracts.contract import Arrival, DatedContract, Setting, Terms
 from gmxb.contracts.space import Space
 from gmxb.markets.options import black_put
 from gmxb.support.arrays import Amount
-from gmxb.support.rules import larger
+from gmxb.support.rule_arithmetic import larger
 from gmxb.support.schema import InterestRate, Years, number
 
 SurrenderBenefit = Literal["none", "market_rate", "technical_rate", "market_consistent"]

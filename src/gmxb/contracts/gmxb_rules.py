@@ -5,7 +5,7 @@ from typing import NamedTuple
 from gmxb.contracts.contract import Arrival
 from gmxb.support.arrays import Amount
 from gmxb.support.jit import rule
-from gmxb.support.rules import above, choose, larger, smaller
+from gmxb.support.rule_arithmetic import above, choose, larger, smaller
 
 TINY = 1e-12
 

@@ -18,7 +18,7 @@ from gmxb.engines.propagator import Propagator
 from gmxb.errors import InputError
 from gmxb.support.arrays import Amount, Array
 from gmxb.support.cores import in_threads
-from gmxb.support.rules import above, on_a_grid
+from gmxb.support.rule_arithmetic import above, on_a_grid
 
 _TIE = 1e-13
 _DATES_KEPT = 2  # an anniversary, and a date between

@@ -5,7 +5,7 @@ import numpy as np
 from gmxb.markets.market import Market
 from gmxb.support.arrays import Amount, Array
 from gmxb.support.jit import rule
-from gmxb.support.rules import larger, normal_cdf
+from gmxb.support.rule_arithmetic import larger, normal_cdf
 
 
 @rule

@@ -183,7 +183,7 @@ class PaperJobs:
         return Job(
             "regression",
             (self.name,),
-            "gmxb.comparison.regression:check_baseline",
+            "gmxb.comparison.moved_numbers:check_baseline",
             self._baseline_arguments,
             (f"{self.name}/regression.csv", f"{self.name}/regression.json"),
             tuple(self.stages.values()),

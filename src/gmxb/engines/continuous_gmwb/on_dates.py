@@ -8,7 +8,7 @@ from gmxb.contracts.charges import guarantee_charge
 from gmxb.contracts.contract import Arrival, DatedContract, Setting, Terms
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.support.arrays import Amount
-from gmxb.support.rules import larger
+from gmxb.support.rule_arithmetic import larger
 
 _WEEKS = 52
 

@@ -3,7 +3,7 @@
 from gmxb.markets.heston import Heston
 from gmxb.markets.kinds import AnyMarket
 from gmxb.papers.kling2014.pool import RATCHETS, Pool
-from gmxb.papers.kling2014.second_methods import fund
+from gmxb.papers.kling2014.second_methods import fund_returns
 from gmxb.papers.kling2014.second_methods.hedge import HedgeInputs, hedge_results
 from gmxb.papers.kling2014.settings import Hedging
 from gmxb.support.results import Results
@@ -29,7 +29,7 @@ def repeat_cells(pool: Pool, design: str, market: AnyMarket, heston: Heston, hed
         rate=market.initial_rate,
         volatility=market.volatility,
         drift=hedging.drift,
-        heston=fund.Heston(**heston.model_dump(exclude={"model"})),
+        heston=fund_returns.Heston(**heston.model_dump(exclude={"model"})),
         trades_per_year=hedging.trades_per_year,
         level=hedging.level,
         paths=hedging.paths,

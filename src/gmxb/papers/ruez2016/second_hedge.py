@@ -2,7 +2,7 @@
 
 from gmxb.markets.cir import Cir
 from gmxb.markets.heston import Heston
-from gmxb.papers.ruez2016.second_methods import closing
+from gmxb.papers.ruez2016.second_methods import year_end_liability
 from gmxb.papers.ruez2016.second_methods.hedge import HedgeStudy, hedged_profit
 from gmxb.papers.ruez2016.second_methods.market import SquareRoot
 from gmxb.papers.ruez2016.settings import TRADES, Pool, Projection, profit_tables
@@ -23,7 +23,9 @@ def repeat_cells(pool: Pool, projection: Projection, seed: int) -> Results:
         return results
     fees = (contract.admin_fee, contract.guarantee_fee)
     study = HedgeStudy(
-        pool=closing.Pool(pool.life.q(), contract.withdrawal_rate, *fees, ratchet=contract.ratchet != "none"),
+        pool=year_end_liability.Pool(
+            pool.life.q(), contract.withdrawal_rate, *fees, ratchet=contract.ratchet != "none"
+        ),
         variance=SquareRoot(*market.variance_process),
         correlation=market.correlation,
         rate=SquareRoot(*market.rate.process),

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 from gmxb.estimate import Estimate
 from gmxb.papers.kling2014.second_methods import policy
-from gmxb.papers.kling2014.second_methods.fund import Heston, black_scholes_returns, heston_returns
+from gmxb.papers.kling2014.second_methods.fund_returns import Heston, black_scholes_returns, heston_returns
 from gmxb.papers.kling2014.second_methods.policy import BEHAVIOURS, Terms, anniversary, relative_moneyness, surrendering
 from gmxb.papers.kling2014.second_methods.quadrature import Grid, Valuation, make_grid, read, rows_around
 from gmxb.support.arrays import Array

@@ -7,9 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gmxb.estimate import Estimate, mean_of
-from gmxb.papers.ruez2016.second_methods.closing import LARGEST_FUND, ClosingLiability, Pool, Shocks, draw_shocks
 from gmxb.papers.ruez2016.second_methods.first_year import Axis, Grid, look_up
 from gmxb.papers.ruez2016.second_methods.market import SquareRoot, excess_growth, unit_put, zero_bond
+from gmxb.papers.ruez2016.second_methods.year_end_liability import (
+    LARGEST_FUND,
+    ClosingLiability,
+    Pool,
+    Shocks,
+    draw_shocks,
+)
 from gmxb.support.arrays import Array
 
 REPLICATES = 8
