@@ -110,7 +110,7 @@ def test_a_new_report_deletes_only_what_the_last_one_wrote(tmp_path):
         run._write(job_spec | {"arguments": {}, "libraries": {}}, tmp_path, files)
 
     (tmp_path / "report").mkdir()
-    (tmp_path / "article/formats/notes.txt").write_text("mine")
+    (tmp_path / "report/notes.txt").write_text("mine")
     publish("index.html", "old/plot.png")
     publish("index.html")
     assert {path.name for path in (tmp_path / "report").rglob("*")} == {"notes.txt", "index.html", ".contents"}
@@ -120,8 +120,8 @@ def test_a_new_report_deletes_only_what_the_last_one_wrote(tmp_path):
 
 def test_a_users_own_page_is_not_taken_for_the_report(folder):
     (folder / "report").mkdir()
-    (folder / "article/formats/index.html").write_text("mine")
-    with pytest.raises(InputError, match=r"article/formats/index\.html: was not written by gmxb"):
+    (folder / "report/index.html").write_text("mine")
+    with pytest.raises(InputError, match=r"report/index\.html: was not written by gmxb"):
         Pipeline({"results": "."}).everything()
 
 

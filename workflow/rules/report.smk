@@ -48,8 +48,8 @@ rule write_report:
         inputs_of(pipeline.write_report),
     output:
         # Without update(), Snakemake would delete the last report before it knows that this one succeeds.
-        update(str(RESULTS / "article/formats/index.html")),
-        update(report(RESULTS / "article/formats/report.pdf", category="report")),
+        update(str(RESULTS / "report/index.html")),
+        update(report(RESULTS / "report/report.pdf", category="report")),
     params:
         job_spec=job_spec_for(pipeline.write_report),
     log:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from gmxb.errors import InputError
 
-PAGES = ("article/formats/index.html", "article/formats/report.pdf")
-_CONTENTS = "article/formats/.contents"  # the files that the last report consisted of
+PAGES = ("report/index.html", "report/report.pdf")
+_CONTENTS = "report/.contents"  # the files that the last report consisted of
 
 
 def _last_report(results: Path) -> set[str]:
@@ -23,7 +23,7 @@ def check_not_the_users(results: Path, names: Iterable[str] = PAGES) -> None:
     Snakemake may delete the HTML and PDF pages, so those are checked when the run is planned.
     """
     ours = _last_report(results)
-    provenance = results / "article/formats/provenance.csv"
+    provenance = results / "report/provenance.csv"
     if not ours and provenance.is_file() and b"\ngmxb," in provenance.read_bytes():
         return  # a report that has no list of its files
     for name in names:
@@ -33,7 +33,7 @@ def check_not_the_users(results: Path, names: Iterable[str] = PAGES) -> None:
 
 def report_files(results: Path, files: dict[str, bytes]) -> dict[str, bytes | None]:
     """Return the files to write, relative to the results folder, with None for the last report's files to delete."""
-    named = {f"article/formats/{name}": content for name, content in files.items()}
+    named = {f"report/{name}": content for name, content in files.items()}
     check_not_the_users(results, named)
     outdated = dict.fromkeys(_last_report(results))
     return {**outdated, **named, _CONTENTS: json.dumps(sorted(named)).encode()}

@@ -94,7 +94,7 @@ def gate(results: Path, papers: list[str], skip: bool) -> dict[str, str]:
     problems = _listing("published numbers failed", failed, results / "comparison.csv")
     problems += _listing("numbers moved from the baseline", list(map(_movement, moved)), results / "regression.csv")
     false = [] if excused else json.loads((results / FALSE_CLAIMS).read_bytes())
-    problems += _listing("statements of the article no longer hold", false, results / "article/formats/index.html")
+    problems += _listing("statements of the article no longer hold", false, results / "report/index.html")
     if not problems:
         passed = "passed" if papers else "passed, with no paper to check"
         return {"gate.txt": f"skipped for {', '.join(sorted(excused))}\n" if excused else f"{passed}\n"}
