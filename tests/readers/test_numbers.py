@@ -1,5 +1,7 @@
 """One table of spellings, read from every kind of file that holds numbers."""
 
+import re
+
 import numpy as np
 import openpyxl
 import pytest
@@ -71,8 +73,8 @@ SPELLINGS = {
 def test_a_spelling_means_the_same_number_in_every_file(tmp_path, read):
     cases = [(text, number) for number, texts in SPELLINGS.items() for text in texts]
     for count, (text, number) in enumerate(cases):
-        if read is in_a_case_file and "," in text:
-            with pytest.raises(InputError, match="has a comma"):
+        if read is in_a_case_file and re.search(r",|\s", text):
+            with pytest.raises(InputError, match=r"has a (comma|space)"):
                 read(tmp_path, text, "950")
         else:
             assert read(tmp_path / str(count), text, "950") == pytest.approx(number, rel=1e-14), text
@@ -100,7 +102,7 @@ def test_a_mark_that_nothing_settles_is_refused_in_the_same_words(tmp_path, read
 @pytest.mark.parametrize("read", [*TABLES, in_a_case_file])
 def test_a_mistyped_number_is_refused_in_every_file(tmp_path, read):
     for count, text in enumerate(["12 50", "1.25.0", "1,2,50", "1.250.5", "1'25", "1250e", "12²5", "1e999", "1250%%"]):
-        with pytest.raises(InputError, match=r"is not a number|has a comma"):
+        with pytest.raises(InputError, match=r"is not a number|has a (comma|space)"):
             read(tmp_path / str(count), text, "950")
 
 

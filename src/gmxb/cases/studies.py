@@ -56,4 +56,4 @@ def load_study(path: Path) -> Study:
             f"{path}: sweeps {count:,} cases, over the limit of {MAX_POINTS:,}; shorten or split its lists"
         )
     axes = {".".join(keys): [(_in_words(value), {keys: value}) for value in values] for keys, values in lists.items()}
-    return Study(title, list(sweep(written, axes, lambda labels: str(path), path.parent)))
+    return Study(title, list(sweep(written, axes, lambda labels: str(path), path.parent, none_removes=False)))

@@ -38,18 +38,24 @@ def _merged(overrides: list[dict[Key, Any]]) -> dict[Key, Any]:
 
 
 def sweep(
-    base: dict[str, Any], axes: Mapping[str, Axis], source: Callable[[dict[str, str]], str], folder: Path | None = None
+    base: dict[str, Any],
+    axes: Mapping[str, Axis],
+    source: Callable[[dict[str, str]], str],
+    folder: Path | None = None,
+    *,
+    none_removes: bool = True,
 ) -> Iterator[Point]:
     """Check the case at each point, so that a mistake in the last is found before any is valued.
 
-    `source` says in messages where the point with some labels comes from. File names start at `folder`.
+    `source` says in messages where the point with some labels comes from. File names start at `folder`. A value of
+    None removes its key if `none_removes`, and is otherwise checked like any other.
     """
     checked_lives = set()
     for combination in product(*axes.values()):
         labels = {name: label for name, (label, _) in zip(axes, combination, strict=True)}
         try:
             swept = _merged([overrides for _, overrides in combination])
-            written = overridden(base, swept)
+            written = overridden(base, swept, none_removes=none_removes)
             case = validate(Case, written, "", folder)
             if ("contract", case.solve) in map(steps_of, swept):
                 raise InputError(f"contract.{case.solve}: is swept and also solved for; solve for the value instead")

@@ -21,10 +21,15 @@ def _words(*texts: str) -> set[str]:
     return set(re.findall(r"[^\W\d_]+|%", " ".join(texts).lower()))
 
 
+def _is_plain_number(cell: str) -> bool:
+    """Tell whether a cell is a number without bp or thousands. Such others mostly stand in notes and side columns."""
+    return number_in(cell) is not None and not re.search(r"bp|\d[ ']\d|[.,]\d+[.,]", cell, re.IGNORECASE)
+
+
 def _term_column(path: Path, rows: list[Row]) -> int:
     """Find the column that is headed as terms, or else the first that holds a term beside something else."""
     for row in rows:
-        if any(number_in(cell) for cell in row.cells[1:]):
+        if any(map(_is_plain_number, row.cells[1:])):
             break
         named = [index for index, cell in enumerate(row.cells) if _words(cell) & _TERMS]
         if named and sum(map(bool, row.cells)) > 1:
@@ -39,11 +44,16 @@ def _term_column(path: Path, rows: list[Row]) -> int:
 def _split(path: Path, everything: list[Row], column: int) -> tuple[list[Row], list[Row]]:
     """Split the rows into those above the rates and the rates themselves. Notes below them are left out."""
 
-    def has_a_number(row: Row) -> bool:
-        return any(number_in(cell) for index, cell in enumerate(row.cells) if index != column)
-
     def has_a_term(row: Row) -> bool:
         return bool(_TERM.fullmatch(row.cell(column)))
+
+    def other_cells(row: Row) -> list[str]:
+        return [cell for index, cell in enumerate(row.cells) if index != column]
+
+    rates_are_plain = any(_is_plain_number(cell) for row in filter(has_a_term, everything) for cell in other_cells(row))
+
+    def has_a_number(row: Row) -> bool:
+        return any(_is_plain_number(cell) if rates_are_plain else number_in(cell) for cell in other_cells(row))
 
     # Above the terms, a number beside a word is one of the curve's parameters, as in EIOPA's files.
     is_data = [has_a_term(row) or (has_a_number(row) and any(map(str.isdigit, row.cell(column)))) for row in everything]
@@ -67,8 +77,9 @@ def _rate_column(path: Path, above: list[Row], rows: list[Row], term_column: int
         raise InputError(f"{path}: has no rates beside its terms; write them like 10,3.4%")
     names = {index: [row.cell(index) for row in above if row.cell(index)] for index in found}
     chosen = [index for index in found if column is None or column.casefold() in map(str.casefold, names[index])]
-    if len(chosen) == 1:
-        return chosen[0]
+    plain = [index for index in chosen if any(_is_plain_number(row.cell(index)) for row in rows)]
+    if len(chosen) == 1 or len(plain) == 1:
+        return (plain or chosen)[0]
     if not all(names.values()):
         raise InputError(f"{path}: has more columns than headings; name each, and with decimal commas separate by ;")
     choices = ", ".join(headings[0] for headings in names.values())

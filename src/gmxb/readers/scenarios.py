@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,14 +66,26 @@ def _dates_a_year(cells: list[str]) -> int | None:
     return round(np.count_nonzero(times) / times[-1]) if times is not None and (times % 1).any() else None
 
 
+def _without_empty_end(row: Row) -> Row:
+    while not row.cells[-1]:
+        row.cells.pop()
+    return row
+
+
+def _is_a_title(row: Row, below: Row | None) -> bool:
+    """Tell whether a row above the scenarios has no numbers, or is a short line like "Scenarios, 1 000"."""
+    numbers = list(filter(_is_a_number, row.cells[1:] or row.cells))
+    is_short = below is not None and len(row.cells) <= 2 < len(below.cells)
+    return not numbers or (is_short and all(re.search(r"\s|bp", cell, re.IGNORECASE) for cell in numbers))
+
+
 def _rows(path: Path) -> Iterator[tuple[Row | None, Row]]:
     """Yield the header, if there is one, with each scenario's row. Titles above them are skipped."""
     header: Row | None = None
     width = 0
-    for row in stream_rows(path, None, MAX_BYTES):
-        while not row.cells[-1]:
-            row.cells.pop()
-        if not width and (not any(map(_is_a_number, row.cells[1:] or row.cells)) or _heads_columns(row)):
+    for row, below in pairwise(chain(map(_without_empty_end, stream_rows(path, None, MAX_BYTES)), [None])):
+        assert row
+        if not width and (_is_a_title(row, below) or _heads_columns(row)):
             header = row if len(row.cells) > 1 else header
             continue
         width = width or len(row.cells)

@@ -13,8 +13,8 @@ def steps_of(key: Key) -> tuple[str, ...]:
     return tuple(key.split(".")) if isinstance(key, str) else key
 
 
-def overridden(written: dict[str, Any], overrides: Mapping[Any, Any]) -> dict[str, Any]:
-    """Give a copy with these keys set. None removes a key, and what is not changed is shared with the original.
+def overridden(written: dict[str, Any], overrides: Mapping[Any, Any], *, none_removes: bool = True) -> dict[str, Any]:
+    """Give a copy with these keys set. What is not changed is shared with the original.
 
     Outer keys are set first, so that one coordinate can choose a benefit and another its rate.
     """
@@ -31,7 +31,7 @@ def overridden(written: dict[str, Any], overrides: Mapping[Any, Any]) -> dict[st
             place[parent] = dict(inner)
             place = place[parent]
         # Removing a key that is not there is a mistake, which the None left in its place brings to light.
-        if overrides[key] is None and last in place:
+        if none_removes and overrides[key] is None and last in place:
             del place[last]
         else:
             place[last] = overrides[key]

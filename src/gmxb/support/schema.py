@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Callable
 from enum import Enum
 from functools import lru_cache
@@ -40,6 +41,8 @@ def parse_number(raw: object) -> tuple[float, bool]:
             return float(raw), True
         if "," in raw:  # which separates the items of a list in YAML and on the command line
             raise ValueError(f"{brief(raw)} has a comma; write a decimal point and no thousands separator")
+        if re.search(r"\d\s+\d", raw):  # as in a list whose commas were forgotten
+            raise ValueError(f"{brief(raw)} has a space; write a number without one, and commas in a list")
         if written := number_in(raw):
             return written.value({"."}), not written.unit
     elif isinstance(raw, list):

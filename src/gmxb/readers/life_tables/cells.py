@@ -12,6 +12,7 @@ from gmxb.support.numbers import Number, decimal_marks, looks_numeric, number_in
 
 OLDEST = 150
 _FOOTNOTE_MARKS = "¹²³⁴⁾*† "
+_LOOSELY_GROUPED = re.compile(r"[+−-]?\d+(\s+\d{3})*([.,][\d\s]*)?[%‰]?")
 _MISSING = {"", ".", "..", "...", "…", "-", "–", "—", ":", "/", "x", "na", "n/a", "#n/a", "nan", "null"}
 _AGE = re.compile(
     r"(?P<before>[^\d]{0,12}?)(?P<age>\d{1,3})(?:[.,]0+)?(?:\s*(?:[-–]|to|bis(?: unter)?)\s*(?P<until>\d{1,3}))?"
@@ -52,7 +53,9 @@ def is_a_number(cell: str) -> bool:
 
 
 def number_before_footnote(cell: str) -> Number | None:
-    return number_in(cell.rstrip(_FOOTNOTE_MARKS))
+    """Read a cell's number. Printed tables group digits by spaces loosely, as in 0.0005 200 or 1000 000."""
+    text = cell.rstrip(_FOOTNOTE_MARKS)
+    return number_in(text) or (number_in(re.sub(r"\s", "", text)) if _LOOSELY_GROUPED.fullmatch(text) else None)
 
 
 def values_by_mark(numbers: list[Number]) -> dict[str, Array]:
