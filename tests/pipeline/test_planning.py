@@ -35,7 +35,8 @@ def stages_behind(target, **overrides):
         ("kling2014_table5", ["pricing_parameters"]),
         ("kling2014_table7", ["table7_I", "table7_II", "table7_III"]),
         ("milevsky2004_table4", ["static_by_rate"]),
-        ("kling2017_figure2", ["values_base"]),
+        ("kling2017_figure2", ["values_base", "values_base_second"]),
+        ("kling2017_figure1", ["charges"]),
         ("ruez2016_table3", ["capital_base"]),
     ],
 )

@@ -1,4 +1,4 @@
-# A paper's tables and figures, each from its own results stages alone.
+# A paper's tables and figures, each from its own stages alone.
 
 
 rule table:

@@ -74,13 +74,19 @@ class PaperJobs:
 
     def _figure(self, figure: Figure) -> Job:
         stem = f"{self.name}/{figure.name}"
+        # A figure's CSV file also has the second method's values, where its series has any.
+        second_methods = tuple(
+            self.stages[stage.name]
+            for stage in self.outline.stages
+            if stage.role == "evidence" and stage.scope.includes(figure.series, figure.where, "second")
+        )
         return Job(
             "figure",
             (self.name, figure.name),
             "gmxb.article.figures:draw_figure",
             {"paper": self.name, "figure": replace(figure, caption=""), "stem": stem},
             (f"{stem}.png", f"{stem}.csv", f"{stem}.svg"),
-            self.feeding(figure.series, figure.where),
+            self.feeding(figure.series, figure.where) + second_methods,
             modules=(f"gmxb.papers.{self.name}.figures",),
         )
 
