@@ -42,6 +42,7 @@ def flows_along(
             for t, (entry, *shares) in enumerate(group.along(slab.batch)):
                 parts = share * contract.premium * entry.parts(*shares)
                 by_path += parts[0] - parts[1] - parts[2]
-                present = parts.reshape(len(PARTS), slab.batches, -1).mean(axis=2).T
+                sums = np.add.reduceat(parts, np.arange(slab.batches) * slab.batch_size, axis=1)
+                present = sums.T * slab.batches / slab.paths
                 by_year[t // per_year] += [present / slab.bonds[t], present]
         yield batches, slab, by_path, by_year

@@ -38,16 +38,17 @@ class SharedScenarios:
         self.seed = seed
         self.batch_size = min(2 ** int(math.log2(paths / _FEWEST_BATCHES)), BATCH_PATHS)
         self.batches = math.ceil(paths / self.batch_size)
+        self._left_over = 0  # scenarios from files that the last batch has beyond its size
         if not market.is_a_model:
             given = market.given_paths(1, None)[0].shape[1]
             self.batches = equal_batches(given)
-            self.batch_size = given // self.batches
+            self.batch_size, self._left_over = divmod(given, self.batches)
         self._kept: dict[object, Slab] = {}
         self._lock = threading.Lock()  # worker threads share the slabs
 
     @property
     def paths(self) -> int:
-        return self.batches * self.batch_size
+        return self.batches * self.batch_size + self._left_over
 
     def _batch(self, market: Market, per_year: int, stretches: int, index: int) -> Batch:
         """Simulate one batch for so many stretches of years."""

@@ -62,6 +62,6 @@ class Record:
 
     def add(self, batches: slice, batch_size: int, by_path: Integers | None, by_year: Integers | None) -> None:
         if self.by_path is not None and by_path is not None:
-            self.by_path[batches.start * batch_size : batches.stop * batch_size] += by_path
+            self.by_path[batches.start * batch_size :][: by_path.size] += by_path
         if self.by_year is not None and by_year is not None:
             self.by_year[:, :, batches] += by_year

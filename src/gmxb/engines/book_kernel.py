@@ -41,7 +41,10 @@ class Schedule(NamedTuple):
 
 
 class Slab:
-    """Batches of one size, joined and laid out for the kernel. `bonds` are today's prices for its dates."""
+    """Batches of one size, joined and laid out for the kernel. `bonds` are today's prices for its dates.
+
+    The last batch also takes any paths that are left over.
+    """
 
     def __init__(self, batch: Batch, batch_size: int, per_year: int, bonds: Array) -> None:
         self.batch, self.batch_size, self.per_year, self.bonds = batch, batch_size, per_year, bonds
@@ -67,14 +70,14 @@ def _sum(work: Array, first: int, last: int) -> float:
 
 @rule
 def _add_to_batches(sums: Array, work: Array, place: int, block: int, paths: int, batch_size: int) -> None:
-    """Add each part's sum over a block's paths, divided by the batch size, to `sums` [batch, part]."""
+    """Add each part's sum over a block's paths, divided by the mean batch size, to `sums` [batch, part]."""
     first, end = block * BLOCK, min((block + 1) * BLOCK, paths)
     while first < end:
-        batch = first // batch_size
-        last = min((batch + 1) * batch_size, end)
+        batch = min(first // batch_size, len(sums) - 1)
+        last = end if batch == len(sums) - 1 else min((batch + 1) * batch_size, end)
         for part in range(_PARTS):
             offset = place + (part - block) * BLOCK
-            sums[batch, part] += _sum(work, offset + first, offset + last) / batch_size
+            sums[batch, part] += _sum(work, offset + first, offset + last) / (paths / len(sums))
         first = last
 
 
@@ -112,7 +115,8 @@ def _project_policies(
     so_far, before = np.zeros(means.shape[1:]), np.zeros(means.shape[1:])
     for block in range(len(growth)):
         discounts, rates = row_or_shared(discount, block), row_or_shared(short_rate, block)
-        first_batch, last_batch = block * BLOCK // batch_size, (min((block + 1) * BLOCK, paths) - 1) // batch_size
+        first_batch = min(block * BLOCK // batch_size, len(so_far) - 1)
+        last_batch = min(((block + 1) * BLOCK - 1) // batch_size, len(so_far) - 1)
         for policy in range(len(starts)):
             start_block(load(start, starts[policy], 0, 1), work)
             for path in range(BLOCK):

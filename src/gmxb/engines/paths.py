@@ -108,7 +108,7 @@ class Paths(SamplingEngine[DatedContract]):
         project, scenarios = self.projection(contract, shock), self.scenarios(contract)
         batches = range(self.ROUGH_BATCHES if rough and self.market.is_a_model else scenarios.batches)
         parts = in_threads(lambda index: project(scenarios.batch(index)), batches)
-        return _with_value(np.array(list(progress.counted(parts))))
+        return _with_value(scenarios.evened(np.array(list(progress.counted(parts)))))
 
     def varied(self, contract: DatedContract, changes: Sequence[tuple[Market, float]]) -> list[Array]:
         """Value the changes batch by batch, so that all markets share its draws and none keeps its scenarios."""
@@ -123,7 +123,7 @@ class Paths(SamplingEngine[DatedContract]):
             return [run(usual if market is self.market else scenarios.draw(index, market)) for market, run in runs]
 
         parts = np.array(list(progress.counted(in_threads(of_batch, range(scenarios.batches)))))
-        samples = [_with_value(by_batch) for by_batch in parts.swapaxes(0, 1)]
+        samples = [_with_value(by_batch) for by_batch in scenarios.evened(parts).swapaxes(0, 1)]
         if (self.market, 0.0) in changes:
             self._unmoved = contract, samples[changes.index((self.market, 0.0))]
         return [sample[:, 0] for sample in samples]

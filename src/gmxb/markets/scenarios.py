@@ -25,6 +25,7 @@ INNER_STREAM = 1000
 # A year. Within a step the fund's correlation with the rate is taken as if the variance stood still.
 _CORRELATED_STEPS = 12
 _LARGEST_SECOND_MOMENT = 200
+_GIVEN_BATCHES = 32
 _LARGEST_LOG_FUND = 60.0  # beyond it a path is so rich that only its size would still change
 
 # Normals, and the generator's state after them. The bumped markets of the Greeks ask for the same ones in turn.
@@ -200,8 +201,9 @@ def given_batch(market: Market, per_year: int, dates: int | None) -> Batch:
 
 
 def equal_batches(paths: int) -> int:
-    """Choose a number of batches that divides the given paths, so that all count alike."""
-    return next((count for count in (*range(32, 7, -1), *range(33, paths)) if paths % count == 0), paths)
+    """Choose the number of equal batches that leaves the fewest of the given paths over."""
+    counts = (count for count in (*range(32, 15, -1), *range(33, 65)) if paths % count < paths // count)
+    return min(counts, key=lambda count: paths % count, default=paths)
 
 
 class Scenarios:
@@ -225,7 +227,7 @@ class Scenarios:
         self.seed, self.stream, self.weighted, self.together = seed, stream, weighted, together
         self.batches = math.ceil(paths / BATCH_PATHS)
         if not market.is_a_model:
-            self.batches = equal_batches(self._given(market).growth.shape[1])
+            self.batches = min(self._given(market).growth.shape[1], _GIVEN_BATCHES)
         self._kept: dict[int, Batch] = {}
 
     def _given(self, market: Market) -> Batch:
@@ -251,6 +253,22 @@ class Scenarios:
         if (len(self._kept) + 1) * sum(array.nbytes for array in vars(batch).values()) <= KEPT_BYTES:
             self._kept[index] = batch
         return batch
+
+    def evened(self, means: Array) -> Array:
+        """Adjust the batches' means [batch, ...] so that their plain average is the mean over all paths.
+
+        Of scenarios from files, some batches have one more than others. Only the deviations are weighted, so that
+        the sizes add nothing to the standard error.
+        """
+        if self.market.is_a_model:
+            return means
+        sizes = np.bincount(np.arange(self._given(self.market).growth.shape[1]) % self.batches)
+        whole = np.average(means, axis=0, weights=sizes)
+        return np.asarray(whole + ((means - whole).T * sizes / sizes.mean()).T)
+
+    def stacked(self, by_batch: list[Array]) -> Array:
+        """Stack each batch's numbers by path as [batch, path]. A scenario from a file is a batch by itself."""
+        return np.array(by_batch) if self.market.is_a_model else np.concatenate(by_batch)[:, None]
 
     def path(self, number: int) -> Batch:
         """Return one path, counted from 0. Scenarios from files count in the order of their file."""

@@ -89,6 +89,7 @@ def cash_flows(case: CaseSource) -> pd.DataFrame:
     )
     times = np.arange(1, scenarios.lengths.size + 1) / contract.dates_a_year
     discount = case.market.bond_price(times)
+    by_batch = scenarios.evened(by_batch)
     by_batch[:, :, 1:] *= contract.premium
     means, errors = by_batch.mean(axis=0), by_batch.std(axis=0, ddof=1) / np.sqrt(len(by_batch))
     table = {"time": times, "duration": times + contract.dates_gone / contract.dates_a_year}
