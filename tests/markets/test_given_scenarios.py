@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 from helpers import case
 
-from gmxb import InputError, assess_risk, trace, value, value_book
+from gmxb import InputError, assess_risk, cash_flows, trace, value, value_book
+from gmxb.books.row_by_row import flows_along
+from gmxb.books.scenarios import SharedScenarios
+from gmxb.markets.scenarios import Scenarios, equal_batches
 
 GMAB = {"kind": "gmxb", "term": 3, "accumulation": {"base": "money_back"}, "guarantee_fee": 0.01}
 
@@ -129,3 +132,40 @@ def test_a_row_of_means_is_not_taken_for_a_scenario(tmp_path):
     market = {"model": "scenarios", "fund": tmp_path / "fund.csv", "discount": tmp_path / "discount.csv"}
     with pytest.raises(InputError, match="line 4: looks like a summary"):
         case(GMAB, market=market, age=None)
+
+
+@pytest.mark.parametrize("count", [67, 521])
+def test_a_prime_number_of_scenarios_takes_few_batches_and_each_counts_once(tmp_path, count):
+    fund, discount = generated(count)
+    loaded = case(GMAB, market=saved(tmp_path, fund, discount), age=None, risk={"horizon": "lifetime"})
+    samples = by_hand(fund, discount)
+    assert Scenarios(loaded.market, np.ones(3), 1, 1).batches <= 64 >= SharedScenarios(4096, 1, loaded.market).batches
+    (tmp_path / "book.csv").write_text("id,premium\na,1")
+    book = value_book(loaded, tmp_path / "book.csv", cash_flows=True, cte=True)
+    for found in (value(loaded), value(loaded, greeks=True), book):
+        assert found.result == pytest.approx(samples.mean(), abs=1e-8)
+        assert found.error == pytest.approx(samples.std() / count**0.5, rel=0.35)
+    assert cash_flows(loaded)["present_value"].sum() == pytest.approx(samples.mean())
+    assert sum(year["present_value"] for year in book.cash_flows) == pytest.approx(samples.mean())
+    ((_, _, by_path, by_year),) = flows_along(loaded, SharedScenarios(4096, 1, loaded.market), 0.0)
+    assert by_path.mean() == pytest.approx(samples.mean()) == by_year[:, 1].sum(axis=0).mean(axis=0) @ [1, -1, -1]
+    assert book.paths == count
+    assert book.loss["std"].value == pytest.approx(samples.std()) == assess_risk(loaded).measures["std"].value
+
+
+def test_the_scenarios_left_over_fit_no_further_batch():
+    assert all(paths // (paths // equal_batches(paths)) == equal_batches(paths) <= 64 for paths in range(2, 5000))
+
+
+@pytest.mark.parametrize(
+    ("drift", "risk", "expected"),
+    [(0.04, {}, "seem to be real-world"), (0.04, {"equity_premium": 0.04}, "count twice"), (0, {}, "add it")],
+)
+def test_real_world_scenarios_are_given_no_second_equity_premium(tmp_path, drift, risk, expected):
+    market = saved(tmp_path, *generated(400, drift=drift))
+    loaded = case(GMAB, market=market, age=None, risk={"horizon": "lifetime"} | risk)
+    (tmp_path / "book.csv").write_text("id,premium\na,1")
+    for found in (assess_risk(loaded), value_book(loaded, tmp_path / "book.csv", cte=True)):
+        said = " ".join(found.warnings)
+        assert expected in said
+        assert ("add it" in said, "twice" in said) == (not drift, bool(risk))

@@ -8,7 +8,7 @@ import numpy as np
 from gmxb.books.totals import Totals
 from gmxb.books.validation import Checked
 from gmxb.books.valuation import Valuer
-from gmxb.cases.description import martingale_test, notes_on, table_in_words
+from gmxb.cases.description import equity_premium_warnings, martingale_test, notes_on, table_in_words
 from gmxb.engines.engine import PARTS
 from gmxb.estimate import Estimate, mean_of
 from gmxb.mortality.cohort import tables_read
@@ -199,10 +199,10 @@ def result_of(valuer: Valuer, checked: Checked, totals: Totals) -> Book:
     warnings = list(checked.warnings)
     loss = {}
     if totals.by_path is not None:
-        losses = totals.by_path.reshape(valuer.scenarios.batches, -1) * unit - value.value
+        independent = valuer.scenarios.batches if market.is_a_model else valuer.scenarios.paths
+        losses = totals.by_path.reshape(independent, -1) * unit - value.value
         loss = {name: measure + Estimate(0, value.error) for name, measure in measures_of(losses).items()}
-        if "equity_premium" not in plan.risk.model_fields_set:
-            warnings.append("risk.equity_premium: is not given, so the fund earns only the short rate; add it")
+        warnings += equity_premium_warnings(market, plan.risk)
     first = valuer.first_case
     for read in tables_read(first.mortality, first.insured, first.spouse):
         notes.append(f"The first row's {read['life']} has the life table {table_in_words(read)}.")

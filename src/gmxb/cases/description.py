@@ -5,6 +5,7 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from gmxb.cases.case import Case
+from gmxb.cases.risk_and_book import RiskSettings
 from gmxb.contracts.contract import Contract
 from gmxb.contracts.glwb import Glwb
 from gmxb.markets.given_scenarios import GivenScenarios
@@ -118,6 +119,24 @@ def notes_on(market: Market) -> list[str]:
         f"The martingale test {'passes' if test['passed'] else 'fails'}: the discounted fund's mean is furthest from 1"
         f" in year {test['time']:g}, at {test['value']:.4f} ± {test['error']:.4f}.",
     ]
+
+
+def equity_premium_warnings(market: Market, risk: RiskSettings) -> list[str]:
+    """Warn if the paths of a loss distribution have no equity premium, or have it twice."""
+    earned = market.real_world_premium() if isinstance(market, GivenScenarios) else None
+    if earned and risk.equity_premium:
+        return [
+            f"risk.equity_premium: the scenarios seem to be real-world ones that already earn {earned:.1%} over the"
+            " short rate, so the premium would count twice; give risk-neutral scenarios, or remove this key"
+        ]
+    if earned:
+        return [
+            "risk: the scenarios seem to be real-world ones, so the value today is their mean, not a price, and the"
+            " loss is measured from that mean; give risk-neutral scenarios"
+        ]
+    if "equity_premium" not in risk.model_fields_set:
+        return ["risk.equity_premium: is not given, so the fund earns only the short rate; add it"]
+    return []
 
 
 def warnings_about(case: Case) -> list[str]:

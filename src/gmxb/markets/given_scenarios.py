@@ -17,6 +17,7 @@ from gmxb.support.files import digest
 from gmxb.support.schema import MAX_YEARS, UserPath, beside_its_file, whole
 
 _DATES = whole(1, 365)
+_LOWEST_PREMIUM, _HIGHEST_PREMIUM = 0.005, 0.2
 _NO_MODEL = "a set of scenarios has no model; only an engine that follows its paths can use it"
 
 
@@ -106,6 +107,18 @@ class GivenScenarios(Market):
         errors = worth.std(axis=1, ddof=1) / np.sqrt(worth.shape[1])
         pairs = zip(worth.mean(axis=1).tolist(), errors.tolist(), strict=True)
         return {date / self.dates_per_year: Estimate(*pair) for date, pair in enumerate(pairs, 1)}
+
+    def real_world_premium(self) -> Estimate | None:
+        """Estimate the fund's yearly drift over the short rate, if it is that of real-world scenarios.
+
+        Under the pricing measure each period's discounted growth has the mean 1, whatever came before. That shows a
+        drift far sooner than the mean on any one date.
+        """
+        levels, factors = self._levels_and_factors
+        growth = np.exp(np.diff(np.log(levels * factors), axis=0, prepend=0.0)).mean(axis=0)
+        error = growth.std(ddof=1) / np.sqrt(growth.size)
+        drift = Estimate(float(np.log(growth.mean())), float(error)) * self.dates_per_year
+        return drift if max(4 * drift.error, _LOWEST_PREMIUM) < drift.value < _HIGHEST_PREMIUM else None
 
     def equity_transform(self, omega: Amount, time: Amount, variance: Amount, decay: Amount = 0.0) -> ComplexArray:
         raise TypeError(_NO_MODEL)

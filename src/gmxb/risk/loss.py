@@ -12,7 +12,7 @@ import numpy as np
 
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.cases.case import Case, load_case
-from gmxb.cases.description import listed
+from gmxb.cases.description import equity_premium_warnings, listed
 from gmxb.cases.risk_and_book import RiskSettings
 from gmxb.cases.valuation import Valuation, at_its_price, value
 from gmxb.cases.workings.pools import Group, along_paths, dated_contract
@@ -250,7 +250,7 @@ class _Projection:
             batch = self.scenarios.draw(index)
             return np.asarray(sum(share * group.net_payments(batch) for share, group in groups) - self.today.value)
 
-        sample = np.array(list(progress.counted(in_threads(losses, range(self.scenarios.batches)))))
+        sample = self.scenarios.stacked(list(progress.counted(in_threads(losses, range(self.scenarios.batches)))))
         extra_error = self.today.error + sum(share * group.engine.bias(self.contract) for share, group in groups)
         if self._is_put_on_dates:  # which moves its value
             extra_error += abs(groups[0][1].engine.value(self.contract).value - self.today.value)
@@ -372,9 +372,7 @@ def assess_risk(case: Case | str | os.PathLike[str] | dict[str, Any]) -> Risk:
     case = load_case(case)
     settings = case.risk or RiskSettings()
     today = value(case)
-    warnings = list(today.warnings)
-    if "equity_premium" not in settings.model_fields_set:
-        warnings.append("risk.equity_premium: is not given, so the fund earns only the short rate; add it")
+    warnings = today.warnings + equity_premium_warnings(case.market, settings)
     priced = at_its_price(case, today)
     with np.errstate(all="ignore"):
         projection = _Projection(priced, settings, today)
