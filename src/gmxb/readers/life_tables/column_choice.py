@@ -44,7 +44,7 @@ class ColumnChoice:
 
     def ambiguity(self, problem: str, among: list[Candidate]) -> AmbiguousTable:
         """Build the error that lists the columns among which the user must choose."""
-        return AmbiguousTable(f"{self.source}: {problem}", list(map(str, among)))
+        return AmbiguousTable(f"{self.source}: {problem}", candidates=map(str, among))
 
     def _by_column(self) -> list[Candidate]:
         """Keep the columns that the key `column` names, or else those that hold a usable quantity."""

@@ -127,7 +127,8 @@ class _TableReader:
     def _ambiguity(self, problem: str, parts: list[Part]) -> AmbiguousTable:
         names = [f"{number}: {part.description[-70:]}" for number, part in enumerate(parts, 1)]
         return AmbiguousTable(
-            f"{self.source}: {problem}; set mortality.part to the number or words of one: {'; '.join(names)}", names
+            f"{self.source}: {problem}; set mortality.part to the number or words of one: {'; '.join(names)}",
+            candidates=names,
         )
 
     @staticmethod

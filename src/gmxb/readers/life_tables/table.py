@@ -1,7 +1,7 @@
 """Hold a life table that has been read, and follow a life through its select rates, years and improvement."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Literal, TypeVar
 
@@ -17,12 +17,10 @@ _MOST_LISTED = 12
 class AmbiguousTable(InputError):
     """More than one table in a file could be meant. `candidates` describes each."""
 
-    def __init__(self, problem: str, candidates: list[str]) -> None:
-        super().__init__(problem)
-        self.candidates = candidates
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return AmbiguousTable, (self.problems[0], self.candidates)
+    # Like every error, it can be made from its problems alone: callers that add a file's name and pickle rely on that.
+    def __init__(self, *problems: object, candidates: Iterable[str] = ()) -> None:
+        super().__init__(*problems)
+        self.candidates = list(candidates)
 
 
 @dataclass(frozen=True)
