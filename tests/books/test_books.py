@@ -240,7 +240,7 @@ def test_a_formula_without_a_stored_value_is_no_blank(tmp_path):
     for row in (["id", "premium"], ["a", "=2*500"]):
         workbook.active.append(row)
     workbook.save(tmp_path / "book.xlsx")
-    with pytest.raises(InputError, match=r"row 2, column premium: '=2\*500' is not a number"):
+    with pytest.raises(InputError, match="row 2, column premium: the formulas in this column have no saved values"):
         value_book(CASE, tmp_path / "book.xlsx")
 
 

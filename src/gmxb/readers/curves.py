@@ -96,9 +96,14 @@ def _years(cell: str, heading: set[str]) -> float:
     return term.value({term.mark}) / (12 if in_months else 1)
 
 
+def may_hold_the_curve(headings: list[str], column: str | None) -> bool:
+    """Tell whether a column with these headings may be that of the terms or of the rates."""
+    return column is None or column.casefold() in map(str.casefold, headings) or bool(_words(*headings) & _TERMS)
+
+
 def read_curve(path: Path, sheet: str | None, column: str | None) -> dict[float, float]:
     """Return a file's zero rates, as decimals, by term in years."""
-    everything = read_rows(path, sheet)
+    everything = read_rows(path, sheet, needs=lambda headings: may_hold_the_curve(headings, column))
     term_column = _term_column(path, everything)
     above, rows = _split(path, everything, term_column)
     index = _rate_column(path, above, rows, term_column, column)

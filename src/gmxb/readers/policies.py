@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from gmxb.errors import InputError
-from gmxb.readers.sheets import Row, is_a_workbook, stream_rows
+from gmxb.readers.sheets import Row, is_a_workbook, is_unsaved, stream_rows
+from gmxb.readers.workbooks.formulas import unsaved_formulas_in
 from gmxb.support.letter_case import is_extension_text
 from gmxb.support.numbers import Number, decimal_marks, number_as_text, number_in, unambiguous
 from gmxb.support.schema import brief
@@ -137,6 +138,8 @@ class PolicyFile:
 
     def _cell(self, key: str, cell: str) -> str:
         """Spell a cell as a case file would, or raise ValueError."""
+        if is_unsaved(cell):
+            raise ValueError(unsaved_formulas_in("this column"))
         if key in self._verbatim:
             return cell
         whole, point, decimals = cell.removesuffix("%").partition(".")
@@ -189,9 +192,10 @@ class PolicyFile:
 
 
 def rows_of_file(path: Path, sheet: str | None) -> PolicyRows:
-    return PolicyRows(
-        str(path), lambda: stream_rows(path, sheet, MAX_BYTES, spaces_separate=False), is_text=not is_a_workbook(path)
-    )
+    def rows() -> Iterator[Row]:  # PolicyFile refuses the formulas in the columns that it uses
+        return stream_rows(path, sheet, MAX_BYTES, spaces_separate=False, needs=lambda headings: False)
+
+    return PolicyRows(str(path), rows, is_text=not is_a_workbook(path))
 
 
 def rows_of_frame(frame: "pd.DataFrame") -> PolicyRows:

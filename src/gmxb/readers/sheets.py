@@ -1,23 +1,24 @@
-"""Read rows and numbers from CSV and xlsx files, whatever their encoding, separator and decimal mark."""
+"""Read rows and numbers from CSV files and workbooks, whatever their encoding, separator and decimal mark."""
 
 import csv
 import re
-import warnings
-import zipfile
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from gmxb.errors import InputError
 from gmxb.readers.text_files import text_lines
+from gmxb.readers.workbooks.formulas import UnsavedFormula, unsaved_formulas_in
 from gmxb.support.arrays import Array
 from gmxb.support.files import MAX_FILE_BYTES, opened
-from gmxb.support.numbers import AmbiguousNumber, Number, decimal_marks, number_as_text, number_in
+from gmxb.support.numbers import AmbiguousNumber, Number, decimal_marks, looks_numeric, number_in
 from gmxb.support.schema import brief
+
+if TYPE_CHECKING:
+    from gmxb.readers.workbooks.values import Workbook
 
 MAX_ROWS = 10_000
 MAX_COLUMNS = 200
@@ -68,83 +69,73 @@ def _csv_cells(path: Path, max_bytes: int, spaces_separate: bool) -> Iterator[tu
         raise InputError(f"{path}: line {line}: not readable as CSV ({error}); check its quotation marks") from None
 
 
-def _as_shown(cell: Any, formula: Any) -> str:
-    """Return a workbook's cell as text.
-
-    A percentage gets its sign, so that a % in the header is not applied a second time, and 007 its zeros.
-    """
-    value = cell.value
-    if value is None:  # a formula without a stored value must not pass for a blank
-        return str(formula.value) if formula is not None and formula.data_type == "f" else ""
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value)
-    layout = cell.number_format or ""
-    if "%" in layout and "%" in re.sub(r'"[^"]*"|[\\_*].', "", layout):
-        return f"{100 * value:.15g}%"
-    return number_as_text(value).zfill(len(layout) if set(layout) == {"0"} else 0)
-
-
-def _has_formulas(archive: zipfile.ZipFile) -> bool:
-    for name in archive.namelist():
-        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-            with archive.open(name) as part:
-                tail = b""
-                while chunk := part.read(2**20):
-                    if re.search(rb"[<:]f[ >/]", tail + chunk):
-                        return True
-                    tail = chunk[-3:]
-    return False
-
-
-def _page_cells(page: Any, formulas: Any = None) -> Iterator[list[str]]:
-    page.reset_dimensions()  # which a program may have stored too small
-    if formulas is None:
-        return ([_as_shown(cell, None) for cell in row] for row in page.iter_rows())
-    formulas.reset_dimensions()
-    return (list(map(_as_shown, *pair)) for pair in zip(page.iter_rows(), formulas.iter_rows(), strict=True))
-
-
-def _chosen_sheet(path: Path, book: Any, sheet: str | None) -> str:
+def _chosen_sheet(path: Path, book: "Workbook", sheet: str | None) -> str:
     """Find the sheet with this name in any letter case, or else the only one with numbers."""
-    samples = {page.title: list(islice(_page_cells(page), _SAMPLE // 10)) for page in book.worksheets}
-    pages = {name: rows for name, rows in samples.items() if any(map(any, rows))}
+    if sheet in book.names or (sheet is None and len(book.names) == 1):
+        return sheet or book.names[0]
+    samples = {name: list(islice(book.rows(name), _SAMPLE // 10)) for name in book.names}
+    pages = {name: rows for name, rows in samples.items() if any(rows)}
     chosen = [name for name in pages if sheet is None or name.casefold() == sheet.casefold()]
     if len(chosen) > 1:  # a sheet of notes beside the table does not count
-        chosen = [name for name in chosen if any(sum(cell[:1].isdigit() for cell in row) > 1 for row in pages[name])]
+        chosen = [name for name in chosen if _has_numbers(pages[name])]
     if len(chosen) != 1:
         raise InputError(f"{path}: set `sheet` to one of its sheets with content: {', '.join(pages) or 'none found'}")
-    return str(chosen[0])
+    return chosen[0]
 
 
-@contextmanager
-def _workbooks(path: Path, max_bytes: int) -> Iterator[tuple[Any, Any]]:
-    """Open a workbook with its stored values, and again with its formulas if it has any."""
-    import openpyxl
-
-    with opened(path, max_bytes) as file, opened(path, max_bytes) as again:
-        try:
-            archive = zipfile.ZipFile(file)
-            if sum(item.file_size for item in archive.infolist()) > 10 * max_bytes:
-                raise InputError(f"{path}: unpacks to over {10 * max_bytes:,} bytes; save the table by itself")
-            with warnings.catch_warnings(action="ignore"):
-                formulas = openpyxl.load_workbook(again, read_only=True) if _has_formulas(archive) else None
-                book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            yield book, formulas
-        except InputError:
-            raise
-        except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-            raise InputError(f"{path}: not a readable xlsx workbook ({brief(str(error))}); save it again") from None
+def _has_numbers(rows: list[list[str]]) -> bool:
+    """Tell whether a row has two numbers, or several rows have a number beside a formula that may be one."""
+    counts = [(sum(cell[:1].isdigit() for cell in row), any(map(is_unsaved, row))) for row in rows]
+    return any(numbers > 1 for numbers, _ in counts) or counts.count((1, True)) > 2
 
 
-def _xlsx_cells(path: Path, sheet: str | None, max_bytes: int) -> Iterator[tuple[int, list[str]]]:
-    with _workbooks(path, max_bytes) as (book, formulas):
-        name = sheet if sheet in book.sheetnames else _chosen_sheet(path, book, sheet)
-        yield from enumerate(_page_cells(book[name], formulas and formulas[name]), 1)
+def is_unsaved(cell: str) -> bool:
+    """Tell whether a cell is a workbook's formula whose saved value is missing or stale."""
+    return isinstance(cell, UnsavedFormula)
+
+
+def _headings_over(index: int, above: list[Row]) -> list[str]:
+    cells = (row.cell(index) for row in above)
+    return [cell for cell in cells if cell and not is_unsaved(cell) and not looks_numeric(cell)]
+
+
+def unsaved_column(source: Path | str, row: Row, index: int, above: list[Row]) -> InputError:
+    """Build the error for a formula without a value to go by. The rows `above` it give its column's heading."""
+    headings = _headings_over(index, above)
+    column = f"the column {brief(headings[-1])}" if headings else f"column {index + 1}"
+    return InputError(f"{source}: line {row.line}: {unsaved_formulas_in(column)}")
+
+
+def _with_saved_values(path: Path, rows: Iterable[Row], needs: Callable[[list[str]], bool]) -> Iterator[Row]:
+    """Pass the rows on, and refuse a formula without a value to go by in a column that is needed."""
+    top: list[Row] = []
+    unneeded: set[int] = set()
+    for row in rows:
+        unsaved = [index for index, cell in enumerate(row.cells) if isinstance(cell, UnsavedFormula)]
+        # Like "Printed on" and =TODAY(). It stays in the row as text, which no reader takes for a number.
+        is_a_note = len(unsaved) == 1 and not any(cell[:1].isdigit() for cell in row.cells)
+        for index in () if is_a_note else (index for index in unsaved if index not in unneeded):
+            if needs(_headings_over(index, top)):
+                raise unsaved_column(path, row, index, top)
+            unneeded.add(index)
+        if len(top) < _SAMPLE // 10:
+            top.append(row)
+        yield row
+
+
+def _workbook_rows(path: Path, sheet: str | None, max_bytes: int) -> Iterator[Row]:
+    from gmxb.readers.workbooks.values import opened_workbook  # which few cases need
+
+    with opened_workbook(path, max_bytes) as book:
+        rows = enumerate(book.rows(_chosen_sheet(path, book, sheet)), 1)
+        yield from (Row(line, cells) for line, cells in rows if cells)
 
 
 def sheet_names(path: Path, max_bytes: int) -> list[str]:
-    with _workbooks(path, max_bytes) as (book, _):
-        return [page.title for page in book.worksheets]
+    from gmxb.readers.workbooks.values import opened_workbook
+
+    with opened_workbook(path, max_bytes) as book:
+        return book.names
 
 
 def separator_of(path: Path, max_bytes: int) -> str:
@@ -153,27 +144,37 @@ def separator_of(path: Path, max_bytes: int) -> str:
 
 def is_a_workbook(path: Path) -> bool:
     with opened(path) as file:
-        start = file.read(4)
-    if start == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path}: an old or encrypted Excel file; save it as xlsx or CSV")
-    return start == b"PK\x03\x04"
+        return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def stream_rows(
-    path: Path, sheet: str | None = None, max_bytes: int = MAX_FILE_BYTES, *, spaces_separate: bool = True
+    path: Path,
+    sheet: str | None = None,
+    max_bytes: int = MAX_FILE_BYTES,
+    *,
+    spaces_separate: bool = True,
+    needs: Callable[[list[str]], bool] = lambda headings: True,
 ) -> Iterator[Row]:
-    """Yield the rows that are not blank, with trimmed cells, one at a time."""
-    rows = _xlsx_cells(path, sheet, max_bytes) if is_a_workbook(path) else _csv_cells(path, max_bytes, spaces_separate)
-    for line, cells in rows:
+    """Yield the rows that are not blank, with trimmed cells, one at a time.
+
+    A workbook is refused if formulas have no saved values, or stale ones, in a column that the caller `needs` by its
+    headings. In other columns such cells are left for the caller to tell by `is_unsaved`.
+    """
+    if is_a_workbook(path):
+        yield from _with_saved_values(path, _workbook_rows(path, sheet, max_bytes), needs)
+        return
+    for line, cells in _csv_cells(path, max_bytes, spaces_separate):
         trimmed = [cell.strip() for cell in cells]
         if any(trimmed):
             yield Row(line, trimmed)
 
 
-def read_rows(path: Path, sheet: str | None = None) -> list[Row]:
-    """Read all rows of a small file."""
+def read_rows(
+    path: Path, sheet: str | None = None, needs: Callable[[list[str]], bool] = lambda headings: True
+) -> list[Row]:
+    """Read all rows of a small file, as `stream_rows` does."""
     rows = []
-    for line, cells in stream_rows(path, sheet):
+    for line, cells in stream_rows(path, sheet, needs=needs):
         if line > MAX_ROWS:
             raise InputError(f"{path}: longer than the limit of {MAX_ROWS:,} rows; is it the right file?")
         rows.append(Row(line, cells[:MAX_COLUMNS]))
@@ -185,6 +186,8 @@ def number_at(source: Path | str, row: Row, index: int) -> Number:
     cell = row.cell(index)
     if number := number_in(cell):
         return number
+    if is_unsaved(cell):
+        raise unsaved_column(source, row, index, [])
     found = brief(cell) if cell else "an empty cell"
     raise InputError(f"{source}: line {row.line}, column {index + 1}: {found} is not a number; correct it")
 

@@ -20,7 +20,7 @@ from gmxb.readers.life_tables.headings import (
     year_in,
 )
 from gmxb.readers.life_tables.layout import Series, column_letter, series_in, text_of
-from gmxb.readers.sheets import is_a_workbook, separator_of, sheet_names, stream_rows
+from gmxb.readers.sheets import Row, is_a_workbook, is_unsaved, separator_of, sheet_names, stream_rows, unsaved_column
 
 MAX_BYTES, MAX_ROWS = 100_000_000, 1_000_000
 _COVER_ROWS = 30
@@ -142,6 +142,33 @@ def _described(found: list[Series]) -> list[Candidate]:
     return candidates
 
 
+def _rows_of(path: Path, sheet: str) -> list[Row]:
+    """Read a text file's rows, or a sheet's as wide as a spreadsheet would save them in one."""
+    rows = []
+    for row in stream_rows(path, sheet or None, MAX_BYTES, needs=lambda headings: False):
+        if row.line > MAX_ROWS:
+            raise InputError(f"{path}: longer than the limit of {MAX_ROWS:,} rows; keep the rows that you need")
+        rows.append(row)
+    width = max((len(row.cells) for row in rows), default=0) if sheet else 0
+    return [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows] if width else rows
+
+
+def _unsaved_formulas(source: str, rows: list[Row], found: list[Series]) -> InputError | None:
+    """Build the error for formulas without values among a sheet's ages or labels, or on one without a table.
+
+    Those among the rates are refused only when their column is read.
+    """
+    age_columns = {series.age_column for series in found}
+    labels = {label for series in found for label in series.labels}
+    for at, row in enumerate(rows):
+        are_headings = sum(cell in labels for cell in row.cells) > 1  # and not one formula in a title
+        for index, cell in enumerate(row.cells):
+            is_an_age = index in age_columns and sum(map(bool, row.cells)) > 1
+            if is_unsaved(cell) and (not found or is_an_age or (cell in labels and are_headings)):
+                return unsaved_column(source, row, index, rows[:at])
+    return None
+
+
 @lru_cache(maxsize=2)
 def candidates_in(path: Path, sheet: str | None, age_column: str | None, _stamp: str) -> list[Candidate]:
     """Find the columns by age on one sheet, or on all. `_stamp` keys the cache by the file's content."""
@@ -155,19 +182,20 @@ def candidates_in(path: Path, sheet: str | None, age_column: str | None, _stamp:
     is_spaced = not is_workbook and separator_of(path, MAX_BYTES) == " "
     found: list[Series] = []
     faults: list[InputError] = []
+    on_other_sheets: list[InputError] = []
     cover = [path.stem]
     for name in chosen:
-        rows = []
-        for row in stream_rows(path, name or None, MAX_BYTES):
-            if row.line > MAX_ROWS:
-                raise InputError(f"{path}: longer than the limit of {MAX_ROWS:,} rows; keep the rows that you need")
-            rows.append(row)
+        rows, source = _rows_of(path, name), f"{path}, sheet {name}" if name else str(path)
         try:
-            on_the_sheet = series_in(rows, name, age_column, is_spaced, f"{path}, sheet {name}" if name else str(path))
-            found += on_the_sheet
-            cover += [] if on_the_sheet else map(text_of, rows[:_COVER_ROWS])
+            on_the_sheet = series_in(rows, name, age_column, is_spaced, source)
         except InputError as error:
-            faults.append(error)
+            faults.append(_unsaved_formulas(source, rows, []) or error)
+            continue
+        if is_workbook and (unsaved := _unsaved_formulas(source, rows, on_the_sheet)):
+            (faults if on_the_sheet else on_other_sheets).append(unsaved)
+        found += on_the_sheet
+        cover += [] if on_the_sheet else map(text_of, rows[:_COVER_ROWS])
+    faults += [] if found else on_other_sheets
     if faults and len(chosen) > 1 and found:
         raise InputError(f"{faults[0]}; or set mortality.sheet to one of {', '.join(sheets)}")
     if faults:

@@ -10,7 +10,8 @@ from gmxb.readers.life_tables.cells import is_missing, number_before_footnote, v
 from gmxb.readers.life_tables.layout import Series
 from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, wrong_level, wrong_shape, wrong_slope
 from gmxb.readers.life_tables.table import ByAge
-from gmxb.readers.sheets import Row
+from gmxb.readers.sheets import Row, is_unsaved
+from gmxb.readers.workbooks.formulas import unsaved_formulas_in
 from gmxb.support.arrays import Array
 from gmxb.support.numbers import AmbiguousNumber, Number
 from gmxb.support.schema import brief
@@ -33,7 +34,7 @@ class Column:
     """The cells of a series from its first number to its last, checked to be for consecutive ages."""
 
     def __init__(self, series: Series, source: str) -> None:
-        self.source, self.index = source, series.column
+        self.source, self.index, self.name = source, series.column, series.name
         pairs = series.by_age()
         filled = [at for at, (_, row) in enumerate(pairs) if not is_missing(row.cell(series.column))]
         if not filled:
@@ -57,6 +58,8 @@ class Column:
         cell = row.cell(self.index)
         if number := number_before_footnote(cell):
             return number
+        if is_unsaved(cell):
+            raise self.refusal(row, unsaved_formulas_in(f"the column {brief(self.name)}"))
         found = brief(cell) if cell else "an empty cell"
         remedy = "save the workbook with its values" if cell.startswith("=") else "correct it"
         raise InputError(f"{self.source}: line {row.line}, column {self.index + 1}: {found} is not a number; {remedy}")

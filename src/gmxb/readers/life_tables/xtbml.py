@@ -117,7 +117,7 @@ def read_document(path: Path, sheet: str | None) -> Document | None:
         if re.match(r"<[?!a-zA-Z]", first):
             return read_xml(path, str(path))
     try:
-        top = list(islice(stream_rows(path, sheet, MAX_BYTES), 60))
+        top = list(islice(stream_rows(path, sheet, MAX_BYTES, needs=lambda headings: False), 60))
     except InputError:  # which the reader of other layouts explains
         return None
     is_an_export = any(row.cells[0].casefold() == _CORNER for row in top)
