@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gmxb.errors import InputError
+from gmxb.markets.cir import Cir
 from gmxb.markets.market import Market
-from gmxb.markets.square_root import split_sums, standard_normals
+from gmxb.markets.square_root import split_sums, standard_normals, steps_a_year
 from gmxb.support.arrays import Array
 
 BATCH_PATHS = 4096
@@ -52,6 +53,11 @@ class Batch:
     def period(self, t: int) -> "Batch":
         """Select one period, dropping the axis of periods."""
         return self.each(lambda rows: rows[t])
+
+    def every(self, periods: int) -> "Batch":
+        """Join each so many periods into one."""
+        growth = self.growth.reshape(-1, periods, self.growth.shape[1]).prod(axis=1)
+        return replace(self.each(lambda rows: rows[periods - 1 :: periods].copy()), growth=growth)
 
     def of_paths(self, paths: slice) -> "Batch":
         return self.each(lambda rows: rows[:, paths] if rows.shape[1] > 1 else rows)
@@ -135,6 +141,16 @@ def _log_returns(
         returns, interest = (rows.reshape(-1, steps, paths).sum(axis=1) for rows in (returns, interest))
         variances, rates = variances[steps - 1 :: steps].copy(), rates[steps - 1 :: steps].copy()
     return returns, interest, variances, rates
+
+
+def time_steps(market: Market) -> tuple[int, int, int]:
+    """Return the steps a year that the variance, the rate and their correlations with the fund each need, or 1."""
+    variance, rate = market.variance_process, market.rate
+    return (
+        math.ceil(steps_a_year(variance, is_correlated=market.free_share < 1) - 1e-9) if variance else 1,
+        math.ceil(steps_a_year(rate.process, is_correlated=False) - 1e-9) if isinstance(rate, Cir) else 1,
+        _CORRELATED_STEPS if variance and market.rates.correlation else 1,
+    )
 
 
 def simulate(

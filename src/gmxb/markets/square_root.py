@@ -162,13 +162,20 @@ def advance(
                 move[i] += 0.5 * math.log(scale[i])
 
 
+def steps_a_year(process: SquareRoot, *, is_correlated: bool) -> float:
+    """Return the fewest time steps that a year of paths takes.
+
+    Steps are short against the mean reversion, since the integral's error grows with their product,
+    and against the volatility, since the martingale correction needs a finite exponential moment.
+    """
+    return max(12.0 if is_correlated else 4.0, 5 * abs(process.speed), 12 * process.volatility)
+
+
 def square_root_paths(
     process: SquareRoot, start: Amount, correlation: float, lengths: Array, totals: Array, random: np.random.Generator
 ) -> tuple[Array, Array, Array]:
     """Draw end states, integrals and fund drifts. `totals` fixes the sum of each period's draws, for half the paths."""
-    # Steps are short against the mean reversion, since the integral's error grows with their product,
-    # and against the volatility, since the martingale correction needs a finite exponential moment.
-    per_year = max(12.0 if correlation else 4.0, 5 * abs(process.speed), 12 * process.volatility)
+    per_year = steps_a_year(process, is_correlated=bool(correlation))
     half = totals.shape[1]
     states, integrals, drifts = np.empty((3, len(lengths), 2 * half))
     now = np.full(2 * half, start)
