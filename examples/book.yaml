@@ -20,4 +20,4 @@ risk: {equity_premium: 4%}
 book:
   stresses:
     crash: {fund: -39%}
-    longevity: {mortality.scale: 0.8}
+    longevity: {mortality.scale: {times: 0.8}}

@@ -1,7 +1,7 @@
 """Turn a book's rows into policies. Rows that differ only in their amounts are one product, which is built once."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.books.columns import Columns
+from gmxb.books.stresses import Variant, value_at
 from gmxb.cases.case import Case, on_dates
 from gmxb.cases.engine_choice import choose_engine
 from gmxb.contracts.contract import DatedContract, Setting, State
@@ -30,23 +31,11 @@ from gmxb.support.validation import validate
 
 _SECTIONS = ("contract", "insured", "spouse", "mortality", "market", "behaviour")
 _PREMIUM = checker(1e-6, 1e15)
+_NO_AMOUNTS = ("in_force.years", "in_force.state")
 _COUNT = checker(0, 1e12)
 _YEARS = checker(0, MAX_YEARS)
 _YEARS_THAT_COUNT = 25  # of a lifelong contract, for the weight of the fund's tail
 _CACHE_SIZE = 4096
-
-
-@dataclass(frozen=True, eq=False)
-class Variant:
-    """The book under a stress: changed keys, a move of the `fund`, and a shift of all `rates`."""
-
-    keys: Mapping[str, Any] = field(default_factory=dict)
-    fund: float = 0.0
-    rates: float = 0.0
-
-    def sets(self, key: str) -> bool:
-        """Tell whether the variant sets this key, or a section that holds it."""
-        return any(key == changed or key.startswith(f"{changed}.") for changed in self.keys)
 
 
 @dataclass(eq=False)
@@ -111,6 +100,13 @@ class Holding(NamedTuple):
     state: State
 
 
+class _InForce(NamedTuple):
+    """A product's years in force, and as they are written the amounts that its rows need not give."""
+
+    years: float | None
+    amounts: dict[str, Any]
+
+
 class Products:
     """Build and cache a book's products under one variant.
 
@@ -121,7 +117,7 @@ class Products:
         self.written, self.folder, self.columns, self.variant = written, folder, columns, variant
         place = {key: index for index, key in enumerate(columns.keys)}
         self._count, self._premium = place.get("count"), place.get("contract.premium")
-        amounts = [key for key in place if key.startswith("in_force.") and key != "in_force.years"]
+        amounts = [key for key in place if key.startswith("in_force.") and key not in _NO_AMOUNTS]
         self._amounts = [(key.rpartition(".")[2], place[key]) for key in amounts]
         self._product_columns = [
             index for key, index in place.items() if key not in ("id", "count", "contract.premium", *amounts)
@@ -137,11 +133,14 @@ class Products:
         self._of_a_policy = lru_cache(_CACHE_SIZE)(q_of_a_policy)
         self._has_heavy_tail = lru_cache(_CACHE_SIZE)(has_heavy_tail)
         self._conducts: dict[Any, tuple[Dated, Array]] = {}
-        fixed = overridden(written, variant.keys).get("in_force") or {}
-        self._in_force = {key: value for key, value in fixed.items() if key != "state"} | (fixed.get("state") or {})
         # What a stress sets, or holds in a section that it sets, no longer comes from the row.
         self._amounts = [(name, at) for name, at in self._amounts if not variant.sets(columns.keys[at])]
         self._premium = None if variant.sets("contract.premium") else self._premium
+        self._changes_of_amounts = {
+            key: key.rpartition(".")[2]
+            for key in variant.changes
+            if key.startswith("in_force.") and key not in _NO_AMOUNTS
+        }
 
     def _changed(self, cells: Mapping[int, str]) -> dict[str, Any]:
         """Return the written case with these cells' keys set, and then the variant's."""
@@ -156,27 +155,42 @@ class Products:
 
     def _make_section(self, name: str, cells: tuple[str, ...], per_year: int = 0) -> Any:
         """Validate one section of the case, such as `market`, with the cells that belong to it."""
-        raw = self._changed(dict(zip(self._keys_of[name], cells, strict=True))).get(name)
+        written = self._changed(dict(zip(self._keys_of[name], cells, strict=True)))
         if name == "in_force":
-            return None if raw is None or "years" not in raw else _YEARS(raw["years"])
-        raw = on_dates(per_year, raw)
-        section = raw and self._adapters[name].validate_python(raw, context={"folder": self.folder})
-        if isinstance(section, Market) and self.variant.rates:
-            return section.with_rates_shifted(self.variant.rates)
-        return section
+            return self._in_force(written.get(name))
 
-    def _make_product(self, product_cells: tuple[str, ...]) -> tuple[Case, float | None, Product | None]:
-        """Return the case, its years in force, and its product if the kernel can value it."""
+        def validated(case: dict[str, Any]) -> Any:
+            raw = on_dates(per_year, case.get(name))
+            return raw and self._adapters[name].validate_python(raw, context={"folder": self.folder})
+
+        section = validated(written)
+        if changed_keys := self.variant.changed_keys({name: section}):
+            section = validated(overridden(written, changed_keys))
+        return self.variant.shifted(section) if isinstance(section, Market) else section
+
+    def _in_force(self, raw: Any) -> _InForce:
+        """Read the years in force, and collect the amounts that are not in columns of their own."""
+        if raw is None:
+            return _InForce(None, {})
+        if not isinstance(raw, dict) or not isinstance(raw.get("state") or {}, dict):
+            raise ValueError("in_force: write key: value pairs here")
+        amounts = {key: value for key, value in raw.items() if key not in ("years", "state")} | (raw.get("state") or {})
+        years = _YEARS(self.variant.changed("in_force.years", _YEARS(raw["years"]))) if "years" in raw else None
+        return _InForce(years, {name: amount for name, amount in amounts.items() if amount is not None})
+
+    def _make_product(self, product_cells: tuple[str, ...]) -> tuple[Case, _InForce, Product | None]:
+        """Return the case, what it has in force, and its product if the kernel can value it."""
         cells = dict(zip(self._product_columns, product_cells, strict=True))
         cells_of = {name: tuple(cells[index] for index in indices) for name, indices in self._keys_of.items()}
         sections = {name: self._section(name, cells_of[name]) for name in _SECTIONS if name != "market"}
         per_year = getattr(sections["contract"], "dates_a_year", 0)
         sections["market"] = self._section("market", cells_of["market"], per_year)
         case = Case.model_validate({name: section for name, section in sections.items() if section is not None})
-        years = self._section("in_force", cells_of["in_force"])
+        in_force = self._section("in_force", cells_of["in_force"])
+        years = in_force.years
         contract = case.contract_today
         if not isinstance(contract, DatedContract):
-            return case, years, None
+            return case, in_force, None
         dates = contract.dates_in(years or 0.0)
         life = (case.mortality, case.insured, case.spouse, contract.years, years or 0.0)
         heavy_tail = self._has_heavy_tail(case.market, contract.years or _YEARS_THAT_COUNT)
@@ -185,22 +199,41 @@ class Products:
         )
         if not case.market.is_a_model:
             _check_given_paths(case.market, per_year, product.dates_left)
-        return case, years, product if product.fits_the_kernel else None
+        return case, in_force, product if product.fits_the_kernel else None
 
     def _count_in(self, cells: list[str]) -> float:
         return _COUNT(cells[self._count]) if self._count is not None and cells[self._count] else 1.0
 
+    def _amounts_in(self, cells: list[str], in_force: _InForce) -> dict[str, float]:
+        """Return a row's amounts in force, under the variant."""
+        given = in_force.amounts | {name: cells[at] for name, at in self._amounts if cells[at]}
+        amounts = {name: money(amount) for name, amount in given.items()}
+        for key, name in self._changes_of_amounts.items():
+            if name in amounts:
+                amounts[name] = money(self.variant.changed(key, amounts[name]))
+        return amounts
+
+    def without_a_value(self, cells: list[str]) -> set[str]:
+        """Return the keys that the variant would change by `times` or `plus`, and that a valid row does not have."""
+        case, in_force, _ = self._product(tuple([cells[index] for index in self._product_columns]))
+        amounts = self._amounts_in(cells, in_force) | {"years": in_force.years}
+        sections = vars(case) | {"in_force": amounts}
+        lacking = {key for key in self.variant.changes if value_at(sections, key.replace(".state.", ".")) is None}
+        has_a_list_of_fees = value_at(case, "contract.surrender_fees")  # beside which the single fee is 0
+        return lacking | ({"contract.surrender_fee"} & set(self.variant.changes) if has_a_list_of_fees else set())
+
     def holding(self, cells: list[str]) -> Holding:
         """Validate a row, and return its product, amounts and starting state."""
-        case, years, product = self._product(tuple([cells[index] for index in self._product_columns]))
+        case, in_force, product = self._product(tuple([cells[index] for index in self._product_columns]))
         count, premium = self._count_in(cells), case.contract.premium
         if self._premium is not None and cells[self._premium]:
             premium = _PREMIUM(cells[self._premium])
+            if self.variant.changes:
+                premium = _PREMIUM(self.variant.changed("contract.premium", premium))
         if product is None:
             self.whole_case(cells)
             return Holding(count * premium, count, None, None)
-        given = self._in_force | {name: cells[at] for name, at in self._amounts if cells[at]}
-        amounts = {name: money(amount) for name, amount in given.items() if name != "years" and amount is not None}
+        years, amounts = in_force.years, self._amounts_in(cells, in_force)
         if years is None and amounts:
             raise ValueError("in_force.years: is missing")
         contract = product.contract
@@ -211,8 +244,11 @@ class Products:
 
     def whole_case(self, cells: list[str]) -> Case:
         """Return a row's case as `gmxb value` would read it. Raises InputError with all its problems."""
-        case = validate(Case, self._changed(dict(enumerate(cells))), "", self.folder)
-        case = case.copy_with(market=case.market.with_rates_shifted(self.variant.rates)) if self.variant.rates else case
+        written = self._changed(dict(enumerate(cells)))
+        case = validate(Case, written, "", self.folder)
+        if changed_keys := self.variant.changed_keys(vars(case)):
+            case = validate(Case, overridden(written, changed_keys), "", self.folder)
+        case = case.copy_with(market=self.variant.shifted(case.market))
         choose_engine(case)
         case.death_probabilities()
         return case

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gmxb.books.remarks import on_replaced_keys, on_unused_keys
 from gmxb.books.totals import Totals
 from gmxb.books.validation import Checked
 from gmxb.books.valuation import Valuer
@@ -210,6 +211,17 @@ def result_of(valuer: Valuer, checked: Checked, totals: Totals) -> Book:
         notes.append(
             f"Rows valued one by one, as by gmxb value and with their errors added up: {totals.valued_one_by_one:,}."
         )
+    if plan.settings.cte and any(key.partition(".")[0] == "market" for key in valuer.columns.keys):
+        notes.append("In the lifetime loss, rows with different markets move by the same random numbers.")
+    shares_scenarios = totals.valued_one_by_one < checked.policies
+    for remarks in (
+        on_unused_keys(plan, valuer.columns, first, shares_scenarios=shares_scenarios),
+        on_replaced_keys(plan, valuer.columns, first),
+    ):
+        notes += remarks.notes
+        warnings += remarks.warnings
+    idle = [name for name in plan.stresses if np.array_equal(sums[f"stress_{name}"], sums["value"])]
+    warnings += [f"book.stresses.{name}: changes no value; check that the rows use its keys" for name in idle]
     return Book(
         result=value.value,
         error=value.error,

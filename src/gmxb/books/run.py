@@ -46,7 +46,7 @@ class Run:
         self._totals = Totals()
         self.checked = check_book(plan, file, keep)
         first = next(self._pieces())[0]
-        self.valuer = Valuer(plan, file.source, file.columns, self.checked.unit, Policy(*first))
+        self.valuer = Valuer(plan, file.source, file.columns, self.checked, Policy(*first))
 
     def _pieces(self) -> Iterator[list[Any]]:
         self._spool.seek(0)
@@ -113,8 +113,9 @@ def value_book(
         Add risk measures of the book's lifetime loss without a hedge, under the case's `risk.equity_premium` and
         `risk.actual`.
     stresses : dict, optional
-        For each stress's name, the dotted keys that it sets. Beside those, `fund` moves every account by a share of
-        itself, and `rates` shifts all interest rates, as in ``{"crash": {"fund": -0.39, "rates": -0.01}}``.
+        For each stress's name, its dotted keys. A bare value sets a key, and ``{"times": 0.8}`` or ``{"plus": "5%"}``
+        changes each row's value. Beside those, `fund` moves every account by a share of itself, and `rates` shifts
+        all interest rates, as in ``{"crash": {"fund": -0.39, "rates": -0.01}}``.
     cores : int, default 1
         How many cores to use. The results do not depend on it. The workers are threads if the caller has other
         threads, as a notebook has, or is not on Linux. Otherwise they are processes, which are faster.

@@ -31,11 +31,12 @@ _KEPT_BYTES = 150_000_000
 class SharedScenarios:
     """A book's scenarios, simulated on demand and cached within a memory budget.
 
-    Batches are smaller than a single valuation's, so that even few paths give a standard error.
+    Batches are smaller than a single valuation's, so that even few paths give a standard error. With
+    `common_dates`, paths are drawn on so many dates a year, and each row sees those that are its contract's.
     """
 
-    def __init__(self, paths: int, seed: int, market: Market) -> None:
-        self.seed = seed
+    def __init__(self, paths: int, seed: int, market: Market, common_dates: int | None = None) -> None:
+        self.seed, self.common_dates = seed, common_dates
         self.batch_size = min(2 ** int(math.log2(paths / _FEWEST_BATCHES)), BATCH_PATHS)
         self.batches = math.ceil(paths / self.batch_size)
         self._left_over = 0  # scenarios from files that the last batch has beyond its size
@@ -52,14 +53,18 @@ class SharedScenarios:
 
     def _batch(self, market: Market, per_year: int, stretches: int, index: int) -> Batch:
         """Simulate one batch for so many stretches of years."""
-        lengths = np.full(_STRETCH * per_year, 1 / per_year)
+        drawn = self.common_dates or per_year
+        lengths = np.full(_STRETCH * drawn, 1 / drawn)
+
+        def on_the_rows_dates(batch: Batch) -> Batch:
+            return batch if drawn == per_year else batch.every(drawn // per_year)
+
         random = generator(self.seed, BOOK_STREAM, index)
-        parts = [simulate(market, lengths, random, paths=self.batch_size, together=per_year)]
+        parts = [on_the_rows_dates(simulate(market, lengths, random, paths=self.batch_size, together=drawn))]
         for stretch in range(1, stretches):
             later, random = market.seen_from(stretch * _STRETCH), generator(self.seed, BOOK_STREAM, index, stretch)
-            parts.append(
-                simulate(later, lengths, random, 0.0, self.batch_size, parts[-1].period(-1), per_year, plain_normals)
-            )
+            batch = simulate(later, lengths, random, 0.0, self.batch_size, parts[-1].period(-1), drawn, plain_normals)
+            parts.append(on_the_rows_dates(batch))
         return Batch(*map(np.vstack, zip(*(vars(part).values() for part in parts), strict=True)))
 
     def _slab(self, market: Market, per_year: int, stretches: int, batches: range, equity_premium: float) -> Slab:

@@ -3,16 +3,15 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from gmxb.books.columns import ROW_ONLY_COLUMNS, Columns, Names, plain
-from gmxb.books.products import Products, Variant
+from gmxb.books.columns import Columns, Names
+from gmxb.books.products import Products
 from gmxb.books.scenarios import USUAL_PATHS
-from gmxb.cases.case import Case, CasePaths
+from gmxb.books.stresses import Variant, read_stress
+from gmxb.cases.case import Case, CasePaths, EngineName
 from gmxb.cases.risk_and_book import BookSettings, RiskSettings
 from gmxb.errors import InputError
-from gmxb.support.schema import FormatVersion, Parameters, Seed, checker
+from gmxb.support.schema import FormatVersion, Parameters, Seed
 from gmxb.support.validation import validate
-
-_MOVES = {"fund": checker(-1, 10, percentage=True), "rates": checker(-0.2, 0.2, percentage=True)}
 
 
 class _WholeBook(Parameters):
@@ -20,6 +19,7 @@ class _WholeBook(Parameters):
 
     format: FormatVersion = 1
     solve: Literal["value"] = "value"
+    engine: EngineName = "auto"
     paths: CasePaths = USUAL_PATHS
     seed: Seed = 1
     risk: RiskSettings = RiskSettings()
@@ -40,37 +40,18 @@ class BookRequest:
             raise InputError(f"{source}: solve: a book is valued at the fees that it gives; remove this key")
         book_keys = {key: given[key] for key in _WholeBook.model_fields if key in given}
         whole = validate(_WholeBook, book_keys, source, folder)
-        self.paths, self.seed = whole.paths, whole.seed
+        self.engine, self.paths, self.seed = whole.engine, whole.paths, whole.seed
         self.risk, self.settings = whole.risk, whole.book
         self.names = Names(self.written)
         if not self.written.keys() <= Case.model_fields.keys():
             validate(Case, self.written, source, folder)  # raises, and names the unknown key
-        self.stresses = {name: self._variant(name, keys) for name, keys in (self.settings.stresses or {}).items()}
+        self.stresses = {
+            name: read_stress(f"{source}: book.stresses.{name}", stress, self.names)
+            for name, stress in (self.settings.stresses or {}).items()
+        }
         actual = (written.get("risk") or {}).get("actual")
         self.usual = Variant()
         self.real_world = Variant({"behaviour": actual}) if actual else self.usual
-
-    def _variant(self, name: str, changes: dict[str, Any]) -> Variant:
-        """Validate a stress, and resolve its names to dotted keys."""
-        keys, moves, problems = {}, {}, []
-        for key, change in changes.items():
-            place = f"{self.source}: book.stresses.{name}.{key}"
-            if key in _MOVES:
-                try:
-                    moves[key] = _MOVES[key](change)
-                except ValueError as error:
-                    problems.append(f"{place}: {error}")
-            elif key in ROW_ONLY_COLUMNS or not self.names.meanings(plain(key)):
-                nearest = self.names.nearest(key)
-                hint = f"did you mean '{nearest}'?" if nearest else "use a dotted key, fund or rates"
-                problems.append(f"{place}: names no key of a case; {hint}")
-            elif objection := self.names.objection(plain(key)):
-                problems.append(f"{place}: {objection}")
-            else:
-                keys[self.names.meanings(plain(key))[0]] = change
-        if problems or not changes:
-            raise InputError(*problems or [f"{self.source}: book.stresses.{name}: changes nothing; give it a key"])
-        return Variant(keys, **moves)
 
     def products(self, columns: Columns) -> dict[Variant, Products]:
         """Return a product builder for the book as given, for each stress, and for the real world if needed."""

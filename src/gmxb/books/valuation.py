@@ -6,11 +6,12 @@ import numpy as np
 
 from gmxb.books.columns import Columns
 from gmxb.books.kernel_calls import RowGroup
-from gmxb.books.products import Variant
 from gmxb.books.row_by_row import flows_along, value_one_row
 from gmxb.books.scenarios import SharedScenarios
 from gmxb.books.settings import BookRequest
+from gmxb.books.stresses import Variant
 from gmxb.books.totals import Record, Totals
+from gmxb.books.validation import Checked
 from gmxb.engines.book_kernel import Integers
 from gmxb.engines.engine import PARTS
 from gmxb.engines.greeks import stencils
@@ -41,17 +42,24 @@ class _Quantity:
 class Valuer:
     """Value a piece of a book when called with it, and return its output rows and its totals."""
 
-    def __init__(self, plan: BookRequest, source: str, columns: Columns, unit: float, first: Policy) -> None:
-        self.plan, self.source, self.columns, self.unit = plan, source, columns, unit
+    def __init__(self, plan: BookRequest, source: str, columns: Columns, checked: Checked, first: Policy) -> None:
+        self.plan, self.source, self.columns, self.unit = plan, source, columns, checked.unit
         self.products = plan.products(columns)
         self.first_case = self.products[plan.usual].whole_case(first.cells)
         self.scenarios = SharedScenarios(plan.paths, plan.seed, self.first_case.market)
+        # Only the loss is drawn on common dates, so that a row's value depends on no other row.
+        self.loss_scenarios = self.scenarios
+        if checked.common_dates:
+            self.loss_scenarios = SharedScenarios(plan.paths, plan.seed, self.first_case.market, checked.common_dates)
         self.greeks = GREEKS[: len(stencils(self.first_case.market))] if plan.settings.greeks else ()
 
     @property
     def header(self) -> list[str]:
         further = [*self.greeks, *(f"stress_{name}" for name in self.plan.stresses)]
         return ["id", "value", "error", *PARTS, *(name + ending for name in further for ending in ("", "_error"))]
+
+    def _scenarios_for(self, record: Record | None) -> SharedScenarios:
+        return self.loss_scenarios if record and record.by_path is not None else self.scenarios
 
     def _add_greeks(self, group: RowGroup, values: Array, found: dict[str, _Quantity]) -> None:
         """Fill in the group's Greeks by bumping the market. The gap between two formulas is part of the error."""
@@ -83,7 +91,8 @@ class Valuer:
         try:
             numbers = value_one_row(case, variant.fund, greeks=bool(found.keys() & set(GREEKS)))
             if record:
-                for batches, slab, by_path, by_year in flows_along(case, self.scenarios, record.equity_premium):
+                scenarios = self._scenarios_for(record)
+                for batches, slab, by_path, by_year in flows_along(case, scenarios, record.equity_premium):
                     whole = (np.rint(flows * count / self.unit).astype(np.int64) for flows in (by_path, by_year))
                     record.add(batches, slab.batch_size, *whole)
         except GmxbError as error:
@@ -111,7 +120,7 @@ class Valuer:
             groups[key].holdings[row] = holding
         parts = np.zeros((len(piece), self.scenarios.batches, len(PARTS)))
         for group in groups.values():
-            group.add_parts(parts, self.scenarios, group.market, record=record)
+            group.add_parts(parts, self._scenarios_for(record), group.market, record=record)
         found["value"].samples = _net(parts)
         for index, name in enumerate(PARTS):
             if name in found:

@@ -29,7 +29,7 @@ class RiskSettings(Parameters):
 
 
 class BookSettings(Parameters):
-    """The book's file of `policies`, and what to compute. A stress is a set of dotted keys with new values."""
+    """The book's file of `policies`, and what to compute. A stress is a set of dotted keys to set or change."""
 
     policies: UserPath | None = None
     sheet: str | None = None

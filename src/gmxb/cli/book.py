@@ -23,7 +23,16 @@ from gmxb.support import cores
 from gmxb.support.extensions import faults_of_extensions, load_extension
 
 
-def describe_book(book: Book) -> str:
+def _cash_flow_lines(book: Book, digits: int) -> list[str]:
+    names = [name for name in book.cash_flows[0] if name != "year" and not name.endswith("_error")]
+    lines = ["Expected cash flows:", "  year" + "".join(f"{name.replace('_', ' '):>20}" for name in names)]
+    for year in book.cash_flows:
+        amounts = "".join(f"{year[name]:z20,.{digits}f}" for name in names)
+        lines.append(f"{year['year']:6}{amounts} ± {year['present_value_error']:,.{digits}f}")
+    return lines
+
+
+def describe_book(book: Book, *, with_cash_flows: bool = False) -> str:
     digits = digits_for(max(abs(part.value) for part in book.parts.values()))
     lines = [f"Value of the book's guarantees: {book.result:z,.{digits}f} ± {book.error:,.{digits}f}"]
     lines.append(f"Method: {book.policies:,} rows on {book.paths:,} shared scenarios")
@@ -31,7 +40,12 @@ def describe_book(book: Book) -> str:
     lines += table("Present values:", book.parts, digits) + table("Greeks:", book.greeks, digits)
     changes = {name: stress["change"] for name, stress in book.stresses.items()}
     lines += table("Change in value under each stress:", changes, digits)
-    return "\n".join(lines + table("Discounted lifetime loss without a hedge:", book.loss, digits))
+    lines += table("Discounted lifetime loss without a hedge:", book.loss, digits)
+    return "\n".join(lines + (_cash_flow_lines(book, digits) if with_cash_flows else []))
+
+
+def _setting(key: str, text: str) -> Any:
+    return read_setting("the fund" if key == "fund" else key, text, "--stress")  # under a market, `fund` names a file
 
 
 def _stress(text: str) -> tuple[str, dict[str, Any]]:
@@ -39,7 +53,10 @@ def _stress(text: str) -> tuple[str, dict[str, Any]]:
     pairs = [[part.strip() for part in change.partition("=")[::2]] for change in changes.split(";") if change.strip()]
     if "=" in name or not (name.strip() and pairs and all(map(all, pairs))):
         raise InputError(f"--stress: '{text}' will not do; write it like 'crash: fund=-39%; market.volatility=25%'")
-    return name.strip().lower(), {key.lower(): read_setting(key.lower(), text, "--stress") for key, text in pairs}
+    settings = {key.lower(): _setting(key.lower(), value) for key, value in pairs}
+    if len(settings) < len(pairs):
+        raise InputError(f"--stress: '{text}' has a key twice; keep one")
+    return name.strip().lower(), settings
 
 
 def _plan(arguments: argparse.Namespace) -> BookRequest:
@@ -48,7 +65,7 @@ def _plan(arguments: argparse.Namespace) -> BookRequest:
         raise InputError("--stress: two have the same name; rename one")
     switches = {"greeks": arguments.greeks, "cash_flows": bool(arguments.cash_flows), "cte": arguments.cte}
     written = with_book_options(read_yaml(arguments.case), stresses, **switches)
-    written |= {"paths": arguments.paths} if arguments.paths else {}
+    written |= {"paths": arguments.paths} if arguments.paths is not None else {}
     return BookRequest(written, str(arguments.case), arguments.case.parent)
 
 
@@ -81,6 +98,11 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.cash_flows:
         write_table(arguments.cash_flows, result.cash_flow_table)
     warn(arguments.case, result.warnings[len(book.checked.warnings) :])
-    print(json.dumps(result.as_dict(), indent=1) if arguments.json else describe_book(result))
+    if plan.settings.shards:
+        print(f"Note: {arguments.case}: book.shards is for the workflow, and changes no number", file=sys.stderr)
+    if arguments.json:
+        print(json.dumps(result.as_dict(), indent=1))
+    else:
+        print(describe_book(result, with_cash_flows=plan.settings.cash_flows and not arguments.cash_flows))
     for path in outputs:
         print(f"Wrote {path}", file=sys.stderr)

@@ -37,7 +37,7 @@ def _valuer(written: dict[str, Any], source: str, place: Path) -> tuple[Valuer, 
     whole = json.loads((place / "checked.json").read_bytes())
     plan, checked = BookRequest(written, source, Path(source).parent), validation.Checked(*whole["checked"])
     columns = Columns(*map(tuple, whole["columns"]))
-    return Valuer(plan, whole["source"], columns, checked.unit, Policy(*whole["first"])), checked
+    return Valuer(plan, whole["source"], columns, checked, Policy(*whole["first"])), checked
 
 
 def value_shard(written: dict[str, Any], source: str, folder: str, shard: int, results: Path) -> dict[str, str]:
