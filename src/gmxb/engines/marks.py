@@ -1,7 +1,7 @@
 """Mark a contract to model: read its value and Greeks on any date and path from one backward induction's surfaces."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -11,6 +11,7 @@ from gmxb.contracts.contract import DatedContract, State
 from gmxb.contracts.space import Space
 from gmxb.engines.expectations import LARGEST_MATRIX, Expectation, as_a_matrix
 from gmxb.engines.grid import Grid
+from gmxb.engines.lattice import Axis, Lattice
 from gmxb.engines.policy import policy_of
 from gmxb.engines.propagator import Propagator
 from gmxb.engines.surface import Axes, Surface
@@ -112,6 +113,12 @@ class Marks:
         is_reused = market.has_constant_rate and not market.factors and len(self._ends) * others > accounts
         return as_a_matrix(expect, accounts, 1) if is_reused and accounts <= LARGEST_MATRIX else expect
 
+    def _expected(self, t: int, passed: float, end: Array) -> Array:
+        """Return the values once this share of period `t` has `passed`, from those at its end."""
+        time_left = (1 - passed) * self.length
+        market = self.market.during((t + passed) * self.length, time_left)
+        return self._expectation(market, time_left, self._drains[t])(end)
+
     def _surface(
         self, t: int, passed: Sequence[float], fixed: tuple[float, ...] | None, greeks: Sequence[str]
     ) -> Surface:
@@ -122,9 +129,7 @@ class Marks:
         axes = Axes(self.lattice.accounts, (*others, self.volatilities, self.rates))
         tables = []
         for share in passed:
-            time_left = (1 - share) * self.length
-            market = self.market.during((t + share) * self.length, time_left)
-            values = self._expectation(market, time_left, self._drains[t])(end).reshape(axes.shape)
+            values = self._expected(t, share, end).reshape(axes.shape)
             tables.append([axes.greek(name, values) for name in greeks])
         return Surface(axes, tables)
 
@@ -164,3 +169,24 @@ class Marks:
         if t == len(self._drains):
             return np.zeros(np.shape(state.account))
         return np.asarray(self.read(t, state, volatility, rate)[0, 0])
+
+
+class HorizonMarks(Marks):
+    """Marks whose value on the last date that can be read is interpolated by cubics, as the grid's own values are.
+
+    Straight lines between nodes lie above a convex value. That hardly moves a hedge, but at the horizon it adds to
+    every loss.
+    """
+
+    @cached_property
+    def _at_the_horizon(self) -> tuple[Lattice, Array]:
+        t = max(self._ends)
+        axes = [*self.lattice.axes[1:], Axis(self.volatilities, 4), Axis(self.rates, 4)]
+        return Lattice(self.lattice.accounts, axes), self._expected(t, 0.0, self._ends[t])
+
+    def value(self, t: int, state: State, volatility: Amount = 0.0, rate: Amount = 0.0) -> Array:
+        if t != max(self._ends):
+            return super().value(t, state, volatility, rate)
+        lattice, values = self._at_the_horizon
+        coordinates, scale = self.space.coordinates(state, t)
+        return lattice.read(values, [*coordinates, volatility, rate], scale).ravel()
