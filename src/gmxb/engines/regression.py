@@ -1,6 +1,7 @@
 """Fit a smooth function of a few state variables by least squares."""
 
 import copy
+from collections.abc import Sequence
 from functools import cache
 from itertools import combinations_with_replacement
 
@@ -118,22 +119,33 @@ def _evaluate(positions: Array, products: Array, coefficients: Array) -> Array:
 
 
 class Basis:
-    """Cubic splines in the first variable, times the products of up to two of the others."""
+    """Cubic splines in the first variable, times the products of up to two of the others.
 
-    def __init__(self, state: Array, pieces: int) -> None:
+    `knots` has quantiles for the first few of the others. They make its parabola in each a quadratic spline.
+    """
+
+    def __init__(self, state: Array, pieces: int, knots: Sequence[Sequence[float]] = ()) -> None:
         self.pieces, self.lowest, self.width = pieces, state[0].min(), np.ptp(state[0])
         if self.width < 1e-9:  # all paths are alike, so the fit is a constant
             self.width = np.inf
         deviations = state[1:].std(axis=1)
         self.varying = 1 + np.flatnonzero(deviations > 1e-9)
         self.centres, self.spreads = state[self.varying].mean(axis=1)[:, None], deviations[self.varying - 1, None]
+        self.knots = [
+            (np.quantile(state[index], knots[index - 1]) - centre) / spread
+            for index, centre, spread in zip(self.varying, self.centres, self.spreads, strict=True)
+            if index <= len(knots)
+        ]
 
     def at(self, state: Array) -> tuple[Array, Array]:
         """Return each path's position along the splines, and its products."""
         positions = np.clip((state[0] - self.lowest) / self.width, 0, 1) * self.pieces
         others = np.clip((state[self.varying] - self.centres) / self.spreads, -5, 5)
         factors = [np.ones_like(positions), *others]
-        return positions, np.array([first * second for first, second in combinations_with_replacement(factors, 2)])
+        products = [first * second for first, second in combinations_with_replacement(factors, 2)]
+        for variable, knots in zip(others, self.knots, strict=False):
+            products += [np.maximum(variable - knot, 0) ** 2 for knot in knots]
+        return positions, np.array(products)
 
 
 class Fitted:
@@ -158,8 +170,8 @@ def _penalty(pieces: int, products: int) -> Array:
 class Regression:
     """Fit any number of targets on the same paths, whose `state` is [variable, path]."""
 
-    def __init__(self, state: Array, pieces: int) -> None:
-        self.basis = Basis(state, pieces)
+    def __init__(self, state: Array, pieces: int, knots: Sequence[Sequence[float]] = ()) -> None:
+        self.basis = Basis(state, pieces, knots)
         self._positions, self._products = self.basis.at(state)
         self._prepare(pieces)
 
