@@ -4,8 +4,10 @@ The marks come from the grid where it can value the case, and otherwise from a r
 """
 
 import math
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,11 +18,13 @@ from gmxb.cases.workings.pools import Group
 from gmxb.contracts.contract import DatedContract
 from gmxb.engines.grid import Grid
 from gmxb.engines.ledger import entries
-from gmxb.engines.marks import AnyMarks, Marks
+from gmxb.engines.marks import AnyMarks, HorizonMarks
+from gmxb.engines.policy import policy_of
 from gmxb.errors import InputError
 from gmxb.estimate import Estimate, mean_of
 from gmxb.markets.scenarios import INNER_STREAM, REAL_WORLD_STREAM, Batch, Scenarios, generator, simulate
-from gmxb.risk.regressed_marks import RegressedMarks
+from gmxb.risk.regressed_marks import FULL, ROUGH, Effort, RegressedMarks
+from gmxb.support.arrays import Array
 
 _LEVELS = (8, 4, 2)
 # Nodes times dates: of the induction, and of the surfaces that are kept.
@@ -28,24 +32,35 @@ _MOST_INDUCED, _MOST_KEPT = 2e7, 1e8
 _OUTER_PATHS, _INNER_PATHS, _INNER_BATCHES = 24, 1024, 4
 
 
+MarksUnder = Callable[[Behaviour], AnyMarks]
+
+
+class Holders(NamedTuple):
+    """A share of the pool, with the behaviour that the insurer assumes and the one that it follows along paths."""
+
+    share: float
+    assumed: Behaviour
+    followed: Behaviour
+
+
 class Marking:
-    """Provide marks under any of the `behaviours`, for the first so many `dates` with so many `trades` before each."""
+    """Provide the marks that a pool needs, for the first so many `dates` with so many `trades` before each."""
 
     def __init__(
-        self, case: Case, contract: DatedContract, behaviours: list[Behaviour], dates: int, trades: int
+        self, case: Case, contract: DatedContract, pool: list[Holders], dates: int, trades: int, *, by_grid: bool
     ) -> None:
-        self.case, self.contract, self.dates = case, contract, dates
+        self.case, self.contract, self.pool, self.dates = case, contract, pool, dates
         self.q = case.death_probabilities()
-        on_a_grid = case.engine in ("auto", "grid") and all(
-            can_value(case.copy_with(behaviour=behaviour), "grid") for behaviour in behaviours
-        )
+        needed = [(assumed, assumed.consults, followed.consults) for _, assumed, followed in pool]
+        behaviours = [behaviour for three in needed for behaviour in three if behaviour]
+        on_a_grid = by_grid and all(can_value(case.copy_with(behaviour=behaviour), "grid") for behaviour in behaviours)
         affordable = (
             level for level in _LEVELS if all(self._affords(behaviour, level, trades) for behaviour in behaviours)
         )
         self.level = next(affordable, None) if on_a_grid else None
         if self.level is None and any(behaviour.any_amount and contract.amounts_matter for behaviour in behaviours):
             self.level = _LEVELS[-1]
-        self.under, self.coarser = cache(self._marks), cache(self._coarser)
+        self.under = self._from_the_grid(self.level) if self.level else self._by_regression(FULL)
 
     def _affords(self, behaviour: Behaviour, level: int, trades: int) -> bool:
         """Tell whether a grid of this level fits the budgets of work and memory."""
@@ -64,49 +79,68 @@ class Marking:
     def method(self) -> str:
         return "value surfaces from the grid" if self.level else "value surfaces by regression"
 
-    def _marks(self, behaviour: Behaviour) -> AnyMarks:
-        case = self.case
-        if self.level:
-            return Marks(self.contract, case.market, behaviour, self.q, self.dates + 1, self.level)
-        consulted = self.under(behaviour.consults) if behaviour.consults and behaviour.consults != behaviour else None
-        return RegressedMarks(self.contract, case.market, behaviour, self.q, self.dates, case.seed, consulted)
+    def _from_the_grid(self, level: int) -> MarksUnder:
+        settings = {"q": self.q, "dates": self.dates + 1, "level": level, "fewer_market_nodes": level != self.level}
+        return cache(partial(HorizonMarks, self.contract, self.case.market, **settings))
 
-    def _coarser(self, behaviour: Behaviour) -> AnyMarks:
-        """Return marks from a grid with twice the step, which show the finer grid's error."""
-        assert self.level
-        return Marks(
-            self.contract, self.case.market, behaviour, self.q, self.dates + 1, self.level // 2, fewer_market_nodes=True
-        )
+    def _by_regression(self, effort: Effort) -> MarksUnder:
+        @cache
+        def under(behaviour: Behaviour) -> AnyMarks:
+            case, consults = self.case, behaviour.consults
+            consulted = under(consults) if consults and consults != behaviour else None
+            others = [
+                followed
+                for *_, followed in self.pool
+                if followed != behaviour and (followed.sets_amounts or behaviour.sets_amounts)
+            ]
+            return RegressedMarks(
+                self.contract, case.market, behaviour, self.q, self.dates, case.seed, consulted, others, effort
+            )
 
-    def against_nested_simulation(self, behaviour: Behaviour, date: int, equity_premium: float) -> dict[str, Estimate]:
-        """Measure the marks' error per unit of premium on real-world paths after `date`, with its sampling noise."""
-        case, per_year = self.case, self.contract.dates_a_year
-        marks = self.under(behaviour)
-        group = Group(case, self.contract, behaviour)
-        left = group.policy.q.size - date
-        lengths = np.full(date, 1 / per_year)
-        outer = Scenarios(case.market, lengths, 1, case.seed, REAL_WORLD_STREAM, equity_premium).draw(0)
-        # Spread evenly over the fund's outcomes, from one tail to the other.
-        ranked = np.argsort(outer.growth.prod(axis=0))
-        chosen = ranked[np.linspace(0.005 * ranked.size, 0.995 * ranked.size, _OUTER_PATHS).astype(int)]
+        return under
+
+    def rougher(self) -> Iterator[tuple[MarksUnder, float]]:
+        """Yield ever rougher marks, each with the share of the change from those before that counts as the error.
+
+        One coarser grid is not enough: it may agree by chance, or have the same nodes on some axis.
+        """
+        if not self.level:
+            yield self._by_regression(ROUGH), 1 / 2
+        elif self.level == _LEVELS[-1]:
+            yield self._from_the_grid(1), 1.0
+        else:
+            yield self._from_the_grid(self.level // 2), 1 / 2
+            yield self._from_the_grid(self.level // 4), 1 / 4
+
+    def _gaps(self, holders: Holders, outer: list[Batch]) -> Array:
+        """Return the marks less nested values at the end of each outer path, as [path, batch of inner paths]."""
+        case, per_year, date = self.case, self.contract.dates_a_year, len(outer[0].growth)
+        marks, group = self.under(holders.assumed), Group(case, self.contract, holders.assumed)
+        followed = policy_of(self.contract, case.market, holders.followed, self.q)
+        market, lengths = case.market.seen_from(date / per_year), np.full(followed.q.size - date, 1 / per_year)
         gaps = []
-        for index, path in enumerate(chosen.tolist()):
-            *_, entry = islice(entries(group.policy, outer.of_paths(slice(path, path + 1))), date)
+        for index, path in enumerate(outer):
+            *_, entry = islice(entries(followed, path), date)
             marked = marks.value(date, entry.after, entry.market.variance**0.5, entry.market.rate)
             start = Batch(np.ones(1), np.ones(1), entry.market.variance, entry.market.rate)
+            generators = (generator(case.seed, INNER_STREAM + index, batch) for batch in range(_INNER_BATCHES))
             inner = [
-                simulate(
-                    case.market.seen_from(date / per_year),
-                    np.full(left, 1 / per_year),
-                    generator(case.seed, INNER_STREAM + index, batch),
-                    paths=_INNER_PATHS,
-                    after=start,
-                    together=per_year,
-                )
-                for batch in range(_INNER_BATCHES)
+                simulate(market, lengths, random, paths=_INNER_PATHS, after=start, together=per_year)
+                for random in generators
             ]
             nested = group.net_payments(Batch.joined(inner), date, entry.after)
-            gaps.append(mean_of(float(marked[0]) - nested.reshape(_INNER_BATCHES, -1).mean(axis=1)))
+            gaps.append(float(marked[0]) - nested.reshape(_INNER_BATCHES, -1).mean(axis=1))
+        return np.array(gaps)
+
+    def against_nested_simulation(self, date: int, equity_premium: float) -> dict[str, Estimate]:
+        """Measure the marks' error per unit of premium on real-world paths after `date`, with its sampling noise."""
+        lengths = np.full(date, 1 / self.contract.dates_a_year)
+        batch = Scenarios(self.case.market, lengths, 1, self.case.seed, REAL_WORLD_STREAM, equity_premium).draw(0)
+        # Spread evenly over the fund's outcomes, from one tail to the other.
+        ranked = np.argsort(batch.growth.prod(axis=0))
+        chosen = ranked[np.linspace(0.005 * ranked.size, 0.995 * ranked.size, _OUTER_PATHS).astype(int)]
+        outer = [batch.of_paths(slice(path, path + 1)) for path in chosen.tolist()]
+        gaps = map(mean_of, np.sum([holders.share * self._gaps(holders, outer) for holders in self.pool], axis=0))
         values, errors = np.array([(gap.value, gap.error) for gap in gaps]).T
         noise = math.sqrt(np.mean(errors**2))
         return {

@@ -2,32 +2,65 @@
 
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.contracts.contract import DatedContract, State
+from gmxb.engines.extension_checks import is_user_defined
 from gmxb.engines.lattice import AccountAxis
-from gmxb.engines.ledger import Entry, entries_backwards, next_entry
+from gmxb.engines.ledger import Entry, next_entry
 from gmxb.engines.marks import AnyMarks, market_nodes
-from gmxb.engines.policy import policy_of, setting_of, share_leaving
+from gmxb.engines.policy import Policy, policy_of, setting_of, share_leaving
 from gmxb.engines.propagator import Propagator
 from gmxb.engines.regression import Fitted, Regression, subtract_delta_hedge
 from gmxb.markets.market import Market
 from gmxb.markets.scenarios import MARKS_STREAM, Batch, generator, simulate
 from gmxb.support.arrays import Amount, Array
 
-_PATHS, _PATHS_WITHIN_A_PERIOD, _PIECES = 32_768, 8192, 16
 # Paths start from scattered accounts and markets, so that the fit has slopes from the first day, and covers the tails.
 _SCATTER, _YEARS_OF_SCATTER = 0.3, 1.0
-_BUMPS = {"exposure": 0.02, "vega": 0.01, "rho": 0.002}
+# Each fit scatters them a little more, or it would have no slope at a ratchet, or in a market that hardly moves.
+_JITTER, _RATE_JITTER = 0.1, 0.003
+_BUMPS = {"exposure": 0.01, "vega": 0.002, "rho": 0.002}
+_INNER_PATHS, _FEWER_INNER_PATHS = 16, 8
+_SHORT = 0.3  # years, within which fewer inner paths do
+
+
+class Effort(NamedTuple):
+    """The number of states on each date, the splines' pieces and further knots, and the stream of random numbers."""
+
+    states: int
+    pieces: int
+    knots: tuple[float, ...]
+    stream: int
+
+
+FULL, ROUGH = Effort(8192, 24, (0.1, 0.35, 0.65, 0.9), 0), Effort(2048, 16, (0.25, 0.75), 1)
+
+
+class _Sample(NamedTuple):
+    """States of the contract and of the market at one time."""
+
+    state: State
+    variance: Array
+    rate: Array
+
+    def at(self, paths: NDArray[np.intp]) -> "_Sample":
+        def some(field: Amount) -> Amount:
+            return field[paths] if np.size(field) > 1 else field
+
+        return _Sample(type(self.state)(*map(some, self.state)), some(self.variance), some(self.rate))
 
 
 class RegressedMarks:
     """Later values by regression, with the same methods as the grid's `Marks`.
 
-    Each date's value is regressed on the flows that follow it, less what the fund's returns explain.
-    Between dates it is regressed on the next date's fitted value. `consulted` has the value that the holders consult.
+    The value at any time is regressed on the next date's payments and fitted value, averaged over a few inner paths
+    from each state. `consulted` has the value that the holders consult. `followed` are the behaviours of the pools that
+    are marked on the first so many `dates`, if they may withdraw other amounts.
     """
 
     def __init__(
@@ -39,108 +72,121 @@ class RegressedMarks:
         dates: int,
         seed: int,
         consulted: AnyMarks | None = None,
+        followed: Sequence[Behaviour] = (),
+        effort: Effort = FULL,
     ) -> None:
-        self.market, self.behaviour, self.seed = market, behaviour, seed
+        self.market, self.behaviour, self.seed, self.effort = market, behaviour, seed, effort
         self.length, self.space = 1 / contract.dates_a_year, contract.space(setting_of(contract, market, q))
         self.policy, self.consulted = policy_of(contract, market, behaviour, q), consulted or self
         nodes = Propagator(market, AccountAxis.spanning(-1, 1, 1, 1), 4, self.space.years)
         self.volatilities, self.rates = market_nodes(market, nodes)
-        self._fitted: dict[int, Fitted] = {}
-        self._starts: dict[int, tuple[State, Batch]] = {}
-        self._within = cache(self._fit_within)
-        self._fit(dates)
+        self._goes_by_amounts = behaviour.in_premiums or behaviour.sets_amounts or is_user_defined(behaviour)
+        self._samples = self._draw([policy_of(contract, market, other, q) for other in followed], dates)
+        self._fitted = cache(self._fit)
+        for t in reversed(range(self.policy.q.size)):
+            self._fitted(t, 0.0)
+            del self._samples[max(t, dates) :]
         today = self.policy.start._replace(account=np.array([self.policy.start.account]))
-        size, variables = self._variables(0, today, market.volatility, market.initial_rate)
-        self.opening = float((size * self._within(0, 0.0)(variables))[0])
+        self.opening = float(self.value(0, today, market.volatility, market.initial_rate)[0])
 
-    def _variables(self, t: int, state: State, volatility: Amount, rate: Amount) -> tuple[Array, Array]:
-        """Return the contract's size, and what explains its value per unit of that: [variable, path]."""
+    def _draw(self, followed: list[Policy], dates: int) -> list[_Sample]:
+        """Simulate the states at each period's start. Some paths withdraw as a `followed` policy does, for a while."""
+        random, count = generator(self.seed, MARKS_STREAM, self.effort.stream), self.effort.states
+        market = simulate(self.market, np.array([_YEARS_OF_SCATTER]), random, paths=count).period(0)
+        accounts = self.policy.start.account * np.exp(_SCATTER * random.standard_normal(count))
+        samples = [_Sample(self.policy.start._replace(account=accounts), market.variance, market.rate)]
+        follows, until = random.integers(len(followed) + 1, size=count), random.integers(2 * dates, size=count)
+        for t in range(self.policy.q.size - 1):
+            sample = samples[-1].at(order := random.permutation(count))
+            follows, until = follows[order], until[order]
+            market = self._onward(sample, t, 1.0, random)
+            state = next_entry(self.policy, t, sample.state, market).after
+            for index, policy in enumerate(followed if t < dates else ()):
+                fields = zip(next_entry(policy, t, sample.state, market).after, state, strict=True)
+                state = type(state)(*(np.where((follows == index) & (t <= until), *pair) for pair in fields))
+            samples.append(_Sample(state, market.variance, market.rate))
+        return samples
+
+    def _onward(self, sample: _Sample, start: float, periods: float, random: np.random.Generator) -> Batch:
+        """Simulate the market from each state over a share of a period. `start` counts periods too."""
+        seen, after = self.market.seen_from(start * self.length), Batch(np.ones(1), np.ones(1), *sample[1:])
+        lengths = np.array([periods * self.length])
+        return simulate(seen, lengths, random, paths=sample.state.account.size, after=after).period(0)
+
+    def _jittered(self, sample: _Sample, random: np.random.Generator) -> _Sample:
+        (state, variance, rate), normals = sample, random.standard_normal((3, self.effort.states))
+        if self.market.variance_process:
+            variance = (np.sqrt(variance) + _JITTER * self.market.typical_volatility * normals[0]) ** 2
+        if self.market.rates.is_random:
+            rate = np.maximum(rate + _RATE_JITTER * normals[1], self.market.rates.lowest)
+        return _Sample(state._replace(account=state.account * np.exp(_JITTER * normals[2])), variance, rate)
+
+    def _variables(self, t: int, state: State, variance: Amount, rate: Amount) -> tuple[Array, Array]:
+        """Return the contract's size, and what explains its value per unit of that: [variable, path].
+
+        The volatility has a floor under its root. The value is then smooth in the variance, so that vega vanishes
+        with the volatility, as that of the put does by which a hedge divides it.
+        """
         (_, *others), scale = self.space.coordinates(state, t)
+        optional = (
+            (scale / (1 + scale), self._goes_by_amounts),
+            (rate, self.market.rates.is_random),
+            (np.sqrt(variance + self.market.typical_volatility**2), self.market.variance_process),
+        )
+        others += [variable for variable, matters in optional if matters]
         size = state.account + scale + 1e-12
-        are_random = ((volatility, self.market.variance_process), (rate, self.market.rates.is_random))
-        factors = [factor for factor, is_random in are_random if is_random]
-        return size, np.array(np.broadcast_arrays(state.account / size, *others, *factors))
+        return size, np.array(np.broadcast_arrays(state.account / size, *others))
 
-    def _began(self, t: int, entry: Entry, later: Amount) -> Array:
-        """Return the value on a date per contract that began period `t`, from the value per survivor who stays."""
+    def _began(self, t: int, entry: Entry) -> Array:
+        """Return the present value on a date, per contract that began period `t`."""
+        after = t + 1, entry.after, entry.market.variance**0.5, entry.market.rate
+        later = self.value(*after)
         gain: Amount = 0.0
         if self.behaviour.consults:
-            gain = entry.exit - self.consulted.value(t + 1, entry.after, entry.market.variance**0.5, entry.market.rate)
+            gain = entry.exit - (later if self.consulted is self else self.consulted.value(*after))
         leaving = share_leaving(self.policy.conduct[t], entry.arrival, entry.market.rate, gain)
         on_leaving = entry.exit + self.behaviour.sellers * np.maximum(-gain, 0)
         beyond = later + leaving * entry.arrival.may_surrender * (on_leaving - later)
-        return np.asarray(
-            (entry.staying + entry.weight * beyond) / entry.market.discount / max(entry.alive_before, 1e-300)
-        )
+        return np.asarray((entry.staying + entry.weight * beyond) / max(entry.alive_before, 1e-300))
 
-    def _fit(self, dates: int) -> None:
-        """Fit each date's value backwards from the last, and keep the states of the first so many `dates`."""
-        random, count = generator(self.seed, MARKS_STREAM), self.policy.q.size
-        before = simulate(self.market, np.array([_YEARS_OF_SCATTER]), random, paths=_PATHS).period(0)
-        scattered = (random.permutation(factor) for factor in (before.variance, before.rate))
-        before = Batch(np.ones(1), np.ones(1), *scattered)
-        lengths = np.full(count, self.length)
-        batch = simulate(self.market, lengths, random, paths=_PATHS, after=before, together=round(1 / self.length))
-        accounts = self.policy.start.account * np.exp(_SCATTER * random.standard_normal(_PATHS))
-        policy = self.policy.after(0, self.policy.start._replace(account=accounts))
-        self._starts[0] = self._kept(policy.start, before)
-        later: Amount = 0.0
-        for t, entry in zip(reversed(range(count)), entries_backwards(policy, batch), strict=True):
-            if t + 1 < count:
-                interest = batch.discount[t + 1] / batch.discount[t]
-                surprise = batch.growth[t + 1] * interest - 1
-                size, variables = self._variables(t + 1, entry.after, entry.market.variance**0.5, entry.market.rate)
-                regression = Regression(variables, _PIECES)
-                target = subtract_delta_hedge(regression, later * interest / size, surprise, _PIECES // 2)
-                self._fitted[t + 1], later = regression.fit(target), target * size
-                if t + 1 < dates:
-                    self._starts[t + 1] = self._kept(entry.after, entry.market)
-            later = self._began(t, entry, later)
-
-    @staticmethod
-    def _kept(state: State, market: Batch) -> tuple[State, Batch]:
-        """Return the sample of paths on which values within a period are fitted."""
-
-        def some(field: Amount) -> Amount:
-            return field[:: _PATHS // _PATHS_WITHIN_A_PERIOD].copy() if np.size(field) > 1 else field
-
-        return type(state)(*map(some, state)), Batch(np.ones(1), np.ones(1), some(market.variance), some(market.rate))
-
-    def _fit_within(self, t: int, passed: float) -> Fitted:
+    def _fit(self, t: int, passed: float) -> Fitted:
         """Fit the value when the share `passed` of period `t` has gone by."""
-        (state, market), random = self._starts[t], generator(self.seed, MARKS_STREAM, t, round(1000 * passed))
-
-        def onward(start: float, share: float, after: Batch) -> Batch:
-            seen, lengths = self.market.seen_from((t + start) * self.length), np.array([share * self.length])
-            # In a new order, or the draws would line up with those that made the states.
-            order = random.permutation(_PATHS_WITHIN_A_PERIOD)
-            shuffled = Batch(*(np.ones(1),) * 2, *(a[order] if a.size > 1 else a for a in (after.variance, after.rate)))
-            batch = simulate(seen, lengths, random, paths=_PATHS_WITHIN_A_PERIOD, after=shuffled).period(0)
-            return batch.each(lambda row: row[np.argsort(order)] if row.size > 1 else row)
-
+        count, pieces, knots, stream = self.effort
+        random = generator(self.seed, MARKS_STREAM, stream, t, round(1000 * passed))
+        # Each draw takes the states in a new order, or it would line up with those that made them.
+        sample = self._samples[t].at(random.permutation(count))
         if passed:
-            market = onward(0.0, passed, market)
-            state = state._replace(account=state.account * market.growth)
-        entry = next_entry(self.policy, t, state, onward(passed, 1 - passed, market))
-        later = self.value(t + 1, entry.after, entry.market.variance**0.5, entry.market.rate)
-        size, variables = self._variables(t, state, market.variance**0.5, market.rate)
-        target = self._began(t, entry, later) * entry.market.discount / size
-        regression, surprise = Regression(variables, _PIECES), entry.market.growth * entry.market.discount - 1
-        return regression.fit(subtract_delta_hedge(regression, target, surprise, _PIECES // 2))
+            market = self._onward(sample, t, passed, random)
+            grown = sample.state._replace(account=sample.state.account * market.growth)
+            sample = _Sample(grown, market.variance, market.rate).at(random.permutation(count))
+        sample = self._jittered(sample, random)
+        # As [half, state, draw], which gives each state stratified draws, and their opposites if the market has those.
+        halves = 2 if self.market.factors else 1
+        draws = (_INNER_PATHS if (1 - passed) * self.length > _SHORT else _FEWER_INNER_PATHS) // halves
+        inner = sample.at(np.tile(np.repeat(np.arange(count), draws), halves))
+        market = self._onward(inner, t + passed, 1 - passed, random)
+        outcomes = self._began(t, next_entry(self.policy, t, inner.state, market)), market.growth * market.discount - 1
+        target, surprise = (values.reshape(halves, count, draws).mean(axis=(0, 2)) for values in outcomes)
+        size, variables = self._variables(t, *sample)
+        # In the volatility, which comes last, knots would add more noise to vega than they take off its bias.
+        regression = Regression(variables, pieces, [knots] * (len(variables) - 1 - bool(self.market.variance_process)))
+        return regression.fit(subtract_delta_hedge(regression, target / size, surprise, pieces // 4))
+
+    def _value(self, t: int, passed: float, state: State, volatility: Amount, rate: Amount) -> Array:
+        size, variables = self._variables(t, state, volatility**2, rate)
+        return np.asarray(size * self._fitted(t, passed)(variables))
 
     def value(self, t: int, state: State, volatility: Amount = 0.0, rate: Amount = 0.0) -> Array:
-        """Return the value just after date `t`, which is later than today."""
-        if t not in self._fitted:
+        """Return the value just after date `t`."""
+        if t == self.policy.q.size:
             return np.zeros(np.shape(state.account))
-        size, variables = self._variables(t, state, volatility, rate)
-        return np.asarray(size * self._fitted[t](variables))
+        return self._value(t, 0.0, state, volatility, rate)
 
-    def _greek(self, name: str, fitted: Fitted, t: int, state: State, volatility: Amount, rate: Amount) -> Array:
+    def _greek(self, name: str, t: int, passed: float, state: State, volatility: Amount, rate: Amount) -> Array:
         def bumped(bump: float) -> Array:
             moved = state._replace(account=state.account * (1 + bump)) if name == "exposure" else state
             market = volatility + (bump if name == "vega" else 0), rate + (bump if name == "rho" else 0)
-            size, variables = self._variables(t, moved, *market)
-            return np.asarray(size * fitted(variables))
+            return self._value(t, passed, moved, *market)
 
         if name == "value":
             return bumped(0.0)
@@ -158,7 +204,7 @@ class RegressedMarks:
         """Return Greeks as [Greek, time, path], from accounts, volatilities and rates [time, path]."""
         times = zip(passed, state.account, volatility, rate, strict=True)
         by_time = [
-            [self._greek(name, self._within(t, share), t, state._replace(account=account), *market) for name in greeks]
+            [self._greek(name, t, share, state._replace(account=account), *market) for name in greeks]
             for share, account, *market in times
         ]
         return np.array(by_time).swapaxes(0, 1)
