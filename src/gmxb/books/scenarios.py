@@ -16,6 +16,7 @@ from gmxb.markets.scenarios import (
     equal_batches,
     generator,
     given_batch,
+    kept_normals,
     plain_normals,
     simulate,
 )
@@ -59,8 +60,8 @@ class SharedScenarios:
         def on_the_rows_dates(batch: Batch) -> Batch:
             return batch if drawn == per_year else batch.every(drawn // per_year)
 
-        random = generator(self.seed, BOOK_STREAM, index)
-        parts = [on_the_rows_dates(simulate(market, lengths, random, paths=self.batch_size, together=drawn))]
+        random, normals = generator(self.seed, BOOK_STREAM, index), kept_normals(self.seed, BOOK_STREAM, index)
+        parts = [on_the_rows_dates(simulate(market, lengths, random, 0.0, self.batch_size, None, drawn, normals))]
         for stretch in range(1, stretches):
             later, random = market.seen_from(stretch * _STRETCH), generator(self.seed, BOOK_STREAM, index, stretch)
             batch = simulate(later, lengths, random, 0.0, self.batch_size, parts[-1].period(-1), drawn, plain_normals)

@@ -18,6 +18,7 @@ from gmxb.support.arrays import Array
 BATCH_PATHS = 4096
 MAX_SOBOL_PERIODS = 160
 KEPT_BYTES = 125_000_000
+_KEPT_SOBOL_BATCHES = 32
 
 # Independent streams of random numbers. Pricing uses stream 0, and inner simulations count up from theirs.
 TRAINING_STREAM, REAL_WORLD_STREAM, NOISE_STREAM, BOUND_STREAM, MARKS_STREAM, BOOK_STREAM = range(1, 7)
@@ -111,6 +112,25 @@ def _remembered_normals(random: np.random.Generator, widths: list[int], periods:
         _last_drawn.key, _last_drawn.normals, _last_drawn.state = key, normals, random.bit_generator.state
     random.bit_generator.state = _last_drawn.state
     return list(_last_drawn.normals)
+
+
+@lru_cache(_KEPT_SOBOL_BATCHES)
+def _kept_sums(seed: int, stream: tuple[int, ...], widths: tuple[int, ...], periods: int) -> list[Array]:
+    assert periods <= MAX_SOBOL_PERIODS, "plain draws would move the caller's generator"
+    return _period_normals(generator(seed, *stream), list(widths), periods)
+
+
+def kept_normals(seed: int, *stream: int) -> Normals:
+    """Return `_bridged_normals` for a new `generator(seed, *stream)`, with Sobol points that all markets share.
+
+    Scrambling the points takes longer than the rest of a small batch.
+    """
+
+    def draw(random: np.random.Generator, widths: list[int], periods: int, together: int) -> list[Array]:
+        sums = _kept_sums(seed, stream, tuple(widths), math.ceil(periods / together))
+        return _filled_in(random, list(sums), periods, together)
+
+    return draw
 
 
 def _log_returns(

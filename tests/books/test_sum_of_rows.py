@@ -1,0 +1,74 @@
+"""Test on seeded random books that a book is the sum of its rows, each valued by `gmxb.value`.
+
+GMXB_RANDOM_BOOKS=100 runs so many books in place of the few here. With `pytest -s` it prints the shares that held.
+"""
+
+import math
+import os
+from collections import Counter
+
+import pandas as pd
+import pytest
+from random_cases import MOST_ERRORS_APART, random_case, random_product
+
+from gmxb import load_case, value, value_book
+from gmxb.estimate import Estimate
+
+BOOKS = int(os.environ.get("GMXB_RANDOM_BOOKS", "2"))
+COUNTS = (1, 2.5, 4)
+PARTS = ("guarantee_payments", "guarantee_charges", "surrender_fees")
+
+
+def random_rows(seed):
+    """Draw cases that the book's kernel values. It hands the others to `gmxb.value`, which would prove nothing."""
+    for number in range(100 * seed, 100 * seed + 100):
+        written = (random_product if number % 3 else random_case)(number)
+        behaviour = written["behaviour"]
+        consults = behaviour["kind"] in ("optimal", "option_value") or behaviour.get("secondary_market")
+        if not consults and written["contract"]["kind"] != "continuous_gmwb":
+            yield {key: part for key, part in written.items() if key not in ("seed", "paths", "engine")}
+
+
+def as_row(written, count):
+    amounts = {f"in_force.{name}": amount for name, amount in written.get("in_force", {}).items()}
+    return {key: part for key, part in written.items() if key != "in_force"} | amounts | {"count": count}
+
+
+def parts_of(written, count, seed):
+    """Value a row by itself: on the grid where `auto` takes it and it is quick, and else on other paths."""
+    market = load_case(written).market
+    engine = "monte_carlo" if market.factors or written["contract"].get("dates_per_year", 1) > 1 else "auto"
+    parts = value(written | {"engine": engine, "paths": 32_768, "seed": seed}).parts
+    return {name: part * count for name, part in parts.items()}
+
+
+def errors_apart(found, expected):
+    return abs(found.value - expected.value) / math.hypot(found.error, expected.error, 1e-9)
+
+
+@pytest.fixture(scope="module")
+def gaps():
+    """Collect each gap in errors, and print the shares within 1 to 4 errors at the end."""
+    found = []
+    yield found
+    counts = Counter(kind for kind, _ in found)
+    for kind, count in counts.items():
+        shares = (sum(gap <= most for of, gap in found if of == kind) / count for most in (1, 2, 3, 4))
+        print(f"\n{count} {kind}, within 1, 2, 3 and 4 errors:", *(f"{share:.1%}" for share in shares))
+
+
+@pytest.mark.parametrize("seed", range(BOOKS))
+def test_a_random_book_is_the_sum_of_its_rows(seed, gaps):
+    counted = list(zip(random_rows(seed), COUNTS, strict=False))
+    book = value_book({"seed": seed, "paths": 8192}, pd.DataFrame([as_row(*row) for row in counted]))
+    singles = [parts_of(*row, seed=number) for number, row in enumerate(counted, len(COUNTS) * seed)]
+    found = [
+        ("rows", errors_apart(Estimate(row.value, row.error), single["guarantee_value"]))
+        for row, single in zip(book.rows.itertuples(), singles, strict=True)
+    ]
+    for name in ("guarantee_value", *PARTS):
+        total = Estimate(sum(one[name].value for one in singles), math.hypot(*(one[name].error for one in singles)))
+        assert book.parts[name].error < 0.02, "so large an error would agree with anything"
+        found.append(("totals" if name == "guarantee_value" else "parts", errors_apart(book.parts[name], total)))
+    gaps += found
+    assert max(gap for _, gap in found) <= MOST_ERRORS_APART, found
