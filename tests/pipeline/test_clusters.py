@@ -1,6 +1,8 @@
-"""The generic profile against a mock PBS that keeps no history. The test plays the nodes and the clock."""
+"""Slurm's plan, and the generic profile against a mock PBS without history. The test plays the nodes and the clock."""
 
+import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -10,7 +12,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+import yaml
 from helpers import ROOT
+from project import Project
+
+from gmxb.cli.init import write_workflow
 
 pytest.importorskip("snakemake_executor_plugin_cluster_generic")
 
@@ -32,6 +38,21 @@ QUEUED, RUNNING, COMPLETE = (f"Job Id: {ID}\n    job_state = {state}\n" for stat
 FINISHED = f"qstat: {ID} Job has finished, use -x or -H to obtain historical job information"
 UNKNOWN = f"qstat: Unknown Job Id {ID}"
 DOWN = "qstat: cannot connect to server (errno=111)"
+
+# A dry run prints no resources for a rule with a message, but its log records have them.
+PLAN = """
+import json, sys
+from snakemake.cli import main
+from snakemake.logging import logger
+
+def show(record):
+    if hasattr(record, "rule_name") and hasattr(record, "resources"):
+        print("Planned:", json.dumps([record.rule_name, dict(record.resources)], default=str), flush=True)
+    return True
+
+logger.addFilter(show)
+main(sys.argv[1:])
+"""
 
 
 def until(condition):
@@ -101,6 +122,28 @@ class Cluster:
 @pytest.fixture
 def cluster(tmp_path):
     return Cluster(tmp_path / "my földer")
+
+
+def test_the_slurm_profile_plans_every_submitted_job_with_its_memory_and_run_time(tmp_path):
+    pytest.importorskip("snakemake_executor_plugin_slurm")
+    write_workflow(tmp_path)
+    for folder, names in (("books", ["book.yaml", "book.csv"]), ("risk", ["risk.yaml"]), ("studies", ["study.yaml"])):
+        (tmp_path / "config" / folder).mkdir(exist_ok=True)
+        for name in names:
+            shutil.copyfile(ROOT / "examples" / name, tmp_path / "config" / folder / name)
+    project, options = Project(tmp_path), ("--profile", "profiles/slurm", "--dry-run", "--config", "papers=bauer2008")
+    printed = project.run(sys.executable, "-c", PLAN, "book_book", "risk_risk", "study_study", *options)
+    printed += project.run(sys.executable, "-c", PLAN, "bauer2008_table1", *options, "what_if=market.rate=3%")
+    jobs = [json.loads(job) for job in re.findall(r"Planned: (.*)", printed)]
+
+    rules = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
+    bodies = re.findall(r"^rule (\w+):\n((?:(?: .*)?\n)+)", rules, re.MULTILINE)
+    submitted = {rule for rule, body in bodies if "shell:" in body and "localrule: True" not in body}
+    assert {"stage", "value_shard"} <= submitted <= {rule for rule, _ in jobs}
+    for rule, resources in jobs:
+        if rule in submitted:  # Snakemake's default of 1,000 MB is too little, and it has none for the time
+            assert resources.get("mem_mb", 0) >= 4000 and resources.get("runtime", 0) >= 30, rule
+    assert yaml.safe_load((tmp_path / "profiles/slurm/config.yaml").read_text())["executor"] == "slurm"
 
 
 def test_a_job_that_finishes_is_a_success_and_is_not_cancelled(cluster):

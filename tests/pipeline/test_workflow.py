@@ -16,7 +16,6 @@ from threading import Thread
 import nbformat
 import pandas as pd
 import pytest
-import yaml
 from helpers import ROOT
 from project import Project
 
@@ -277,13 +276,6 @@ def test_after_a_kill_one_core_finishes_with_the_same_results(project):
     project.snakemake("--unlock")
     project.snakemake(*SMALL, "--cores", "1")
     assert [project.read(name) for name in SMALL] == before
-
-
-def test_the_slurm_profile_plans_every_job_with_its_resources(project):
-    pytest.importorskip("snakemake_executor_plugin_slurm")
-    plan = project.snakemake("--profile", "profiles/slurm", "--dry-run", "--config", "results=slurm")
-    assert yaml.safe_load(project.read("profiles/slurm/config.yaml"))["executor"] == "slurm"
-    assert "stage bauer2008 income" in plan
 
 
 @pytest.mark.parametrize(
