@@ -159,6 +159,8 @@ def as_xlsx(tmp_path):
         lambda _: CLEAN.replace(",", ";").replace(".", ",").replace("120000", "120.000").replace("90500", "90.500"),
         lambda _: CLEAN.replace("120000", '"120,000"').replace("female", "F").replace("male", " MALE"),
         lambda _: CLEAN.replace("age,", "Insured.Age,").replace("benefit_base", "BENEFIT BASE") + ",,,,,,,,\n",
+        lambda _: CLEAN.replace("120000", '" $120,000.00 "').replace("90500.5", '"$90,500.50"'),
+        lambda _: CLEAN.replace(",", ";").replace(".", ",").replace("120000", "120.000\xa0€").replace("1500", "1500€"),
         as_xlsx,
     ],
 )
@@ -214,6 +216,8 @@ def test_all_bad_rows_are_listed_and_nothing_is_written(tmp_path, capsys):
         ("id,premium\na,1\nTotal (1 policy),1\nEND,", {}, "row 3: looks like a note(.|\n)*row 4: looks like a note"),
         ("id,name,premium\na,x,1\n99,Total,1", {}, "row 3: looks like a note or a total"),
         ("id;surrender_rates\na;[0,5%]", {}, "may have a decimal comma"),
+        ("id,premium\na,$100\nb,100 EUR", {}, "row 3, column premium: '100 EUR' follows amounts in [$]"),
+        ("id,guarantee_fee\na,$0.01", {}, "is not a number"),
         ("id,seed\na,1", {}, "holds for the whole book"),
         ("id,age", {}, "has no policies"),
         ("a,60\nb,70", {}, "has no header row"),
@@ -278,11 +282,18 @@ def test_a_book_in_the_workflow_is_the_commands_whatever_its_shards_and_only_wha
     [
         ("premium\n120000,50\n100,5", "id,premium\n1,120000.5\n2,100.5"),
         ("Valuation date,31.12.2025\nid,guarantee fee\nSUM-AB,1.125%", "id,guarantee_fee\n1,0.01125"),
+        ("years,account,benefit_base\n2,$ -,$900", "years,account,benefit_base\n2,0,900"),
+        ("id;scale\na;1,125", "id,scale\na,1.1250"),
         ("guarantee fee\n1%", "id,premium\nPOL 1,"),
     ],
 )
 def test_odd_but_sound_books_are_read(tmp_path, content, plain):
     assert value_book(*book_of(tmp_path, content)).result == value_book(*book_of(tmp_path, plain)).result
+
+
+def test_a_sheet_for_a_file_that_has_none_draws_a_warning(tmp_path):
+    book = value_book(CASE | {"book": {"sheet": "2025"}}, book_of(tmp_path, CLEAN)[1])
+    assert book.warnings == ["the sheet '2025' is not used, as this is no workbook"]
 
 
 def test_a_workbooks_numeric_cells_do_not_settle_its_text(tmp_path):

@@ -28,6 +28,13 @@ def names_a_file(key: str) -> bool:
     return key.endswith((".file.male", ".file.female", ".file", ".folder", "market.fund", ".discount"))
 
 
+def is_money(key: str) -> bool:
+    """Tell whether a key's value is an amount in currency."""
+    return key == "contract.premium" or (
+        key.startswith("in_force.") and key not in ("in_force.years", "in_force.state")
+    )
+
+
 def _is_written(place: tuple[str, ...], written: Any) -> bool:
     """Tell whether the case, as the user wrote it, has this nested key."""
     for key in place:

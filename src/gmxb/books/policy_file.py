@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gmxb.books.columns import Columns, Names, names_a_file, plain
+from gmxb.books.columns import Columns, Names, is_money, names_a_file, plain
 from gmxb.readers.policies import HeadingRules, PolicyFile, PolicyRows, rows_of_file, rows_of_frame
 
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ class BookFile(PolicyFile):
             nearest=lambda heading: names.nearest(plain(heading)),
             objection=lambda heading: names.objection(plain(heading)),
             names_a_file=names_a_file,
+            is_money=is_money,
         )
         super().__init__(rows, rules)
         self.columns = Columns(self.keys, self.headings)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter
 
 from gmxb.behaviour.behaviour import Behaviour
-from gmxb.books.columns import Columns
+from gmxb.books.columns import Columns, is_money
 from gmxb.books.stresses import Variant, value_at
 from gmxb.cases.case import Case, on_dates
 from gmxb.cases.engine_choice import choose_engine
@@ -31,7 +31,6 @@ from gmxb.support.validation import validate
 
 _SECTIONS = ("contract", "insured", "spouse", "mortality", "market", "behaviour")
 _PREMIUM = checker(1e-6, 1e15)
-_NO_AMOUNTS = ("in_force.years", "in_force.state")
 _COUNT = checker(0, 1e12)
 _YEARS = checker(0, MAX_YEARS)
 _YEARS_THAT_COUNT = 25  # of a lifelong contract, for the weight of the fund's tail
@@ -117,7 +116,7 @@ class Products:
         self.written, self.folder, self.columns, self.variant = written, folder, columns, variant
         place = {key: index for index, key in enumerate(columns.keys)}
         self._count, self._premium = place.get("count"), place.get("contract.premium")
-        amounts = [key for key in place if key.startswith("in_force.") and key not in _NO_AMOUNTS]
+        amounts = [key for key in place if key.startswith("in_force.") and is_money(key)]
         self._amounts = [(key.rpartition(".")[2], place[key]) for key in amounts]
         self._product_columns = [
             index for key, index in place.items() if key not in ("id", "count", "contract.premium", *amounts)
@@ -137,9 +136,7 @@ class Products:
         self._amounts = [(name, at) for name, at in self._amounts if not variant.sets(columns.keys[at])]
         self._premium = None if variant.sets("contract.premium") else self._premium
         self._changes_of_amounts = {
-            key: key.rpartition(".")[2]
-            for key in variant.changes
-            if key.startswith("in_force.") and key not in _NO_AMOUNTS
+            key: key.rpartition(".")[2] for key in variant.changes if key.startswith("in_force.") and is_money(key)
         }
 
     def _changed(self, cells: Mapping[int, str]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from gmxb.books.columns import ROW_ONLY_COLUMNS, Names, plain
+from gmxb.books.columns import ROW_ONLY_COLUMNS, Names, is_money, plain
 from gmxb.errors import InputError
 from gmxb.markets.market import Market
 from gmxb.support.numbers import number_as_text, number_in
@@ -132,8 +132,7 @@ def _change(key: str, raw: dict[Any, Any]) -> Change:
         raise ValueError(f"{brief(written)} is not finite; give a number")
     if operation == "times" and sign_of(written):
         raise ValueError(f"times takes a factor without a sign; for a change by {written} write {1 + amount:g}")
-    is_money = key == "contract.premium" or (key.startswith("in_force.") and key != "in_force.years")
-    if operation == "plus" and is_money and isinstance(written, str) and not is_bare:
+    if operation == "plus" and is_money(key) and isinstance(written, str) and not is_bare:
         raise ValueError(f"plus adds an amount in currency; for {written} more write {{times: {1 + amount:g}}}")
     return Change(operation, amount, operation == "plus" and is_bare and abs(amount) >= _DOUBTFUL)
 

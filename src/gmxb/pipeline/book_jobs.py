@@ -28,9 +28,9 @@ def _files_in(written: Any, folder: Path, key: str = "") -> Iterator[Path]:
 
 
 def _policies_beside(path: Path) -> Path:
-    found = [
-        file for file in path.parent.iterdir() if file.stem == path.stem and file.suffix.lower() in (".csv", ".xlsx")
-    ]
+    beside = [file for file in path.parent.iterdir() if file.stem == path.stem]
+    found = [file for file in beside if file.suffix.lower() in (".csv", ".xlsx")]
+    found = found or [file for file in beside if file.suffix.lower() in (".xls", ".ods", ".tsv")]
     if len(found) != 1:
         raise InputError(f"{path}: book.policies: is missing; name the file, or put one {path.stem}.csv beside this")
     return found[0]

@@ -1,4 +1,4 @@
-"""Read a book's policies from a CSV or xlsx file or a data frame, and mark each row that cannot be one."""
+"""Read a book's policies from a CSV file, a workbook or a data frame, and mark each row that cannot be one."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -24,6 +24,10 @@ _TOTAL = r"(grand |sub-?)?totals?|sum|summe|gesamt|insgesamt"
 _A_TOTAL = re.compile(rf"({_TOTAL}):?", re.IGNORECASE)
 _A_FOOTER = re.compile(rf"({_TOTAL}|count|anzahl|end|ende|source|quelle|notes?)([\s:].*)?", re.IGNORECASE)
 _COMMA_IN_A_NUMBER = re.compile(r"(?<![\d.])\d+,\d+(?![\d.])")
+# As a spreadsheet writes a cell that is formatted as currency. A dash is the accountant's zero.
+_CURRENCY = r"(?:US|CA?|AU?|HK|NZ|S)?\$|[€£¥]|USD|EUR|GBP|CHF|JPY|CAD|AUD|NZD|HKD|SGD|SEK|NOK|DKK|PLN|CZK|CNY"
+_IN_CURRENCY = re.compile(rf"({_CURRENCY})\s*([\d.,'’\s]+|-)|([\d.,'’\s]+|-)\s*({_CURRENCY})", re.IGNORECASE)
+_NEVER_THOUSANDS = ("in_force.years", "mortality.scale")
 _SEXES = {"m": "male", "f": "female", "w": "female"}
 
 
@@ -45,6 +49,7 @@ class PolicyRows(NamedTuple):
     source: str
     read: Callable[[], Iterable[Row]]
     is_text: bool
+    warnings: tuple[str, ...] = ()
 
 
 class HeadingRules(NamedTuple):
@@ -54,13 +59,22 @@ class HeadingRules(NamedTuple):
     nearest: Callable[[str], str | None]  # a known name that is spelt like an unknown heading
     objection: Callable[[str], str | None]  # why a heading that names a key cannot be used
     names_a_file: Callable[[str], bool]  # whether a key's value is a path
+    is_money: Callable[[str], bool]  # whether a key's value is an amount in currency
+
+
+def _without_currency(cell: str) -> tuple[str, str]:
+    """Split a cell like $1,500.00 into its number and its currency. Any other cell has no currency."""
+    if not (match := _IN_CURRENCY.fullmatch(cell)):
+        return cell, ""
+    amount = (match[2] or match[3]).strip()
+    return "0" if amount == "-" else amount, (match[1] or match[4]).upper()
 
 
 class PolicyFile:
     """Finds the header and yields the policies below it. `keys` and `headings` are those of the used columns."""
 
     def __init__(self, policy_rows: PolicyRows, rules: HeadingRules) -> None:
-        source, rows, is_text = policy_rows
+        source, rows, is_text, warnings = policy_rows
         self.source = source
         self._rows = rows
         self._is_text = is_text
@@ -71,7 +85,7 @@ class PolicyFile:
         self.header = top[known.index(max(known))]
         if is_text and len(self.header.cells) == 1:  # so a comma below it is a decimal one
             self._rows = lambda: (Row(row.line, [",".join(row.cells)]) for row in rows())
-        self.warnings: list[str] = []
+        self.warnings = list(warnings)
         # A first column without a heading numbers the rows.
         self._unnamed = [place for place, heading in enumerate(self.header.cells) if place and not heading]
         self._places = self._choose_columns(rules)
@@ -80,6 +94,7 @@ class PolicyFile:
         self.keys = tuple(rules.meanings(heading)[0] for heading in self.headings)
         self._verbatim = {key for key in self.keys if rules.names_a_file(key) or key.endswith((".sheet", ".column"))}
         self._verbatim.add("id")
+        self._money, self._currency = set(filter(rules.is_money, self.keys)), ""
         self._verbatim |= {key for key in self.keys if is_extension_text(key.split("."))}
         self._check_header(top[: known.index(max(known))])
 
@@ -121,7 +136,7 @@ class PolicyFile:
             return in_any, without_a_unit
         places = [place for place, key in zip(self._places, self.keys, strict=True) if key != "id"]
         cells = (row.cell(place) for row in self._rows() if row.line > self.header.line for place in places)
-        numbers = (number_in(cell) for cell in cells if not cell.isdigit())
+        numbers = (number_in(_without_currency(cell)[0]) for cell in cells if not cell.isdigit())
         while batch := list(islice(numbers, 10_000)):
             in_any |= decimal_marks(batch)
             without_a_unit |= decimal_marks(number for number in batch if number and not number.unit)
@@ -136,16 +151,24 @@ class PolicyFile:
             number = number.settled(() if rests_on_a_percentage else marks)
         return number.digits + number.unit if number.unit else unambiguous(number.digits)
 
+    def _amount(self, cell: str) -> str:
+        """Take any currency off an amount, or raise ValueError if it is not the file's first."""
+        amount, currency = _without_currency(cell)
+        self._currency = self._currency or currency
+        if currency and currency != self._currency:
+            raise ValueError(f"{brief(cell)} follows amounts in {self._currency}; give all amounts in one currency")
+        return amount
+
     def _cell(self, key: str, cell: str) -> str:
         """Spell a cell as a case file would, or raise ValueError."""
-        if is_unsaved(cell):
+        if is_unsaved(cell) and key != "id":  # an id changes no number
             raise ValueError(unsaved_formulas_in("this column"))
         if key in self._verbatim:
             return cell
         whole, point, decimals = cell.removesuffix("%").partition(".")
         if whole.isdigit() and (not point or (decimals.isdigit() and len(decimals) != 3)):  # by far the most usual
             return cell
-        text = cell.lower().replace("−", "-")
+        text = (self._amount(cell) if key in self._money else cell).lower().replace("−", "-")
         if key.endswith(".sex"):
             return _SEXES.get(text, text)
         if text.startswith(("[", "{")) and _COMMA_IN_A_NUMBER.search(text):
@@ -153,6 +176,8 @@ class PolicyFile:
                 f"{brief(cell)} may have a decimal comma; write decimal points, and a space after each comma"
             )
         number = number_in(text)
+        if number and number.is_ambiguous and key in _NEVER_THOUSANDS:
+            number = number.settled({number.mark})
         return self._as_in_a_case_file(number) if number else text
 
     def _fault(self, row: Row, policy_id: str | None) -> str:
@@ -195,7 +220,9 @@ def rows_of_file(path: Path, sheet: str | None) -> PolicyRows:
     def rows() -> Iterator[Row]:  # PolicyFile refuses the formulas in the columns that it uses
         return stream_rows(path, sheet, MAX_BYTES, spaces_separate=False, needs=lambda headings: False)
 
-    return PolicyRows(str(path), rows, is_text=not is_a_workbook(path))
+    is_text = not is_a_workbook(path)
+    warnings = (f"the sheet {brief(sheet)} is not used, as this is no workbook",) if sheet and is_text else ()
+    return PolicyRows(str(path), rows, is_text, warnings)
 
 
 def rows_of_frame(frame: "pd.DataFrame") -> PolicyRows:
