@@ -302,10 +302,6 @@ class Scenarios:
         whole = np.average(means, axis=0, weights=sizes)
         return np.asarray(whole + ((means - whole).T * sizes / sizes.mean()).T)
 
-    def stacked(self, by_batch: list[Array]) -> Array:
-        """Stack each batch's numbers by path as [batch, path]. A scenario from a file is a batch by itself."""
-        return np.array(by_batch) if self.market.is_a_model else np.concatenate(by_batch)[:, None]
-
     def path(self, number: int) -> Batch:
         """Return one path, counted from 0. Scenarios from files count in the order of their file."""
         if self.market.is_a_model:

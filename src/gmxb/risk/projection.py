@@ -147,7 +147,9 @@ class Projection:
         """Return the losses on the first so many batches, as [hedged or not, independent set of paths, path]."""
         first = losses(self._batch(0))  # alone, since it makes the surfaces that the others read
         others = progress.counted(in_threads(lambda index: losses(self._batch(index)), range(1, batches)))
-        return np.array([first, *others]).swapaxes(0, 1).reshape(len(first), batches * self._parts, -1)
+        joined = np.concatenate([first, *others], axis=1)
+        # Scenarios from files are each independent, and their batches may differ in size.
+        return joined.reshape(len(first), batches * self._parts if self.case.market.is_a_model else joined.shape[1], -1)
 
     def _run_off(self) -> Losses:
         """Simulate the lifetime loss without a hedge, which needs no later values."""
