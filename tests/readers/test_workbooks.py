@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from gmxb import InputError
-from gmxb.readers.curves import read_curve
+from gmxb.readers.curves import CurveKeys, read_curve
 from gmxb.readers.life_table_keys import FileKeys
 from gmxb.readers.life_tables.lookup import table_for
 from gmxb.readers.sheets import read_rows
@@ -144,7 +144,7 @@ def test_a_formula_that_takes_a_stale_one_is_stale(tmp_path):
 def test_formulas_that_are_not_needed_do_no_harm(tmp_path):
     path = written(tmp_path, s=[["Printed on", "=TODAY()"], [], *curve("=B#+0.02")], notes=[["Sum", "=SUM(s!B:B)"]])
     assert read_rows(path, needs=lambda headings: "old" in headings)[2].cells[:2] == ["1", "0.01"]
-    assert read_curve(path, None, "old") == {1: 0.01, 2: 0.01, 3: 0.01}
+    assert read_curve(path, CurveKeys(column="old")).rates == {1: 0.01, 2: 0.01, 3: 0.01}
 
 
 TABLE = [[age, round(0.01 * 1.1 ** (age - 60), 6)] for age in range(60, 90)]

@@ -35,6 +35,11 @@ def is_money(key: str) -> bool:
     )
 
 
+def _needs_its_full_name(place: tuple[str, ...]) -> bool:
+    """Tell whether a key about a curve's file has a name that a file of policies would use for something else."""
+    return place[0] == "market" and place[-1] in ("date", "unit", "quotes", "first_term", "reading")
+
+
 def _is_written(place: tuple[str, ...], written: Any) -> bool:
     """Tell whether the case, as the user wrote it, has this nested key."""
     for key in place:
@@ -49,7 +54,7 @@ class Names:
 
     def __init__(self, written: dict[str, Any]) -> None:
         self._written = written
-        self._places = list(dict.fromkeys(places(Case, written)))
+        self._places = [place for place in dict.fromkeys(places(Case, written)) if not _needs_its_full_name(place)]
         self._dotted = {".".join(place) for place in places(Case, {})}
 
     def meanings(self, name: str) -> list[str]:

@@ -1,20 +1,50 @@
 """Model interest that follows today's yield curve for certain."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import ValidationInfo, model_validator
+from pydantic import Field, InstanceOf, ValidationError, ValidationInfo, model_validator
 
 from gmxb.errors import InputError
-from gmxb.readers.curves import read_curve
+from gmxb.markets.par_yields import bootstrap
+from gmxb.readers.curves import CurveKeys, CurveReading, read_curve
 from gmxb.support.arrays import Amount, Array, ComplexArray
-from gmxb.support.schema import MAX_YEARS, Parameters, UserPath, beside_its_file, by_key, number
+from gmxb.support.schema import MAX_YEARS, Parameters, UserPath, beside_its_file, by_key, number, whole
 
 _TERM, _RATE = number(1e-3, MAX_YEARS), number(-0.1, 0.3, percentage=True)
 _PAIRS, _AS_A_DICT = by_key(_TERM, _RATE, "{1: 2.5%, 10: 3.4%}")
 _INSTANT = 1e-9
-_SOURCE = ("file", "sheet", "column")
+_SOURCE = ("file", "sheet", "column", "date", "quotes", "unit", "first_term")
+_PER_YEAR = {"continuous": None, "annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
+
+_Compounding = Literal["continuous", "annual", "semiannual", "quarterly", "monthly"]
+_Quotes = Literal["zero", "par"] | None
+_Unit = Literal["decimal", "percent", "bp"] | None
+_FirstTerm = Annotated[int, whole(0, 1)] | None
+
+
+class _FileKeys(Parameters):
+    """The keys that must be checked before the file can be read."""
+
+    sheet: str | None = None
+    column: str | None = None
+    date: str | None = None
+    compounding: _Compounding = "continuous"
+    quotes: _Quotes = None
+    unit: _Unit = None
+    first_term: _FirstTerm = None
+
+
+def _as_text(raw: object) -> str | None:
+    return None if raw is None else str(raw)
+
+
+def _zero_rates_at_par(par_yields: dict[float, float], per_year: int | None) -> tuple[tuple[float, float], ...]:
+    """Bootstrap zero rates that compound as often as the coupons are paid."""
+    rates = {term: interest / term for term, interest in bootstrap(par_yields, per_year).items()}
+    return tuple((term, per_year * math.expm1(rate / per_year) if per_year else rate) for term, rate in rates.items())
 
 
 class Curve(Parameters):
@@ -22,10 +52,15 @@ class Curve(Parameters):
 
     model: Literal["curve"] = "curve"
     zero_rates: Annotated[tuple[tuple[float, float], ...], _PAIRS, _AS_A_DICT]
-    compounding: Literal["continuous", "annual"] = "continuous"
+    compounding: _Compounding = "continuous"
     file: UserPath | None = None
     sheet: str | None = None
     column: str | None = None
+    date: str | None = None
+    quotes: _Quotes = None
+    unit: _Unit = None
+    first_term: _FirstTerm = None
+    reading: InstanceOf[CurveReading] | None = Field(default=None, exclude=True, repr=False)
 
     is_random: ClassVar[bool] = False
     lowest: ClassVar[float] = -np.inf
@@ -39,31 +74,41 @@ class Curve(Parameters):
         if not {"zero_rates", "file"} & set(data) and any(str(key)[:1].isdigit() for key in data):
             raise ValueError("has terms outside zero_rates; write {model: curve, zero_rates: {1: 2.5%, 10: 3.4%}}")
         if not isinstance(data.get("file"), str | Path):
-            if data.get("sheet") or data.get("column"):
-                raise ValueError("sheet and column choose a part of a file; add file, or remove them")
+            if stray := [key for key in _SOURCE[1:] if data.get(key) not in (None, "")]:
+                raise ValueError(f"{stray[0]} says how to read a file; add file, or remove it")
             return data
-        choice = (str(data[key]) if data.get(key) else None for key in ("sheet", "column"))
         try:
-            rates = read_curve(beside_its_file(Path(data["file"]), info), *choice)
+            keys = _FileKeys.model_validate(
+                {key: _as_text(data.get(key)) for key in CurveKeys._fields if _as_text(data.get(key))}
+            )
+        except ValidationError:
+            return data | {"zero_rates": {1: 0}}  # and the key's own check reports it
+        try:
+            reading = read_curve(
+                beside_its_file(Path(data["file"]), info), CurveKeys(**keys.model_dump(exclude_unset=True))
+            )
         except InputError as error:
             raise ValueError(str(error)) from None
-        if (given := data.get("zero_rates")) and _PAIRS.func(given) != _PAIRS.func(rates):  # type: ignore[call-arg]
+        pairs = _PAIRS.func(reading.rates)  # type: ignore[call-arg]
+        if reading.are_par:
+            pairs = _zero_rates_at_par(dict(pairs), _PER_YEAR[reading.compounding])
+        if (given := data.get("zero_rates")) and _PAIRS.func(given) != pairs:  # type: ignore[call-arg]
             raise ValueError("has both a file and other zero_rates; keep one")
-        return data | {"zero_rates": rates}
+        return data | {"zero_rates": pairs, "compounding": reading.compounding, "date": keys.date, "reading": reading}
 
     def _kept_beside(self, changes: dict[str, Any]) -> dict[str, Any]:
         """Read the file again only if `replace` changes where the rates come from."""
         kept = super()._kept_beside(changes)
-        if changes.keys().isdisjoint(("zero_rates", *_SOURCE)):
+        if changes.keys().isdisjoint(("zero_rates", "compounding", *_SOURCE)) or not changes.get("file", self.file):
             return {name: value for name, value in kept.items() if name not in _SOURCE}
-        if changes.get("file", self.file) is not None:
-            kept.pop("zero_rates", None)
-        return kept
+        was_found = ("compounding",) if self.reading and not self.reading.keys.compounding else ()
+        return {name: value for name, value in kept.items() if name not in ("zero_rates", "reading", *was_found)}
 
     def _knots(self) -> tuple[Array, Array, Array]:
         """Return the terms from 0, the interest up to each, and the forward rate from each on."""
         terms, rates = np.array([(0.0, 0.0), *self.zero_rates]).T
-        interest = terms * (np.log1p(rates) if self.compounding == "annual" else rates)
+        per_year = _PER_YEAR[self.compounding]
+        interest = terms * (per_year * np.log1p(rates / per_year) if per_year else rates)
         forwards = np.diff(interest) / np.diff(terms)
         return terms, interest, np.append(forwards, forwards[-1])
 

@@ -1,131 +1,178 @@
-"""Read zero rates by term from a CSV or xlsx file."""
+"""Read zero rates or par yields by term from a CSV file or a workbook, and say what they were taken to be."""
 
 import re
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from gmxb.errors import InputError
-from gmxb.readers.sheets import Row, column_numbers, number_at, read_rows
-from gmxb.support.numbers import number_in
-from gmxb.support.schema import brief
+from gmxb.readers import curve_wording as says
+from gmxb.readers.curve_layouts import CurveKeys, Found, find_curve, may_hold_the_curve
+from gmxb.readers.curve_wording import Wording
+from gmxb.readers.sheets import number_at, stream_rows, value_at
+from gmxb.support.numbers import decimal_marks
 
-_TERM = re.compile(r"(\d*[.,]?\d+)\s*(y|yrs?|years?|j|jahre?|m|mo|months?|monate?)?", re.IGNORECASE)
-_MONTHS = {"m", "mo", "mth", "mths", "month", "months", "monat", "monate", "monaten"}
-_TERMS = {"term", "terms", "maturity", "maturities", "tenor", "tenors", "laufzeit", "restlaufzeit", "duration", "time"}
-_OTHER_TIMES = {"d", "day", "days", "tage", "w", "week", "weeks", "q", "quarter", "quarters", "date"}
-_OTHER_QUANTITIES = {"discount", "diskontfaktor", "df", "factor", "price", "forward", "fwd", "par", "swap"}
-_UNITS = {100: {"%", "percent", "prozent", "pct"}, 10_000: {"bp", "bps", "basis", "basispunkte"}}
-_HIGHEST_RATE = 0.3
+__all__ = ["CurveKeys", "CurveReading", "read_curve"]
 
-
-def _words(*texts: str) -> set[str]:
-    return set(re.findall(r"[^\W\d_]+|%", " ".join(texts).lower()))
+_UNITS = {"decimal": 1, "percent": 100, "bp": 10_000}
+_HIGHEST_RATE, _ODDLY_HIGH, _ODDLY_LOW = 0.3, 0.15, 0.001
+_TREASURYS_HEADING = re.compile(r"[\d.]+ (mo|month|yr)", re.IGNORECASE)
 
 
-def _is_plain_number(cell: str) -> bool:
-    """Tell whether a cell is a number without bp or thousands. Such others mostly stand in notes and side columns."""
-    return number_in(cell) is not None and not re.search(r"bp|\d[ ']\d|[.,]\d+[.,]", cell, re.IGNORECASE)
+@dataclass(frozen=True)
+class CurveReading:
+    """A file's `rates` as decimals by term in years, and what they were taken to be.
+
+    All readings are equal, so that curves are equal if their numbers are.
+    """
+
+    rates: dict[float, float] = field(compare=False)
+    are_par: bool = field(compare=False)
+    compounding: str = field(compare=False)
+    keys: CurveKeys = field(compare=False)
+    note: str = field(compare=False)
+    warnings: list[str] = field(compare=False)
 
 
-def _term_column(path: Path, rows: list[Row]) -> int:
-    """Find the column that is headed as terms, or else the first that holds a term beside something else."""
-    for row in rows:
-        if any(map(_is_plain_number, row.cells[1:])):
-            break
-        named = [index for index, cell in enumerate(row.cells) if _words(cell) & _TERMS]
-        if named and sum(map(bool, row.cells)) > 1:
-            return named[0]
-    for row in rows:
-        filled = [index for index, cell in enumerate(row.cells) if cell]
-        if len(filled) > 1 and _TERM.fullmatch(row.cell(filled[0])):
-            return filled[0]
-    raise InputError(f"{path}: has no rows with a term and a rate; write them like 10,3.4%")
+class _Choice(NamedTuple):
+    """The value of a key that may not have been given, the reason for it in words, and any warning."""
+
+    value: str
+    reason: str
+    warning: str = ""
 
 
-def _split(path: Path, everything: list[Row], column: int) -> tuple[list[Row], list[Row]]:
-    """Split the rows into those above the rates and the rates themselves. Notes below them are left out."""
-
-    def has_a_term(row: Row) -> bool:
-        return bool(_TERM.fullmatch(row.cell(column)))
-
-    def other_cells(row: Row) -> list[str]:
-        return [cell for index, cell in enumerate(row.cells) if index != column]
-
-    rates_are_plain = any(_is_plain_number(cell) for row in filter(has_a_term, everything) for cell in other_cells(row))
-
-    def has_a_number(row: Row) -> bool:
-        return any(_is_plain_number(cell) if rates_are_plain else number_in(cell) for cell in other_cells(row))
-
-    # Above the terms, a number beside a word is one of the curve's parameters, as in EIOPA's files.
-    is_data = [has_a_term(row) or (has_a_number(row) and any(map(str.isdigit, row.cell(column)))) for row in everything]
-    if not any(is_data):
-        raise InputError(f"{path}: has no rows with a term and a rate; write them like 10,3.4%")
-    first = is_data.index(True)
-    last = max(at for at, row in enumerate(everything) if has_a_number(row) or has_a_term(row))
-    for row in everything[first : last + 1]:
-        if not has_a_term(row):
-            raise InputError(f"{path}: line {row.line}: {brief(row.cell(column))} is no term; write 10 or 6M")
-    return everything[:first], everything[first : last + 1]
+def _given(key: str, value: str, stated: list[str] | set[str]) -> _Choice:
+    differs = len(stated) == 1 and value not in stated
+    warning = f"`{key}` is {value}, but the file says {min(stated)}; check that key" if differs else ""
+    return _Choice(value, f"as `{key}` says", warning)
 
 
-def _rate_column(path: Path, above: list[Row], rows: list[Row], term_column: int, column: str | None) -> int:
-    """Find the column of rates: the only one, or that with the heading `column`."""
-    width = max(len(row.cells) for row in rows)
-    numeric = [index for index in range(width) if any(number_in(row.cell(index)) for row in rows)]
-    # To the left of the terms there may be row numbers.
-    found = [index for index in numeric if index > term_column] or [index for index in numeric if index < term_column]
-    if not found:
-        raise InputError(f"{path}: has no rates beside its terms; write them like 10,3.4%")
-    names = {index: [row.cell(index) for row in above if row.cell(index)] for index in found}
-    chosen = [index for index in found if column is None or column.casefold() in map(str.casefold, names[index])]
-    plain = [index for index in chosen if any(_is_plain_number(row.cell(index)) for row in rows)]
-    if len(chosen) == 1 or len(plain) == 1:
-        return (plain or chosen)[0]
-    if not all(names.values()):
-        raise InputError(f"{path}: has more columns than headings; name each, and with decimal commas separate by ;")
-    choices = ", ".join(headings[0] for headings in names.values())
-    raise InputError(f"{path}: set `column` to the heading of one: {choices}")
+def _has_treasurys_headings(found: Found) -> bool:
+    return bool(found.headings_across) and all(map(_TREASURYS_HEADING.fullmatch, found.headings_across))
 
 
-def _years(cell: str, heading: set[str]) -> float:
-    """Convert a term like 10, 10Y or 6M to years."""
-    match = _TERM.fullmatch(cell)
-    assert match
-    in_months = match[2].lower() in _MONTHS if match[2] else heading & _MONTHS
-    term = number_in(match[1])
-    assert term
-    return term.value({term.mark}) / (12 if in_months else 1)
+def _quotes(path: Path, found: Found, given: str | None) -> _Choice:
+    """Decide between zero rates and par yields."""
+    named = says.quotes_named(found.wording)
+    if other := says.other_quantity(found.wording):
+        if not given:
+            where = "a column is headed" if other in found.wording.heading else "its title says"
+            raise InputError(f"{path}: {where} '{other}'; give zero rates by years, or set `quotes` if these are such")
+        return _given("quotes", given, [other])
+    if given:
+        return _given("quotes", given, named)
+    remedy = "set `quotes` to zero or par"
+    if named:
+        return _Choice(
+            named[0], "as the file says", f"it speaks of zero rates and of par yields; {remedy}" * (len(named) > 1)
+        )
+    if _has_treasurys_headings(found):
+        # Its download says nothing else, and has no percent signs.
+        is_its_download = {3, 7} <= {point.term for point in found.points} and not any(
+            "%" in point.row.cell(point.column) for point in found.points
+        )
+        warning = f"its headings are those of the US Treasury's par yields, but it does not say what it holds; {remedy}"
+        return (
+            _Choice("par", "as the US Treasury publishes", warning)
+            if is_its_download
+            else _Choice("zero", "by default", warning)
+        )
+    hint = says.may_be_par(Wording.of([found.wording.heading], [found.wording.titles, path.stem]))
+    return _Choice(
+        "zero", "by default", f"'{hint}' suggests par yields, but they are read as zero rates; {remedy}" if hint else ""
+    )
 
 
-def may_hold_the_curve(headings: list[str], column: str | None) -> bool:
-    """Tell whether a column with these headings may be that of the terms or of the rates."""
-    return column is None or column.casefold() in map(str.casefold, headings) or bool(_words(*headings) & _TERMS)
+def _compounding(path: Path, found: Found, keys: CurveKeys, *, are_par: bool) -> _Choice:
+    """Decide how the rates compound."""
+    wording = Wording.of([found.wording.heading], [found.wording.titles, keys.sheet or ""])
+    named, reason = says.compounding_named(wording, are_par=are_par), "as the file says"
+    if not named and not are_par and says.is_eiopas(wording):
+        named, reason = {"annual"}, "as EIOPA publishes"
+    elif not named and wording.has(r"\byc\.b\.u2\b|\b(sr|py) \d+[ym]"):
+        named, reason = {"continuous"}, "as the ECB publishes"
+    elif not named and are_par and (_has_treasurys_headings(found) or wording.has(r"\btreasury\b|\bdgs\d")):
+        named, reason = {"semiannual"}, "as the US Treasury publishes"
+    if keys.compounding:
+        return _given("compounding", keys.compounding, named)
+    if len(named) == 1:
+        return _Choice(min(named), reason)
+    hinted = named or says.compounding_hinted(wording)
+    if are_par and len(hinted) == 1:
+        return _Choice(min(hinted), "as the file says")
+    if are_par:
+        raise InputError(
+            f"{path}: has par yields, but does not say how often their coupons are paid; set `compounding` to annual,"
+            " semiannual or quarterly, or `quotes` to zero if they are zero rates"
+        )
+    hinted = hinted or ({"annual"} if says.is_eiopas(Wording.of([], [path.stem])) else set())
+    warning = f"its rates are read as continuous, but may be {' or '.join(sorted(hinted))} ones; set `compounding`"
+    return _Choice("continuous", "by default", warning if hinted else "")
 
 
-def read_curve(path: Path, sheet: str | None, column: str | None) -> dict[float, float]:
-    """Return a file's zero rates, as decimals, by term in years."""
-    everything = read_rows(path, sheet, needs=lambda headings: may_hold_the_curve(headings, column))
-    term_column = _term_column(path, everything)
-    above, rows = _split(path, everything, term_column)
-    index = _rate_column(path, above, rows, term_column, column)
-    titles = _words(*(cell for row in above if not row.cell(index) for cell in row.cells))
-    heading_rows = [row for row in above if row.cell(index)]
-    heading = _words(*(row.cell(index) for row in heading_rows))
-    term_heading = _words(*(row.cell(term_column) for row in heading_rows))
-    if others := (heading & _OTHER_QUANTITIES) | (term_heading & _OTHER_TIMES):
-        raise InputError(f"{path}: a column is headed '{min(others)}'; give zero rates by years")
-    unit = next((size for size, names in _UNITS.items() if heading & names), 1)
-    has_a_unit = [bool(number_at(path, row, index).unit) for row in rows]
-    if unit == 1 and not all(has_a_unit) and any(titles & names for names in _UNITS.values()):
-        raise InputError(f"{path}: its title names a unit that the rates' heading does not; put it there, or remove it")
+def _unit(path: Path, found: Found, given: str | None, largest: float) -> _Choice:
+    """Decide the unit of the numbers that have none in their cell, of which this is the largest."""
+    in_heading, in_titles = says.units_named(found.wording.heading)[:1], says.units_named(found.titles_above)
+    if given:
+        return _given("unit", given, in_heading)
+    if in_heading:
+        is_odd = 0 < largest / _UNITS[in_heading[0]] < _ODDLY_LOW and largest < _HIGHEST_RATE
+        warning = f"its heading says {in_heading[0]}, which makes every rate nearly 0; if they are decimals, set `unit`"
+        return _Choice(in_heading[0], "as the file says", warning * is_odd)
+    if largest > _HIGHEST_RATE and len(in_titles) == 1:
+        return _Choice(in_titles[0], "as the file says")
+    if in_titles and largest:
+        raise InputError(f"{path}: its title names a unit that the rates' heading does not; set `unit`")
+    if found.headings_across and _HIGHEST_RATE < largest < 100 * _ODDLY_HIGH:  # central banks leave the sign out
+        return _Choice("percent", "by their size")
+    warning = f"{largest:g} is read as {largest:.0%}; if the rates are in percent, set `unit`"
+    return _Choice("decimal", "", warning * (largest > _ODDLY_HIGH))
+
+
+def _rates(path: Path, found: Found, given_unit: str | None) -> tuple[dict[float, float], _Choice]:
+    """Read the rates by term, and return them with the unit of those that have none in their cell."""
+    numbers = [number_at(path, point.row, point.column) for point in found.points]
+    sizes = [abs(float(number.digits)) for number in numbers if not number.unit]
+    unit = _unit(path, found, given_unit, max(sizes, default=0.0))
+    size = _UNITS[unit.value]
+    for at, number in enumerate(numbers):  # 2,125 has decimals if 2125 would be too high
+        if number.is_ambiguous and 1000 * abs(number.value({number.mark})) > _HIGHEST_RATE * size:
+            numbers[at] = number.settled({number.mark})
+    marks = decimal_marks(numbers)
     rates: dict[float, float] = {}
-    numbers = column_numbers(path, rows, index, largest=_HIGHEST_RATE * unit).tolist()
-    for row, number, is_scaled in zip(rows, numbers, has_a_unit, strict=True):
-        term = _years(row.cell(term_column), term_heading)
-        rate = number if is_scaled else number / unit
+    for (term, row, column), number in zip(found.points, numbers, strict=True):
+        written = value_at(path, row, column, marks) if number.is_ambiguous else number.value()
+        rate = written if number.unit else written / size
         if abs(rate) > _HIGHEST_RATE:
-            raise InputError(f"{path}: line {row.line}: {number:g} would mean {rate:.0%}; put % in the heading")
+            raise InputError(
+                f"{path}: line {row.line}: {written:g} would mean {rate:.0%}; set `unit` to percent or bp,"
+                " or put % in the heading"
+            )
         if term in rates:
-            raise InputError(f"{path}: line {row.line}: the term {term:g} appears twice; keep one row")
+            raise InputError(f"{path}: line {row.line}: the term {term:g} appears twice; keep one")
         rates[term] = rate
-    rates.pop(0.0, None)  # it discounts nothing
-    return rates
+    return rates, unit if sizes else _Choice("decimal", "")
+
+
+def read_curve(path: Path, keys: CurveKeys = CurveKeys()) -> CurveReading:  # noqa: B008  (it is immutable)
+    """Read the curve that the keys choose from a file."""
+    rows = list(stream_rows(path, keys.sheet, needs=lambda headings: may_hold_the_curve(headings, keys.column)))
+    found = find_curve(path, rows, keys)
+    quotes = _quotes(path, found, keys.quotes)
+    are_par = quotes.value == "par"
+    rates, unit = _rates(path, found, keys.unit)
+    compounding = _compounding(path, found, keys, are_par=are_par)
+    left_out = " The rate for the term 0 discounts nothing, and is left out." * (rates.pop(0.0, None) is not None)
+    if not rates:
+        raise InputError(f"{path}: has no term above 0; write its rows like 10,3.4%")
+    kind = (
+        f"par yields ({quotes.reason}) with {compounding.value} coupons"
+        if are_par
+        else f"zero rates ({quotes.reason}) with {compounding.value} compounding"
+    )
+    note = f"Read {len(rates):,} terms of {min(rates):.4g} to {max(rates):.4g} years from {found.place} of {path.name},"
+    note += f" in {unit.value} ({unit.reason})," * (unit.value != "decimal")
+    note += f" as {kind} ({compounding.reason}){', and bootstrapped the zero rates' * are_par}.{left_out}"
+    warnings = [*found.warnings, *(choice.warning for choice in (quotes, compounding, unit) if choice.warning)]
+    return CurveReading(rates, are_par, compounding.value, keys, note, [f"{path.name}: {text}" for text in warnings])
