@@ -104,11 +104,11 @@ def test_the_martingale_test_finds_a_real_world_drift(tmp_path, drift, passes):
         ),
         (
             lambda *files: (
-                [[f"s{(n + shift) % 4000}", *row] for n, row in enumerate(rows)] for shift, rows in enumerate(files)
+                [[f"s{n + shift}", *row] for n, row in enumerate(rows)] for shift, rows in enumerate(files)
             ),
             {},
             "no_surrender",
-            "sort both alike",
+            "the same ids",
         ),
         (lambda fund, discount: ([*fund, [1, 1]], discount), {}, "no_surrender", "line 4001: has 2 cells, not 4"),
     ],

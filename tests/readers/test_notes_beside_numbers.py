@@ -6,7 +6,7 @@ from gmxb import InputError
 from gmxb.cases.studies import load_study
 from gmxb.readers.curves import read_curve
 from gmxb.readers.life_tables.cells import number_before_footnote
-from gmxb.readers.scenarios import read_scenarios
+from gmxb.readers.scenarios import Source, read_scenarios
 
 
 @pytest.mark.parametrize(
@@ -20,20 +20,20 @@ from gmxb.readers.scenarios import read_scenarios
 )
 def test_a_curve_is_found_among_other_numbers(tmp_path, text):
     (tmp_path / "curve.csv").write_text(text)
-    assert read_curve(tmp_path / "curve.csv", None, None) == {1: 0.02, 5: 0.03}
+    assert read_curve(tmp_path / "curve.csv").rates == {1: 0.02, 5: 0.03}
 
 
 def test_a_mistyped_last_term_of_a_curve_in_basis_points_is_not_dropped(tmp_path):
     (tmp_path / "curve.csv").write_text("term,rate\n1,200bp\nfive,300bp\n")
     with pytest.raises(InputError, match="line 3: 'five' is no term"):
-        read_curve(tmp_path / "curve.csv", None, None)
+        read_curve(tmp_path / "curve.csv")
 
 
 @pytest.mark.parametrize("title", ["Scenarios,1 000", "Vol,20 %", "Spread,10bp", "2024 12 31,,"])
 def test_a_title_with_a_number_is_no_scenario(tmp_path, title):
     (tmp_path / "fund.csv").write_text(f"{title}\n1.0,1.1,1.3\n1.0,0.9,0.7\n")
     (tmp_path / "discount.csv").write_text("1.0,0.99,0.98\n")
-    levels, _ = read_scenarios(tmp_path / "fund.csv", tmp_path / "discount.csv", title, 1)
+    levels = read_scenarios(Source(tmp_path / "fund.csv"), Source(tmp_path / "discount.csv")).levels
     assert levels.tolist() == [[1.1, 0.9], [1.3, 0.7]]
 
 

@@ -12,7 +12,7 @@ from gmxb.mortality.basis import TableFile
 from gmxb.readers.curves import read_curve
 from gmxb.readers.life_tables.lookup import table_for
 from gmxb.readers.policies import HeadingRules, PolicyFile, rows_of_file
-from gmxb.readers.scenarios import read_scenarios
+from gmxb.readers.scenarios import Source, read_scenarios
 from gmxb.support.schema import Premium
 from gmxb.support.validation import validate
 
@@ -28,13 +28,13 @@ def saved(path, rows):
 
 def in_a_curve(folder, text, beside):
     path = saved(folder / "curve.csv", [["term", "rate in bp"], [1, text], [2, beside]])
-    return 10_000 * read_curve(path, None, None)[1]
+    return 10_000 * read_curve(path).rates[1]
 
 
 def in_scenarios(folder, text, beside):
     rows = [["scenario", "today", "next year"], ["a", 1000, text], ["b", 1000, beside]]
     fund, discount = saved(folder / "fund.csv", rows), saved(folder / "discount.csv", [[0.9]])
-    return 1000 * read_scenarios(fund, discount, "", 1)[0][0, 0]
+    return 1000 * read_scenarios(Source(fund), Source(discount)).levels[0, 0]
 
 
 def in_a_life_table(folder, text, beside):
@@ -120,12 +120,12 @@ def test_basis_points_may_be_in_thousands(tmp_path):
 @pytest.mark.parametrize("mark", ".,")
 def test_a_rate_too_high_in_thousands_has_decimals(tmp_path, mark):
     path = saved(tmp_path / "curve.csv", [["term", "rate in %"], [1, f"2{mark}125"], [2, f"−1{mark}250"]])
-    assert read_curve(path, None, None) == pytest.approx({1: 0.02125, 2: -0.0125})
+    assert read_curve(path).rates == pytest.approx({1: 0.02125, 2: -0.0125})
 
 
 def fund_read_from(folder, rows):
     fund = saved(folder / "fund.csv", [[f"S{number}", *row] for number, row in enumerate(rows)])
-    return read_scenarios(fund, saved(folder / "discount.csv", [[0.99, 0.98]]), "", 1)[0].T
+    return read_scenarios(Source(fund), Source(saved(folder / "discount.csv", [[0.99, 0.98]]))).levels.T
 
 
 @pytest.mark.parametrize("separator", ",.' ")
@@ -152,4 +152,4 @@ def test_a_workbooks_number_is_never_in_thousands(tmp_path):
     for row in (["term", "rate in bp"], [1, 1.125], [2, 950]):
         workbook.active.append(row)
     workbook.save(tmp_path / "curve.xlsx")
-    assert read_curve(tmp_path / "curve.xlsx", None, None)[1] == pytest.approx(1.125e-4)
+    assert read_curve(tmp_path / "curve.xlsx").rates[1] == pytest.approx(1.125e-4)

@@ -16,6 +16,7 @@ from gmxb.contracts.in_force import InForce
 from gmxb.contracts.kinds import AnyContract
 from gmxb.errors import InputError, run_all
 from gmxb.markets.kinds import AnyMarket
+from gmxb.markets.market import ContractsDates
 from gmxb.mortality.basis import Insured, Mortality, NoMortality
 from gmxb.mortality.cohort import q_of_a_policy, q_of_last_survivor, q_of_lives
 from gmxb.readers.yaml_files import read_yaml
@@ -29,9 +30,9 @@ CasePaths = Annotated[int, whole(1024, 20_000_000)]
 
 
 def on_dates(per_year: int, market: Any) -> Any:
-    """Put scenarios from files on the contract's dates, unless the market gives its `dates_per_year`."""
+    """Put scenarios from files on the contract's dates, unless the market or its files give their `dates_per_year`."""
     if isinstance(market, dict) and str(market.get("model")).lower() == "scenarios" and per_year:
-        return {"dates_per_year": per_year} | market
+        return {"dates_per_year": ContractsDates(per_year)} | market
     return market
 
 

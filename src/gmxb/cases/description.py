@@ -5,13 +5,24 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from gmxb.cases.case import Case
-from gmxb.cases.risk_and_book import RiskSettings
+from gmxb.cases.market_notes import equity_premium_warnings, martingale_test, notes_on, warnings_on_files
 from gmxb.contracts.contract import Contract
 from gmxb.contracts.glwb import Glwb
-from gmxb.markets.given_scenarios import GivenScenarios
-from gmxb.markets.market import Market
 from gmxb.mortality.basis import Insured
 from gmxb.mortality.cohort import tables_read
+
+__all__ = [
+    "assumption_warnings",
+    "contract_warnings",
+    "equity_premium_warnings",
+    "listed",
+    "martingale_test",
+    "notes_on",
+    "table_in_words",
+    "understood",
+    "warnings_about",
+    "years_left",
+]
 
 _FEES = ("guarantee_fee", "fee_on", "admin_fee", "acquisition_fee", "surrender_fee", "surrender_fees")
 _NAMES = ("kind", "model", "base")
@@ -20,7 +31,6 @@ _ALWAYS = ("premium", "guarantee_fee", "compounding")
 _NOT_ABOUT_THE_TABLE = ("life", "source", "age", "life_expectancy", "cut_short", "warnings")
 _MOST_ITEMS = 8
 _SUSPECT_VARIANCE = 0.1
-_MOST_ERRORS, _ROUNDED_IN_FILES = 4, 1e-4
 _FAR = 50  # times the premium, or one in so many
 
 
@@ -96,47 +106,9 @@ def understood(case: Case) -> dict[str, str]:
     return {name: words for name, words in lines.items() if words}
 
 
-def martingale_test(market: Market) -> dict[str, Any]:
-    """Test scenarios from files on the date on which the discounted fund's mean is the most errors from 1."""
-    if not isinstance(market, GivenScenarios):
-        return {}
-    by_time = market.martingale_test()
-    time, worst = max(by_time.items(), key=lambda date: abs(date[1].value - 1) / (date[1].error + _ROUNDED_IN_FILES))
-    passed = abs(worst.value - 1) <= _MOST_ERRORS * (worst.error + _ROUNDED_IN_FILES)
-    return {"passed": passed, "time": time, "value": worst.value, "error": worst.error}
-
-
-def notes_on(market: Market) -> list[str]:
-    """Say what was read from files of scenarios, and whether they pass the martingale test."""
-    if not (test := martingale_test(market)):
-        return []
-    assert isinstance(market, GivenScenarios)
-    dates, scenarios = market.given_paths(market.dates_per_year, None)[0].shape
-    years = dates / market.dates_per_year
-    return [
-        f"Read {scenarios:,} scenarios of {years:g} years, with dates_per_year {market.dates_per_year},"
-        f" a volatility of {market.volatility:.1%} and a zero rate of {market.rates.usual(years):.2%} to their end.",
-        f"The martingale test {'passes' if test['passed'] else 'fails'}: the discounted fund's mean is furthest from 1"
-        f" in year {test['time']:g}, at {test['value']:.4f} ± {test['error']:.4f}.",
-    ]
-
-
-def equity_premium_warnings(market: Market, risk: RiskSettings) -> list[str]:
-    """Warn if the paths of a loss distribution have no equity premium, or have it twice."""
-    earned = market.real_world_premium() if isinstance(market, GivenScenarios) else None
-    if earned and risk.equity_premium:
-        return [
-            f"risk.equity_premium: the scenarios seem to be real-world ones that already earn {earned:.1%} over the"
-            " short rate, so the premium would count twice; give risk-neutral scenarios, or remove this key"
-        ]
-    if earned:
-        return [
-            "risk: the scenarios seem to be real-world ones, so the value today is their mean, not a price, and the"
-            " loss is measured from that mean; give risk-neutral scenarios"
-        ]
-    if "equity_premium" not in risk.model_fields_set:
-        return ["risk.equity_premium: is not given, so the fund earns only the short rate; add it"]
-    return []
+def years_left(case: Case) -> float:
+    """Return how many years from today a case's contract can run."""
+    return int(case.death_probabilities().shape[-1]) - (case.in_force.years if case.in_force else 0.0)
 
 
 def warnings_about(case: Case) -> list[str]:
@@ -174,8 +146,7 @@ def assumption_warnings(case: Case) -> list[str]:
         for key in ("column", "sex"):
             if isinstance(getattr(case.mortality, key, None), str):
                 found.append(f"mortality.{key}: serves both lives; for two, write {{male: ..., female: ...}}")
-    if not martingale_test(case.market).get("passed", True):
-        found.append("market: the scenarios fail the martingale test, so the value is not market-consistent")
+    found += warnings_on_files(case.market, lambda: years_left(case))
     for key in ("variance", "long_term_variance") if case.market.variance_process else ():
         if (variance := getattr(case.market, key)) >= _SUSPECT_VARIANCE:
             found.append(

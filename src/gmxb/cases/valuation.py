@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from gmxb.cases.case import Case, CaseSource, load_case
-from gmxb.cases.description import martingale_test, notes_on, understood, warnings_about
+from gmxb.cases.description import martingale_test, notes_on, understood, warnings_about, years_left
 from gmxb.cases.engine_choice import build_engine, choose_engine
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.contracts.gmwb import ContinuousGmwb
@@ -192,7 +192,7 @@ def value(case: CaseSource, *, greeks: bool = False) -> Valuation:
         engine=option.name,
         method=engine.method if case.market.is_a_model else "Monte Carlo on the given scenarios",
         mortality=describe(case.mortality),
-        notes=[restricted] if restricted else notes_on(case.market),
+        notes=[restricted] if restricted else notes_on(case.market, years_left(case)),
         martingale_test=martingale_test(case.market),
         life_tables=tables_read(case.mortality, case.insured, case.spouse),
         understood=understood(case),

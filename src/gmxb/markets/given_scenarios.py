@@ -10,56 +10,78 @@ from pydantic import Field, ValidationInfo, model_validator
 from gmxb.errors import InputError
 from gmxb.estimate import Estimate
 from gmxb.markets.curve import Curve
-from gmxb.markets.market import Market
-from gmxb.readers.scenarios import read_scenarios
+from gmxb.markets.market import ContractsDates, Market
+from gmxb.readers.scenarios import GivenPaths, Source, dates_a_year, read_scenarios
 from gmxb.support.arrays import Amount, Array, ComplexArray
 from gmxb.support.files import digest
 from gmxb.support.schema import MAX_YEARS, UserPath, beside_its_file, whole
 
 _DATES = whole(1, 365)
+_PARTS = ("fund_sheet", "fund_column", "discount_sheet", "discount_column")
+_READ = ("rate", "stamp", "dates_are_assumed")
 _LOWEST_PREMIUM, _HIGHEST_PREMIUM = 0.005, 0.2
+_FEWEST_TO_TEST = 10  # scenarios, below which their standard error is itself too uncertain
 _NO_MODEL = "a set of scenarios has no model; only an engine that follows its paths can use it"
 
 
 class GivenScenarios(Market):
-    """Files with a row per scenario and a column per date. The `rate` is the curve of the mean discount factors."""
+    """Files of the fund's levels and of discount factors. The `rate` is the curve of the mean discount factors."""
 
     model: Literal["scenarios"] = "scenarios"
     fund: UserPath
     discount: UserPath
     dates_per_year: Annotated[int, _DATES] = 1
+    scenarios_in: Literal["rows", "columns"] | None = None
+    fund_sheet: str | None = None
+    fund_column: str | None = None
+    discount_sheet: str | None = None
+    discount_column: str | None = None
     rate: Curve = Field(default=None, exclude=True)  # type: ignore[assignment]
     stamp: str = Field(default="", exclude=True)
+    dates_are_assumed: bool = Field(default=False, exclude=True)
 
     @model_validator(mode="before")
     @classmethod
     def _read_its_files(cls, data: Any, info: ValidationInfo) -> Any:
-        if not isinstance(data, dict) or not all(isinstance(data.get(key), str | Path) for key in ("fund", "discount")):
+        if not isinstance(data, dict) or not isinstance(data.get("fund"), str | Path):
             return data
-        if "rate" in data or "stamp" in data:
+        data = data | {"discount": data.get("discount") or data["fund"]}
+        data |= {key: str(data[key]) for key in _PARTS if data.get(key) is not None}
+        layout = str(data.get("scenarios_in") or "").lower() or None
+        if not isinstance(data["discount"], str | Path) or layout not in (None, "rows", "columns"):
+            return data  # for that key's own check to report
+        if not data.keys().isdisjoint(_READ):
             raise ValueError("takes its rate from the discount factors; remove that key")
-        fund, discount = (beside_its_file(Path(data[key]), info) for key in ("fund", "discount"))
-        per_year = _DATES.func(data.get("dates_per_year", 1))  # type: ignore[call-arg]
+        fund, discount = _sources(data | {key: beside_its_file(Path(data[key]), info) for key in ("fund", "discount")})
+        written = data.get("dates_per_year", ContractsDates(1))
+        per_year = _DATES.func(written)  # type: ignore[call-arg]
+        given = None if isinstance(written, ContractsDates) else per_year
         try:
-            stamp = digest(fund) + digest(discount)
-            factors = read_scenarios(fund, discount, stamp, per_year)[1]
+            stamp = digest(fund.path) + digest(discount.path)
+            paths = read_scenarios(fund, discount, layout, stamp)
+            per_year = dates_a_year(fund.path, paths, given, per_year)
         except InputError as error:
             raise ValueError(str(error)) from None
-        times = np.arange(1, len(factors) + 1) / per_year
+        times = np.arange(1, len(paths.factors) + 1) / per_year
         if times[-1] > MAX_YEARS:
-            raise ValueError(f"{fund}: its {times.size} dates would be over {MAX_YEARS} years; set dates_per_year")
-        zero_rates = tuple(zip(times.tolist(), (-np.log(factors.mean(axis=1)) / times).tolist(), strict=True))
-        return data | {"rate": Curve.model_construct(zero_rates=zero_rates), "stamp": stamp}
+            raise ValueError(f"{fund.path}: its {times.size} dates would be over {MAX_YEARS} years; set dates_per_year")
+        zero_rates = tuple(zip(times.tolist(), (-np.log(paths.factors.mean(axis=1)) / times).tolist(), strict=True))
+        read = (Curve.model_construct(zero_rates=zero_rates), stamp, not (given or paths.per_year))
+        return data | {"dates_per_year": per_year} | dict(zip(_READ, read, strict=True))
 
     def _kept_beside(self, changes: dict[str, Any]) -> dict[str, Any]:
         """Leave out what is read from the files, so that `replace` reads it again."""
-        kept = super()._kept_beside(changes)
-        return {name: value for name, value in kept.items() if name not in ("rate", "stamp")}
+        kept = {name: value for name, value in super()._kept_beside(changes).items() if name not in _READ}
+        return kept | ({"dates_per_year": ContractsDates(self.dates_per_year)} if self.dates_are_assumed else {})
+
+    @property
+    def as_read(self) -> GivenPaths:
+        return read_scenarios(*_sources(dict(self)), self.scenarios_in, self.stamp)
 
     @property
     def _levels_and_factors(self) -> tuple[Array, Array]:
         """The fund's levels and the discount factors [date, path], on the present curve, which rho shifts."""
-        levels, factors = read_scenarios(self.fund, self.discount, self.stamp, self.dates_per_year)
+        levels, factors = self.as_read[:2]
         times = np.arange(1, len(levels) + 1) / self.dates_per_year
         shift = (np.exp(-self.rate.interest(times)) / factors.mean(axis=1))[:, None]
         return levels / shift, factors * shift
@@ -75,7 +97,7 @@ class GivenScenarios(Market):
     @property
     def variance(self) -> float:
         """The variance of a year's log return, on average over the dates."""
-        return _variance(self.fund, self.discount, self.stamp, self.dates_per_year)
+        return _variance_of_a_period(*_sources(dict(self)), self.scenarios_in, self.stamp) * self.dates_per_year
 
     @property
     def long_term_variance(self) -> float:
@@ -94,9 +116,10 @@ class GivenScenarios(Market):
             )
         levels, factors = (rows[step - 1 :: step][:dates] for rows in self._levels_and_factors)
         if dates and len(levels) < dates:
+            remedy = "add dates, or set market.dates_per_year" if self.dates_are_assumed else "add dates"
             raise InputError(
-                f"market.fund: covers {len(levels) / per_year:g} years, but the contract can run for"
-                f" {dates / per_year:g} more; add dates"
+                f"market.fund: has {self.dates_per_year} dates a year and covers {len(levels) / per_year:g} years, but"
+                f" the contract can run for {dates / per_year:g} more; {remedy}"
             )
         return levels, factors
 
@@ -112,13 +135,16 @@ class GivenScenarios(Market):
         """Estimate the fund's yearly drift over the short rate, if it is that of real-world scenarios.
 
         Under the pricing measure each period's discounted growth has the mean 1, whatever came before. That shows a
-        drift far sooner than the mean on any one date.
+        drift far sooner than the mean on any one date. A title that says "real-world" needs less proof.
         """
         levels, factors = self._levels_and_factors
         growth = np.exp(np.diff(np.log(levels * factors), axis=0, prepend=0.0)).mean(axis=0)
         error = growth.std(ddof=1) / np.sqrt(growth.size)
         drift = Estimate(float(np.log(growth.mean())), float(error)) * self.dates_per_year
-        return drift if max(4 * drift.error, _LOWEST_PREMIUM) < drift.value < _HIGHEST_PREMIUM else None
+        titles = self.as_read.titles
+        errors = 1 if "real world" in titles and "neutral" not in titles else 4
+        is_clear = max(errors * drift.error, _LOWEST_PREMIUM) < drift.value < _HIGHEST_PREMIUM
+        return drift if is_clear and growth.size >= _FEWEST_TO_TEST else None
 
     def equity_transform(self, omega: Amount, time: Amount, variance: Amount, decay: Amount = 0.0) -> ComplexArray:
         raise TypeError(_NO_MODEL)
@@ -132,7 +158,14 @@ class GivenScenarios(Market):
         raise TypeError(_NO_MODEL)
 
 
+def _sources(keys: dict[str, Any]) -> tuple[Source, Source]:
+    fund, discount = (
+        Source(keys[name], keys.get(f"{name}_sheet"), keys.get(f"{name}_column")) for name in ("fund", "discount")
+    )
+    return fund, discount
+
+
 @lru_cache(maxsize=2)
-def _variance(fund: Path, discount: Path, stamp: str, per_year: int) -> float:
-    returns = np.diff(np.log(read_scenarios(fund, discount, stamp, per_year)[0]), axis=0, prepend=0.0)
-    return float(returns.var(axis=1).mean() * per_year)
+def _variance_of_a_period(fund: Source, discount: Source, layout: str | None, stamp: str) -> float:
+    returns = np.diff(np.log(read_scenarios(fund, discount, layout, stamp).levels), axis=0, prepend=0.0)
+    return float(returns.var(axis=1).mean())

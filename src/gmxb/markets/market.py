@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from gmxb.markets.hull_white import HullWhite
 
 
+class ContractsDates(int):
+    """The contract's number of dates a year, for scenarios from files if neither their key nor their header has one."""
+
+
 class Market(Parameters):
     """A fund and a short rate. A subclass gives the fund's transform and its paths."""
 
