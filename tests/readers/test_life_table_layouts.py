@@ -331,7 +331,7 @@ AMBIGUOUS = {
         table(["", "", "Females", "", "Males"], ["age", "qx", "ex", "qx", "ex"], numbers=[F, AGES, M, AGES]),
         "do not line up",
     ),
-    "swapped letters": (table(["age", "m", "f"], numbers=[F, M]), "women would die sooner"),
+    "letters that may be read either way": (table(["age", "h", "m"], numbers=[F, M]), "women would die sooner"),
     "percent without a word": (text([["age", "qx"], *([a, 100 * F[a]] for a in range(30, 60))]), "implausible"),
     "a unit that is not true": (table(["age", "qx per 1000"], numbers=[F]), "implausible"),
     "survival under a sex": (table(["age", "female"], numbers=[[1 - q for q in F]]), "implausible"),
@@ -339,7 +339,10 @@ AMBIGUOUS = {
         table(["age", "qx"], numbers=[[q * (10 if a == 70 else 1) for a, q in enumerate(F)]]),
         "at age 70",
     ),
-    "qx against lx": (table(["age", "qx", "lx"], numbers=[F, LX["male"].round().tolist()]), "times the deaths"),
+    "qx against lx": (
+        table(["age", "qx", "lx"], numbers=[[q / 12 for q in F], LX["female"].tolist()]),
+        "times the deaths",
+    ),
     "a trend for men only": (
         table(["age", "female", "trend male"], numbers=[F, [0.01] * 101]),
         "mortality.improvement",
@@ -392,7 +395,7 @@ def test_the_user_can_settle_each_kind_of_ambiguity(tmp_path):
 
     np.testing.assert_allclose(settled("a man's hmd", sex="male"), M[60:])
     np.testing.assert_allclose(settled("headings off centre", column="column B"), F[60:])
-    np.testing.assert_allclose(settled("qx against lx", column="qx"), F[60:])
+    np.testing.assert_allclose(settled("qx against lx", column="lx", close=True)[:30], F[60:90], rtol=1e-4)
     np.testing.assert_allclose(settled("a scale's name", improvement="none"), F[60:])
     assert settled("a misplaced point", check=False)[10] == pytest.approx(10 * F[70])
     assert settled("a negative trend", improvement_sign="negative", base_year=2018)[1] == pytest.approx(F[61] * 0.99**3)

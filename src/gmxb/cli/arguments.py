@@ -20,6 +20,7 @@ _TABLE_OPTIONS = (
     "year",
     "part",
     "values",
+    "select-ages",
     "improvement",
     "improvement-sign",
     "base-year",
@@ -110,7 +111,7 @@ def _parser() -> argparse.ArgumentParser:
     book.add_argument("--paths", metavar="N", help="how many scenarios, in place of the case's")
     book.add_argument("--cores", type=_positive, metavar="N", help="all by default")
     table = commands.add_parser("life-table", help="show how a life table is read, or list the tables in a file")
-    table.add_argument("table", metavar="FILE", help="CSV, text, xlsx or XTbML; or the number of an SOA table")
+    table.add_argument("table", metavar="FILE", help="CSV, text, a workbook or XTbML; or the number of an SOA table")
     for option in _TABLE_OPTIONS:
         table.add_argument(f"--{option}", help=f"as mortality.{option.replace('-', '_')} in a case")
     table.add_argument("--no-check", action="store_true", help="accept an implausible table")

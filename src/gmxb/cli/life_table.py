@@ -25,6 +25,7 @@ OPTIONS = (
     "year",
     "part",
     "values",
+    "select_ages",
     "improvement",
     "improvement_sign",
     "base_year",

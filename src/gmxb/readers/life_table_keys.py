@@ -81,6 +81,7 @@ class FileKeys(TableKeys):
     column: Labels | None = None
     age_column: Label | None = None
     values: Literal["qx", "percent", "per_mille", "per_10000", "per_100000", "lx", "px", "mx"] | None = None
+    select_ages: Literal["issue", "attained"] | None = None
     improvement: Scales | None = None
     improvement_sign: Literal["positive", "negative"] | None = None
 

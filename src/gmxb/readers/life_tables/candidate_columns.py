@@ -1,15 +1,20 @@
 """Work out from a file's headings and titles what each column holds, for which sex and for which year."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
 from gmxb.errors import InputError
+from gmxb.readers.life_tables.cells import text_of
 from gmxb.readers.life_tables.headings import (
+    AGE,
     SEX_HEADING,
     content_in,
     letter_in,
     letter_in_a_title,
+    may_name_an_error,
+    names_an_error,
     names_no_quantity,
     says_only_total,
     sexes_by_letter,
@@ -19,7 +24,8 @@ from gmxb.readers.life_tables.headings import (
     words_in,
     year_in,
 )
-from gmxb.readers.life_tables.layout import Series, column_letter, series_in, text_of
+from gmxb.readers.life_tables.layout import series_in
+from gmxb.readers.life_tables.series import Series, column_letter
 from gmxb.readers.sheets import Row, is_a_workbook, is_unsaved, separator_of, sheet_names, stream_rows, unsaved_column
 
 MAX_BYTES, MAX_ROWS = 100_000_000, 1_000_000
@@ -63,6 +69,10 @@ class Candidate:
         """Collect the quantities that its titles name."""
         return {content_in(title) for title in (*self.series.titles, self.series.sheet)}
 
+    @property
+    def may_be_an_error(self) -> bool:
+        return any(map(may_name_an_error, (*self.series.heading, *self.series.above)))
+
     def __str__(self) -> str:
         series = self.series
         words = [f"{self.position} '{series.name}'"]
@@ -75,9 +85,26 @@ def _first(found: list[str | None]) -> str | None:
     return next(filter(None, found), None)
 
 
+def _is_the_title_of_errors(title: str) -> bool:
+    """Tell a title like "Standard errors of qx" from one like "Life table, confidence limits in table 2"."""
+    return names_an_error(" ".join(re.sub(r"^\w+ [\d.]+:?", "", title).split()[:3]))
+
+
+def _without_errors(candidates: list[Candidate]) -> list[Candidate]:
+    """Take a column like "qx SE" or "qx upper" for an error or a limit, if its table has a plain qx for that sex."""
+    rates = [column for column in candidates if column.content in ("qx", "unnamed")]
+    plain = {(column.place, column.sex) for column in rates if not column.may_be_an_error}
+    errors = {column for column in rates if column.may_be_an_error and (column.place, column.sex) in plain}
+    return [replace(column, content="other") if column in errors else column for column in candidates]
+
+
 def _content(series: Series) -> str | None:
     """Find the quantity that a column holds, from its headings or else from the titles."""
+    if any(map(names_an_error, (*series.heading, *series.above))):
+        return "other"
     named = _first([content_in(label) for label in series.labels])
+    if not named and series.runs_across and not series.labels:  # a single row, which only a title can name
+        return _first([content_in(title) for title in series.titles])
     if not named and (not series.heading + series.above or not all(map(names_no_quantity, series.heading))):
         return None
     titles = [*series.titles, series.sheet]
@@ -86,6 +113,8 @@ def _content(series: Series) -> str | None:
         said = [*series.labels, *titles, *series.context]
         if "mx" in map(content_in, said) and not any(map(spells_out_qx, said)):
             return "mx"
+    if not named and any(map(_is_the_title_of_errors, titles[:1] + titles[-1:])):
+        return "other"
     in_titles = _first([content_in(title) for title in titles])
     return named or (in_titles if in_titles in ("mx", "px", "improvement") else "unnamed")
 
@@ -94,28 +123,52 @@ def _sex_code(series: Series) -> str | None:
     """Find the letter or code that stands for a column's sex."""
     for heading, cell in series.keys.items():
         if words_in(heading) & SEX_HEADING:
-            return cell.lower()
+            return letter_in(cell) or cell.lower()
     short_keys = [cell for cell in series.keys.values() if len(cell) == 1]
     in_labels = [letter_in(label) for label in (*series.heading, *series.above, *short_keys, series.sheet)]
     return _first([*in_labels, *map(letter_in_a_title, series.titles)])
+
+
+def _sex_codes(found: list[Series]) -> list[str | None]:
+    """Find each column's code for a sex. A letter like the t of q(x, t) is none, unless others stand for sexes."""
+    named = [_named_sex(series.labels) for series in found]
+    codes = [None if sex else _sex_code(series) for series, sex in zip(found, named, strict=True)]
+    has_a_sex_column = any(words_in(heading) & SEX_HEADING for series in found for heading in series.keys)
+    if has_a_sex_column or any(named) or not set(codes) <= {None, "t", "u", "k", "v"}:
+        return codes
+    is_english = all(words_in(series.age_heading) & _M_IS_A_MAN for series in found)
+    return [None if code == "t" or (code in ("k", "v") and is_english) else code for code in codes]
 
 
 def _named_sex(labels: list[str]) -> str | None:
     return _first([min(sexes_in(label), default=None) for label in labels if not says_only_total(label)])
 
 
-def _sex_of_the_sheet(series: Series) -> str | None:
+def _sex_of_the_file(stem: str, m_is_a_man: bool) -> str | None:
+    """Find the one sex in a file's name, as a word or as the letter in annuitants_f."""
+    if named := sexes_in(stem):
+        return min(named - {"unisex"}, default=None)
+    letter = letter_in(stem) if len(stem) > 1 or stem.isupper() else None
+    return sexes_by_letter({letter}, m_is_a_man).get(letter) if letter in ("m", "f", "w") else None
+
+
+def _sex_of_the_sheet(series: Series, of_the_file: str | None) -> str | None:
     """Find the sex in the nearest title that names one. A title for both sexes yields to one for a single sex."""
-    named = [sex for label in (*series.titles, series.sheet) for sex in sexes_in(label)]
+    titles = (*series.titles, series.sheet)
+    named = [sex for label in titles for sex in sexes_in(label)]
     further_away = {sex for label in series.context for sex in sexes_in(label)}
     named = named or (list(further_away) if len(further_away) == 1 else [])
+    said = (*titles, *series.context)
+    is_a_blend = any(words_in(text) & {"unisex", "blend", "blended"} or "%" in text for text in said if sexes_in(text))
+    named += [of_the_file] if of_the_file and not is_a_blend else []
     return next((sex for sex in named if sex != "unisex"), min(named, default=None))
 
 
-def _described(found: list[Series]) -> list[Candidate]:
-    """Give each column its quantity, sex, year and unit."""
-    codes = [None if _named_sex(series.labels) else _sex_code(series) for series in found]
-    speaks_english = all(words_in(series.age_heading) & _M_IS_A_MAN for series in found)
+def _described(found: list[Series], stem: str) -> list[Candidate]:
+    """Give each column its quantity, sex, year and unit. `stem` is the file's name."""
+    codes = _sex_codes(found)
+    speaks_english = not any(words_in(series.age_heading) & (AGE - _M_IS_A_MAN) for series in found)
+    of_the_file = _sex_of_the_file(stem, speaks_english)
     by_letter = sexes_by_letter({code for code in codes if code and letter_in(code) == code}, speaks_english)
     has_qy = any(words_in(series.name) & {"qy", "ly"} for series in found)
     said = {sheet: set[str]() for sheet in {series.sheet for series in found}}
@@ -130,8 +183,9 @@ def _described(found: list[Series]) -> list[Candidate]:
     candidates = []
     for series, sex in zip(found, column_sexes, strict=True):
         if not sex and any(map(says_only_total, series.labels)):
-            sex = "unisex" if series.sheet in by_sex else _sex_of_the_sheet(series) or "unisex"
-        sex = sex or ("male" if has_qy and words_in(series.name) & {"qx", "lx"} else _sex_of_the_sheet(series))
+            sex = "unisex" if series.sheet in by_sex else _sex_of_the_sheet(series, of_the_file) or "unisex"
+        sex = sex or ("male" if has_qy and words_in(series.name) & {"qx", "lx"} else None)
+        sex = sex or _sex_of_the_sheet(series, None if series.sheet in by_sex else of_the_file)
         content = _content(series)
         unit = next(filter(None, map(unit_in, series.labels)), None)
         in_titles = next(filter(None, map(unit_in, (*series.titles, series.sheet))), None)
@@ -139,7 +193,7 @@ def _described(found: list[Series]) -> list[Candidate]:
         year = _first([year_in(label) for label in (*series.labels, series.sheet, *series.titles)])
         is_spelt_out = bool(_named_sex([*series.heading, *series.keys.values()]))
         candidates.append(Candidate(series, content, sex, is_spelt_out, year, unit, elsewhere))
-    return candidates
+    return _without_errors(candidates)
 
 
 def _rows_of(path: Path, sheet: str) -> list[Row]:
@@ -200,4 +254,4 @@ def candidates_in(path: Path, sheet: str | None, age_column: str | None, _stamp:
         raise InputError(f"{faults[0]}; or set mortality.sheet to one of {', '.join(sheets)}")
     if faults:
         raise faults[0]
-    return _described([replace(series, context=series.context + cover) for series in found])
+    return _described([replace(series, context=series.context + cover) for series in found], path.stem)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gmxb.readers.sheets import Row
 from gmxb.support.arrays import Array
 from gmxb.support.numbers import Number, decimal_marks, looks_numeric, number_in
 
@@ -32,6 +33,8 @@ class Age(NamedTuple):
 @lru_cache(maxsize=4096)
 def age_in(cell: str) -> Age | None:
     """Parse an age like 60, 60-61, 110+ or "under 1", or return None."""
+    if "e+" in cell.lower() and (number := number_in(cell)):  # as NumPy saves it
+        return Age(int(years), 1) if (years := number.value()).is_integer() and 0 <= years <= OLDEST else None
     match = _AGE.fullmatch(unicodedata.normalize("NFKC", cell).lower())
     if not match or int(match["age"]) > OLDEST or match["before"].strip() in ("-", "−", ".", ","):
         return None
@@ -41,6 +44,10 @@ def age_in(cell: str) -> Age | None:
     if match["until"]:
         return Age(age, max(int(match["until"]) - age, 1))
     return Age(age, 0 if _ABOVE.search(match["before"]) or _ABOVE.search(match["after"] or "") else 1)
+
+
+def text_of(row: Row) -> str:
+    return " ".join(filter(None, row.cells))
 
 
 def is_missing(cell: str) -> bool:

@@ -8,7 +8,9 @@ from gmxb.errors import InputError
 from gmxb.readers.life_table_keys import FileKeys, Sex
 from gmxb.readers.life_tables.candidate_columns import Candidate, candidates_in
 from gmxb.readers.life_tables.death_probabilities import Reading, read_column
-from gmxb.readers.life_tables.headings import BIRTH, sexes_in, words_in
+from gmxb.readers.life_tables.durations import durations_among, select_columns
+from gmxb.readers.life_tables.generations import may_be_by_birth, years_of
+from gmxb.readers.life_tables.headings import sexes_in
 from gmxb.readers.life_tables.layout import is_called
 from gmxb.readers.life_tables.table import AmbiguousTable, listed, with_label
 from gmxb.support.files import digest
@@ -16,14 +18,6 @@ from gmxb.support.schema import brief
 
 _USABLE = ("qx", "unnamed", "px", "lx", "Lx")  # in the order in which they are preferred
 _SEXES = ("male", "female", "unisex")
-_DURATION = re.compile(r"(?:dur[a-z]*\.? *)?([0-9]{1,2})", re.IGNORECASE)
-
-
-def _contains_year(label: str, year: str) -> bool:
-    """Tell whether a year lies in a period like 2018-2020 or 2018-20."""
-    first, _, last = label.partition("-")
-    end = int(first[: 4 - len(last)] + last if last else first)
-    return year.isdigit() and int(first) <= int(year) <= (end if end >= int(first) else end + 100)
 
 
 class ColumnChoice:
@@ -122,12 +116,12 @@ class ColumnChoice:
 
     def _by_year(self, columns: list[Candidate]) -> list[Candidate]:
         year = self.basis.year
-        if year == "calendar" and any(map(_is_by_birth, columns)):
+        if year == "calendar" and any(map(may_be_by_birth, columns)):
             raise self.ambiguity("is by year of birth; set mortality.year: birth, or to one year", columns)
         if year is None or year in ("calendar", "birth"):
             return columns
         matches = [column for column in columns if column.year == year.replace("/", "-")]
-        matches = matches or [column for column in columns if column.year and _contains_year(column.year, year)]
+        matches = matches or [column for column in columns if year.isdecimal() and int(year) in years_of(column)]
         if not matches:
             years = [column.year for column in columns if column.year]
             remedy = f"use one of {listed(years)}" if years else "remove mortality.year, as it names none"
@@ -146,11 +140,12 @@ class ColumnChoice:
 
     def matching(self) -> list[Candidate]:
         """Return the columns that fit all keys and hold the most direct quantity, qx before lx."""
-        columns = self._select_table() or self._by_column()
+        of_a_select_table = select_columns(self.all) if self.basis.column is None else []
+        columns = of_a_select_table or self._by_column()
         columns = self._by_part(columns)
         columns = self._by_sex(columns)
         columns = self._by_year(columns)
-        if self.basis.column is not None or durations_among(columns):
+        if self.basis.column is not None or of_a_select_table:
             return columns
         found = {column.content for column in columns}
         preferred = (self.basis.values, *_USABLE, "mx")
@@ -158,13 +153,6 @@ class ColumnChoice:
         # A column that names no quantity may be the one meant, so it stays beside qx.
         kept = {"qx", "unnamed"} if best in ("qx", "unnamed") and not self.basis.values else {best}
         return [column for column in columns if column.content in kept]
-
-    def _select_table(self) -> list[Candidate]:
-        """Find a select table's columns: those by duration, and one for the ultimate rates."""
-        ultimate = [column for column in self.all if is_ultimate(column)]
-        places = {column.series.sheet for column in ultimate}
-        durations = [column for column in durations_among(self.all) if column.series.sheet in places]
-        return durations + ultimate if durations and self.basis.column is None else []
 
     def only_one(self, columns: list[Candidate]) -> Candidate:
         """Return the single column, or raise an error that names the key which would choose one."""
@@ -204,23 +192,3 @@ def _parts(columns: list[Candidate]) -> str:
     return listed(
         [label for column in columns for label in column.parts if not all(label in other.parts for other in columns)]
     )
-
-
-def is_ultimate(candidate: Candidate) -> bool:
-    return any(words_in(label) & {"ult", "ultimate"} for label in candidate.series.heading[:1])
-
-
-def _is_by_birth(candidate: Candidate) -> bool:
-    series = candidate.series
-    said = (text for text in (*series.keys, *series.above, *series.titles) if "expectancy" not in words_in(text))
-    return any(words_in(text) & BIRTH for text in said)
-
-
-def duration_of(candidate: Candidate) -> int | None:
-    """Read the select duration in a column's heading, if it has one."""
-    found = _DURATION.fullmatch(candidate.series.heading[0]) if candidate.series.heading else None
-    return int(found[1]) if found else None
-
-
-def durations_among(columns: list[Candidate]) -> list[Candidate]:
-    return [column for column in columns if duration_of(column) is not None]

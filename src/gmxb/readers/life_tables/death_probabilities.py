@@ -7,10 +7,10 @@ import numpy as np
 from gmxb.errors import InputError
 from gmxb.readers.life_tables.candidate_columns import Candidate
 from gmxb.readers.life_tables.cells import is_missing, number_before_footnote, values_by_mark
-from gmxb.readers.life_tables.layout import Series
-from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, wrong_level, wrong_shape, wrong_slope
+from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, implausibility, looks_misread
+from gmxb.readers.life_tables.series import Entry, Series
 from gmxb.readers.life_tables.table import ByAge
-from gmxb.readers.sheets import Row, is_unsaved
+from gmxb.readers.sheets import is_unsaved
 from gmxb.readers.workbooks.formulas import unsaved_formulas_in
 from gmxb.support.arrays import Array
 from gmxb.support.numbers import AmbiguousNumber, Number
@@ -34,50 +34,47 @@ class Column:
     """The cells of a series from its first number to its last, checked to be for consecutive ages."""
 
     def __init__(self, series: Series, source: str) -> None:
-        self.source, self.index, self.name = source, series.column, series.name
-        pairs = series.by_age()
-        filled = [at for at, (_, row) in enumerate(pairs) if not is_missing(row.cell(series.column))]
+        self.source, self.name = source, series.name
+        entries = series.by_age()
+        filled = [at for at, entry in enumerate(entries) if not is_missing(entry.cell)]
         if not filled:
             raise InputError(f"{source}: the column {brief(series.name)} has no data rows; add them below the header")
-        pairs = pairs[filled[0] : filled[-1] + 1]
-        self.rows = [row for _, row in pairs]
-        self.first_age = pairs[0][0].years
-        self.ends_open = pairs[-1][0].width == 0
-        for at, (age, row) in enumerate(pairs):
-            if at and age.years == pairs[at - 1][0].years:
-                raise self.refusal(row, f"age {age.years} appears twice; keep one row")
-            if age.width > 1:
-                raise self.refusal(row, f"{brief(row.cell(series.age_column))} is a group of ages; give every age")
-            if age.years != self.first_age + at:
-                raise self.refusal(row, f"a gap in the ages after {pairs[at - 1][0].years}; give every age")
-        self.cells = [row.cell(series.column) for row in self.rows]
-        self.numbers = [self._number(row) for row in self.rows]
+        self.entries = entries = entries[filled[0] : filled[-1] + 1]
+        self.first_age = entries[0].age.years
+        self.ends_open = entries[-1].age.width == 0
+        for at, entry in enumerate(entries):
+            if at and entry.age.years == entries[at - 1].age.years:
+                raise self.refusal(entry, f"age {entry.age.years} appears twice; keep one row")
+            if entry.age.width > 1:
+                raise self.refusal(entry, f"{brief(entry.age_cell)} is a group of ages; give every age")
+            if entry.age.years != self.first_age + at:
+                raise self.refusal(entry, f"a gap in the ages after {entries[at - 1].age.years}; give every age")
+        self.numbers = [self._number(entry) for entry in entries]
         self.by_mark = values_by_mark(self.numbers)
 
-    def _number(self, row: Row) -> Number:
-        cell = row.cell(self.index)
-        if number := number_before_footnote(cell):
+    def _number(self, entry: Entry) -> Number:
+        if number := number_before_footnote(entry.cell):
             return number
-        if is_unsaved(cell):
-            raise self.refusal(row, unsaved_formulas_in(f"the column {brief(self.name)}"))
-        found = brief(cell) if cell else "an empty cell"
-        remedy = "save the workbook with its values" if cell.startswith("=") else "correct it"
-        raise InputError(f"{self.source}: line {row.line}, column {self.index + 1}: {found} is not a number; {remedy}")
+        if is_unsaved(entry.cell):
+            raise self.refusal(entry, unsaved_formulas_in(f"the column {brief(self.name)}"))
+        found = brief(entry.cell) if entry.cell else "an empty cell"
+        remedy = "save the workbook with its values" if entry.cell.startswith("=") else "correct it"
+        place = f"line {entry.line}, column {entry.column + 1}"
+        raise InputError(f"{self.source}: {place}: {found} is not a number; {remedy}")
 
     def ambiguity(self) -> InputError:
         """Build the error for the first number like 1,610."""
-        at = next(at for at, number in enumerate(self.numbers) if number.is_ambiguous)
-        place = f"line {self.rows[at].line}, column {self.index + 1}"
-        return InputError(f"{self.source}: {place}: {AmbiguousNumber(self.cells[at])}")
+        entry = next(entry for entry, number in zip(self.entries, self.numbers, strict=True) if number.is_ambiguous)
+        return InputError(f"{self.source}: line {entry.line}, column {entry.column + 1}: {AmbiguousNumber(entry.cell)}")
 
-    def refusal(self, row: Row, problem: str) -> InputError:
-        return InputError(f"{self.source}: line {row.line}: {problem}")
+    def refusal(self, entry: Entry, problem: str) -> InputError:
+        return InputError(f"{self.source}: line {entry.line}: {problem}")
 
     def require(self, holds: np.ndarray, problem: str) -> None:
         """Refuse the first cell for which a condition does not hold."""
         if not holds.all():
-            at = int(np.argmin(holds))
-            raise self.refusal(self.rows[at], f"{brief(self.cells[at])} {problem}")
+            entry = self.entries[int(np.argmin(holds))]
+            raise self.refusal(entry, f"{brief(entry.cell)} {problem}")
 
     def scaled(self, numbers: Array, unit: int) -> Array:
         """Divide by the unit, except where a cell has a unit such as %."""
@@ -111,15 +108,14 @@ class Column:
         return ByAge(self.first_age, 1 - numbers if content == "px" else numbers)
 
 
-def _implausibility(q: ByAge, is_named: bool) -> tuple[str | None, bool]:
+def _implausibility(q: ByAge, is_named: bool, unit: int, is_stated: bool) -> tuple[str | None, bool]:
     """Say what is implausible about q, if anything, and whether that rules the reading out.
 
-    A short, flat or oddly sloped column that is headed qx is taken as meant.
+    A column that is headed qx, or by a sex alone, is taken as meant, unless the fault has the look of a misreading.
     """
     is_made_up = q.values.size < ENOUGH_AGES or np.ptp(q.values[:-1]) == 0
-    if problem := wrong_level(q) or wrong_shape(q):
-        return problem, not (is_named and is_made_up)
-    return wrong_slope(q), not is_named
+    problem = implausibility(q)
+    return problem, not is_named or (not is_made_up and looks_misread(q, unit, is_stated))
 
 
 def read_column(candidate: Candidate, values: str | None, checked: bool, source: str, years_on: int = 0) -> Reading:
@@ -141,6 +137,7 @@ def read_column(candidate: Candidate, values: str | None, checked: bool, source:
                 f"{name} falls with age, but nothing says that it counts survivors; if so, set mortality.values: lx"
             )
     assert content
+    is_a_sex = candidate.sex_is_spelt_out and candidate.content == "unnamed" and content == "qx" and not may_be_anything
     stated = UNITS.get(values or "") or candidate.unit
     in_titles = None if may_be_anything else candidate.unit_elsewhere
     units = [stated] if stated else list(dict.fromkeys([in_titles or 1, 1]))
@@ -153,7 +150,9 @@ def read_column(candidate: Candidate, values: str | None, checked: bool, source:
             except InputError as error:
                 faults.append(error)
                 continue
-            problem, is_fatal = _implausibility(q, is_named or q.values.size < ENOUGH_AGES)
+            problem, is_fatal = _implausibility(
+                q, is_named or is_a_sex or q.values.size < ENOUGH_AGES, unit, bool(values) or content == "lx"
+            )
             words = {"lx": "survivors lx", "px": "px", "mx": "central rates mx"}.get(content, "qx")
             reading = Reading(q, words + ("" if content == "lx" else _UNIT_WORDS[unit]), mark, unit, problem)
             readings.setdefault(q.values.round(12).tobytes(), (reading, bool(problem and is_fatal and checked)))

@@ -54,7 +54,10 @@ def improvement_beside(choice: ColumnChoice, chosen: Candidate) -> Scale | None:
     # A title's percent may be meant for qx alone.
     is_in_percent = trend.unit_elsewhere == 100 and np.median(np.abs(numbers)) > _FASTEST_USUAL_TREND
     rates = column.scaled(numbers, trend.unit or (100 if is_in_percent else 1))
-    column.require(np.abs(rates) <= 0.2, "is over 20% of improvement a year; write 1.5% or 0.015")
+    column.require(
+        np.abs(rates) <= 0.2,
+        "is over 20% of improvement a year; write 1.5% or 0.015, or set mortality.improvement: none",
+    )
     sign = choice.basis.improvement_sign
     if sign is None and rates.sum() < 0:
         raise InputError(

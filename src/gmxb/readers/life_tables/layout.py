@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import groupby, takewhile
 
 from gmxb.errors import InputError
-from gmxb.readers.life_tables.cells import Age, age_in, is_a_number, is_missing
+from gmxb.readers.life_tables.ages_across import has_ages_across, turned_tables
+from gmxb.readers.life_tables.cells import Age, age_in, is_a_number, is_missing, text_of
 from gmxb.readers.life_tables.headings import (
     NOT_AN_AGE,
     NOTE_HEADING,
@@ -18,49 +19,13 @@ from gmxb.readers.life_tables.headings import (
     words_in,
     year_in,
 )
+from gmxb.readers.life_tables.series import Series, column_letter, joined
 from gmxb.readers.sheets import Row
 from gmxb.support.schema import brief
 
 _SAMPLE = 5000
 _FEWEST_AGES = 3  # that show a column without a heading to be the ages
 _WHOLE_LIFE = 95  # so many numbers from 0 on are ages rather than row numbers
-
-
-@dataclass
-class Series:
-    """One column's cells for one group of rows. Labels run from the nearest to the furthest.
-
-    `keys` are the cells that its rows share, by their heading; `above` the headings that span it from the left.
-    `context` is what the file says further away: the titles of the first of several tables, footnotes, a cover sheet
-    and its run name.
-    """
-
-    sheet: str
-    column: int
-    age_column: int
-    heading: list[str]
-    above: list[str]
-    keys: dict[str, str]
-    titles: list[str]
-    age_heading: str
-    rows: list[Row] = field(repr=False)
-    context: list[str] = field(default_factory=list)
-
-    @property
-    def name(self) -> str:
-        return " ".join([*reversed(self.above), *reversed(self.heading)]) or column_letter(self.column)
-
-    @property
-    def labels(self) -> list[str]:
-        return [*self.heading, *self.keys.values(), *self.above]
-
-    def by_age(self) -> list[tuple[Age, Row]]:
-        found = ((age_in(row.cell(self.age_column)), row) for row in self.rows)
-        return sorted(((age, row) for age, row in found if age), key=lambda pair: pair[0].years)
-
-
-def column_letter(index: int) -> str:
-    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 def is_called(wanted: str, index: int, *headings: str) -> bool:
@@ -278,11 +243,14 @@ def _series_of(block: _Block, sheet: str, age_columns: list[int], source: str) -
         age_column = min(beside, key=lambda at: abs(at - index))
         # The lowest row of headings names each column by itself.
         above = [_spanning(row, index, age_columns) for row in block.headings[-2::-1] if not row.cell(index)]
+        # Of the key columns with one heading, as in tables side by side, the nearest counts.
+        nearest = {tuple(headings[key]) or key: key for key in sorted(keys, key=lambda key: -abs(key - age_column))}
         for group in groups[age_column]:
             shared = {
                 " ".join(headings[key][::-1]) or column_letter(key): group[0].cell(key)
                 for key in keys
                 if group[0].cell(key)
+                and key in nearest.values()
                 and not words_in(" ".join(headings[key])) & NOTE_HEADING
                 and (headings[key] or len(groups[age_column]) > 1 or len(group[0].cell(key)) > 1)
                 and all(row.cell(key) == group[0].cell(key) for row in group)
@@ -301,39 +269,31 @@ def _series_of(block: _Block, sheet: str, age_columns: list[int], source: str) -
             )
 
 
-def text_of(row: Row) -> str:
-    return " ".join(filter(None, row.cells))
-
-
 def _is_prose(row: Row) -> bool:
     return all(year_in(cell) or not is_a_number(cell) for cell in row.cells)
 
 
-def _transposed(rows: list[Row]) -> tuple[list[Row], list[str]]:
-    """Turn the rows that are mostly numbers into columns, and return them with the text of the rows above."""
-    width = max(len(row.cells) for row in rows)
-    of_numbers = [row for row in rows if sum(bool(age_in(cell)) or is_a_number(cell) for cell in row.cells) > 1]
-    first = of_numbers[0].line if of_numbers else 0
-    titles = [text_of(row) for row in rows if row.line < first]
-    turned = [Row(index + 1, [row.cell(index) for row in of_numbers]) for index in range(width)]
-    return turned if of_numbers else [], titles[::-1]
-
-
-def series_in(rows: list[Row], sheet: str, age_column: str | None, is_spaced: bool, source: str) -> list[Series]:
-    """Find all series on a sheet, whose ages run down a column or else along a row."""
-    if not rows:
-        return []
-    footnotes = [text_of(row) for row in takewhile(_is_prose, reversed(rows))]
-    titles: list[str] = []
-    age_columns = _age_columns(rows, age_column, source)
-    if not age_columns and len(rows) < _SAMPLE:
-        rows, titles = _transposed(rows)
-        age_columns = _age_columns(rows, age_column, source, is_transposed=True) if rows else []
-    if not age_columns:
-        return []
-    blocks = list(_blocks(rows, age_columns, is_spaced, source))
+def _series_down(rows: list[Row], sheet: str, age_columns: list[int], is_spaced: bool, source: str) -> list[Series]:
+    blocks = list(_blocks(rows, age_columns, is_spaced, source)) if age_columns else []
     return [
-        replace(series, titles=series.titles + titles, context=blocks[0].titles + footnotes)
+        replace(series, context=blocks[0].titles)
         for block in blocks
         for series in _series_of(block, sheet, age_columns, source)
     ]
+
+
+def series_in(rows: list[Row], sheet: str, age_column: str | None, is_spaced: bool, source: str) -> list[Series]:
+    """Find all series on a sheet, whose ages run down a column or else along rows."""
+    if not rows:
+        return []
+    footnotes = [text_of(row) for row in takewhile(_is_prose, reversed(rows))]
+    may_be_across = len(rows) < _SAMPLE
+    age_columns = [] if may_be_across and has_ages_across(rows) else _age_columns(rows, age_column, source)
+    found = _series_down(rows, sheet, age_columns, is_spaced, source)
+    for turned in turned_tables(rows) if may_be_across and not age_columns else ():
+        is_known = turned.has_its_ages_first and age_column is None
+        across = [0] if is_known else _age_columns(turned.rows, age_column, source, is_transposed=True)
+        for series in _series_down(turned.rows, sheet, across, False, source):
+            titles, context = series.titles + turned.titles, series.context + turned.context
+            found.append(replace(series, titles=titles, context=context, runs_across=True))
+    return joined([replace(series, context=series.context + footnotes) for series in found])

@@ -21,7 +21,7 @@ def _read(basis: SoaKeys | FileKeys, sex: Sex | None) -> LifeTable:
     document = read_document(basis.file, None if basis.sheet is None else str(basis.sheet))
     if document is None:
         return read_table_file(basis, sex)
-    for key in ("column", "age_column", "improvement"):
+    for key in ("column", "age_column", "select_ages", "improvement"):
         if isinstance(getattr(basis, key), str) and getattr(basis, key) != "none":
             raise InputError(
                 f"mortality.{key}: {basis.file} is in the SOA's format, which has no columns; use part or year"

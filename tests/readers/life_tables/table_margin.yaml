@@ -1,0 +1,6 @@
+# Expected: result -818.62, within 10, from the column qx
+contract: {kind: glwb, premium: 100000, ratchet: none, withdrawal_rate: 5%, guarantee_fee: 1%}
+insured: {age: 65, sex: male}
+mortality: {kind: table, file: table_margin.csv}
+market: {model: black_scholes, rate: 3%, volatility: 20%}
+behaviour: {kind: no_surrender}
