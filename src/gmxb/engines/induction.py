@@ -254,6 +254,5 @@ class Induction:
             if date.on_death is not None:
                 end += q * date.on_death
             end += date.charged
-            expect = propagator.period(t * self.length, self.length, terms.drain).repeated(terms.drain)
-            start = expect(end)
+            start = propagator.period(t * self.length, self.length, terms.drain)(end)
             yield end[:, :, : self.channels.holders], start[:, :, : self.channels.holders]

@@ -2,8 +2,8 @@
 
 As in Section 4.2.3 of Bauer, Kling and Ruß, values are linear between account nodes and the integral
 over them is exact. On nodes that are even in the logarithm it is a convolution, so it is taken by FFT
-from the market's closed-form transform. In the variance and the short rate, values are polynomials
-in exp(-u z), whose expectation the same transform gives exactly.
+from the market's closed-form transform. In the variance and a CIR rate, values are polynomials
+in exp(-u z), whose expectation the same transform gives exactly. A Hull-White rate has nodes of another kind.
 """
 
 import itertools
@@ -15,7 +15,9 @@ import numpy as np
 from numpy import fft
 
 from gmxb.engines.expectations import Expectation, Repeated
+from gmxb.engines.hull_white_nodes import HullWhiteNodes
 from gmxb.engines.lattice import AccountAxis
+from gmxb.markets.hull_white import HullWhite
 from gmxb.markets.market import Market
 from gmxb.markets.short_rate import Reach
 from gmxb.markets.square_root import reach_of
@@ -31,6 +33,7 @@ _RATE_NODES = (3, 4)
 _WIDEST_INFLUENCE = 1.5
 _STEEP_DRAIN = 0.15
 _PERIODS_KEPT = 80
+_MOST_PAIRED_RATES = 8  # with more nodes, the two factors are quicker one after the other
 # Large lattices are taken in strips, which stay in the processor's cache through all steps.
 _VALUES_IN_THE_CACHE, _FEWEST_COLUMNS, _STRIPS_WORTH_THREADS = 200_000, 48, 3
 
@@ -83,6 +86,23 @@ def _pair(equity: ComplexArray, rates: ComplexArray) -> ComplexArray:
     return joint.reshape(*joint.shape[:-4], joint.shape[-4] * joint.shape[-3], -1)
 
 
+def _mixing(equity: ComplexArray, rates: ComplexArray) -> Callable[[ComplexArray], ComplexArray]:
+    """Return the map that applies both factors' weights to a spectrum [frequency, column, market node]."""
+    if rates.shape[1] <= _MOST_PAIRED_RATES:
+        symbol = _pair(equity, rates)
+        return lambda spectrum: spectrum * symbol if symbol.shape[1] == 1 else spectrum @ symbol
+
+    def in_turn(spectrum: ComplexArray) -> ComplexArray:
+        frequencies, columns, _ = spectrum.shape
+        mixed = spectrum.reshape(frequencies, -1, rates.shape[1]) @ rates
+        if equity.shape[1] == 1:
+            return mixed * equity
+        mixed = equity.swapaxes(1, 2)[:, None] @ mixed.reshape(frequencies, columns, equity.shape[1], -1)
+        return mixed.reshape(frequencies, columns, -1)
+
+    return in_turn
+
+
 class Period:
     """One period's expectation from given starting states, for any charges on the account."""
 
@@ -98,7 +118,10 @@ class Period:
             return propagator.variance.weights(lambda decay: market.equity_transform(omega, time, variances, decay))
 
         def interest(omega: Amount) -> ComplexArray:
-            weights = propagator.rate.weights(lambda decay: market.interest_transform(omega, time, rates, decay))
+            if isinstance(propagator.rate, HullWhiteNodes):
+                weights = propagator.rate.weights(market, omega, time, rates)
+            else:
+                weights = propagator.rate.weights(lambda decay: market.interest_transform(omega, time, rates, decay))
             return np.asarray(weights * np.exp(-1j * omega * self.drift))
 
         angle = 2 * np.pi * fft.rfftfreq(self.length)[:, None, None]
@@ -129,7 +152,7 @@ class Period:
         `drain` is what charges take from the logarithm of the account.
         """
         shift = self.drift - drain
-        symbol = _pair((self.equity * np.exp(1j * self.omega * shift)).sum(axis=0), self.interest)
+        mix = _mixing((self.equity * np.exp(1j * self.omega * shift)).sum(axis=0), self.interest)
         fund, accounts = self.fund * math.exp(shift), self.nodes[:, None, None]
         count, length, bond = accounts.size - 1, self.length, self.bond
         above = (self.length - count) // 2
@@ -146,17 +169,15 @@ class Period:
             empty = flat[0] + slope * accounts[-1]
             padded[count : count + above] = flat[-1]
             padded[count + above :] = empty + (padded[0] - empty) * (below / accounts[1])
-            spectrum = fft.rfft(padded, axis=0)
-            mixed = spectrum * symbol if symbol.shape[1] == 1 else spectrum @ symbol
-            bounded = fft.irfft(mixed, length, axis=0)[:count]
+            bounded = fft.irfft(mix(fft.rfft(padded, axis=0)), length, axis=0)[:count]
             bounded += accounts[1:] * (slope @ fund)
             result[0] = flat[0] @ bond
             np.subtract(bounded, accounts[-1] * slope @ bond, out=result[1:])
 
         def expect(values: Array) -> Array:
             flat = values.reshape(accounts.size, -1, values.shape[-1])
-            result = np.empty((*flat.shape[:2], symbol.shape[2]))
-            width = max(_VALUES_IN_THE_CACHE // (length * max(symbol.shape[1:])), _FEWEST_COLUMNS)
+            result = np.empty((*flat.shape[:2], bond.shape[1]))
+            width = max(_VALUES_IN_THE_CACHE // (length * max(bond.shape)), _FEWEST_COLUMNS)
             strips = [slice(first, first + width) for first in range(0, flat.shape[1], width)]
             map_over = in_threads if len(strips) > _STRIPS_WORTH_THREADS else map
             list(map_over(lambda strip: expect_into(result[:, strip], flat[:, strip]), strips))
@@ -170,12 +191,20 @@ class Propagator:
 
     def __init__(self, market: Market, accounts: AccountAxis, level: int, years: float) -> None:
         self.market, self.accounts = market, accounts
-        self.variance, self.rate = _Factor.constant(market.variance), _Factor.constant(market.initial_rate)
+        self.variance = _Factor.constant(market.variance)
+        self.rate: _Factor | HullWhiteNodes = _Factor.constant(market.initial_rate)
         if market.variance_process:
             self.variance = _Factor.covering(reach_of(market.variance_process, years), _VARIANCE_NODES, level)
+        rates = self.rate.nodes
         if reach := market.rates.reach(years):
-            self.rate = _Factor.covering(reach, _RATE_NODES, level)
-        self.rates = np.tile(self.rate.nodes, self.variance.nodes.size)
+            if isinstance(market.rate, HullWhite):
+                self.rate = HullWhiteNodes.covering(market.rate, years, level, sparing=market.factors > 1)
+                rates = np.linspace(reach.low, reach.low + reach.width, self.rate.nodes.size)
+            else:
+                self.rate = _Factor.covering(reach, _RATE_NODES, level)
+                rates = self.rate.nodes
+        # A rate for each market node. They span all dates; on a curve, `rates_at` gives those of one.
+        self.rates = np.tile(rates, self.variance.nodes.size)
         self._periods: dict[tuple[Market, float, bool, bool], Period] = {}
 
     def _period(
@@ -191,23 +220,35 @@ class Propagator:
 
     def rates_at(self, time: float) -> Array:
         """Return the short rate at each market node."""
+        if isinstance(self.market.rate, HullWhite):
+            return np.tile(self.rate.nodes + self.market.rate.fitted_mean(time), self.variance.nodes.size)
         if self.market.has_constant_rate or self.market.rates.is_random:
             return self.rates
         return np.full(self.rates.size, self.market.rates.seen_from(time).initial)
 
-    def period(self, start: float, time: float, drain: float) -> Period:
-        """Return the period that begins at `start`: from today's market if that is 0, or else from the nodes."""
-        market = self.market.during(start, time)
-        from_nodes = start > 0 and self.rates.size > 1
+    def _kept_period(self, market: Market, time: float, from_nodes: bool, drain: float) -> Period:
+        """Return a period from the nodes, or else from the market's own state."""
         key = (market, time, from_nodes, abs(drain) > _STEEP_DRAIN)
         if key in self._periods:
             return self._periods[key]
         variances = self.variance.nodes if from_nodes and market.variance_process else None
-        rates = self.rate.nodes if from_nodes and market.rates.is_random else None
+        rates = self.rates_at(0.0)[: self.rate.nodes.size] if from_nodes and market.rates.is_random else None
         period = self._period(market, time, variances, rates, drain)
         if len(self._periods) < _PERIODS_KEPT:
             self._periods[key] = period
         return period
+
+    def period(self, start: float, time: float, drain: float) -> Expectation:
+        """Return the expectation over a period: from today's market if its `start` is 0, or else from the nodes."""
+        market = self.market.during(start, time)
+        from_nodes = start > 0 and self.rates.size > 1
+        if not (from_nodes and isinstance(market.rate, HullWhite)):
+            return self._kept_period(market, time, from_nodes, drain).repeated(drain)
+        # Periods differ only by the interest on phi, which discounts all values and lifts all accounts alike.
+        first = self._kept_period(market.copy_with(rate=self.market.rate), time, from_nodes, drain)
+        interest = time * market.rates.usual(time) - first.drift
+        expect = first.expectation(drain - interest)
+        return lambda values: expect(values) * math.exp(-interest)
 
     def over(
         self, market: Market, time: float, drain: float, variances: Array | None = None, rates: Array | None = None

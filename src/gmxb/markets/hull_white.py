@@ -69,13 +69,35 @@ class HullWhite(Parameters):
         return float(self._integral_of_phi(time)) / time
 
     def reach(self, years: float) -> Reach:
-        """Find the range of rates for a grid. It goes down to where discounting puts the weight: the forward rate."""
+        """Find the range of rates. It goes down to where discounting puts the weight: the forward rate."""
         times = np.linspace(0, years, 12 * math.ceil(years) + 1)
         spread = _DEVIATIONS * self.volatility * math.sqrt(self._memory(years, 2)) + 0.002
         forwards = np.append(self.curve.forward(self._start[0] + times), self.initial)
         width = float(np.ptp(forwards)) + 2 * spread
-        influence = width * float(self._memory(years))
-        return Reach(float(forwards.min()) - spread, width, influence, min(1 + math.ceil(influence), 4))
+        return Reach(float(forwards.min()) - spread, width, width * float(self._memory(years)))
+
+    def reach_of_deviation(self, years: float) -> Reach:
+        """Find the range of x for a grid, which also goes down to where discounting puts the weight."""
+        spread = (_DEVIATIONS + 0.5) * self.volatility * math.sqrt(self._memory(years, 2)) + 0.002
+        memory, today = float(self._memory(years)), self._start[1]
+        width = abs(today) + 2 * spread + (self.volatility * memory) ** 2 / 2
+        return Reach(max(today, 0.0) + spread - width, width, width * memory)
+
+    def fitted_mean(self, time: float) -> float:
+        """Return phi, the rate at that time if x is 0."""
+        return float(self._phi(time))
+
+    def final_deviation(
+        self, omega: Amount, time: float, rates: Array, fund_volatility: float
+    ) -> tuple[Array, float, Amount]:
+        """Describe x after that time from these starting rates: its means and its standard deviation.
+
+        The third result is by how many deviations the weight in the market's `interest_transform` moves the mean.
+        """
+        means = (rates - self._phi(0.0)) * math.exp(-self.mean_reversion * time)
+        memory, spread = self._memory(time), math.sqrt(self._memory(time, 2))
+        pull = (1j * omega - 1) * self.volatility * memory / 2 + 1j * omega * fund_volatility * self.correlation
+        return means, self.volatility * spread, pull * memory / spread
 
     def seen_from(self, time: float) -> Self:
         return (
