@@ -30,9 +30,9 @@ class _Size(NamedTuple):
 # By the number of dimensions beside the account's. Shares need finer steps than the account does.
 _SIZES = (
     _Size(0.08, {}, 4),
-    _Size(0.08, {1: 15, 2: 29, 4: 57}, 4),
-    _Size(0.2, {1: 15, 2: 29, 4: 49}, 2),
-    _Size(0.32, {1: 13, 2: 23, 4: 33}, 1),
+    _Size(0.08, {1: 15, 2: 29, 4: 57, 8: 113}, 4),
+    _Size(0.2, {1: 15, 2: 29, 4: 49, 8: 81}, 2),
+    _Size(0.32, {1: 13, 2: 23, 4: 33, 8: 49}, 1),
 )
 
 
@@ -77,15 +77,19 @@ class GmxbSpace(Space):
         self.is_very_slow = self.withdraws and start.ratchet_base > 0
 
     def _parts(self, level: int) -> int:
-        """Count the parts that an allowance is cut into."""
-        return min(level, self.size.most_parts)
+        """Count the parts that an allowance is cut into. Frequent dates cut the year's amount already."""
+        return math.ceil(min(level, self.size.most_parts) * self.terms.period)
+
+    def _excess_parts(self, level: int) -> int:
+        """Count the excess amounts to compare. With frequent dates the holder can combine several of them."""
+        return 2 * math.ceil(min(level, self.size.most_parts) * math.sqrt(self.terms.period))
 
     def ranges(self, level: int) -> tuple[AccountRange, list[Range]] | None:
         if self.in_premiums and (self.withdraws or self.terms.dollar or self.start.ratchet_base):
             return None  # the units would move against the premium
         if self.start.account == 0 and not self.withdraws:
             return None  # the first node stands for an account that can still be surrendered
-        count = self.size.share_nodes[min(level, 4)] if self.shares else 0
+        count = self.size.share_nodes[level] if self.shares else 0
         others = [Range(np.linspace(0, 1, count), 4)] * self.shares
         # Cut pro rata, a base falls at least as fast as the yearly amount.
         if list(self.groups) == ["yearly", "rolled"]:
@@ -151,14 +155,14 @@ class GmxbSpace(Space):
 
     def choices(self, state: GmxbState, allowance: Amount, level: int) -> list[Amount]:
         wishes = [allowance]
-        parts = self._parts(level) if self.any_amount else 0
+        parts, excess_parts = (self._parts(level), self._excess_parts(level)) if self.any_amount else (0, 0)
         if self.withdraws:
             wishes += [allowance * part / parts for part in range(parts)]
             beyond = np.maximum(np.minimum(state.account, state.remaining_total) - allowance, 0)
-            wishes += [allowance + beyond * part / (2 * parts) for part in range(1, 2 * parts + 1)]
+            wishes += [allowance + beyond * part / excess_parts for part in range(1, excess_parts + 1)]
         if self.terms.dollar:
             # The last leaves a sliver in the account, which keeps what is left of the guarantees alive.
-            wishes += [state.account * share for share in np.linspace(0, 1 - 1e-6, 4 * parts + 1)[1:]]
+            wishes += [state.account * share for share in np.linspace(0, 1 - 1e-6, 2 * excess_parts + 1)[1:]]
         return [admissible(state, wish, self.terms.period) for wish in wishes]
 
     def state_key(self, t: int) -> Hashable:
