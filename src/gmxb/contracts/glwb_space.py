@@ -15,9 +15,9 @@ from gmxb.support.arrays import Amount, Array
 
 # By level.
 _FALLING_BASE_NODES = {1: 13, 2: 19, 4: 25, 8: 37}
-_DEATH_NODES = {1: 9, 2: 17, 4: 33, 8: 41}
-_FEWER_DEATH_NODES = {1: 7, 2: 11, 4: 17, 8: 21}  # beside another axis
-_BONUS_NODES = {1: 4, 2: 5, 4: 7, 8: 7}
+_DEATH_NODES = {1: 9, 2: 17, 4: 33, 8: 65}
+_FEWER_DEATH_NODES = {1: 7, 2: 11, 4: 17, 8: 29}  # beside another axis
+_BONUS_NODES = {1: 4, 2: 5, 4: 7, 8: 9}
 _PREMIUM_NODES = {False: {1: 3, 2: 5, 4: 9, 8: 9}, True: {1: 2, 2: 3, 4: 3, 8: 3}}  # by whether the base falls
 _MOST_AXES = 2
 
@@ -45,6 +45,7 @@ class GlwbSpace(Space):
         self.fields = [name for name, is_coordinate in moves.items() if is_coordinate]
         self.is_large = not {"death_base", "ratchet_base"}.isdisjoint(self.fields) or len(self.fields) > 1
         self.is_slow = len(self.fields) > 1 or "ratchet_base" in self.fields
+        self.is_coarse = "ratchet_base" in self.fields and len(self.fields) > 1
         self.is_very_slow = self.is_slow and self.per_year > 1
 
     @property
@@ -84,8 +85,8 @@ class GlwbSpace(Space):
         if self.has_premium:
             highest = max(1 / self.start.withdrawal_base, 1.0)
             others.append(Range(np.linspace(0, highest, _PREMIUM_NODES[self.base_falls][level]), 4))
-        step = 0.16 if self.per_year == 1 or len(self.fields) > 1 else 0.08
-        return AccountRange(math.log(0.007 / self.per_year), self._highest_account, step), others
+        step = 0.16 if self.per_year == 1 or len(self.fields) > 1 else 0.12 if self.fields else 0.08
+        return AccountRange(math.log(0.007 / math.sqrt(self.per_year)), self._highest_account, step), others
 
     def state_at(self, coordinates: list[Array], t: int) -> GlwbState | RiderState:
         fields: dict[str, Amount] = dict.fromkeys(self.start._fields, 0.0)
