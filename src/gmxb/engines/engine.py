@@ -67,6 +67,14 @@ class Engine(ABC, Generic[C]):
         """Improve on the `rough` value, if that can be done for a fraction of the whole work."""
         return rough
 
+    def finer(self, contract: C, most_work: float) -> Self | None:
+        """Return a more accurate engine of this kind, if there is one whose `work` is within the limit."""
+        return None
+
+    def work(self, contract: C) -> float:
+        """Estimate roughly how many seconds one value takes. It is a count, so it is the same on every machine."""
+        return 0.0
+
     def bias(self, contract: C) -> float:
         """Estimate the error that all samples have in common, which their scatter therefore cannot show."""
         return 0.0
@@ -90,17 +98,18 @@ class GridEngine(Engine[C]):
     """Solve on three grids, each with half the step of the one before, and extrapolate."""
 
     order = 2
+    levels = LEVELS
 
     @abstractmethod
     def solve(self, contract: C, level: int, shock: float, split: bool) -> Array:
         """Return the row of `samples` for one grid level."""
 
     def samples(self, contract: C, shock: float = 0.0, *, split: bool = False, rough: bool = False) -> Array:
-        levels = progress.counted(LEVELS[: 1 if rough else None])
+        levels = progress.counted(self.levels[: 1 if rough else None])
         return np.array([self.solve(contract, level, shock, split) for level in levels])
 
     def less_rough(self, contract: C, rough: float) -> float:
-        medium = float(self.solve(contract, LEVELS[1], 0.0, split=False)[0])
+        medium = float(self.solve(contract, self.levels[1], 0.0, split=False)[0])
         return medium + (medium - rough) / (2.0**self.order - 1)
 
     def combine(self, samples: Array) -> Estimate:

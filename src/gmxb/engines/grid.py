@@ -9,7 +9,7 @@ import numpy as np
 
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.contracts.contract import DatedContract, State
-from gmxb.contracts.space import Space
+from gmxb.contracts.space import AccountRange, Range, Space
 from gmxb.engines.engine import LEVELS, GridEngine
 from gmxb.engines.induction import Induction, Layout
 from gmxb.engines.lattice import Lattice
@@ -18,10 +18,18 @@ from gmxb.engines.propagator import Propagator
 from gmxb.errors import InputError
 from gmxb.estimate import Estimate
 from gmxb.markets.market import Market
+from gmxb.markets.spread import smoothing
 from gmxb.support.arrays import Amount, Array
 
 MAX_WEIGHTS = 300_000_000
 _ROOM_BELOW = 4.0
+_FINER_LEVELS = (2, 4, 8)
+# The longest coarsest step on which errors fall regularly, in standard deviations of the fund's log return.
+_STEP_BY_TERM, _STEP_BY_PERIOD = 0.7, 2.5
+_STILL_REGULAR = 2.0  # times that step
+_MOST_DIVISIONS = 256
+_WORK_TO_RESOLVE = 3.0  # seconds
+_SECONDS_A_NODE, _SECONDS_A_CHOICE = 5e-8, 1e-8  # on one date
 
 
 class _Solution(NamedTuple):
@@ -34,29 +42,74 @@ class _Solution(NamedTuple):
 
 
 class Grid(GridEngine[DatedContract]):
-    """The grid engine. It keeps its lattices and latest solutions, for the steps of a search and for the Greeks."""
+    """The grid engine. It keeps its lattices and latest solutions, for the steps of a search and for the Greeks.
+
+    The contract's own step of the account is cut into `divisions`, on each of the `levels`.
+    """
 
     method = "backward induction on a grid"
 
-    def __init__(self, market: Market, behaviour: Behaviour, q: Array) -> None:
+    def __init__(
+        self, market: Market, behaviour: Behaviour, q: Array, divisions: int = 1, levels: tuple[int, int, int] = LEVELS
+    ) -> None:
         super().__init__(market, behaviour, q)
+        self.divisions, self.levels = divisions, levels
         self._layouts: dict[Hashable, Layout] = {}
         self._layouts_in_another_market: dict[Hashable, Layout] = {}
         self._solved: dict[int, _Solution] = {}
         self._is_coarse = False  # of the contract whose samples were taken last, which are the ones to combine
 
     def in_market(self, market: Market) -> Self:
-        other = super().in_market(market)
+        other = type(self)(market, self.behaviour, self.q, self.divisions, self.levels)
         other._layouts_in_another_market = self._layouts
         return other
+
+    def _with(self, divisions: int, levels: tuple[int, int, int]) -> Self:
+        """Return the engine on other grids, with what it knows of those that stay."""
+        other = type(self)(self.market, self.behaviour, self.q, divisions, levels)
+        if divisions == self.divisions:
+            other._layouts, other._solved = self._layouts, self._solved
+        return other
+
+    def _divisions_needed(self, contract: DatedContract) -> float:
+        """Return by how much the contract's step is too long for the kinks that this market leaves in its value."""
+        longest = min(
+            _STEP_BY_TERM * smoothing(self.market, self.space(contract).years),
+            _STEP_BY_PERIOD * smoothing(self.market, 1 / contract.dates_a_year),
+        )
+        return self._ranges(contract, 1)[0].step * self.divisions / (longest * self.levels[0])
+
+    def resolving(self, contract: DatedContract) -> Self:
+        """Return the engine with steps short enough for a low volatility or a short term, as far as that is quick."""
+        needed = min(math.ceil(self._divisions_needed(contract)), _MOST_DIVISIONS)
+        if needed <= self.divisions:
+            return self
+        affordable = math.floor(self.divisions * _WORK_TO_RESOLVE / self.work(contract))
+        return self._with(max(min(needed, affordable), self.divisions), self.levels)
+
+    def finer(self, contract: DatedContract, most_work: float) -> Self | None:
+        """Go on to the next level of all coordinates, and after that to shorter steps of the account alone."""
+        divisions = 2 * self.divisions if self.levels == _FINER_LEVELS else self.divisions
+        finer = self._with(divisions, _FINER_LEVELS)
+        return finer if finer.work(contract) <= most_work else None
+
+    def work(self, contract: DatedContract) -> float:
+        """Count the work of the finest level, which is most of it; infinite if its lattice is too large."""
+        space, level = self.space(contract), self.levels[-1]
+        try:
+            lattice = self._lattice(contract, level)
+        except InputError:
+            return math.inf
+        nodes = lattice.size * Propagator(self.market, lattice.accounts, level, space.years).rates.size
+        choices = len(space.choices(space.start, 0.0, level))
+        return nodes * space.years * contract.dates_a_year * (_SECONDS_A_NODE + choices * _SECONDS_A_CHOICE)
 
     def space(self, contract: DatedContract) -> Space:
         """Return the contract's map between states and grid coordinates, for this behaviour."""
         setting = setting_of(contract, self.market, self.q)
         return contract.space(setting, any_amount=self.behaviour.any_amount, in_premiums=self.behaviour.in_premiums)
 
-    def layout(self, contract: DatedContract, level: int) -> Layout:
-        """Return the lattice and market nodes of a level. Raises InputError if the contract does not fit a grid."""
+    def _ranges(self, contract: DatedContract, level: int) -> tuple[AccountRange, list[Range]]:
         space = self.space(contract)
         ranges = space.ranges(level)
         if not ranges:  # the choice of engine rules this out for a case, but papers use the grid directly
@@ -66,18 +119,28 @@ class Grid(GridEngine[DatedContract]):
         accounts, others = ranges
         # An account that is already far from its guarantees needs room around it.
         opening = float(space.coordinates(space.start, 0)[0][0])
-        accounts = accounts._replace(high=accounts.high + math.log(max(opening, 1.0)))
+        high = accounts.high + math.log(max(opening, 1.0))
+        accounts = accounts._replace(high=high, step=accounts.step / self.divisions)
         if opening > 0 and contract.is_in_force:
             accounts = accounts._replace(low=min(accounts.low, math.log(opening) - _ROOM_BELOW))
+        return accounts, others
+
+    def _lattice(self, contract: DatedContract, level: int) -> Lattice:
+        space, lattice = self.space(contract), Lattice.spanning(*self._ranges(contract, level), level)
+        neighbours = math.prod(axis.points for axis in lattice.axes if axis.nodes.size > 2)
+        if lattice.size * neighbours * len(space.choices(space.start, 0.0, level)) > MAX_WEIGHTS:
+            raise InputError(
+                "contract: its guarantees need more dimensions than a grid can hold; use fewer different bases,"
+                " a fixed behaviour, or behaviour.surrender_only with the engine least_squares"
+            )
+        return lattice
+
+    def layout(self, contract: DatedContract, level: int) -> Layout:
+        """Return the lattice and market nodes of a level. Raises InputError if the contract does not fit a grid."""
+        space, (accounts, others) = self.space(contract), self._ranges(contract, level)
         key = (type(contract), level, accounts, space.years, *(other.nodes.tobytes() for other in others))
         if key not in self._layouts:
-            lattice = Lattice.spanning(accounts, others, level)
-            neighbours = math.prod(axis.points for axis in lattice.axes if axis.nodes.size > 2)
-            if lattice.size * neighbours * len(space.choices(space.start, 0.0, level)) > MAX_WEIGHTS:
-                raise InputError(
-                    "contract: its guarantees need more dimensions than a grid can hold; use fewer different bases,"
-                    " a fixed behaviour, or behaviour.surrender_only with the engine least_squares"
-                )
+            lattice = self._lattice(contract, level)
             layout = Layout(lattice, Propagator(self.market, lattice.accounts, level, space.years), level)
             known = self._layouts_in_another_market.get(key)
             if known and known.strips == layout.strips:  # a move's key holds all that it depends on
@@ -100,8 +163,8 @@ class Grid(GridEngine[DatedContract]):
     ) -> Array:
         space = self.space(contract)
         if space.is_large:  # refuse at once what would be too large
-            self.layout(contract, LEVELS[-1])
-        self._is_coarse = space.is_coarse
+            self.layout(contract, self.levels[-1])
+        self._is_coarse = space.is_coarse or self._divisions_needed(contract) > _STILL_REGULAR * self.divisions
         return super().samples(contract, shock, split=split, rough=rough)
 
     def combine(self, samples: Array) -> Estimate:
@@ -154,7 +217,7 @@ class Grid(GridEngine[DatedContract]):
             if market is self.market:
                 return self.samples(contract, shock)[:, 0]
             if self._differs_only_today(contract, market):
-                return np.array([self._from_another_state(contract, level, market, shock) for level in LEVELS])
+                return np.array([self._from_another_state(contract, level, market, shock) for level in self.levels])
             return self.in_market(market).samples(contract, shock)[:, 0]
 
         return [of_change(*change) for change in changes]
@@ -164,7 +227,7 @@ class Grid(GridEngine[DatedContract]):
 
         The market must have no random variance or rate.
         """
-        level, space = LEVELS[-1], self.space(contract)
+        level, space = self.levels[-1], self.space(contract)
         lattice = self.layout(contract, level).lattice
         all_terms = policy_of(contract, self.market, self.behaviour, self.q).terms
         values = [start for _, start in self.backwards(contract, level)][::-1]

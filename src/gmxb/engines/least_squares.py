@@ -119,6 +119,7 @@ class LeastSquares(Paths):
     """The regression engine. It trains on separate paths, so the value of optimal behaviour is a lower bound."""
 
     method = "least-squares Monte Carlo"
+    SECONDS_A_STEP = 3e-7
 
     def __init__(self, market: Market, behaviour: Behaviour, q: Array, paths: int, seed: int) -> None:
         super().__init__(market, behaviour, q, paths, seed)

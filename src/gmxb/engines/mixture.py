@@ -35,5 +35,12 @@ class Mixture(Engine[C]):
     def combine(self, samples: Array) -> Estimate:
         return self.first.combine(samples)
 
+    def finer(self, contract: C, most_work: float) -> Self | None:
+        groups = [(share, finer) for share, engine in self.groups if (finer := engine.finer(contract, most_work))]
+        return type(self)(self.behaviour, groups) if len(groups) == len(self.groups) else None
+
+    def work(self, contract: C) -> float:
+        return sum(engine.work(contract) for _, engine in self.groups)
+
     def bias(self, contract: C) -> float:
         return sum(share * engine.bias(contract) for share, engine in self.groups)

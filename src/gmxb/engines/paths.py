@@ -68,6 +68,7 @@ class Paths(SamplingEngine[DatedContract]):
     """
 
     method = "quasi-Monte Carlo"
+    SECONDS_A_STEP = 4e-8  # on one path
     _unmoved: tuple[DatedContract, Array] | None = None  # the samples that the Greeks took on their way
 
     @cached_property
@@ -93,6 +94,14 @@ class Paths(SamplingEngine[DatedContract]):
         other = super().in_market(market)
         other.weighted = self.weighted
         return other
+
+    def work(self, contract: DatedContract) -> float:
+        steps_a_year = max(contract.dates_a_year, 4 * self.market.factors)
+        return self.paths * setting_of(contract, self.market, self.q).years_left * steps_a_year * self.SECONDS_A_STEP
+
+    def finer(self, contract: DatedContract, most_work: float) -> Self | None:
+        finer = type(self)(self.market, self.behaviour, self.q, 4 * self.paths, self.seed)
+        return finer if self.market.is_a_model and finer.work(contract) <= most_work else None
 
     def policy(self, contract: DatedContract) -> Policy:
         return policy_of(contract, self.market, self.behaviour, self.q)
