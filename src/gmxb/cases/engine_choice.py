@@ -160,15 +160,18 @@ def _preferred(case: Case) -> tuple[str, ...]:
         return ()
     space = _space(case, case.behaviour)
     if space.is_large:
-        crowded = space.is_very_slow or (space.is_slow and case.market.factors)
+        crowded = space.is_very_slow or space.is_coarse or (space.is_slow and case.market.factors)
         return ("monte_carlo", "least_squares") if crowded else ("monte_carlo",)
     # Groups share their paths, without volatility a simulation is exact, and Hull-White's has no steps to take.
     is_easy = len(case.behaviour.mixture) > 1 or case.market.typical_volatility == 0
     return ("monte_carlo",) if is_easy or isinstance(case.market.rate, HullWhite) else ()
 
 
-def choose_engine(case: Case) -> EngineOption:
-    """Choose the case's engine. Raises InputError with the reason if none, or not the one named, can value it."""
+def engines_for(case: Case) -> list[EngineOption]:
+    """List the engines that a case allows, the first choice first.
+
+    Raises InputError with the reason if none, or not the one named, can value it.
+    """
     options: tuple[EngineOption, ...] = DATED
     if isinstance(case.contract, ContinuousGmwb):
         _check_continuous_gmwb(case, case.contract)
@@ -179,13 +182,18 @@ def choose_engine(case: Case) -> EngineOption:
         raise InputError(f"behaviour: no engine can value this case; {needs}")
     if case.engine == "auto":
         preferred = _preferred(case)
-        return min(able, key=lambda option: option.name not in preferred)
+        return sorted(able, key=lambda option: option.name not in preferred)
     for option in able:
         if option.name == case.engine:
-            return option
+            return [option]
     lacking = [f"needs {option.lacks(case)}" for option in options if option.name == case.engine]
     reason = lacking[0] if lacking else f"cannot value a {case.contract.kind}"
     raise InputError(f"engine: {case.engine} {reason}; use {' or '.join(option.name for option in able)}")
+
+
+def choose_engine(case: Case) -> EngineOption:
+    """Choose the engine that is tried first on a case."""
+    return engines_for(case)[0]
 
 
 def can_value(case: Case, engine: str) -> bool:
@@ -196,7 +204,15 @@ def can_value(case: Case, engine: str) -> bool:
 def build_engine(option: EngineOption, case: Case, q: Array) -> Engine[Any]:
     """Make the chosen engine for a case's market and behaviour, with the yearly death probabilities `q`."""
     sampling = (case.paths, case.seed) if issubclass(option.engine, SamplingEngine) else ()
-    groups = [(share, option.engine(case.market, group, q, *sampling)) for share, group in case.behaviour.mixture]
+
+    def for_group(behaviour: Behaviour) -> Engine[Any]:
+        engine = option.engine(case.market, behaviour, q, *sampling)
+        contract = case.contract_today
+        return (
+            engine.resolving(contract) if isinstance(engine, Grid) and isinstance(contract, DatedContract) else engine
+        )
+
+    groups = [(share, for_group(group)) for share, group in case.behaviour.mixture]
     return groups[0][1] if len(groups) == 1 else Mixture(case.behaviour, groups)
 
 

@@ -1,6 +1,5 @@
 """Value a case: its value or fair price with the error, the parts of the value, and the Greeks."""
 
-import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import partial
@@ -8,15 +7,15 @@ from typing import Any, Literal
 
 import numpy as np
 
+from gmxb.cases.accuracy import accuracy_warnings, best_attempt
 from gmxb.cases.case import Case, CaseSource, load_case
 from gmxb.cases.description import martingale_test, notes_on, understood, warnings_about, years_left
-from gmxb.cases.engine_choice import build_engine, choose_engine
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.fair_price import fair_price
 from gmxb.engines.greeks import sensitivities
 from gmxb.engines.grid import Grid
-from gmxb.errors import ConvergenceError, InputError
+from gmxb.errors import InputError
 from gmxb.estimate import Estimate
 from gmxb.mortality.basis import describe
 from gmxb.mortality.cohort import tables_read
@@ -181,36 +180,29 @@ def value(case: CaseSource, *, greeks: bool = False) -> Valuation:
     '2.6%'
     """
     case = load_case(case)
-    option = choose_engine(case)
-    q = case.death_probabilities()
-    contract = case.contract_today
-    engine = build_engine(option, case, q)
+    with np.errstate(all="ignore"):  # overflow in an extreme case is reported as one line
+        best, failures = best_attempt(case)
+        contract, fair = best.contract, best.fair
+        found = sensitivities(best.engine, contract) if greeks and best.parts else {}
     restricted = isinstance(contract, ContinuousGmwb) and case.behaviour.kind == "optimal" and contract.restriction
     valuation = partial(
         Valuation,
         case.solve,
-        engine=option.name,
-        method=engine.method if case.market.is_a_model else "Monte Carlo on the given scenarios",
+        engine=best.name,
+        method=best.engine.method if case.market.is_a_model else "Monte Carlo on the given scenarios",
         mortality=describe(case.mortality),
-        notes=[restricted] if restricted else notes_on(case.market, years_left(case)),
+        notes=([restricted] if restricted else notes_on(case.market, years_left(case))) + failures,
         martingale_test=martingale_test(case.market),
         life_tables=tables_read(case.mortality, case.insured, case.spouse),
         understood=understood(case),
-        warnings=warnings_about(case),
+        warnings=warnings_about(case) + accuracy_warnings(case, best),
     )
-    with np.errstate(all="ignore"):  # overflow in an extreme case is reported below, as one line
-        fair = None if case.solve == "value" else fair_price(engine, contract, case.solve)
-        if fair:
-            if fair.estimate is None:
-                return valuation(None, None, "none")
-            contract = contract.copy_with(**{case.solve: fair.estimate.value})
-        found = sensitivities(engine, contract) if greeks else {}
-        parts = {name: part * contract.premium for name, part in engine.parts(contract).items()}
+    if not best.parts:
+        return valuation(None, None, "none")
+    parts = {name: part * contract.premium for name, part in best.parts.items()}
     if contract.holders_stake is not None:
         parts["contract_value"] = parts["guarantee_value"] + contract.holders_stake * contract.premium
     answer = fair.found() if fair else parts["guarantee_value"]
-    if not math.isfinite(answer.value + answer.error):
-        raise ConvergenceError("the value is not finite; check the market's parameters and the term")
     found = {name: greek * contract.premium for name, greek in found.items()}
     return valuation(answer.value, answer.error, fair.status if fair else "value", parts=parts, greeks=found)
 
