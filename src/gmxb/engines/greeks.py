@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gmxb.contracts.contract import DatedContract
 from gmxb.engines.engine import C, Engine
+from gmxb.engines.policy import setting_of
 from gmxb.errors import InputError
 from gmxb.estimate import Estimate
 from gmxb.markets.market import Market
+from gmxb.markets.spread import smoothing
 
 FUND_BUMP, RATE_BUMP, VOLATILITY_BUMP = 0.01, 0.001, 0.005
 # Bumps to take, with their weights in the slope of the cubic through all four and of the parabola through three.
@@ -32,13 +35,14 @@ class Stencil(NamedTuple):
     usual_bump: float
 
 
-def stencils(market: Market, *, rate_may_fall: bool = True) -> dict[str, Stencil]:
-    """Return the finite difference for each Greek that the market has.
+def stencils(market: Market, years: float = 1.0, *, rate_may_fall: bool = True) -> dict[str, Stencil]:
+    """Return the finite difference for each Greek that the market has, for a contract with so many `years` left.
 
     A yield curve moves as a whole. Of a random variance, or a rate that fits no curve, only today's value moves.
     """
-    # Little volatility leaves the payoff's kinks sharp, and a bump must not reach across one.
-    narrowing = min(max(market.typical_volatility / 0.1, 0.001), 1)
+    # Little volatility or little time leaves the payoff's kinks sharp, and a bump must not reach across one.
+    deviation = market.typical_volatility if years >= 1 else smoothing(market, years)
+    narrowing = min(max(deviation / 0.1, 0.001), 1)
 
     def stencil(changed: Callable[[float], Change], usual_bump: float, room_below: float) -> Stencil:
         bump = usual_bump * narrowing
@@ -79,7 +83,8 @@ def sensitivities(engine: Engine[C], contract: C) -> dict[str, Estimate]:
     Each is the slope of a cubic through four values. Its distance from a parabola's slope estimates the bias of the
     bumps, and is part of the error.
     """
+    years = setting_of(contract, engine.market, engine.q).years_left if isinstance(contract, DatedContract) else 1.0
     try:
-        return _slopes(engine, contract, stencils(engine.market))
+        return _slopes(engine, contract, stencils(engine.market, years))
     except InputError:  # a contract without a last date has no value at a negative rate
-        return _slopes(engine, contract, stencils(engine.market, rate_may_fall=False))
+        return _slopes(engine, contract, stencils(engine.market, years, rate_may_fall=False))
