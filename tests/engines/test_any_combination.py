@@ -80,8 +80,8 @@ def test_both_engines_see_the_same_guarantee_in_a_gmxb(riders, name):
 def test_a_mixture_is_the_mean_of_its_groups_also_if_one_is_optimal():
     groups = [{"kind": "optimal"}, {"kind": "moneyness"} | RATES]
     mixed = {"kind": "probabilistic", "strategies": [{"probability": 0.5, "behaviour": group} for group in groups]}
-    each = [answer(CONTRACTS["glwb"] | FEES, group, age=92).result for group in groups]
-    assert answer(CONTRACTS["glwb"] | FEES, mixed, age=92).result == pytest.approx(np.mean(each))
+    each = [answer(CONTRACTS["glwb"] | FEES, group, age=92, engine="grid").result for group in groups]
+    assert answer(CONTRACTS["glwb"] | FEES, mixed, age=92, engine="grid").result == pytest.approx(np.mean(each))
 
 
 @pytest.mark.parametrize("contract", ["glwb", "gmsb"])

@@ -16,7 +16,7 @@ from gmxb.estimate import Estimate
 
 # Errors of the value, as shares of the premium, and the work in seconds that one more attempt may take to reach them.
 ACCURACY, _WORK_FOR_ACCURACY = 1e-3, 10.0
-_FINE_ACCURACY, _WORK_FOR_FINE_ACCURACY = 1e-4, 0.25
+_FINE_ACCURACY, _WORK_FOR_FINE_ACCURACY = 1e-4, 0.25  # which a small grid goes on to
 _WORTH_GOING_ON = 0.75  # the most of its error that an attempt may leave, for a still finer one to follow
 
 
@@ -56,9 +56,10 @@ def _attempt(case: Case, name: str, engine: Engine[Any], shock: float, earlier: 
 def _refined(case: Case, first: Attempt, shock: float) -> Iterator[Attempt]:
     """Yield the first attempt, and then finer ones by the same engine for as long as they are needed and help."""
     yield (last := first)
-    if "paths" in case.model_fields_set and first.name != "grid":
+    is_a_grid = first.name == "grid"
+    if "paths" in case.model_fields_set and not is_a_grid:
         return
-    while last.error > _FINE_ACCURACY:
+    while last.error > (_FINE_ACCURACY if is_a_grid else ACCURACY):
         most_work = _WORK_FOR_ACCURACY if last.error > ACCURACY else _WORK_FOR_FINE_ACCURACY
         if not (engine := last.engine.finer(last.contract, most_work)):
             return

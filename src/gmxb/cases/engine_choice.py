@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -207,10 +207,9 @@ def build_engine(option: EngineOption, case: Case, q: Array) -> Engine[Any]:
 
     def for_group(behaviour: Behaviour) -> Engine[Any]:
         engine = option.engine(case.market, behaviour, q, *sampling)
-        contract = case.contract_today
-        return (
-            engine.resolving(contract) if isinstance(engine, Grid) and isinstance(contract, DatedContract) else engine
-        )
+        if isinstance(engine, Grid):
+            return engine.resolving(cast(DatedContract, case.contract_today))
+        return engine
 
     groups = [(share, for_group(group)) for share, group in case.behaviour.mixture]
     return groups[0][1] if len(groups) == 1 else Mixture(case.behaviour, groups)
