@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from gmxb.books.scenarios import SharedScenarios
+from gmxb.cases.accuracy import best_attempt
 from gmxb.cases.case import Case
-from gmxb.cases.engine_choice import build_engine, choose_engine
 from gmxb.cases.valuation import value
 from gmxb.cases.workings.pools import dated_contract, groups_of
 from gmxb.engines.book_kernel import Slab
@@ -19,8 +19,7 @@ from gmxb.support.schema import MAX_YEARS
 def value_one_row(case: Case, shock: float, *, greeks: bool) -> dict[str, Estimate]:
     """Value one row by the engine that `gmxb value` would choose, after moving the fund by the share `shock`."""
     if shock:
-        engine = build_engine(choose_engine(case), case, case.death_probabilities())
-        return {"value": engine.value(case.contract_today, shock) * case.contract.premium}
+        return {"value": best_attempt(case, shock)[0].parts["guarantee_value"] * case.contract.premium}
     found = value(case, greeks=greeks)
     return {"value": found.parts["guarantee_value"]} | found.parts | found.greeks
 
