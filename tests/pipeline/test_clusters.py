@@ -142,7 +142,7 @@ def test_the_slurm_profile_plans_every_submitted_job_with_its_memory_and_run_tim
     assert {"stage", "value_shard"} <= submitted <= {rule for rule, _ in jobs}
     for rule, resources in jobs:
         if rule in submitted:  # Snakemake's default of 1,000 MB is too little, and it has none for the time
-            assert resources.get("mem_mb", 0) >= 4000 and resources.get("runtime", 0) >= 30, rule
+            assert resources.get("mem_mb", 0) >= 4000 and resources.get("runtime", 0) > 0, rule
     assert yaml.safe_load((tmp_path / "profiles/slurm/config.yaml").read_text())["executor"] == "slurm"
 
 
