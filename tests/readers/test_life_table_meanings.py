@@ -182,7 +182,8 @@ GENERATIONS = {
 @pytest.mark.parametrize("name", GENERATIONS)
 def test_a_life_gets_the_column_of_its_year_of_birth(tmp_path, name):
     path = saved(tmp_path, GENERATIONS[name])
-    assert assert_read(path)["year"].startswith("by birth year")
+    about = assert_read(path)
+    assert about["year"].startswith("by birth year") and about["born"] == "1961"
     with pytest.raises(InputError, match=r"insured\.start_year: .* and not 1935"):
         read(path, MAN.copy_with(start_year=2000))
 

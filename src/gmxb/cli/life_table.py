@@ -43,8 +43,8 @@ def _basis(arguments: argparse.Namespace) -> SoaTable | TableFile:
     return basis
 
 
-def _cohort(table: LifeTable, arguments: argparse.Namespace, base_year: int | None) -> tuple[int, Array]:
-    """Give the death probabilities to show.
+def _cohort(table: LifeTable, arguments: argparse.Namespace, base_year: int | None) -> tuple[Insured, Array]:
+    """Give the life and the death probabilities to show.
 
     Without a start year they are the table's as it stands: with no improvement, or in its last year.
     """
@@ -53,7 +53,7 @@ def _cohort(table: LifeTable, arguments: argparse.Namespace, base_year: int | No
     life = validate(Insured, {"age": age, "start_year": arguments.start_year}, "")
     if life.start_year is None:
         table, base_year = replace(table, scale=None, by_year={}), None
-    return life.age, table.cohort(life.age, life.start_year, base_year)
+    return life, table.cohort(life.age, life.start_year, base_year)
 
 
 def _chart(table: LifeTable) -> list[str]:
@@ -103,7 +103,8 @@ def run(arguments: argparse.Namespace) -> None:
     except AmbiguousTable as ambiguity:
         _list(ambiguity, arguments.json)
         return
-    about, (age, q) = what_was_read(table, basis.base_year), _cohort(table, arguments, basis.base_year)
+    life, q = _cohort(table, arguments, basis.base_year)
+    age, about = life.age, what_was_read(table, basis.base_year, life.age, life.start_year)
     if arguments.json:
         rates = dict(zip(map(int, table.q.ages), table.q.values.tolist(), strict=True))
         found = {"age": age, "life_expectancy": life_expectancy(q), "warnings": table.warnings, "q": rates}

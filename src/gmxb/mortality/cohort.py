@@ -107,7 +107,7 @@ def tables_read(basis: Mortality, insured: Insured | None, spouse: Insured | Non
         q = death_probabilities(basis.copy_with(close=True), life, None)
         expectancy = {"age": life.age, "life_expectancy": life_expectancy(q), "warnings": list(table.warnings)}
         expectancy["cut_short"] = is_cut_short(q)
-        found.append({"life": name} | what_was_read(table, basis.base_year) | expectancy)
+        found.append({"life": name} | what_was_read(table, basis.base_year, life.age, life.start_year) | expectancy)
     return found
 
 

@@ -46,10 +46,12 @@ def table_for(basis: SoaKeys | FileKeys, sex: Sex | None) -> LifeTable:
     return _table(keys, sex, stamp)
 
 
-def what_was_read(table: LifeTable, base_year: int | None) -> dict[str, str]:
-    """Describe a table's source, column, unit, ages and improvement, for the user to confirm."""
+def what_was_read(table: LifeTable, base_year: int | None, age: int, start_year: int | None) -> dict[str, str]:
+    """Describe a table's source, column, unit, ages, generation and improvement, for the user to confirm."""
     first_age = min(table.q.first_age, *table.select) if table.select else table.q.first_age
     about = {"source": table.source} | table.about | {"ages": f"{first_age} to {table.q.last_age}"}
+    if table.by_year and table.years_are == "birth" and start_year:
+        about["born"] = str(start_year - age)
     if table.scale:
         about["improvement"] = f"{table.scale.name}: {table.scale.formula}" + (
             f", from {base_year}" if base_year else ""

@@ -19,7 +19,7 @@ from gmxb.support.arrays import Array
 from gmxb.support.schema import brief
 
 _MORTALITY = re.compile(r"Mortality|Life Table|CSO|Group Life|^$", re.IGNORECASE)
-_NO_DEATH_RATES = re.compile(r"factor|survival probab|waiver|monthly", re.IGNORECASE)
+_NO_DEATH_RATES = re.compile(r"factor|waiver(?!.*ultimate probability of death)|monthly", re.IGNORECASE)
 _FIRST_YEAR = 1700
 _STEP = (0.35, 1.5)  # of the last select rate over the next ultimate one
 # Their documents say that the values are rates of change, and give the formula of the damped trend.
