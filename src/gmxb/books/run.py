@@ -19,6 +19,7 @@ from gmxb.readers.policies import Policy
 from gmxb.readers.yaml_files import read_yaml
 from gmxb.support import cores as all_cores
 from gmxb.support.cores import in_processes_or_threads
+from gmxb.support.memory import refused_if_too_large
 from gmxb.support.overrides import overridden
 
 if TYPE_CHECKING:
@@ -82,6 +83,7 @@ def with_book_options(written: dict[str, Any], stresses: Mapping[str, Any], **sw
     return overridden(written, changes)
 
 
+@refused_if_too_large("use fewer paths or cores, or split the book")
 def value_book(
     case: Case | str | os.PathLike[str] | dict[str, Any],
     policies: "pd.DataFrame | str | os.PathLike[str]",

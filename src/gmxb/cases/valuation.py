@@ -21,6 +21,7 @@ from gmxb.mortality.basis import describe
 from gmxb.mortality.cohort import tables_read
 from gmxb.support.arrays import Array
 from gmxb.support.display import html_table
+from gmxb.support.memory import refused_if_too_large
 
 
 @dataclass(frozen=True, repr=False)
@@ -136,6 +137,7 @@ class Valuation:
         return html_table((), rows, "Valuation")
 
 
+@refused_if_too_large("use fewer dates a year, a simpler contract or market, or fewer paths")
 def value(case: CaseSource, *, greeks: bool = False) -> Valuation:
     """Value a guarantee, or find its fair fee or withdrawal rate.
 

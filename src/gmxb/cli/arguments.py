@@ -11,6 +11,7 @@ from typing import Any
 
 from gmxb.errors import GmxbError, InputError
 from gmxb.support.cores import keep_freed_memory
+from gmxb.support.memory import limited_to_what_is_available, refused_if_too_large
 
 _TABLE_OPTIONS = (
     "sheet",
@@ -140,7 +141,8 @@ def main(argv: list[str] | None = None) -> int:
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="replace")
     try:
-        arguments.run(arguments)
+        with limited_to_what_is_available(), refused_if_too_large("use smaller files or a smaller case"):
+            arguments.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -19,6 +19,7 @@ from gmxb.pipeline.jobs import checksum, inputs_of, receipt_holds, receipt_path
 from gmxb.pipeline.usage import measured
 from gmxb.support.extensions import faults_of_extensions, load_extension
 from gmxb.support.files import digest, write_all_or_none, write_atomically
+from gmxb.support.memory import refused_if_too_large
 from gmxb.support.results import Results, Scope
 from gmxb.support.sources import source_hash
 
@@ -69,7 +70,7 @@ def run_job(job_spec: dict[str, Any]) -> None:
         load_extension(Path(file))
     if source_hash(*job_spec["modules"], **job_spec["follow"]) != job_spec["code"]:
         raise GmxbError(f"the code of {job_spec['name']} {_AGAIN}")
-    with faults_of_extensions():
+    with faults_of_extensions(), refused_if_too_large("run fewer jobs at once, or give this one fewer paths"):
         made = _call(job_spec, results)
     for file, expected in job_spec["files"].items():
         if not Path(file).is_file() or digest(Path(file)) != expected:

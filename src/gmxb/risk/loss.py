@@ -21,6 +21,7 @@ from gmxb.risk.loss_warnings import about_accuracy, about_keys
 from gmxb.risk.projection import Projection
 from gmxb.support.arrays import Array
 from gmxb.support.display import html_table
+from gmxb.support.memory import refused_if_too_large
 
 
 @dataclass(frozen=True, repr=False)
@@ -141,6 +142,7 @@ def _in_currency(losses: Array, extra_errors: dict[str, float], premium: float) 
     }
 
 
+@refused_if_too_large("use fewer paths, fewer risk.trades_per_year or a shorter risk.horizon")
 def assess_risk(case: Case | str | os.PathLike[str] | dict[str, Any]) -> Risk:
     """Simulate the real-world distribution of a contract's discounted loss, with or without a hedge.
 

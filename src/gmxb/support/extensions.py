@@ -24,7 +24,7 @@ def faults_of_extensions() -> Iterator[None]:
     """Turn an exception that passed through a user's file into one line, with the place in that file."""
     try:
         yield
-    except GmxbError:
+    except (GmxbError, MemoryError):
         raise
     except Exception as error:
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in _USERS_FILES]
