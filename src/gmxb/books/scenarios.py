@@ -54,7 +54,7 @@ class SharedScenarios:
 
     def _batch(self, market: Market, per_year: int, stretches: int, index: int) -> Batch:
         """Simulate one batch for so many stretches of years."""
-        drawn = self.common_dates or per_year
+        market, drawn = market.for_paths(self.paths), self.common_dates or per_year
         lengths = np.full(_STRETCH * drawn, 1 / drawn)
 
         def on_the_rows_dates(batch: Batch) -> Batch:

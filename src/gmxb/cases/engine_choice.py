@@ -204,9 +204,10 @@ def can_value(case: Case, engine: str) -> bool:
 def build_engine(option: EngineOption, case: Case, q: Array) -> Engine[Any]:
     """Make the chosen engine for a case's market and behaviour, with the yearly death probabilities `q`."""
     sampling = (case.paths, case.seed) if issubclass(option.engine, SamplingEngine) else ()
+    market = case.market.for_paths(case.paths) if sampling else case.market
 
     def for_group(behaviour: Behaviour) -> Engine[Any]:
-        engine = option.engine(case.market, behaviour, q, *sampling)
+        engine = option.engine(market, behaviour, q, *sampling)
         if isinstance(engine, Grid):
             return engine.resolving(cast(DatedContract, case.contract_today))
         return engine

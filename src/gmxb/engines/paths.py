@@ -100,7 +100,8 @@ class Paths(SamplingEngine[DatedContract]):
         return self.paths * setting_of(contract, self.market, self.q).years_left * steps_a_year * self.SECONDS_A_STEP
 
     def finer(self, contract: DatedContract, most_work: float) -> Self | None:
-        finer = type(self)(self.market, self.behaviour, self.q, 4 * self.paths, self.seed)
+        paths = 4 * self.paths
+        finer = type(self)(self.market.for_paths(paths), self.behaviour, self.q, paths, self.seed)
         return finer if self.market.is_a_model and finer.work(contract) <= most_work else None
 
     def policy(self, contract: DatedContract) -> Policy:

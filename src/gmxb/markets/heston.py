@@ -4,7 +4,7 @@ import math
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import PrivateAttr, model_validator
 
 from gmxb.markets.market import Market
 from gmxb.markets.square_root import MeanReversion, SquareRoot, affine_transform, square_root_paths
@@ -12,6 +12,7 @@ from gmxb.support.arrays import Amount, Array, ComplexArray
 from gmxb.support.schema import number
 
 Variance = Annotated[float, number(0, 1, percentage=True)]
+_USUAL_PATHS = 65_536
 
 
 class Heston(Market):
@@ -21,6 +22,8 @@ class Heston(Market):
     mean_reversion: MeanReversion
     vol_of_vol: Annotated[float, number(0, 3)]
     correlation: Annotated[float, number(-1, 1)]
+
+    _paths: int = PrivateAttr(0)  # that the time steps are to suit
 
     @model_validator(mode="after")
     def _correlations_can_hold(self) -> Self:
@@ -56,6 +59,21 @@ class Heston(Market):
     def reciprocal(self) -> Self:
         return self.with_risk_premium(-self.correlation).copy_with(correlation=-self.correlation)
 
+    def for_paths(self, paths: int) -> Self:
+        market = self.copy_with()
+        market._paths = paths
+        return market
+
+    def _more_steps(self, variance: Amount, lengths: Array) -> Amount:
+        """Return by how much to shorten each period's time steps.
+
+        The bias falls with the square of the step, and the standard error with the root of the paths. Most of vega,
+        and all of a short contract's value, arises in the first steps from today's variance.
+        """
+        if not self._paths or np.ndim(variance):
+            return 1.0
+        return np.maximum(2 / np.sqrt(np.cumsum(lengths)), 1) * max(self._paths / _USUAL_PATHS, 1) ** 0.25
+
     def equity_transform(self, omega: Amount, time: Amount, variance: Amount, decay: Amount = 0.0) -> ComplexArray:
         speed = self.mean_reversion - 1j * omega * self.correlation * self.vol_of_vol
         return affine_transform(self.variance_process, speed, -(omega**2 + 1j * omega) / 2, decay, time, variance)
@@ -66,7 +84,13 @@ class Heston(Market):
         """Draw the variance's path, and then one normal for each period: given that path, its log return is normal."""
         correlation = self.correlation if self.vol_of_vol > 1e-6 else 0.0
         ends, integral, drift = square_root_paths(
-            self.variance_process, variance, correlation, lengths, variance_normals, random
+            self.variance_process,
+            variance,
+            correlation,
+            lengths,
+            variance_normals,
+            random,
+            self._more_steps(variance, lengths),
         )
         free = (1 - correlation**2) * integral
         return normals * np.sqrt(free) + drift - free / 2, ends

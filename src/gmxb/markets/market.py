@@ -145,6 +145,10 @@ class Market(Parameters):
         """Return the market of 1 / fund with the fund as numeraire, if it is known. It lets heavy tails be sampled."""
         return None
 
+    def for_paths(self, paths: int) -> Self:
+        """Return the market with time steps so short that their bias is below the error of Greeks on so many paths."""
+        return self
+
     def seen_from(self, time: float) -> Self:
         """Return the dynamics from a later date on. They differ from today's only if parameters depend on time."""
         return self if self.has_constant_rate else self._with_rates(self.rates.seen_from(time))

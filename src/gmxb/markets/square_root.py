@@ -172,15 +172,24 @@ def steps_a_year(process: SquareRoot, *, is_correlated: bool) -> float:
 
 
 def square_root_paths(
-    process: SquareRoot, start: Amount, correlation: float, lengths: Array, totals: Array, random: np.random.Generator
+    process: SquareRoot,
+    start: Amount,
+    correlation: float,
+    lengths: Array,
+    totals: Array,
+    random: np.random.Generator,
+    more_steps: Amount = 1.0,
 ) -> tuple[Array, Array, Array]:
-    """Draw end states, integrals and fund drifts. `totals` fixes the sum of each period's draws, for half the paths."""
-    per_year = steps_a_year(process, is_correlated=bool(correlation))
+    """Draw end states, integrals and fund drifts. `totals` fixes the sum of each period's draws, for half the paths.
+
+    `more_steps` multiplies the number of time steps, in all periods or in each.
+    """
+    per_year = np.full(len(lengths), steps_a_year(process, is_correlated=bool(correlation))) * more_steps
     half = totals.shape[1]
     states, integrals, drifts = np.empty((3, len(lengths), 2 * half))
     now = np.full(2 * half, start)
     for period, length in enumerate(lengths):
-        steps = math.ceil(length * per_year - 1e-9)
+        steps = math.ceil(length * per_year[period] - 1e-9)
         normals = normals_with_sum(random, steps, totals[period])
         advance(process, correlation, length / steps, normals, now, integrals[period], drifts[period])
         states[period] = np.minimum(now, _LARGEST_STATE, out=now)

@@ -54,7 +54,7 @@ class Group:
     def __init__(self, case: Case, contract: DatedContract, behaviour: Behaviour) -> None:
         q = case.death_probabilities()
         behaviour = along_paths(case, contract, behaviour)
-        self.engine = LeastSquares(case.market, behaviour, q, case.paths, case.seed)
+        self.engine = LeastSquares(case.market.for_paths(case.paths), behaviour, q, case.paths, case.seed)
         self.policy, self.sellers = self.engine.policy(contract), behaviour.sellers
         self.rule = self.engine.rule(contract) if behaviour.consults else None
 
