@@ -112,7 +112,5 @@ def accuracy_warnings(case: Case, attempt: Attempt) -> list[str]:
         remedy = "raise paths to lower it"
     else:
         remedy = "no engine does better on this case"
-    return [
-        f"engine: the value's error is {attempt.error:.2%} of the premium, above the {ACCURACY:.1%} that auto aims at;"
-        f" {remedy}"
-    ]
+    error, aim = f"{100 * attempt.error:.2g}%", f"{100 * ACCURACY:g}%"
+    return [f"engine: the value's error is {error} of the premium, above the {aim} that auto aims at; {remedy}"]
