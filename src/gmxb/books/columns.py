@@ -73,6 +73,8 @@ class Names:
 
     def nearest(self, name: str) -> str | None:
         """Suggest the known name that is closest to a misspelt one."""
+        if whole_book := [key for key in (f"risk.{name}", f"book.{name}") if key in self._dotted]:
+            return whole_book[0]
         known = {*ROW_ONLY_COLUMNS, *self._dotted, *(place[-1] for place in self._places)}
         return next(iter(difflib.get_close_matches(name, sorted(known), n=1, cutoff=0.8)), None)
 

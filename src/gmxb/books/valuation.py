@@ -15,7 +15,7 @@ from gmxb.books.validation import Checked
 from gmxb.engines.book_kernel import Integers
 from gmxb.engines.engine import PARTS
 from gmxb.engines.greeks import stencils
-from gmxb.errors import ConvergenceError, GmxbError
+from gmxb.errors import ConvergenceError, GmxbError, InputError
 from gmxb.readers.policies import Policy
 from gmxb.support.arrays import Array
 from gmxb.support.cores import stop_if_cancelled
@@ -45,7 +45,10 @@ class Valuer:
     def __init__(self, plan: BookRequest, source: str, columns: Columns, checked: Checked, first: Policy) -> None:
         self.plan, self.source, self.columns, self.unit = plan, source, columns, checked.unit
         self.products = plan.products(columns)
-        self.first_case = self.products[plan.usual].whole_case(first.cells)
+        try:
+            self.first_case = self.products[plan.usual].whole_case(first.cells)
+        except InputError as error:  # the engine, which the rows' check leaves out
+            raise InputError(*(f"{plan.source}: {problem}" for problem in error.problems)) from None
         self.scenarios = SharedScenarios(plan.paths, plan.seed, self.first_case.market)
         # Only the loss is drawn on common dates, so that a row's value depends on no other row.
         self.loss_scenarios = self.scenarios
