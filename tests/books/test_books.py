@@ -219,6 +219,7 @@ def test_all_bad_rows_are_listed_and_nothing_is_written(tmp_path, capsys):
         ("id,premium\na,$100\nb,100 EUR", {}, "row 3, column premium: '100 EUR' follows amounts in [$]"),
         ("id,guarantee_fee\na,$0.01", {}, "is not a number"),
         ("id,seed\na,1", {}, "holds for the whole book"),
+        ("id,age\na,60", {"engine": "pde"}, "^case: engine: pde cannot value a glwb"),
         ("id,age", {}, "has no policies"),
         ("a,60\nb,70", {}, "has no header row"),
         ("a,60\nid,age\nb,70", {}, "looks like a policy above the header"),
@@ -284,6 +285,7 @@ def test_a_book_in_the_workflow_is_the_commands_whatever_its_shards_and_only_wha
         ("Valuation date,31.12.2025\nid,guarantee fee\nSUM-AB,1.125%", "id,guarantee_fee\n1,0.01125"),
         ("years,account,benefit_base\n2,$ -,$900", "years,account,benefit_base\n2,0,900"),
         ("id;scale\na;1,125", "id,scale\na,1.1250"),
+        ("id,sex\na,W\nb,m", "id,sex\na,female\nb,male"),
         ("guarantee fee\n1%", "id,premium\nPOL 1,"),
     ],
 )

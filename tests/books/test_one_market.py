@@ -94,6 +94,12 @@ def test_the_tail_of_rows_with_different_dates_is_that_of_either_and_their_value
     assert mixed.rows["value"][0] == yearly.rows["value"][0]
 
 
+def test_rows_far_apart_in_the_file_follow_the_same_path():
+    """The first four rows are checked apart from the fifth."""
+    rows = {"dates_per_year": [4, 1, 1, 1, 1], "count": [1, 0, 0, 0, 1]}
+    assert loss_of(MERTON, rows)["std"].value == pytest.approx(loss_of(MERTON, {"dates_per_year": [4, 1]})["std"].value)
+
+
 def test_a_row_that_is_valued_by_itself_follows_the_same_path():
     """Whoever must pay the whole account to leave stays, but the row goes by the regression's code."""
     stays = {"behaviour": {"kind": "optimal"}, "surrender_fee": "100%"}

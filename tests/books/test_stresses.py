@@ -92,6 +92,7 @@ def test_a_stress_gives_the_value_of_the_rows_that_it_describes(changes, rows, s
         ("surrender_rates: [{times: 2}]", "as behaviour.surrender_rates"),
         ("volatility: 25%, market.volatility: 30%", "second entry for market.volatility"),
         ("rates: {times: 2}", "does not take times"),
+        ("equity_premium: 1%", "did you mean 'risk.equity_premium'?"),
         ("risk.equity_premium: 1%", "holds for the whole book"),
     ],
 )
@@ -174,3 +175,10 @@ def test_the_loss_follows_the_actual_behaviour_and_the_value_the_assumed():
     assert book.result == book_of(rows).result
     assert book.loss["mean"].value == pytest.approx(book_of({"age": [90]}, {"behaviour": actual}).result - book.result)
     assert "risk.actual: replaces each row's behaviour in the lifetime loss" in book.warnings
+
+
+def test_the_change_of_a_row_that_is_valued_by_itself_has_the_errors_of_both_values():
+    book = book_of({"scale": [0.7]}, OPTIMAL, stresses={"s": {"rates": "1%"}})
+    row = book.rows.iloc[0]
+    assert book.stresses["s"]["change"].error == pytest.approx(row["error"] + row["stress_s_error"], rel=1e-3)
+    assert row["error"] > 0

@@ -72,3 +72,34 @@ def test_a_random_book_is_the_sum_of_its_rows(seed, gaps):
         found.append(("totals" if name == "guarantee_value" else "parts", errors_apart(book.parts[name], total)))
     gaps += found
     assert max(gap for _, gap in found) <= MOST_ERRORS_APART, found
+
+
+def test_each_part_of_a_row_is_weighted_by_who_is_alive():
+    """At 100 a third of the lives end each year, so it shows whether a payment goes by the year's start or end."""
+    riders = {"accumulation": {"base": "roll_up", "rate": 0.05}, "death": {"base": "money_back"}}
+    written = {
+        "contract": {"kind": "gmxb", "term": 3, "guarantee_fee": 0.02, "surrender_fee": 0.05} | riders,
+        "insured": {"age": 100},
+        "mortality": {"kind": "gompertz_makeham", "modal_age": 87, "dispersion": 9.5},
+        "market": {"model": "black_scholes", "rate": 0.03, "volatility": 0.2},
+        "behaviour": {"kind": "deterministic", "surrender_rates": [0.1]},
+    }
+    book = value_book(written, pd.DataFrame({"count": [2]}), cash_flows=True)
+    for name, expected in parts_of(written, 2, seed=1).items():
+        if name in book.parts:
+            assert book.parts[name].value == pytest.approx(expected.value, rel=0.005), name
+    for name in PARTS:
+        present = sum(year[name] * math.exp(-0.03 * year["year"]) for year in book.cash_flows)
+        assert present == pytest.approx(book.parts[name].value)
+
+
+def test_a_mixture_of_behaviours_is_the_sum_of_its_groups():
+    groups = [{"kind": "no_surrender"}, {"kind": "deterministic", "surrender_rates": [0.2]}]
+    strategies = [{"probability": share, "behaviour": group} for share, group in zip((0.3, 0.7), groups, strict=True)]
+    written = {
+        "contract": {"kind": "gmxb", "term": 3, "guarantee_fee": 0.01, "accumulation": {"base": "money_back"}},
+        "market": {"model": "black_scholes", "rate": 0.03, "volatility": 0.2},
+    }
+    rows = pd.DataFrame({"behaviour": [*groups, {"kind": "probabilistic", "strategies": strategies}]})
+    first, second, mixed = value_book(written, rows).rows["value"]
+    assert mixed == pytest.approx(0.3 * first + 0.7 * second)
