@@ -1,5 +1,6 @@
 """Project one case's losses along real-world paths, and estimate the error that later values add to them."""
 
+import math
 from collections.abc import Callable
 from functools import cache, partial
 from typing import NamedTuple
@@ -91,6 +92,11 @@ def _changes(losses: Array, others: Array) -> dict[str, float]:
     """Return how far apart each measure is for two sets of losses on the same paths."""
     first, second = measures_of(losses), measures_of(others)
     return {name: abs(measure.value - second[name].value) for name, measure in first.items()}
+
+
+def _share_beyond_noise(gaps: Estimate) -> float:
+    """Return how much of a root mean square its noise does not explain. The noise could hide about a third."""
+    return math.sqrt(max(1 - (gaps.error / (gaps.value + 1e-300)) ** 2, 1 / 9))
 
 
 class Projection:
@@ -227,13 +233,14 @@ class Projection:
         if not marking.level and self.dates_left > 1:
             date = self.horizon if is_marked_at_the_horizon else min(self.per_year, self.dates_left - 1)
             surface_error = marking.against_nested_simulation(date, self.settings.equity_premium)
+            real = _share_beyond_noise(surface_error["root_mean_square"])
         for errors in extra_errors:
             for name in errors:
                 if not today_from_marks and name != "std":  # which a shift of all losses leaves alone
                     errors[name] += self.today.error
                 if surface_error and is_marked_at_the_horizon:
                     is_of_a_tail = name.startswith(("var", "cte"))
-                    errors[name] += surface_error["largest" if is_of_a_tail else "root_mean_square"].value
+                    errors[name] += surface_error["largest" if is_of_a_tail else "root_mean_square"].value * real
         unhedged = samples[1] if len(samples) > 1 else None
         return Losses(samples[0], unhedged, extra_errors[0], extra_errors[-1], surface_error, marking.method)
 

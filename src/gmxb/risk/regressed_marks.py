@@ -165,12 +165,24 @@ class RegressedMarks:
         draws = (_INNER_PATHS if (1 - passed) * self.length > _SHORT else _FEWER_INNER_PATHS) // halves
         inner = sample.at(np.tile(np.repeat(np.arange(count), draws), halves))
         market = self._onward(inner, t + passed, 1 - passed, random)
-        outcomes = self._began(t, next_entry(self.policy, t, inner.state, market)), market.growth * market.discount - 1
-        target, surprise = (values.reshape(halves, count, draws).mean(axis=(0, 2)) for values in outcomes)
+
+        def averaged(outcomes: Array) -> Array:
+            return np.asarray(outcomes.reshape(halves, count, draws).mean(axis=(0, 2)))
+
+        target = averaged(self._began(t, next_entry(self.policy, t, inner.state, market)))
+        fund = market.growth * market.discount
+        surprises = [averaged(fund) - 1]
+        if self.market.has_transform:  # the fund's root has a known mean too, and stands for an option on it
+            expected = self.market.equity_transform(-0.5j, (1 - passed) * self.length, sample.variance).real
+            curved = averaged(np.sqrt(fund)) - expected - surprises[0] / 2
+            surprises = [curved, surprises[0] - curved * (curved @ surprises[0]) / (curved @ curved + 1e-30)]
         size, variables = self._variables(t, *sample)
         # In the volatility, which comes last, knots would add more noise to vega than they take off its bias.
         regression = Regression(variables, pieces, [knots] * (len(variables) - 1 - bool(self.market.variance_process)))
-        return regression.fit(subtract_delta_hedge(regression, target / size, surprise, pieces // 4))
+        target = target / size
+        for surprise in surprises:
+            target = subtract_delta_hedge(regression, target, surprise, pieces // 2)
+        return regression.fit(target)
 
     def _value(self, t: int, passed: float, state: State, volatility: Amount, rate: Amount) -> Array:
         size, variables = self._variables(t, state, volatility**2, rate)
