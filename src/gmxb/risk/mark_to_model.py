@@ -110,7 +110,7 @@ class Marking:
             yield self._from_the_grid(1), 1.0
         else:
             yield self._from_the_grid(self.level // 2), 1 / 2
-            yield self._from_the_grid(self.level // 4), 1 / 4
+            yield self._from_the_grid(self.level // 4), 1 / 2
 
     def _gaps(self, holders: Holders, outer: list[Batch]) -> Array:
         """Return the marks less nested values at the end of each outer path, as [path, batch of inner paths]."""
