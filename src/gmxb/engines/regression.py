@@ -13,6 +13,7 @@ from gmxb.support.jit import kernel, rule
 
 # Where paths are scarce, a penalty on the spline's bends keeps it straight. It weighs about as much as this many paths.
 _STIFFNESS, _STIFFNESS_OF_PRODUCTS = 0.1, 30.0
+_KNOT_WEIGHT = 4.0  # a knot's term is small near it, so the penalty would otherwise flatten it
 _PATHS_IN_THE_CACHE = 256
 
 Indices = NDArray[np.intp]
@@ -121,10 +122,10 @@ def _evaluate(positions: Array, products: Array, coefficients: Array) -> Array:
 class Basis:
     """Cubic splines in the first variable, times the products of up to two of the others.
 
-    `knots` has quantiles for the first few of the others. They make its parabola in each a quadratic spline.
+    `knots` has a number for the first few of the others. So many make its parabola in each a quadratic spline.
     """
 
-    def __init__(self, state: Array, pieces: int, knots: Sequence[Sequence[float]] = ()) -> None:
+    def __init__(self, state: Array, pieces: int, knots: Sequence[int] = ()) -> None:
         self.pieces, self.lowest, self.width = pieces, state[0].min(), np.ptp(state[0])
         if self.width < 1e-9:  # all paths are alike, so the fit is a constant
             self.width = np.inf
@@ -132,7 +133,7 @@ class Basis:
         self.varying = 1 + np.flatnonzero(deviations > 1e-9)
         self.centres, self.spreads = state[self.varying].mean(axis=1)[:, None], deviations[self.varying - 1, None]
         self.knots = [
-            (np.quantile(state[index], knots[index - 1]) - centre) / spread
+            (np.quantile(state[index], (np.arange(knots[index - 1]) + 0.5) / knots[index - 1]) - centre) / spread
             for index, centre, spread in zip(self.varying, self.centres, self.spreads, strict=True)
             if index <= len(knots)
         ]
@@ -144,7 +145,7 @@ class Basis:
         factors = [np.ones_like(positions), *others]
         products = [first * second for first, second in combinations_with_replacement(factors, 2)]
         for variable, knots in zip(others, self.knots, strict=False):
-            products += [np.maximum(variable - knot, 0) ** 2 for knot in knots]
+            products += [_KNOT_WEIGHT * np.maximum(variable - knot, 0) ** 2 for knot in knots]
         return positions, np.array(products)
 
 
@@ -170,7 +171,7 @@ def _penalty(pieces: int, products: int) -> Array:
 class Regression:
     """Fit any number of targets on the same paths, whose `state` is [variable, path]."""
 
-    def __init__(self, state: Array, pieces: int, knots: Sequence[Sequence[float]] = ()) -> None:
+    def __init__(self, state: Array, pieces: int, knots: Sequence[int] = ()) -> None:
         self.basis = Basis(state, pieces, knots)
         self._positions, self._products = self.basis.at(state)
         self._prepare(pieces)

@@ -30,15 +30,15 @@ _SHORT = 0.3  # years, within which fewer inner paths do
 
 
 class Effort(NamedTuple):
-    """The number of states on each date, the splines' pieces and further knots, and the stream of random numbers."""
+    """The number of states on each date, the account's spline pieces, other coordinates' knots, and a stream."""
 
     states: int
     pieces: int
-    knots: tuple[float, ...]
+    knots: int
     stream: int
 
 
-FULL, ROUGH = Effort(8192, 24, (0.1, 0.35, 0.65, 0.9), 0), Effort(2048, 16, (0.25, 0.75), 1)
+FULL, ROUGH = Effort(8192, 24, 12, stream=0), Effort(2048, 16, 6, stream=1)
 
 
 class _Sample(NamedTuple):
@@ -137,6 +137,15 @@ class RegressedMarks:
         size = state.account + scale + 1e-12
         return size, np.array(np.broadcast_arrays(state.account / size, *others))
 
+    def _knots(self, variables: Array) -> list[int]:
+        """Share out the knots among the contract's variables. The rate gets a few, and the volatility none.
+
+        There they would add more noise to vega than they take off its bias.
+        """
+        of_contract = len(variables) - 1 - self.market.factors
+        each = max(self.effort.knots // max(of_contract, 1), 1)
+        return [each] * of_contract + [self.effort.knots // 3] * self.market.rates.is_random
+
     def _began(self, t: int, entry: Entry) -> Array:
         """Return the present value on a date, per contract that began period `t`."""
         after = t + 1, entry.after, entry.market.variance**0.5, entry.market.rate
@@ -151,7 +160,7 @@ class RegressedMarks:
 
     def _fit(self, t: int, passed: float) -> Fitted:
         """Fit the value when the share `passed` of period `t` has gone by."""
-        count, pieces, knots, stream = self.effort
+        count, pieces, _, stream = self.effort
         random = generator(self.seed, MARKS_STREAM, stream, t, round(1000 * passed))
         # Each draw takes the states in a new order, or it would line up with those that made them.
         sample = self._samples[t].at(random.permutation(count))
@@ -177,8 +186,7 @@ class RegressedMarks:
             curved = averaged(np.sqrt(fund)) - expected - surprises[0] / 2
             surprises = [curved, surprises[0] - curved * (curved @ surprises[0]) / (curved @ curved + 1e-30)]
         size, variables = self._variables(t, *sample)
-        # In the volatility, which comes last, knots would add more noise to vega than they take off its bias.
-        regression = Regression(variables, pieces, [knots] * (len(variables) - 1 - bool(self.market.variance_process)))
+        regression = Regression(variables, pieces, self._knots(variables))
         target = target / size
         for surprise in surprises:
             target = subtract_delta_hedge(regression, target, surprise, pieces // 2)
