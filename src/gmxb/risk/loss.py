@@ -215,6 +215,6 @@ def assess_risk(case: Case | str | os.PathLike[str] | dict[str, Any]) -> Risk:
         mortality=today.mortality,
         understood=today.understood | {"risk": listed(settings, always=shown)},
         notes=notes,
-        warnings=warnings + about_keys(projection) + about_accuracy(projection, found),
+        warnings=warnings + about_keys(projection, found.method) + about_accuracy(projection, found),
         losses={name: sample.ravel() * premium for name, sample in samples.items()},
     )

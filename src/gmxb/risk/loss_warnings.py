@@ -1,6 +1,7 @@
 """Warn of a case's keys that have no effect on its loss, and of a loss that is too rough to use."""
 
 from gmxb.markets.scenarios import has_heavy_tail
+from gmxb.risk.mark_to_model import BY_GRID, BY_REGRESSION
 from gmxb.risk.projection import Losses, Projection
 
 _ROUGHEST = 0.2  # of the spread
@@ -27,33 +28,30 @@ def _about_the_hedge(projection: Projection) -> list[str]:
     return found
 
 
-def about_keys(projection: Projection) -> list[str]:
-    """List the keys that a projection, once it has run, did not take as they were written."""
-    case, horizon, marking = projection.case, projection.settings.horizon, projection.marking
+def about_keys(projection: Projection, method: str) -> list[str]:
+    """List the keys that a projection by this method did not take as they were written."""
+    case, horizon = projection.case, projection.settings.horizon
     found, years_left = _about_the_hedge(projection), projection.dates_left / projection.per_year
     if horizon != "lifetime" and round(horizon * projection.per_year) > projection.dates_left:
         found.append(
             f"risk.horizon: {horizon:g} is past the contract's end, so the loss is that of its last {years_left:.4g}"
             " years; write horizon: lifetime"
         )
-    if marking and marking.level and case.engine not in ("auto", "grid"):
+    if method == BY_GRID and case.engine not in ("auto", "grid"):
         found.append(f"engine: {case.engine} gives only today's value; the best amounts need marks from the grid")
-    if marking and not marking.level and case.engine == "grid":
+    if method == BY_REGRESSION and case.engine == "grid":
         found.append("engine: grid gives only today's value; no grid for the marks fits, so a regression gives them")
     if case.book and (keys := sorted(case.book.model_fields_set)):
-        found.append(
-            f"book: has no effect on this loss, which is that of one contract without {' or '.join(keys)};"
-            " gmxb book takes that block"
-        )
+        found.append(f"book: has no effect on one contract's loss; only gmxb book takes {', '.join(keys)}")
     return found
 
 
 def about_accuracy(projection: Projection, losses: Losses) -> list[str]:
     """List what makes the measures too rough to use, or their errors too small."""
-    found, spread = [], float(losses.hedged.std())
-    if projection.marking and spread > 1e-6 and (error := losses.extra_errors["std"]) > _ROUGHEST * spread:
+    found = []
+    if losses.method in (BY_GRID, BY_REGRESSION) and losses.roughness > _ROUGHEST:
         found.append(
-            f"risk: the marks are too rough for this loss, and leave its spread uncertain by {error / spread:.0%};"
+            f"risk: the marks are too rough for this loss, and leave its spread uncertain by {losses.roughness:.0%};"
             " more paths will not help, but a simpler contract, market or hedge may"
         )
     market, years = projection.case.market, projection.horizon / projection.per_year

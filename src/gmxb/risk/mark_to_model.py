@@ -26,6 +26,7 @@ from gmxb.markets.scenarios import INNER_STREAM, REAL_WORLD_STREAM, Batch, Scena
 from gmxb.risk.regressed_marks import FULL, ROUGH, Effort, RegressedMarks
 from gmxb.support.arrays import Array
 
+BY_GRID, BY_REGRESSION = "value surfaces from the grid", "value surfaces by regression"
 _LEVELS = (8, 4, 2)
 # Nodes times dates: of the induction, and of the surfaces that are kept.
 _MOST_INDUCED, _MOST_KEPT = 2e7, 1e8
@@ -77,7 +78,7 @@ class Marking:
 
     @property
     def method(self) -> str:
-        return "value surfaces from the grid" if self.level else "value surfaces by regression"
+        return BY_GRID if self.level else BY_REGRESSION
 
     def _from_the_grid(self, level: int) -> MarksUnder:
         settings = {"q": self.q, "dates": self.dates + 1, "level": level, "fewer_market_nodes": level != self.level}

@@ -33,6 +33,8 @@ MOST_TRADING_DATES = 6000
 _NO_HEDGE = Programme(trades=0)
 _ROUGHER_BATCHES = 2
 _PARTS = 4
+_ROUGH_GRID = 0.05  # of the spread
+_NO_SPREAD = 1e-4  # of the premium
 
 
 class Losses(NamedTuple):
@@ -47,6 +49,11 @@ class Losses(NamedTuple):
     unhedged_extra_errors: dict[str, float]
     surface_error: dict[str, Estimate]
     method: str
+
+    @property
+    def roughness(self) -> float:
+        """The error that the marks add to the spread, as a share of it."""
+        return self.extra_errors["std"] / max(float(self.hedged.std()), _NO_SPREAD)
 
 
 def _horizon(settings: RiskSettings, contract: DatedContract, dates_left: int) -> int:
@@ -113,7 +120,6 @@ class Projection:
         self._check_that_it_can_be_marked()
         self.programme, self.notes = _programme(case, settings, self.per_year, self.horizon)
         self.today = today.parts["guarantee_value"] * (1 / self.contract.premium)
-        self.marking: Marking | None = None
         steps = max(self.programme.trades, 1)
         self.scenarios = Scenarios(
             case.market,
@@ -245,17 +251,21 @@ class Projection:
         return Losses(samples[0], unhedged, extra_errors[0], extra_errors[-1], surface_error, marking.method)
 
     def losses(self) -> Losses:
+        """Simulate the losses. Under `auto` a regression stands in for a grid that fails, or that is rougher."""
         if self.horizon == self.dates_left and not self.programme.trades:
             return self._run_off()
         case, pool = self.case, self._pool()
         marking = partial(Marking, case, self.contract, pool, self.horizon, self.programme.trades)
-        self.marking = marking(by_grid=case.engine in ("auto", "grid"))
+        first, other = marking(by_grid=case.engine in ("auto", "grid")), marking(by_grid=False)
+        if case.engine != "auto" or first.method == other.method:
+            return self._with_marks(first)
         try:
-            return self._with_marks(self.marking)
-        except Exception as error:  # a user's rule may fail in any way, and fails again below if the grid is not why
-            is_theirs = is_user_defined(self.contract, case.market, *(holders.assumed for holders in pool))
-            if not (case.engine == "auto" and self.marking.level and is_theirs):
+            found = self._with_marks(first)
+        except Exception as error:  # a user's rule may fail in any way, and fails again if the grid is not why
+            if not is_user_defined(self.contract, case.market, *(holders.assumed for holders in pool)):
                 raise
             self.notes.append(f"The marks come from a regression, since the grid failed: {error}")
-        self.marking = marking(by_grid=False)
-        return self._with_marks(self.marking)
+            return self._with_marks(other)
+        if found.roughness <= _ROUGH_GRID:
+            return found
+        return min(found, self._with_marks(other), key=lambda losses: losses.extra_errors["std"])
