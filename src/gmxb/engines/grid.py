@@ -100,7 +100,7 @@ class Grid(GridEngine[DatedContract]):
             lattice = self._lattice(contract, level)
         except InputError:
             return math.inf
-        nodes = lattice.size * Propagator(self.market, lattice.accounts, level, space.years).rates.size
+        nodes = lattice.size * self._propagator(lattice, level, space).rates.size
         choices = len(space.choices(space.start, 0.0, level))
         return nodes * space.years * contract.dates_a_year * (_SECONDS_A_NODE + choices * _SECONDS_A_CHOICE)
 
@@ -135,13 +135,16 @@ class Grid(GridEngine[DatedContract]):
             )
         return lattice
 
+    def _propagator(self, lattice: Lattice, level: int, space: Space) -> Propagator:
+        return Propagator(self.market, lattice.accounts, level, space.years, most_added=int(math.log2(self.levels[-1])))
+
     def layout(self, contract: DatedContract, level: int) -> Layout:
         """Return the lattice and market nodes of a level. Raises InputError if the contract does not fit a grid."""
         space, (accounts, others) = self.space(contract), self._ranges(contract, level)
         key = (type(contract), level, accounts, space.years, *(other.nodes.tobytes() for other in others))
         if key not in self._layouts:
             lattice = self._lattice(contract, level)
-            layout = Layout(lattice, Propagator(self.market, lattice.accounts, level, space.years), level)
+            layout = Layout(lattice, self._propagator(lattice, level, space), level)
             known = self._layouts_in_another_market.get(key)
             if known and known.strips == layout.strips:  # a move's key holds all that it depends on
                 layout.moves = dict(known.moves)

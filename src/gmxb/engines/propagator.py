@@ -55,12 +55,12 @@ class _Factor:
         return cls(np.array([value]), np.zeros(1))
 
     @classmethod
-    def covering(cls, reach: Reach, counts: tuple[int, int], level: int) -> "_Factor":
-        """Place nodes over a factor's range. Each refinement adds one, so the error estimate covers them too."""
+    def covering(cls, reach: Reach, counts: tuple[int, int], more_nodes: int) -> "_Factor":
+        """Place nodes over a factor's range."""
         low, width, influence, extra_nodes = reach
         # A gentle dependence is nearly linear, which slow exponentials follow best.
         count, decay = (counts[1], 1.0) if influence > 0.08 else (counts[0], 0.3)
-        count += min(level // 2, 2) + extra_nodes
+        count += more_nodes + extra_nodes
         chebyshev = (1 + np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2
         nodes = low - width / decay * np.log(math.exp(-decay) - math.expm1(-decay) * chebyshev)
         return cls(nodes, np.arange(count) * decay / width)
@@ -189,19 +189,20 @@ class Period:
 class Propagator:
     """The market nodes that go with an account axis, and the periods that start from them or from other states."""
 
-    def __init__(self, market: Market, accounts: AccountAxis, level: int, years: float) -> None:
+    def __init__(self, market: Market, accounts: AccountAxis, level: int, years: float, most_added: int = 2) -> None:
+        more_nodes = min(level // 2, most_added)  # each refinement adds one, so the error estimate covers them too
         self.market, self.accounts = market, accounts
         self.variance = _Factor.constant(market.variance)
         self.rate: _Factor | HullWhiteNodes = _Factor.constant(market.initial_rate)
         if market.variance_process:
-            self.variance = _Factor.covering(reach_of(market.variance_process, years), _VARIANCE_NODES, level)
+            self.variance = _Factor.covering(reach_of(market.variance_process, years), _VARIANCE_NODES, more_nodes)
         rates = self.rate.nodes
         if reach := market.rates.reach(years):
             if isinstance(market.rate, HullWhite):
                 self.rate = HullWhiteNodes.covering(market.rate, years, level, sparing=market.factors > 1)
                 rates = np.linspace(reach.low, reach.low + reach.width, self.rate.nodes.size)
             else:
-                self.rate = _Factor.covering(reach, _RATE_NODES, level)
+                self.rate = _Factor.covering(reach, _RATE_NODES, more_nodes)
                 rates = self.rate.nodes
         # A rate for each market node. They span all dates; on a curve, `rates_at` gives those of one.
         self.rates = np.tile(rates, self.variance.nodes.size)
