@@ -62,7 +62,9 @@ def cells_of(table: SweptTable, base: dict[str, Any], source: str) -> list[Table
     for point in sweep(of_table, axes, place):
         try:
             _check_shown(table.show, point.case, point.engine)
-            cells.append(TableCell(point.labels, point.case, _on_second_engine(point, table)))
+            # `auto` could go on to the second engine, which would then confirm itself.
+            first = point.case.copy_with(engine=point.engine)
+            cells.append(TableCell(point.labels, first, _on_second_engine(point, table)))
         except InputError as error:
             raise InputError(f"{place(point.labels)}: {error}") from None
     return cells
