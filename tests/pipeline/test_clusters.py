@@ -132,6 +132,7 @@ def test_the_slurm_profile_plans_every_submitted_job_with_its_memory_and_run_tim
         for name in names:
             shutil.copyfile(ROOT / "examples" / name, tmp_path / "config" / folder / name)
     project, options = Project(tmp_path), ("--profile", "profiles/slurm", "--dry-run", "--config", "papers=bauer2008")
+    project.options["env"]["PYTHONPATH"] = str(ROOT / "src")  # so that these are the rules of this checkout
     printed = project.run(sys.executable, "-c", PLAN, "book_book", "risk_risk", "study_study", *options)
     printed += project.run(sys.executable, "-c", PLAN, "bauer2008_table1", *options, "what_if=market.rate=3%")
     jobs = [json.loads(job) for job in re.findall(r"Planned: (.*)", printed)]
