@@ -62,3 +62,11 @@
   old: "mean_of(replicates).error + float(extra_error)"
   new: "mean_of(replicates).error"
   tests: tests/risk/test_marks.py -k poor_hedge
+- file: src/gmxb/risk/regressed_marks.py
+  old: "np.clip(volatility, self.volatilities[0], "
+  new: "np.clip(volatility, 0, "
+  tests: tests/risk/test_marks.py -k "have_slopes and contract2"
+- file: src/gmxb/risk/regressed_marks.py
+  old: "np.exp(is_real * equity_premium * self.length)"
+  new: "np.exp(-1.0 * is_real * equity_premium * self.length)"
+  tests: tests/risk/test_marks.py -k drifts_far

@@ -60,9 +60,12 @@ def test_a_vega_hedge_on_regression_marks_is_as_good_as_the_grids(capsys):
     [
         (RATCHET, BLACK_SCHOLES | {"rate": CIR}, "delta_rho"),
         (GMAB, HESTON | {"vol_of_vol": 0}, "delta_rho_vega"),
+        (GMAB, HESTON | {"mean_reversion": 2, "vol_of_vol": 0.8}, "delta_rho_vega"),
     ],
 )
-def test_regression_marks_have_slopes_at_a_ratchet_and_in_a_variance_that_does_not_move(contract, market, hedge):
+def test_regression_marks_have_slopes_at_a_ratchet_and_in_a_variance_that_stands_still_or_hits_zero(
+    contract, market, hedge
+):
     grid, regression = (
         risk(contract, market=market, engine=engine, hedge=hedge, trades_per_year=3).measures["std"]
         for engine in ("grid", "monte_carlo")
@@ -75,6 +78,12 @@ def test_regression_marks_reach_the_states_of_holders_who_withdraw_otherwise():
     actual = {"kind": "schedule", "amounts": [0, 0]}
     grid, regression = (risk(contract, engine=engine, horizon=2, actual=actual) for engine in ("grid", "monte_carlo"))
     assert_covers(regression.measures["std"], grid.measures["std"].value, 0.1)
+
+
+def test_regression_marks_reach_the_accounts_of_a_fund_that_drifts_far():
+    settings = {"contract": GMAB | {"term": 6}, "market": BLACK_SCHOLES | {"volatility": 0.05}, "horizon": 5}
+    grid, regression = (risk(engine=engine, equity_premium=-0.15, **settings) for engine in ("grid", "monte_carlo"))
+    assert_covers(regression.measures["mean"], grid.measures["mean"].value, 0.2)
 
 
 def test_best_amounts_against_a_schedule_are_marked_by_the_schedule():

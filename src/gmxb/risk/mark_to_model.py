@@ -51,7 +51,7 @@ class Marking:
         self, case: Case, contract: DatedContract, pool: list[Holders], dates: int, trades: int, *, by_grid: bool
     ) -> None:
         self.case, self.contract, self.pool, self.dates = case, contract, pool, dates
-        self.q = case.death_probabilities()
+        self.q, self.equity_premium = case.death_probabilities(), case.risk.equity_premium if case.risk else 0.0
         needed = [(assumed, assumed.consults, followed.consults) for _, assumed, followed in pool]
         behaviours = [behaviour for three in needed for behaviour in three if behaviour]
         on_a_grid = by_grid and all(can_value(case.copy_with(behaviour=behaviour), "grid") for behaviour in behaviours)
@@ -94,9 +94,8 @@ class Marking:
                 for *_, followed in self.pool
                 if followed != behaviour and (followed.sets_amounts or behaviour.sets_amounts)
             ]
-            return RegressedMarks(
-                self.contract, case.market, behaviour, self.q, self.dates, case.seed, consulted, others, effort
-            )
+            policy = self.contract, case.market, behaviour, self.q
+            return RegressedMarks(*policy, self.dates, case.seed, consulted, others, self.equity_premium, effort)
 
         return under
 
@@ -133,10 +132,10 @@ class Marking:
             gaps.append(float(marked[0]) - nested.reshape(_INNER_BATCHES, -1).mean(axis=1))
         return np.array(gaps)
 
-    def against_nested_simulation(self, date: int, equity_premium: float) -> dict[str, Estimate]:
+    def against_nested_simulation(self, date: int) -> dict[str, Estimate]:
         """Measure the marks' error per unit of premium on real-world paths after `date`, with its sampling noise."""
         lengths = np.full(date, 1 / self.contract.dates_a_year)
-        batch = Scenarios(self.case.market, lengths, 1, self.case.seed, REAL_WORLD_STREAM, equity_premium).draw(0)
+        batch = Scenarios(self.case.market, lengths, 1, self.case.seed, REAL_WORLD_STREAM, self.equity_premium).draw(0)
         # Spread evenly over the fund's outcomes, from one tail to the other.
         ranked = np.argsort(batch.growth.prod(axis=0))
         chosen = ranked[np.linspace(0.005 * ranked.size, 0.995 * ranked.size, _OUTER_PATHS).astype(int)]

@@ -238,7 +238,7 @@ class Projection:
         extra_errors, surface_error = self._errors_of_marks(marking, samples, today_from_marks), {}
         if not marking.level and self.dates_left > 1:
             date = self.horizon if is_marked_at_the_horizon else min(self.per_year, self.dates_left - 1)
-            surface_error = marking.against_nested_simulation(date, self.settings.equity_premium)
+            surface_error = marking.against_nested_simulation(date)
             real = _share_beyond_noise(surface_error["root_mean_square"])
         for errors in extra_errors:
             for name in errors:

@@ -1,6 +1,7 @@
 """Estimate a contract's value and Greeks on any date and path by regression, where the grid cannot."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -21,9 +22,10 @@ from gmxb.markets.scenarios import MARKS_STREAM, Batch, generator, simulate
 from gmxb.support.arrays import Amount, Array
 
 # Paths start from scattered accounts and markets, so that the fit has slopes from the first day, and covers the tails.
-_SCATTER, _YEARS_OF_SCATTER = 0.3, 1.0
+# The account's is so many years' volatility, within limits: a wide one would waste the splines' pieces.
+_YEARS_OF_SCATTER, _ACCOUNTS_YEARS, _SCATTER_LIMITS = 1.0, 2.25, (0.02, 0.3)
 # Each fit scatters them a little more, or it would have no slope at a ratchet, or in a market that hardly moves.
-_JITTER, _RATE_JITTER = 0.1, 0.003
+_ACCOUNT_JITTER, _VOLATILITY_JITTER, _RATE_JITTER = 1 / 3, 0.1, 0.003  # the first two as shares
 _BUMPS = {"exposure": 0.01, "vega": 0.002, "rho": 0.002}
 _INNER_PATHS, _FEWER_INNER_PATHS = 16, 8
 _SHORT = 0.3  # years, within which fewer inner paths do
@@ -60,7 +62,7 @@ class RegressedMarks:
 
     The value at any time is regressed on the next date's payments and fitted value, averaged over a few inner paths
     from each state. `consulted` has the value that the holders consult. `followed` are the behaviours of the pools that
-    are marked on the first so many `dates`, if they may withdraw other amounts.
+    are marked on the first so many `dates`, if they may withdraw other amounts. Their fund earns the `equity_premium`.
     """
 
     def __init__(
@@ -73,6 +75,7 @@ class RegressedMarks:
         seed: int,
         consulted: AnyMarks | None = None,
         followed: Sequence[Behaviour] = (),
+        equity_premium: float = 0.0,
         effort: Effort = FULL,
     ) -> None:
         self.market, self.behaviour, self.seed, self.effort = market, behaviour, seed, effort
@@ -81,7 +84,8 @@ class RegressedMarks:
         nodes = Propagator(market, AccountAxis.spanning(-1, 1, 1, 1), 4, self.space.years)
         self.volatilities, self.rates = market_nodes(market, nodes)
         self._goes_by_amounts = behaviour.in_premiums or behaviour.sets_amounts or is_user_defined(behaviour)
-        self._samples = self._draw([policy_of(contract, market, other, q) for other in followed], dates)
+        self._scatter = float(np.clip(market.typical_volatility * _ACCOUNTS_YEARS**0.5, *_SCATTER_LIMITS))
+        self._samples = self._draw([policy_of(contract, market, other, q) for other in followed], dates, equity_premium)
         self._fitted = cache(self._fit)
         for t in reversed(range(self.policy.q.size)):
             self._fitted(t, 0.0)
@@ -89,21 +93,26 @@ class RegressedMarks:
         today = self.policy.start._replace(account=np.array([self.policy.start.account]))
         self.opening = float(self.value(0, today, market.volatility, market.initial_rate)[0])
 
-    def _draw(self, followed: list[Policy], dates: int) -> list[_Sample]:
-        """Simulate the states at each period's start. Some paths withdraw as a `followed` policy does, for a while."""
+    def _draw(self, followed: list[Policy], dates: int, equity_premium: float) -> list[_Sample]:
+        """Simulate the states at each period's start. They must cover the real world's, and where those lead.
+
+        So for a while some paths earn the equity premium, and some withdraw as a `followed` policy does.
+        """
         random, count = generator(self.seed, MARKS_STREAM, self.effort.stream), self.effort.states
         market = simulate(self.market, np.array([_YEARS_OF_SCATTER]), random, paths=count).period(0)
-        accounts = self.policy.start.account * np.exp(_SCATTER * random.standard_normal(count))
+        accounts = self.policy.start.account * np.exp(self._scatter * random.standard_normal(count))
         samples = [_Sample(self.policy.start._replace(account=accounts), market.variance, market.rate)]
-        follows, until = random.integers(len(followed) + 1, size=count), random.integers(2 * dates, size=count)
+        follows, until = random.integers(len(followed) + 1, size=count), random.integers(2 * dates + 1, size=count)
         for t in range(self.policy.q.size - 1):
             sample = samples[-1].at(order := random.permutation(count))
             follows, until = follows[order], until[order]
             market = self._onward(sample, t, 1.0, random)
+            is_real = t < np.minimum(until, dates)
+            market = replace(market, growth=market.growth * np.exp(is_real * equity_premium * self.length))
             state = next_entry(self.policy, t, sample.state, market).after
             for index, policy in enumerate(followed if t < dates else ()):
                 fields = zip(next_entry(policy, t, sample.state, market).after, state, strict=True)
-                state = type(state)(*(np.where((follows == index) & (t <= until), *pair) for pair in fields))
+                state = type(state)(*(np.where(is_real & (follows == index), *pair) for pair in fields))
             samples.append(_Sample(state, market.variance, market.rate))
         return samples
 
@@ -116,10 +125,11 @@ class RegressedMarks:
     def _jittered(self, sample: _Sample, random: np.random.Generator) -> _Sample:
         (state, variance, rate), normals = sample, random.standard_normal((3, self.effort.states))
         if self.market.variance_process:
-            variance = (np.sqrt(variance) + _JITTER * self.market.typical_volatility * normals[0]) ** 2
+            variance = (np.sqrt(variance) + _VOLATILITY_JITTER * self.market.typical_volatility * normals[0]) ** 2
         if self.market.rates.is_random:
             rate = np.maximum(rate + _RATE_JITTER * normals[1], self.market.rates.lowest)
-        return _Sample(state._replace(account=state.account * np.exp(_JITTER * normals[2])), variance, rate)
+        accounts = state.account * np.exp(_ACCOUNT_JITTER * self._scatter * normals[2])
+        return _Sample(state._replace(account=accounts), variance, rate)
 
     def _variables(self, t: int, state: State, variance: Amount, rate: Amount) -> tuple[Array, Array]:
         """Return the contract's size, and what explains its value per unit of that: [variable, path].
@@ -222,6 +232,8 @@ class RegressedMarks:
         greeks: Sequence[str] = ("value",),
     ) -> Array:
         """Return Greeks as [Greek, time, path], from accounts, volatilities and rates [time, path]."""
+        # Where the put's tables end, so must this: at a variance of 0 both vegas vanish, but not their ratio.
+        volatility = np.clip(volatility, self.volatilities[0], self.volatilities[-1])
         times = zip(passed, state.account, volatility, rate, strict=True)
         by_time = [
             [self._greek(name, t, share, state._replace(account=account), *market) for name in greeks]
