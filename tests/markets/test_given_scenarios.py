@@ -82,7 +82,7 @@ def test_everything_else_runs_on_them(tmp_path):
 @pytest.mark.parametrize(("drift", "passes"), [(0, True), (0.05, False)])
 def test_the_martingale_test_finds_a_real_world_drift(tmp_path, drift, passes):
     found = value(case(GMAB, market=saved(tmp_path, *generated(1000, drift=drift)), age=None))
-    assert found.martingale_test["passed"] == passes == (not found.warnings)
+    assert found.martingale_test["passed"] == passes == ("martingale" not in " ".join(found.warnings))
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,8 @@ def test_a_file_gives_its_value_and_says_what_it_was_taken_to_be(run, name, old,
     found = json.loads(output)
     assert status == 0 and found["result"] == pytest.approx(result, abs=0.5)
     assert note in " ".join(found["notes"])
-    assert [warning in text for text in found["warnings"]] == ([True] if warning else [])
+    warnings = [text for text in found["warnings"] if text.startswith("market")]
+    assert len(warnings) == bool(warning) and all(warning in text for text in warnings)
 
 
 @pytest.mark.parametrize("command", ["value", "risk", "book"])

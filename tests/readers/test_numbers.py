@@ -44,7 +44,7 @@ def in_a_life_table(folder, text, beside):
 
 def in_a_book(folder, text, beside):
     path = saved(folder / "book.csv", [["id", "premium"], ["a", text], ["b", beside]])
-    rules = HeadingRules(lambda heading: [heading], lambda _: None, lambda _: None, lambda _: False)
+    rules = HeadingRules(lambda heading: [heading], lambda _: None, lambda _: None, lambda _: False, lambda _: True)
     policy = next(PolicyFile(rows_of_file(path, None), rules).policies())
     if policy.fault:
         raise InputError(f"row {policy.line}{policy.fault}")
