@@ -10,6 +10,7 @@ from helpers import BLACK_SCHOLES, case
 
 from gmxb import InputError
 from gmxb.cases.description import assumption_warnings, notes_on
+from gmxb.markets.curve import Curve
 from gmxb.readers.dates import readings_of
 
 RATES = {0.5: 0.02, 1: 0.025, 5: 0.03, 10: 0.034}
@@ -60,6 +61,7 @@ def typed(cell):
         ("date,0.5,1,5,10\n20261130,0.02,0.025,0.03,0.034\n20261127,0.01,0.01,0.01,0.01", DAY),
         (",date,y_0.5y,y_1y,y_5y,y_10y\n0,2026-11-27,1,1,1,1\n1,2026-11-30,2,2.5,3,3.4", DAY),
         ("Date,3M,6M,1Y,2Y,5Y,10Y\n30-Nov-26,N/A,2,2.5,,3,3.4\n27-Nov-26,1,1,1,1,1,1", DAY),
+        ("10Y,5Y,1Y,6M,Date\n3.4,3,2.5,2,2026-11-30\n1,1,1,1,2026-11-27", DAY),
         ("Term,0.5,1,5,10\nZero rate (%),2,2.5,3,3.4", {}),
         ("Months,6,12,60,120\nrate,2%,2.5%,3%,3.4%", {}),
         ("0.5,1,5,10\n0.02,0.025,0.03,0.034", {}),
@@ -144,6 +146,7 @@ def test_what_is_only_odd_draws_a_warning_until_a_key_settles_it(tmp_path, text,
     ("text", "keys", "message"),
     [
         (f"Par yields\nterm,yield\n{DOWN}", {}, "set `compounding`"),
+        (f"Par yields with semiannual coupons\nterm,yield\n{DOWN}", {"compounding": "annual"}, "remove that key"),
         (f"term,swap\n{DOWN}", {}, "set `compounding`"),
         (f"One-year forward rates\nterm,rate\n{DOWN}", {}, "title says 'forward rates'"),
         ("index,rate\n0,2%\n1,3%", {}, "set `first_term`"),
@@ -181,6 +184,39 @@ def test_the_bootstrapped_curve_prices_the_par_bonds_at_par(tmp_path, compoundin
         coupons = (rate + shift) * np.diff(dates, prepend=0) @ market.bond_price(dates)
         assert coupons + market.bond_price(term) == pytest.approx(1, abs=1e-12 if per_year < 3 else 2e-6)
     assert case({"kind": "gmxb", "term": 1}, market=market.model_dump(), age=None).market == market
+
+
+@pytest.mark.parametrize("text", [",rate\n0,0\n1,2%\n2,3%", "Term,Zero\n,rate\n0,1%\n1,2%\n2,3%"])
+def test_a_rate_of_0_or_a_heading_settles_the_term_0(tmp_path, text):
+    assert loaded(tmp_path, text).market.rate.zero_rates == ((1, 0.02), (2, 0.03))
+
+
+def test_a_unit_in_both_the_heading_and_the_cell_counts_once(tmp_path):
+    assert loaded(tmp_path, "term,rate in %\n1,2%\n2,3").market.rate.zero_rates == ((1, 0.02), (2, 0.03))
+
+
+def test_the_ecbs_rates_are_in_percent_however_low(tmp_path):
+    rates = loaded(tmp_path, f"DATE,{ECB_SPOT}\n2021-11-30,-0.1,0,0.05,0.1").market.rate.zero_rates
+    assert dict(rates)[10] == 0.001
+
+
+def test_terms_that_look_like_months_draw_a_warning(tmp_path):
+    for heading, warns in (("term", True), ("term in years", False), ("months", False)):
+        found = loaded(tmp_path, f"{heading},rate\n6,2%\n12,2%\n60,3%\n120,3%")
+        assert ["look like months" in warning for warning in assumption_warnings(found)] == [True] * warns
+
+
+def test_a_sheets_name_counts_as_a_title(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "RFR_spot_no_VA"
+    book.active.append([1, 0.02])
+    book.save(tmp_path / "curve.xlsx")
+    assert Curve(file=tmp_path / "curve.xlsx").compounding == "annual"
+
+
+def test_a_policy_in_force_needs_the_curve_only_for_its_years_left(tmp_path):
+    found = loaded(tmp_path, f"term,rate\n{DOWN}", term=30)
+    assert assumption_warnings(found) and not assumption_warnings(found.replace(in_force={"years": 20, "account": 1}))
 
 
 def test_the_treasurys_download_holds_semiannual_par_yields(tmp_path):

@@ -93,6 +93,17 @@ LAYOUTS = {
     "months without a unit": both(wide, header=[12 * year for year in TIMES]),
     "ids from 101 without a header": later(wide, header=None, ids=range(101, 141)),
     "Year over the ids": later(wide, header=TIMES[1:], corner="Year"),
+    "ids like years": later(wide, header=TIMES[1:], ids=range(2001, 2041)),
+    "row numbers before the ids": (
+        [[at - 1 if at else "", *row] for at, row in enumerate(wide(FUND))],
+        wide(DISCOUNT),
+        {},
+    ),
+    "steps before the dates": (
+        [[at - 1 if at else "Step", *row] for at, row in enumerate(down(FUND, YEAR_ENDS, corner="Date"))],
+        wide(DISCOUNT),
+        {},
+    ),
     "as R writes": ([[f"V{n + 1}" for n in TIMES], *wide(FUND, None)], wide(DISCOUNT), {}),
     "last date first": (wide(FUND[:, ::-1], TIMES[::-1]), wide(DISCOUNT), {}),
     "discount in another order": (wide(FUND), wide(DISCOUNT[::-1], ids=NAMES[::-1]), {}),
@@ -167,6 +178,7 @@ def test_scenarios_are_the_same_in_every_layout(tmp_path, name, ending):
     "discount",
     [
         wide(DISCOUNT[:1], None, None),
+        wide(DISCOUNT[:1], None),
         down(DISCOUNT[:1, 1:], None, None),
         down(DISCOUNT[:1], header=["discount factor"]),
         [["year", "rate", "discount"], *([time, 0.03, DISCOUNT[0, time]] for time in TIMES)],
@@ -214,6 +226,7 @@ def with_row(rows, at, row):
         (with_row(wide(FUND, ids=[f"A{n}" for n in IDS]), 1, ["A0", *["1000 EUR"] * 7]), {}, "line 2, column 2"),
         (with_row(wide(FUND, ids=NAMES), 1, ["Scenario 0"]), {}, "line 3: has 8 cells, not 1|line 2: has 1 cells"),
         (with_row(wide(FUND, ids=NAMES), 41, ["Scenario 41"]), {}, "line 42: has 1 cells"),
+        (with_row(wide(FUND, range(2026, 2033)), 9, ["scenario", *range(2026, 2033)]), {}, "line 10: repeats"),
         (with_row(wide(FUND), 9, ["Second set"]), {}, "line 10: has text between"),
         (wide(FUND, [0, 1, 2, 3, 5, 7, 10]), {}, "not evenly spaced"),
         (wide(FUND[:, 1:] / 1000, [1, 2, 3, 5, 7, 10], None), {}, "not evenly spaced"),
@@ -229,6 +242,7 @@ def with_row(rows, at, row):
         ([*long("scenario,time,value"), [3, 2, 990]], {}, "the scenario 3 has 2 rows for the time 2"),
         ([*long("scenario,time,value"), [41, 2]], {}, "line 282, column 3: an empty cell"),
         (long("scenario,time,value") + [["mean", time, 1000] for time in TIMES], {}, "looks like a summary"),
+        (with_row(long("scenario,time,equity,bond", everything), 1, [0, 0, "n/a", 1]), {}, "line 2, column 3"),
         (long("scenario,time,fund_a,fund_b", everything), {}, "set `fund_column` .*: fund_a, fund_b"),
         (long("scenario,time,value,weight", everything), {}, "equally likely"),
         (long("scenario,time,value"), {"discount": None}, "set `discount"),
@@ -312,6 +326,37 @@ def test_a_title_helps_to_tell_real_world_scenarios(tmp_path, title, drift, seem
     found = loaded(tmp_path, [[title], *wide(FUND * np.exp(drift * np.array(TIMES)))], wide(DISCOUNT))
     assert martingale_test(found.market)["passed"] != seems
     assert bool(equity_premium_warnings(found.market, RiskSettings(equity_premium=0.04))) == seems
+
+
+def test_real_world_scenarios_show_their_yearly_premium_on_monthly_dates(tmp_path):
+    fund, discount = generated(400, 60, per_year=12)
+    found = loaded(
+        tmp_path,
+        wide(fund * np.exp(0.05 * np.arange(61) / 12), None, None),
+        wide(discount, None, None),
+        dates_per_year=12,
+    )
+    assert found.market.real_world_premium().value == pytest.approx(0.05, abs=0.005)
+
+
+def test_files_whose_headers_disagree_on_the_dates_are_refused(tmp_path):
+    with pytest.raises(InputError, match=r"has 4 dates a year and discount\.csv 1"):
+        loaded(tmp_path, wide(FUND, [f"Q{n}" for n in TIMES]), wide(DISCOUNT, YEAR_ENDS))
+
+
+def test_a_title_that_speaks_of_months_asks_for_the_dates(tmp_path):
+    found = loaded(tmp_path, [["Monthly levels"], *wide(FUND)], wide(DISCOUNT))
+    assert "market.dates_per_year" in assumption_warnings(found)[0]
+
+
+def test_long_form_sorts_by_number_for_discount_factors_without_ids(tmp_path):
+    assert_read_right(loaded(tmp_path, long("scenario,time,value"), wide(DISCOUNT, None, None)))
+
+
+def test_falling_discount_factors_show_which_way_a_square_set_runs(tmp_path):
+    fund, discount = generated(20, 20)
+    found = loaded(tmp_path, down(fund[:, 1:] / 1000, None, None), down(discount[:, 1:], None, None))
+    np.testing.assert_allclose(found.market.as_read.factors.T, discount[:, 1:])
 
 
 def test_the_note_names_every_line_that_is_no_scenario(tmp_path):

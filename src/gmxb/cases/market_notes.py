@@ -13,6 +13,7 @@ _MOST_ERRORS, _ROUNDED_IN_FILES = 4, 1e-4
 # A martingale test proves nothing with a larger error, or with a mean further from 1.
 _LARGEST_ERROR, _LARGEST_GAP = 0.15, 0.3
 _USUAL_VOLATILITY = (0.11, 0.45)
+_IN_TITLES = {"month": 12, "monat": 12, "quarter": 4, "quartal": 4, "week": 52}
 _LONG_CURVE = 30  # years
 
 
@@ -81,6 +82,8 @@ def _dates_may_be_others(market: GivenScenarios, years: float) -> bool:
     """Tell whether scenarios that do not say how far apart their dates are would fit another distance as well."""
     times_needed = len(market.as_read.levels) / market.dates_per_year / years
     is_long = times_needed in (4, 12, 52) if market.as_read.has_a_header else times_needed >= 2
+    if any(word in market.as_read.titles and count != market.dates_per_year for word, count in _IN_TITLES.items()):
+        return True
     low, high = _USUAL_VOLATILITY
     return (
         is_long

@@ -54,7 +54,8 @@ class Valuation:
     warnings : list of str
         What looks like a mistake in the case, although it could be valued.
     martingale_test : dict
-        For scenarios from files: whether it `passed`, and the `time`, `value` and `error` of the worst date.
+        For scenarios from files: whether it `passed` and was `conclusive`, and the worst date's `time`, `value`
+        and `error`.
     life_tables : list of dict
         What was read from each life table's file.
 

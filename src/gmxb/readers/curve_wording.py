@@ -19,8 +19,8 @@ _FRED = re.compile(r"dgs(\d+)(mo)?", re.IGNORECASE)
 
 _ZERO = r"\b(zero|zeros|spot|sr|nullkupon\w*|kassa\w*|zerorates?|spotrates?)\b"
 _PAR = (
-    r"\b(par (yield|rate|curve|swap|coupon|bond)s?|par ?renditen?|swap ?(rates?|sätze|satz|quotes?|yields?)|py|dgs\d*"
-    r"|constant maturity|priced? at par)\b|\(par\)|\btype:? par\b"
+    r"\b(par (yield|rate|curve|swap|coupon|bond)s?|par ?(rendite|zins)\w*|swap ?(rates?|sätze|satz|quotes?|yields?)"
+    r"|py|dgs\d*|constant maturity|priced? at par)\b|\(par\)|\btype:? par\b"
 )
 _MAYBE_PAR = r"\b(swaps?|par|yields? to maturity|ytm|redemption yields?|(bond|benchmark|treasury|gilt) yields?)\b"
 _OTHER_HEADING = r"\b(discount|diskontfaktor|df|factor|price|(?<!ultimate )forward|fwd|if(?= \d))\b"

@@ -7,15 +7,19 @@ from typing import NamedTuple
 
 from gmxb.errors import InputError
 from gmxb.readers import curve_wording as says
-from gmxb.readers.curve_layouts import CurveKeys, Found, find_curve, may_hold_the_curve
+from gmxb.readers.curve_cells import CurveKeys, Found, may_hold_the_curve
+from gmxb.readers.curve_terms_across import find_across
+from gmxb.readers.curve_terms_down import find_down
 from gmxb.readers.curve_wording import Wording
-from gmxb.readers.sheets import number_at, stream_rows, value_at
+from gmxb.readers.sheets import is_a_workbook, number_at, sheet_names, stream_rows, value_at
+from gmxb.support.files import MAX_FILE_BYTES
 from gmxb.support.numbers import decimal_marks
 
 __all__ = ["CurveKeys", "CurveReading", "read_curve"]
 
 _UNITS = {"decimal": 1, "percent": 100, "bp": 10_000}
 _HIGHEST_RATE, _ODDLY_HIGH, _ODDLY_LOW = 0.3, 0.15, 0.001
+_ECBS_SERIES = r"\byc\.b\.u2\b"
 _TREASURYS_HEADING = re.compile(r"[\d.]+ (mo|month|yr)", re.IGNORECASE)
 
 
@@ -86,14 +90,19 @@ def _quotes(path: Path, found: Found, given: str | None) -> _Choice:
 
 def _compounding(path: Path, found: Found, keys: CurveKeys, *, are_par: bool) -> _Choice:
     """Decide how the rates compound."""
-    wording = Wording.of([found.wording.heading], [found.wording.titles, keys.sheet or ""])
+    wording = found.wording
     named, reason = says.compounding_named(wording, are_par=are_par), "as the file says"
     if not named and not are_par and says.is_eiopas(wording):
         named, reason = {"annual"}, "as EIOPA publishes"
-    elif not named and wording.has(r"\byc\.b\.u2\b|\b(sr|py) \d+[ym]"):
+    elif not named and wording.has(rf"{_ECBS_SERIES}|\b(sr|py) \d+[ym]"):
         named, reason = {"continuous"}, "as the ECB publishes"
     elif not named and are_par and (_has_treasurys_headings(found) or wording.has(r"\btreasury\b|\bdgs\d")):
         named, reason = {"semiannual"}, "as the US Treasury publishes"
+    if are_par and len(named) == 1 and keys.compounding not in (None, *named):
+        raise InputError(
+            f"{path}: has par yields with {min(named)} coupons, {reason}, but `compounding` is {keys.compounding};"
+            " remove that key"
+        )
     if keys.compounding:
         return _given("compounding", keys.compounding, named)
     if len(named) == 1:
@@ -124,6 +133,8 @@ def _unit(path: Path, found: Found, given: str | None, largest: float) -> _Choic
         return _Choice(in_titles[0], "as the file says")
     if in_titles and largest:
         raise InputError(f"{path}: its title names a unit that the rates' heading does not; set `unit`")
+    if found.wording.has(_ECBS_SERIES):
+        return _Choice("percent", "as the ECB publishes")
     if found.headings_across and _HIGHEST_RATE < largest < 100 * _ODDLY_HIGH:  # central banks leave the sign out
         return _Choice("percent", "by their size")
     warning = f"{largest:g} is read as {largest:.0%}; if the rates are in percent, set `unit`"
@@ -158,7 +169,10 @@ def _rates(path: Path, found: Found, given_unit: str | None) -> tuple[dict[float
 def read_curve(path: Path, keys: CurveKeys = CurveKeys()) -> CurveReading:  # noqa: B008  (it is immutable)
     """Read the curve that the keys choose from a file."""
     rows = list(stream_rows(path, keys.sheet, needs=lambda headings: may_hold_the_curve(headings, keys.column)))
-    found = find_curve(path, rows, keys)
+    found = find_across(path, rows, keys) or find_down(path, rows, keys)
+    sheets = [keys.sheet] if keys.sheet else sheet_names(path, MAX_FILE_BYTES) if is_a_workbook(path) else []
+    if len(sheets) == 1:  # its name is a title too
+        found = found._replace(wording=Wording.of([found.wording.heading], [found.wording.titles, *sheets]))
     quotes = _quotes(path, found, keys.quotes)
     are_par = quotes.value == "par"
     rates, unit = _rates(path, found, keys.unit)
@@ -175,4 +189,7 @@ def read_curve(path: Path, keys: CurveKeys = CurveKeys()) -> CurveReading:  # no
     note += f" in {unit.value} ({unit.reason})," * (unit.value != "decimal")
     note += f" as {kind} ({compounding.reason}){', and bootstrapped the zero rates' * are_par}.{left_out}"
     warnings = [*found.warnings, *(choice.warning for choice in (quotes, compounding, unit) if choice.warning)]
+    long_terms = [term for term in rates if term > 12]
+    if len(long_terms) > 1 and not any(term % 12 for term in long_terms) and not found.wording.has("year|jahr"):
+        warnings.append("its terms are read as years, but look like months; say which in their heading")
     return CurveReading(rates, are_par, compounding.value, keys, note, [f"{path.name}: {text}" for text in warnings])

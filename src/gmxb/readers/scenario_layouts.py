@@ -31,7 +31,10 @@ def _is_transposed(table: Table, *, is_discount: bool) -> bool | None:
     signs = [
         (bool(columns and names_a_scenario(columns[-1])), bool(rows and names_a_scenario(rows[-1]))),
         (first_row_alike and len(values) > 1, first_column_alike and values.shape[1] > 1),
-        (_are_dates(rows), _are_dates(columns)),
+        (
+            _are_dates(rows) and not (is_a_scenario_word(table.corner) and "".join(rows or ()).isdigit()),
+            _are_dates(columns),
+        ),
         (falls_down and len(values) > 2, falls_across and values.shape[1] > 2),
     ]
     return next((bool(down) for down, across in signs if down != across), None)
@@ -61,6 +64,8 @@ def with_a_row_per_scenario(path: Path, fund: Table, discount: Table, layout: st
         shown = "columns" if known else "rows"
         raise InputError(f"{path}: its labels or today's level show scenarios in {shown}; correct `scenarios_in`")
     known = layout == "columns" if layout else known
+    if known is None and _seems_transposed(fund.transposed()):  # so shapes that fit by chance do not turn it
+        known = False
     of_discount = _is_transposed(discount, is_discount=True)
     ways = product(*((False, True) if way is None else (way,) for way in (known, of_discount)))
     pairs = {

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from gmxb.errors import InputError
-from gmxb.readers.scenario_tables import SUMMARY, Lines, Numbers, Table, id_of, is_a_scenario_word
+from gmxb.readers.scenario_tables import MISSING, SUMMARY, Lines, Numbers, Table, id_of, is_a_scenario_word
 from gmxb.readers.scenario_times import SCENARIO_WORD, is_a_time_word, times_in
 from gmxb.readers.sheets import Row
 from gmxb.support.numbers import number_in
@@ -22,7 +22,7 @@ _NAMED = {
     "discount": r"discount(?!.?(rate|ed))|deflator|diskont|\bdf\b",
 }
 _OTHER = r"\brates?\b|return(?! index)|yield|\bvol|variance|zins|rendite|inflation|\bseed\b|^(unnamed.*|index|row)$"
-_NAMES_OF_SERIES = re.compile(r"variable|series|name|quantity|measure|output|asset|type|item|field", re.IGNORECASE)
+_NAMES_OF_SERIES = re.compile(r"variable|series|name|quantity|measure|output|asset|fund|index|type|item", re.IGNORECASE)
 _WEIGHT = re.compile(r"weights?|prob(ability)?|gewicht", re.IGNORECASE)
 
 
@@ -45,10 +45,9 @@ def keys_in(header: Row | None, first: Row, quantity: Quantity) -> Keys | None:
     scenarios = [at for at, cell in enumerate(cells) if is_a_scenario_word(cell)]
     scenarios.sort(key=lambda at: not re.match(SCENARIO_WORD, cells[at], re.IGNORECASE))  # an "id" may count the rows
     times = [at for at, cell in enumerate(cells) if is_a_time_word(cell)]
-    if scenarios and times and len(cells) > 2 and not times_in(cells[max(scenarios[0], times[0]) + 1 :][:9] or ["x"]):
+    times.sort(key=lambda at: bool(re.search("step|period", cells[at], re.IGNORECASE)))  # which have no unit
+    if scenarios and times and len(cells) > 2 and not any(cell[:1].isdigit() for cell in cells):
         return Keys(scenarios[0], times[0])
-    if scenarios and times and not any(cell[:1].isdigit() for cell in cells):
-        return Keys(scenarios[0], times[0]) if len(cells) > 2 else None
     factors = [cell for cell in cells if re.search(_NAMED["discount"], _spaced(cell))]
     return Keys(None, times[0]) if quantity == "discount" and times and len(factors) == 1 and len(cells) > 2 else None
 
@@ -130,9 +129,7 @@ def read_long_form(lines: Lines, rows: Iterable[Row], keys: Keys, quantity: Quan
     others = [
         at for at, name in enumerate(names) if at not in keys and not (is_a_time_word(name) or is_a_scenario_word(name))
     ]
-    texts = [
-        at for at in others if re.match(r"[^\W\d]", first.cell(at)) and first.cell(at).lower() not in ("na", "nan")
-    ]
+    texts = [at for at in others if first.cell(at)[:1].isalpha() and not MISSING.fullmatch(first.cell(at))]
     columns = {names[at]: at for at in others if at not in texts and names[at]}
     if len(columns) < sum(at not in texts and bool(names[at]) for at in others):
         raise InputError(f"{path}: has two columns with the same heading; rename one")

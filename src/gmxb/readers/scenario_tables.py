@@ -24,12 +24,16 @@ SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _SCENARIOS = re.compile(rf"({SCENARIO_WORD}|id|no|nr|#)([ _.]?(id|no|nr|number|num|index|#))?\.?", re.IGNORECASE)
-_MISSING = re.compile(r"#.+|n/?a|nan|null|none|[+-]?inf(inity)?|[-–.?]+|err(or)?(:\d+)?", re.IGNORECASE)
+MISSING = re.compile(r"#.+|n/?a|nan|null|none|[+-]?inf(inity)?|[-–.?]+|err(or)?(:\d+)?", re.IGNORECASE)
 _MARKS = ".,"
 
 
 def is_a_scenario_word(cell: str) -> bool:
     return bool(_SCENARIOS.fullmatch(cell))
+
+
+def _names_labels(cell: str) -> bool:
+    return is_a_scenario_word(cell) or is_a_time_word(cell)
 
 
 def _is_a_number(cell: str) -> bool:
@@ -139,10 +143,12 @@ def _shape_of(row: Row) -> str:
 def _heads_columns(row: Row, below: Row | None) -> bool:
     """Tell whether a row with numbers in it is a header of times or of scenarios' numbers."""
     corner = row.cells[0]
-    if is_a_scenario_word(corner) or is_a_time_word(corner):
+    if _names_labels(corner) or (not corner and _names_labels(row.cells[1])):
         return True
     labels = row.cells if _is_a_number(corner) else row.cells[1:]
-    if len(labels) < (3 if _is_a_number(corner) else 2) or not (times := times_in(labels)):
+    if (len(labels) < (3 if _is_a_number(corner) else 2) and row.cells != ["1", "2"]) or not (
+        times := times_in(labels)
+    ):
         return False
     # Whole numbers that only rise are no scenario among others that have decimals, even if they are uneven.
     rise = all(map(str.isdigit, labels)) and (np.diff(times.values) > 0).all() and times.values[0] < 20
@@ -159,7 +165,7 @@ def _is_a_title(row: Row, below: Row | None) -> bool:
     if is_short and numbers and all(re.search(r"\s", cell) for cell in numbers):
         return True
     is_a_scenario = names_a_scenario(row.cells[0]) and not names_a_scenario(row.cells[-1] if row.cells[1:] else "")
-    has_gaps = len(row.cells) > 1 and all(map(_MISSING.fullmatch, filter(None, cells)))
+    has_gaps = len(row.cells) > 1 and all(map(MISSING.fullmatch, filter(None, cells)))
     is_like_the_next = below and len(row.cells) == len(below.cells) and "0" in _shape_of(row) == _shape_of(below)
     return not (numbers or is_a_scenario or has_gaps or is_like_the_next)
 
@@ -205,6 +211,8 @@ class Lines:
                 raise InputError(f"{self.path}: line {note.line}: has text between the scenarios; remove it")
             if of_one_width and len(row.cells) != width:
                 raise InputError(f"{self.path}: line {row.line}: has {len(row.cells)} cells, not {width}; correct it")
+            if self.header and row.cells == self.header.cells:
+                raise InputError(f"{self.path}: line {row.line}: repeats the header; remove it")
             if row.cells[0][:1].isalpha() and SUMMARY.fullmatch(row.cells[0]):
                 raise InputError(f"{self.path}: line {row.line}: looks like a summary, not a scenario; remove it")
             yield row
@@ -212,16 +220,18 @@ class Lines:
     def _is_like_a_scenario(self, row: Row) -> bool:
         """Tell whether a row without numbers is a scenario that lacks them, by its name or a cell like #N/A."""
         label, first = _shape_of(row), _shape_of(self.first)
-        is_missing = _MISSING.fullmatch(row.cells[-1]) and (" " not in row.cells[-1])
+        is_missing = MISSING.fullmatch(row.cells[-1]) and (" " not in row.cells[-1])
         return label == first or is_a_date(row.cells[0]) or len(label) < 2 or bool(is_missing)
 
 
 def _are_labels(firsts: list[str], corner: str | None, below_corner: Array) -> bool:
     """Tell whether a table's first column numbers, names or dates its rows."""
-    if corner is not None and (not corner or is_a_scenario_word(corner) or is_a_time_word(corner)):
+    if corner is not None and (not corner or _names_labels(corner)):
         return True
     if not any(map(_is_a_number, firsts)):
         return True
+    if firsts == ["1"] and below_corner.size > 1:  # a single curve with an id, and then today's 1
+        return bool(below_corner[0, 0] == 1 != below_corner[0, 1])
     if len(firsts) < 2 or len(set(firsts)) < len(firsts):
         return False
     times = times_in(firsts)
@@ -232,16 +242,17 @@ def _are_labels(firsts: list[str], corner: str | None, below_corner: Array) -> b
 
 
 def read_table(lines: Lines, rows: Iterator[Row]) -> Table:
-    """Read rows of one width. The first column may label them."""
+    """Read rows of one width. The first column may label them, or the second beside a row number."""
     numbers, width = Numbers(lines.path), len(lines.first.cells)
+    header = lines.header.cells if lines.header else None
+    skipped = int(header is not None and len(header) == width > 2 and _names_labels(header[1]))
     firsts, read = [], []
     for row in rows:
-        firsts.append(Row(row.line, row.cells[:1]))
-        read.append(numbers.read(row, 1, width))
+        firsts.append(Row(row.line, row.cells[skipped:][:1]))
+        read.append(numbers.read(row, skipped + 1, width))
     values, marks = map(np.array, zip(*read, strict=True))
     labels = [first.cells[0] for first in firsts]
-    header = lines.header.cells if lines.header else None
-    corner = None if header is None else header[0] if len(header) >= width else ""
+    corner = None if header is None else header[skipped] if len(header) >= width else ""
     has_labels = width > 1 and _are_labels(labels, corner, values)
     if not has_labels:
         first_values, first_marks = zip(*(numbers.one(first, 0) for first in firsts), strict=True)
