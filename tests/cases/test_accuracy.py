@@ -12,6 +12,7 @@ from scipy.stats import norm
 from gmxb import InputError, load_case, value
 from gmxb.cases import accuracy
 from gmxb.cases.accuracy import ACCURACY
+from gmxb.cases.engine_choice import choose_engine
 from gmxb.engines.grid import Grid
 from gmxb.extend import Behaviour
 
@@ -96,6 +97,7 @@ def test_a_greater_of_death_benefit_on_a_glwb_goes_to_the_engine_that_is_accurat
     contract = {"kind": "glwb", "withdrawal_rate": 0.05, "ratchet": "none", "guarantee_fee": 0.01}
     contract |= {"death": {"base": "greater_of", "rate": 0.03}, "surrender_fee": 0.02}
     case = written(contract, black_scholes(0.03, 0.18), "optimal", insured={"age": 65}, mortality=GOMPERTZ)
+    assert choose_engine(load_case(case)).name == "least_squares"  # without first trying a slow grid in vain
     assert_meets(value(case | {"paths": 16_384}).parts["guarantee_value"], 0.0738, ACCURACY, digits=3e-4)
 
 
