@@ -134,6 +134,54 @@ def random_product(seed):
     return written
 
 
+def _hard_market(draw, market):
+    """Move a market towards the ends of its ranges, or leave it."""
+    if market["model"] == "heston":
+        wild = {"mean_reversion": draw.uniform(0.3, 2), "vol_of_vol": draw.uniform(0.5, 1)}
+        market = market | draw.choice([{}, wild, {"variance": draw.uniform(0.03, 0.08) ** 2}])
+    else:
+        market = market | draw.choice([{}, {"volatility": draw.uniform(0.01, 0.07)}])
+    if isinstance(market["rate"], dict) and market["rate"]["model"] == "hull_white":
+        correlation = draw.uniform(-0.4, 0.4) if market["model"] == "heston" else market["rate"]["correlation"]
+        market["rate"] |= {"mean_reversion": draw.uniform(0.01, 0.1), "correlation": correlation}
+    return market
+
+
+def _any_behaviour(draw, written):
+    choices = [written["behaviour"]] * 3 + [{"kind": "optimal"}] * 2
+    groups = [{"probability": 0.5, "behaviour": group} for group in (written["behaviour"], {"kind": "no_surrender"})]
+    choices += [{"kind": "probabilistic", "strategies": groups}]
+    choices += [{"kind": kind, "surrender_rates": [0.06, 0.03]} for kind in ("moneyness", "option_value")]
+    if written["contract"]["kind"] == "gmxb":
+        choices += [{"kind": "schedule", "amounts": [draw.uniform(0, 0.2)]}]
+    if "withdrawal" in written["contract"]:
+        choices += [{"kind": "guaranteed_withdrawals", "amount": 0.07, "when": "in_the_money"}]
+    return draw.choice(choices)
+
+
+def any_case(seed):
+    """Any contract, market and behaviour of docs/cases.md, also at low volatility, near maturity or for its fee."""
+    draw = random.Random(f"any {seed}")
+    if draw.random() < 0.08:
+        written = random_case(seed, (_continuous_gmwb,))
+        written["contract"] |= draw.choice([{}, {}, {"withdrawals_per_year": draw.choice([1, 4])}])
+        return written | {"market": _hard_market(draw, written["market"])}
+    written = random_product(seed)
+    contract, is_new = written["contract"], "in_force" not in written
+    if is_new and "withdrawal" in contract and draw.random() < 0.4:
+        contract["withdrawal"] |= {"step_up": {"years": [1], "rate": 0.1}}
+    if is_new and contract["kind"] == "glwb" and draw.random() < 0.2:
+        contract["death"] = {"base": "greater_of", "rate": 0.03}
+    if is_new and contract["kind"] == "gmxb" and contract["term"] > 1 and draw.random() < 0.4:
+        rows = trace(load_case(written | {"behaviour": {"kind": "no_surrender"}, "paths": 16_384}))
+        written["in_force"] = in_force_after(rows.iloc[-draw.choice([2, 2, 3])])
+        guaranteed = [amount for name, amount in written["in_force"].items() if name.endswith("_base") and amount]
+        written["in_force"]["account"] = draw.uniform(0.95, 1.05) * max(guaranteed, default=0.3)
+    elif is_new and draw.random() < 0.15:
+        written["solve"] = "guarantee_fee"
+    return written | {"market": _hard_market(draw, written["market"]), "behaviour": _any_behaviour(draw, written)}
+
+
 def in_force_after(row):
     """From a row of a trace."""
     names = list(row.index)

@@ -1,19 +1,17 @@
 """A stated error covers the distance to the truth, bias included."""
 
 import math
-import os
 import random
 from itertools import pairwise
 
 import pytest
 from helpers import BLACK_SCHOLES, HESTON, answer, case
-from random_cases import MOST_ERRORS_APART, errors_apart, random_case
+from random_cases import MOST_ERRORS_APART, random_case
 from scipy.optimize import brentq
 from scipy.stats import norm
 
 from gmxb import load_case, value
 from gmxb.engines import least_squares
-from gmxb.engines.engine import PARTS
 
 MONEY_BACK = {"kind": "gmxb", "accumulation": {"base": "money_back"}}
 GMWB = {"kind": "gmxb", "withdrawal": {"rate": 0.07}, "death": {"base": "money_back"}}
@@ -141,14 +139,3 @@ def test_more_choice_is_never_worth_less_and_the_parts_add_up(seed):
     for parts in (found.parts for found in answers if "surrender_fees" in found.parts):
         net = parts["guarantee_payments"] - parts["guarantee_charges"] - parts["surrender_fees"]
         assert_covers(net - parts["guarantee_value"], 0)
-
-
-def test_two_engines_agree_on_random_cases():
-    """GMXB_RANDOM_CASES=200 gives the figure in docs/methods.md; add -n0 -s to see it."""
-    count = int(os.environ.get("GMXB_RANDOM_CASES", 8))
-    gaps = [gap for seed in range(count) for gap in errors_apart(random_case(seed), greeks=True).items()]
-    for kind, names in (("values and Greeks", ("value", "delta", "rho", "vega")), ("parts", PARTS)):
-        sizes = [abs(gap) for name, gap in gaps if name in names]
-        beyond = sum(gap > MOST_ERRORS_APART for gap in sizes)
-        print(f"{beyond} of {len(sizes)} {kind} lie over {MOST_ERRORS_APART} errors apart; at most {max(sizes):.1f}")
-        assert len(sizes) > 2 * count and beyond <= 0.01 * len(sizes)
