@@ -218,6 +218,7 @@ LAYOUTS = {
     **{f"across as {form}": across(form) for form in ("Age {}", "age_{}", "q{}", "qx({})", "x={}", "{} years", "{}.0")},
     "across, up to a rate of 1": [["Sex", *(f"Age {a}" for a in AGES)], ["Male", *CLOSED[40:]]],
     "across, without labels": [[f"q{a}" for a in AGES], CLOSED[40:]],
+    "across, with the labels last": [[*row[1:], row[0]] for row in across("Age {}")],
     "across, downwards": across("Age {}", AGES[::-1]),
     "across, under a spanning heading": [["", "Age"], *across("{}")],
     "across, with two labels": [
@@ -270,6 +271,7 @@ def test_ages_across_and_in_halves(tmp_path, name, file):
         ([["Employees", "", "", "Pensioners"], *halves(*TWO)], r"2 tables could be meant; set mortality\.column"),
         ([["Men", "", "", "Women"], *halves(range(40, 60), range(60, 111))], "covers ages 40 to 59"),
         ([*halves(*TWO)[:2], [41, M[41], "", 77, "0.o5"], *halves(*TWO)[3:]], "line 3, column 5: '0.o5' is not"),
+        ([["Sex", *AGES], ["M", *M[40:50], "0.o5", *M[51:111]]], "line 2, column 12: '0.o5' is not"),
         (across("mx_{}"), "central death rates"),
     ],
 )
@@ -311,6 +313,7 @@ SELECT = {
     "a staircase": ([["Age", *CMI[:2], "Ultimate"], *by_attained_age(0.5, 0.8)], (0.5, 0.8), "attained"),
     "one year": ([["Age", "Duration 0", "Durations 1 and over"], *by_attained_age(0.5)], (0.5,), "attained"),
     "five years": ([["Age", *(f"Dur {t}" for t in range(5)), "Dur 5+"], *by_attained_age(*FIVE)], FIVE, "attained"),
+    "backwards": ([row[::-1] for row in [["Age x", *CMI], *by_attained_age(0.5, 0.8)]], (0.5, 0.8), "attained"),
     "grouped": (
         [["Attained age", "Duration 0", "Durations 1-4", "Durations 5+"], *FLUSH],
         (0.5, 0.8, 0.8, 0.8, 0.8),

@@ -17,6 +17,7 @@ class Turned(NamedTuple):
     """Rows turned into columns, with the text above them from the nearest on, and that above the first table."""
 
     rows: list[Row]
+    lines: tuple[int, ...]
     titles: list[str]
     context: list[str]
     has_its_ages_first: bool
@@ -41,9 +42,15 @@ def has_ages_across(rows: list[Row]) -> bool:
     return not any(len(_steps(cells)) >= max(_FEWEST_STEPS, len(rows) / 3) for cells in columns)
 
 
-def _turned(rows: list[Row]) -> list[Row]:
+def _turned(rows: list[Row]) -> tuple[list[Row], tuple[int, ...]]:
+    """Turn rows into columns, with any labels at their right end first, and give the line of each."""
     width = max(len(row.cells) for row in rows)
-    return [Row(index + 1, [row.cell(index) for row in rows]) for index in range(width)]
+    turned = [Row(index + 1, [row.cell(index) for row in rows]) for index in range(width)]
+    last = max((row.line for row in turned if age_in(row.cells[0])), default=width)
+    has_labels_first = not age_in(turned[0].cells[0])
+    if not has_labels_first:
+        turned = [Row(0, row.cells) for row in turned[last:]] + turned[:last]
+    return turned, tuple(row.line for row in rows)
 
 
 def _quantity(ages: Row) -> list[str]:
@@ -72,7 +79,7 @@ def turned_tables(rows: list[Row]) -> Iterator[Turned]:
         if run and (ages or not has_a_row_of_ages):
             context = titles if context is None else context
             above = titles[::-1] + (_quantity(ages) if ages else [])
-            yield Turned(_turned([ages, *run] if ages else run), above, context, ages is not None)
+            yield Turned(*_turned([ages, *run] if ages else run), above, context, ages is not None)
             titles = []
         titles += [] if ages else map(text_of, run)
         run = []

@@ -8,7 +8,6 @@ from pathlib import Path
 from gmxb.errors import InputError
 from gmxb.readers.life_tables.cells import text_of
 from gmxb.readers.life_tables.headings import (
-    AGE,
     SEX_HEADING,
     content_in,
     letter_in,
@@ -30,7 +29,7 @@ from gmxb.readers.sheets import Row, is_a_workbook, is_unsaved, separator_of, sh
 
 MAX_BYTES, MAX_ROWS = 100_000_000, 1_000_000
 _COVER_ROWS = 30
-_M_IS_A_MAN = {"age", "ages", "alter", "x", "lebensalter"}
+_M_IS_A_MAN = {"age", "ages", "alter", "x", "lebensalter", "sex", "gender", "geschlecht"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +70,9 @@ class Candidate:
 
     @property
     def may_be_an_error(self) -> bool:
-        return any(map(may_name_an_error, (*self.series.heading, *self.series.above)))
+        return any(
+            may_name_an_error(text) or names_an_error(text) for text in (*self.series.heading, *self.series.above)
+        )
 
     def __str__(self) -> str:
         series = self.series
@@ -100,10 +101,12 @@ def _without_errors(candidates: list[Candidate]) -> list[Candidate]:
 
 def _content(series: Series) -> str | None:
     """Find the quantity that a column holds, from its headings or else from the titles."""
-    if any(map(names_an_error, (*series.heading, *series.above))):
+    # Further up, the words may be those of a title. Over a qx they count only if there is another.
+    is_headed_qx = bool(series.heading) and content_in(series.heading[0]) == "qx"
+    if not is_headed_qx and any(map(names_an_error, (*series.heading, *series.above))):
         return "other"
     named = _first([content_in(label) for label in series.labels])
-    if not named and series.runs_across and not series.labels:  # a single row, which only a title can name
+    if not named and series.lines_across and not series.labels:  # a single row, which only a title can name
         return _first([content_in(title) for title in series.titles])
     if not named and (not series.heading + series.above or not all(map(names_no_quantity, series.heading))):
         return None
@@ -129,6 +132,11 @@ def _sex_code(series: Series) -> str | None:
     return _first([*in_labels, *map(letter_in_a_title, series.titles)])
 
 
+def _speaks_english(found: list[Series]) -> bool:
+    """Tell whether the heading of the ages is English or German, so that M is a man and no mujer."""
+    return all(words_in(series.age_heading) & _M_IS_A_MAN for series in found)
+
+
 def _sex_codes(found: list[Series]) -> list[str | None]:
     """Find each column's code for a sex. A letter like the t of q(x, t) is none, unless others stand for sexes."""
     named = [_named_sex(series.labels) for series in found]
@@ -136,7 +144,7 @@ def _sex_codes(found: list[Series]) -> list[str | None]:
     has_a_sex_column = any(words_in(heading) & SEX_HEADING for series in found for heading in series.keys)
     if has_a_sex_column or any(named) or not set(codes) <= {None, "t", "u", "k", "v"}:
         return codes
-    is_english = all(words_in(series.age_heading) & _M_IS_A_MAN for series in found)
+    is_english = _speaks_english(found)
     return [None if code == "t" or (code in ("k", "v") and is_english) else code for code in codes]
 
 
@@ -167,7 +175,7 @@ def _sex_of_the_sheet(series: Series, of_the_file: str | None) -> str | None:
 def _described(found: list[Series], stem: str) -> list[Candidate]:
     """Give each column its quantity, sex, year and unit. `stem` is the file's name."""
     codes = _sex_codes(found)
-    speaks_english = not any(words_in(series.age_heading) & (AGE - _M_IS_A_MAN) for series in found)
+    speaks_english = _speaks_english(found)
     of_the_file = _sex_of_the_file(stem, speaks_english)
     by_letter = sexes_by_letter({code for code in codes if code and letter_in(code) == code}, speaks_english)
     has_qy = any(words_in(series.name) & {"qy", "ly"} for series in found)

@@ -29,7 +29,7 @@ def _about(chosen: Candidate, reading: Reading) -> dict[str, str]:
         "name": "; ".join(series.titles[::-1][:3])[:200],
         "column": series.name,
         "ages_from": "a row"
-        if series.runs_across
+        if series.lines_across
         else ""
         if is_plain
         else f"column{'s' * (len(letters) > 1)} {' and '.join(letters)}",

@@ -295,5 +295,5 @@ def series_in(rows: list[Row], sheet: str, age_column: str | None, is_spaced: bo
         across = [0] if is_known else _age_columns(turned.rows, age_column, source, is_transposed=True)
         for series in _series_down(turned.rows, sheet, across, False, source):
             titles, context = series.titles + turned.titles, series.context + turned.context
-            found.append(replace(series, titles=titles, context=context, runs_across=True))
+            found.append(replace(series, titles=titles, context=context, lines_across=turned.lines))
     return joined([replace(series, context=series.context + footnotes) for series in found])

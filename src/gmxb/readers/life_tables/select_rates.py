@@ -94,6 +94,7 @@ def read_select_rates(choice: ColumnChoice, last: Candidate, candidates: list[Ca
     By age at issue, a row's last rate is for the first year after its select period.
     """
     durations = [column for column in durations_among(candidates) if column.place == last.place]
+    durations.sort(key=lambda column: durations_of(column).start)
     years = [year for column in durations for year in durations_of(column)]
     counts_up = bool(years) and years[0] <= 1 and years == list(range(years[0], years[0] + len(years)))
     if not counts_up or open_duration(last) not in (None, years[-1] + 1):

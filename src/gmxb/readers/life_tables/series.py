@@ -33,7 +33,8 @@ class Series:
 
     `keys` are the cells that its rows share, by their heading; `above` the headings that span it from the left.
     `context` is what the file says further away: the titles of the first of several tables, footnotes, a cover sheet
-    and its file's name. `continued` are its further parts, where a table is set in halves.
+    and its file's name. `continued` are its further parts, where a table is set in halves. Where the ages
+    run along a row, rows and columns are swapped, and `lines_across` has the file's line for each column.
     """
 
     sheet: str
@@ -46,7 +47,7 @@ class Series:
     age_heading: str
     rows: list[Row] = field(repr=False)
     context: list[str] = field(default_factory=list)
-    runs_across: bool = False
+    lines_across: tuple[int, ...] = ()
     continued: list["Series"] = field(default_factory=list, repr=False)
 
     @property
@@ -57,10 +58,13 @@ class Series:
     def labels(self) -> list[str]:
         return [*self.heading, *self.keys.values(), *self.above]
 
+    def _place(self, row: Row) -> tuple[int, int]:
+        return (self.lines_across[self.column], row.line - 1) if self.lines_across else (row.line, self.column)
+
     def by_age(self) -> list[Entry]:
         """List its cells by age. One that the next part repeats counts once."""
         entries = [
-            Entry(age, row.cell(self.age_column), row.cell(self.column), row.line, self.column)
+            Entry(age, row.cell(self.age_column), row.cell(self.column), *self._place(row))
             for row in self.rows
             if (age := age_in(row.cell(self.age_column)))
         ]
