@@ -5,10 +5,11 @@ import csv
 import numpy as np
 import openpyxl
 import pytest
+from helpers import answer
 
 from gmxb import InputError
 from gmxb.mortality.basis import Insured, TableFile
-from gmxb.mortality.cohort import death_probabilities, tables_read
+from gmxb.mortality.cohort import death_probabilities, q_of_lives, tables_read
 
 AGES = range(40, 111)
 MAN = Insured(age=65, sex="male", start_year=2026)
@@ -331,6 +332,11 @@ SELECT = {
     "ages at entry": ([["Age at entry", *CMI], *by_issue_age(0.5, 0.8)], (0.5, 0.8), "issue"),
     "policy years": ([["Issue age", "Year 1", "Year 2", "Year 3+"], *by_issue_age(0.5, 0.8)], (0.5, 0.8), "issue"),
     "a textbook's": ([["x", "q[x]", "q[x]+1", "qx+2"], *by_issue_age(0.5, 0.8)], (0.5, 0.8), "issue"),
+    "survivors by attained age": (
+        [["x", "l[x]", "l[x-1]+1", "lx"], *([x, survivors(x)[1], survivors(x - 1)[2], LX[x]] for x in AGES)],
+        (0.5, 0.8),
+        "attained",
+    ),
     "survivors": ([["x", "l[x]", "l[x]+1", "lx+2", "x+2"], *map(survivors, AGES)], (0.5, 0.8), "issue"),
 }
 
@@ -427,3 +433,37 @@ def test_a_column_opens_with_a_warning_when_at_odds_with_the_columns_beside_it(t
 def test_what_is_surely_misread_is_still_refused(tmp_path, heading, rates, ages):
     with pytest.raises(InputError, match=r"implausible .* mortality\.values"):
         read(saved(tmp_path, [["age", heading], *down(rates, ages=ages)]))
+
+
+def test_survival_probabilities_are_converted(tmp_path):
+    assert_read(saved(tmp_path, [["age", "px"], *down([1 - q for q in M])]))
+
+
+def test_a_first_age_under_one_and_a_last_open_age(tmp_path):
+    rows = [["age", "lx"], ["under 1", LX[0]], *down(LX, ages=range(1, 100)), ["100 and over", LX[100]]]
+    basis = TableFile(file=saved(tmp_path, rows))
+    assert death_probabilities(basis, Insured(age=0), None).tolist() == pytest.approx([*M[:100], 1], rel=1e-6)
+
+
+def test_a_scale_leaves_the_closing_rate_at_one(tmp_path):
+    basis = TableFile(file=saved(tmp_path, [["age", "qx"], *down(CLOSED)]), scale=0.5)
+    assert death_probabilities(basis, MAN, None).tolist() == pytest.approx([*times(0.5)[65:110], 1])
+
+
+def test_a_spouse_has_her_own_year_of_birth(tmp_path):
+    basis = TableFile(file=saved(tmp_path, GENERATIONS["a title"]))
+    assert q_of_lives(basis, MAN, Insured(age=63, sex="female"), 5).tolist() == [M[65:70], BORN[1963][63:68]]
+
+
+def test_a_policy_in_force_has_used_up_its_select_years(tmp_path):
+    """Three years on, it is worth as much as on the ultimate rates; one year on, it is not."""
+    path = saved(tmp_path, SELECT["the CMI's"][0])
+    contract = {"kind": "gmxb", "premium": 100, "term": 5, "death": {"base": "money_back"}, "guarantee_fee": 0.001}
+
+    def results(years):
+        bases = ({"kind": "table", "file": str(path)} | keys for keys in ({}, {"part": "ultimate"}))
+        in_force = {"years": years, "account": 70}
+        return [answer(contract, age=65, mortality=basis, in_force=in_force).result for basis in bases]
+
+    assert results(3)[0] == pytest.approx(results(3)[1], rel=1e-9)
+    assert results(1)[0] < 0.98 * results(1)[1]

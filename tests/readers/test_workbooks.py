@@ -117,8 +117,9 @@ def test_so_are_those_of_an_xls_or_ods_file(tmp_path):
     with zipfile.ZipFile(FOLDER / "cells.ods") as source, zipfile.ZipFile(tmp_path / "text.ods", "w") as target:
         for name in ("mimetype", "content.xml", "META-INF/manifest.xml"):
             target.writestr(name, source.read(name))
-    with pytest.raises(InputError, match="the formulas in the column 'formula'"):
-        read_rows(rewritten(tmp_path / "text.ods", tmp_path / "cells.ods", without_value))
+    for changes in (without_value, {'value="2.25"': 'value="0"'}):
+        with pytest.raises(InputError, match="the formulas in the column 'formula'"):
+            read_rows(rewritten(tmp_path / "text.ods", tmp_path / "cells.ods", changes))
 
 
 @pytest.mark.parametrize(

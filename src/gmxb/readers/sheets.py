@@ -113,7 +113,7 @@ def _with_saved_values(path: Path, rows: Iterable[Row], needs: Callable[[list[st
     for row in rows:
         unsaved = [index for index, cell in enumerate(row.cells) if isinstance(cell, UnsavedFormula)]
         # Like "Printed on" and =TODAY(). It stays in the row as text, which no reader takes for a number.
-        is_a_note = len(unsaved) == 1 and not any(cell[:1].isdigit() for cell in row.cells)
+        is_a_note = len(unsaved) == 1 and not any(cell.lstrip("-")[:1].isdigit() for cell in row.cells)
         for index in () if is_a_note else (index for index in unsaved if index not in unneeded):
             if needs(_headings_over(index, top)):
                 raise unsaved_column(path, row, index, top)

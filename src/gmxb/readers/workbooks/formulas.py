@@ -88,7 +88,7 @@ def _stale_rows(details: Details, column: int, values: Values) -> Iterator[int]:
             stale.append(row)
         elif result is None or not isinstance(saved, int | float):
             unchecked += [row] if is_in_doubt else []
-        elif not math.isclose(saved, result, rel_tol=_ROUNDING, abs_tol=5e-7 if saved else 1e-9):
+        elif not math.isclose(saved, result, rel_tol=_ROUNDING, abs_tol=1e-6):
             stale.append(row)
     yield from stale
     if stale or details.is_half_calculated or all(_saved(values, row, column) in (0, "0") for row in unchecked):

@@ -1,5 +1,6 @@
 """Look up the number formats, errors and formulas of a sheet in an xlsx or ods file."""
 
+import re
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
@@ -114,5 +115,6 @@ def ods_details(archive: ZipFile, sheet: str) -> Details:
                     details.errors[column][row] = shown or "#N/A"
                 elif "formula" in said:
                     has_a_value = any(name.endswith("value") for name in said) or cell.find("{*}p") is not None
-                    details.formulas[column][row] = Formula(said["formula"].partition("=")[2], has_a_value, False)
+                    text = re.sub(r"\[\.([$A-Z\d]+)\]", r"\1", said["formula"].partition("=")[2])  # [.A1] is A1
+                    details.formulas[column][row] = Formula(text, has_a_value, False)
     return details
