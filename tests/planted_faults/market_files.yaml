@@ -95,8 +95,8 @@
   new: "float(error))"
   tests: "tests/readers/test_scenario_files.py -k real_world"
 - file: src/gmxb/markets/scenarios.py
-  old: "np.average(means, axis=0, weights=sizes)"
-  new: "means.mean(axis=0)"
+  old: "        sizes = np.bincount("
+  new: "        sizes = 1 + 0 * np.bincount("
   tests: "tests/markets/test_given_scenarios.py -k prime"
 - file: src/gmxb/engines/book_kernel.py
   old: "/ (paths / len(sums))"
@@ -117,4 +117,4 @@
 - file: src/gmxb/support/numbers.py
   old: "_OTHER_MARK.get(separator, \"\")"
   new: "\"\""
-  tests: "tests/readers/test_numbers.py -k 'curve or scenarios'"
+  tests: "tests/readers/test_numbers.py -k grouped"

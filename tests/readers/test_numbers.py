@@ -13,6 +13,7 @@ from gmxb.readers.curves import read_curve
 from gmxb.readers.life_tables.lookup import table_for
 from gmxb.readers.policies import HeadingRules, PolicyFile, rows_of_file
 from gmxb.readers.scenarios import Source, read_scenarios
+from gmxb.support.numbers import decimal_marks, number_in
 from gmxb.support.schema import Premium
 from gmxb.support.validation import validate
 
@@ -153,3 +154,8 @@ def test_a_workbooks_number_is_never_in_thousands(tmp_path):
         workbook.active.append(row)
     workbook.save(tmp_path / "curve.xlsx")
     assert read_curve(tmp_path / "curve.xlsx").rates[1] == pytest.approx(1.125e-4)
+
+
+@pytest.mark.parametrize(("grouped", "mark"), [("1.000.000", ","), ("1,000,000", ".")])
+def test_grouped_digits_show_the_decimal_mark(grouped, mark):
+    assert decimal_marks([number_in(grouped)]) == {mark}
