@@ -26,6 +26,7 @@ SUMMARY = re.compile(
 _SCENARIOS = re.compile(rf"({SCENARIO_WORD}|id|no|nr|#)([ _.]?(id|no|nr|number|num|index|#))?\.?", re.IGNORECASE)
 MISSING = re.compile(r"#.+|n/?a|nan|null|none|[+-]?inf(inity)?|[-–.?]+|err(or)?(:\d+)?", re.IGNORECASE)
 _MARKS = ".,"
+_PLAIN_DECIMAL = re.compile(r"[0-9]{1,15}\.([0-9]{1,2}|[0-9]{4,})")
 
 
 def is_a_scenario_word(cell: str) -> bool:
@@ -72,6 +73,9 @@ class Numbers:
         return values if np.isfinite(values).all() else None
 
     def one(self, row: Row, index: int) -> tuple[float, int]:
+        if _PLAIN_DECIMAL.fullmatch(cell := row.cell(index)):  # most are, and the long form has millions
+            self.shown.add(".")
+            return float(cell), 0
         number = number_at(self.path, row, index)
         if not number.is_ambiguous:
             self.shown.update(number.mark)
