@@ -3,8 +3,8 @@
   new: "abs(correction) / 400)"
   tests: tests/engines/test_random_errors.py -k stated
 - file: src/gmxb/engines/greeks.py
-  old: "-1: (-1 / 3, -1 / 2), 1: (1, 1 / 2), 2: (-1 / 6, 0)}"
-  new: "-1: (-0.4, -0.6), 1: (1.1, 0.6), 2: (-0.2, 0)}"
+  old: ".T / bump, usual_bump)"
+  new: ".T / bump * 1.05, usual_bump)"
   tests: tests/engines/test_random_errors.py -k greek
 - file: src/gmxb/engines/grid.py
   old: "if needed <= self.divisions:"

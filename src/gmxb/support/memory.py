@@ -11,6 +11,8 @@ from gmxb.errors import InputError
 _CONTAINER_LIMITS = ("memory.max", "memory/memory.limit_in_bytes")
 # An allocation counts in full although parts are never touched, as of threads' stacks and BLAS's buffers.
 _UNTOUCHED = 500_000_000
+# How a thread, a library and a system call report that memory has run out.
+_SIGNS = ("can't start new thread", "failed to map segment", "Cannot allocate memory")
 
 
 def _sizes(file: str) -> dict[str, int]:
@@ -55,7 +57,7 @@ def refused_if_too_large(remedy: str) -> Iterator[None]:
     """Turn running out of memory into an InputError with this remedy. It also serves as a decorator."""
     try:
         yield
-    except (MemoryError, RuntimeError) as error:
-        if isinstance(error, RuntimeError) and "can't start new thread" not in str(error):
+    except (MemoryError, RuntimeError, ImportError, OSError) as error:
+        if not isinstance(error, MemoryError) and not any(sign in str(error) for sign in _SIGNS):
             raise
         raise InputError(f"this job does not fit in the memory that is available; {remedy}") from None
