@@ -104,13 +104,9 @@ def best_attempt(case: Case, shock: float = 0.0) -> tuple[Attempt, list[str]]:
 
 def accuracy_warnings(case: Case, attempt: Attempt) -> list[str]:
     """Warn if `auto` did not reach its accuracy, and say what would help."""
-    if case.engine != "auto" or attempt.error <= ACCURACY:
+    # On scenarios from files the error is theirs, and no engine could lower it.
+    if case.engine != "auto" or attempt.error <= ACCURACY or not case.market.is_a_model:
         return []
-    if not case.market.is_a_model:
-        remedy = "more scenarios would lower it"
-    elif attempt.name == "monte_carlo":
-        remedy = "raise paths to lower it"
-    else:
-        remedy = "no engine does better on this case"
+    remedy = "raise paths to lower it" if attempt.name == "monte_carlo" else "no engine does better on this case"
     error, aim = f"{100 * attempt.error:.2g}%", f"{100 * ACCURACY:g}%"
     return [f"engine: the value's error is {error} of the premium, above the {aim} that auto aims at; {remedy}"]
