@@ -62,7 +62,7 @@
   old: 'candidates: Iterable[str] = ())'
   new: 'candidates: Iterable[str])'
   tests: tests/cli/test_life_table_refusals.py -k worker
-- file: src/gmxb/readers/life_tables/headings.py
+- file: src/gmxb/readers/life_tables/sexes.py
   old: letters = words & {"m", "f", "w"} or (
   new: letters = set() or (
   tests: tests/readers/test_life_table_meanings.py -k womens_table

@@ -104,10 +104,11 @@ def test_errors_that_could_pass_for_the_rates_are_refused(tmp_path, rows):
 WOMENS_HEADINGS = (
     "qx_annuitant_best_estimate_f|F_annuitant_best_estimate_qx|qx_annuitant_best_estimate_f_2024|qxBestEstimateAnnuitantF"
     "|qx of annuitants, best estimate basis (F)|qx.annuitant.best.estimate.w|be_qxf|qF|qx fem.|qx ♀|qx DAV 2008 T F"
-    "|qx PFA92|qx S3PFA|qx TGF05|qx widows|qx_femalelives"
+    "|qx PFA92|qx S3PFA|qx TGF05|qx widows|qx_be_FNS|qx DAV2004RF|qx_femalelives"
 )
 WOMENS_TITLES = (
-    "Annuitants - F|Annuitants, F, 2024|Annuitants (F) 2024|annuitants_be_f|Sex F|Ladies|PFA92 Base|TF 00-02|AF92|GRF95"
+    "Annuitants - F|Annuitants, F, 2024|Annuitants (F) 2024|annuitants_be_f|Sex F|Life table: f|F annuitants"
+    "|Ladies|PFA92 Base|TF 00-02|AF92|GRF95"
 )
 WOMENS_FILES = "annuitants_f|qx-W|F|table_2024_f_final|LifeTableFemale|fltper_1x1|pfa92|qxf"
 
@@ -315,6 +316,14 @@ SELECT = {
     "one year": ([["Age", "Duration 0", "Durations 1 and over"], *by_attained_age(0.5)], (0.5,), "attained"),
     "five years": ([["Age", *(f"Dur {t}" for t in range(5)), "Dur 5+"], *by_attained_age(*FIVE)], FIVE, "attained"),
     "backwards": ([row[::-1] for row in [["Age x", *CMI], *by_attained_age(0.5, 0.8)]], (0.5, 0.8), "attained"),
+    "a long table": (
+        [
+            ["attained age", "duration", "qx"],
+            *([a, t, q] for a, *rates in FLUSH for t, q in zip((0, 1, "2+"), rates, strict=True)),
+        ],
+        (0.5, 0.8),
+        "attained",
+    ),
     "grouped": (
         [["Attained age", "Duration 0", "Durations 1-4", "Durations 5+"], *FLUSH],
         (0.5, 0.8, 0.8, 0.8, 0.8),
@@ -352,6 +361,8 @@ def test_a_select_table_is_followed_from_inception(tmp_path, name):
 
 def test_a_select_table_that_does_not_say_what_its_ages_are(tmp_path):
     assert_read(saved(tmp_path, [["Age", *CMI], *FLUSH]), selected(0.5, 0.8), "taken as attained ages")
+    both = [["Age", *CMI[:2], "Durations 2+ (ultimate)"], *FLUSH]
+    assert_read(saved(tmp_path, both), selected(0.5, 0.8), "taken as attained ages")
     american = saved(tmp_path, [["Age", 1, 2, "Ult"], *by_issue_age(0.5, 0.8)])
     assert_read(american, selected(0.5, 0.8), "taken as ages at issue")
     assert_read(american, column="Ult", select_ages="issue")

@@ -8,23 +8,25 @@ from pathlib import Path
 from gmxb.errors import InputError
 from gmxb.readers.life_tables.cells import text_of
 from gmxb.readers.life_tables.headings import (
-    SEX_HEADING,
     content_in,
-    letter_in,
-    letter_in_a_title,
     may_name_an_error,
     names_an_error,
     names_no_quantity,
-    says_only_total,
-    sexes_by_letter,
-    sexes_in,
     spells_out_qx,
     unit_in,
-    words_in,
     year_in,
 )
 from gmxb.readers.life_tables.layout import series_in
 from gmxb.readers.life_tables.series import Series, column_letter
+from gmxb.readers.life_tables.sexes import (
+    SEX_HEADING,
+    letter_in,
+    letter_in_a_title,
+    says_only_total,
+    sexes_by_letter,
+    sexes_in,
+)
+from gmxb.readers.life_tables.words import words_in
 from gmxb.readers.sheets import Row, is_a_workbook, is_unsaved, separator_of, sheet_names, stream_rows, unsaved_column
 
 MAX_BYTES, MAX_ROWS = 100_000_000, 1_000_000

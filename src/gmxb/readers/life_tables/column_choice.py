@@ -10,8 +10,8 @@ from gmxb.readers.life_tables.candidate_columns import Candidate, candidates_in
 from gmxb.readers.life_tables.death_probabilities import Reading, read_column
 from gmxb.readers.life_tables.durations import durations_among, select_columns
 from gmxb.readers.life_tables.generations import may_be_by_birth, years_of
-from gmxb.readers.life_tables.headings import sexes_in
 from gmxb.readers.life_tables.layout import is_called
+from gmxb.readers.life_tables.sexes import sexes_in
 from gmxb.readers.life_tables.table import AmbiguousTable, listed, with_label
 from gmxb.support.files import digest
 from gmxb.support.schema import brief

@@ -4,9 +4,11 @@ from gmxb.errors import InputError
 from gmxb.readers.life_tables.candidate_columns import Candidate
 from gmxb.readers.life_tables.column_choice import ColumnChoice, names_of
 from gmxb.readers.life_tables.death_probabilities import read_column
-from gmxb.readers.life_tables.headings import letter_in, names_only_qx, words_in
+from gmxb.readers.life_tables.headings import names_only_qx
 from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, implausibility, typical_ratio
+from gmxb.readers.life_tables.sexes import letter_in
 from gmxb.readers.life_tables.table import ByAge, listed
+from gmxb.readers.life_tables.words import words_in
 from gmxb.support.schema import brief
 
 _AGREEMENT = 0.05

@@ -8,12 +8,13 @@ from gmxb.readers.life_tables.cross_checks import check_sex, check_survivors, wi
 from gmxb.readers.life_tables.death_probabilities import Reading
 from gmxb.readers.life_tables.durations import durations_among, is_ultimate, select_columns
 from gmxb.readers.life_tables.generations import are_by_birth, years_of
-from gmxb.readers.life_tables.headings import names_only_the_age, words_in, year_in
+from gmxb.readers.life_tables.headings import names_only_the_age, year_in
 from gmxb.readers.life_tables.improvement import improvement_beside, may_be_a_trend, unused_beside
 from gmxb.readers.life_tables.plausibility import as_low_as_monthly
 from gmxb.readers.life_tables.select_rates import read_select_rates
 from gmxb.readers.life_tables.series import column_letter
 from gmxb.readers.life_tables.table import LifeTable
+from gmxb.readers.life_tables.words import words_in
 from gmxb.support.schema import brief
 
 _MONTHLY = frozenset(["monthly", "monatlich", "monatliche", "mensuel", "mensuels"])

@@ -3,7 +3,8 @@
 import re
 
 from gmxb.readers.life_tables.candidate_columns import Candidate
-from gmxb.readers.life_tables.headings import words_in
+from gmxb.readers.life_tables.headings import DURATION_HEADING
+from gmxb.readers.life_tables.words import words_in
 
 _DURATIONS = re.compile(
     r"(?:.*(?<![a-z])(?:dur[a-z]*|dauer|select|(?:policy |select )?year|yr|[dt])[ ._=:(]*)?(?P<more>>=|≥)? ?"
@@ -16,8 +17,19 @@ _SELECT_SYMBOL = re.compile(r"(?<![a-z])[ql]_?[({]?\[[xy](?:[-–−]\d+)?\](?:\
 _ULTIMATE_SYMBOL = re.compile(r"[ql]_?[({]?[xy](?:\+\d+)?[)}]?", re.IGNORECASE)
 
 
+def _key(column: Candidate) -> str:
+    """Find the duration that a column's rows share, in a long table."""
+    return next((cell for name, cell in column.series.keys.items() if words_in(name) & DURATION_HEADING), "")
+
+
 def _heading(column: Candidate) -> str:
-    return "".join(column.series.heading[:1])
+    return _key(column) or "".join(column.series.heading[:1])
+
+
+def of_one_table(first: Candidate, second: Candidate) -> bool:
+    if _key(first):
+        return first.position == second.position
+    return first.place == second.place
 
 
 def _in_words(column: Candidate) -> re.Match[str] | None:

@@ -1,7 +1,8 @@
 """Tell whether the years of a life table's columns are years of birth."""
 
 from gmxb.readers.life_tables.candidate_columns import Candidate
-from gmxb.readers.life_tables.headings import BIRTH, names_the_year_of_birth, words_in, year_in
+from gmxb.readers.life_tables.headings import BIRTH, names_the_year_of_birth, year_in
+from gmxb.readers.life_tables.words import words_in
 
 _CALENDAR = frozenset(["calendar", "kalenderjahr", "period", "periodentafel", "periodensterbetafel"])
 _GENERATION = BIRTH - {"birth", "born"}

@@ -9,17 +9,17 @@ from gmxb.errors import InputError
 from gmxb.readers.life_tables.ages_across import has_ages_across, turned_tables
 from gmxb.readers.life_tables.cells import Age, age_in, is_a_number, is_missing, text_of
 from gmxb.readers.life_tables.headings import (
+    DURATION_HEADING,
     NOT_AN_AGE,
     NOTE_HEADING,
-    SEX_HEADING,
     content_in,
     names_only_the_age,
     names_the_age,
-    sexes_in,
-    words_in,
     year_in,
 )
 from gmxb.readers.life_tables.series import Series, column_letter, joined
+from gmxb.readers.life_tables.sexes import SEX_HEADING, sexes_in
+from gmxb.readers.life_tables.words import words_in
 from gmxb.readers.sheets import Row
 from gmxb.support.schema import brief
 
@@ -172,6 +172,8 @@ def _is_a_key(heading: str, cells: list[str]) -> bool:
     if words_in(heading) & SEX_HEADING or sum(map(is_a_number, filled)) < len(filled) / 2:
         return True
     distinct = set(filled)
+    if words_in(heading) and words_in(heading) <= DURATION_HEADING and len(distinct) * _FEWEST_AGES <= len(filled):
+        return True
     are_years = all(year_in(cell) and len(cell) >= 4 for cell in distinct)
     are_codes = all(cell.isdigit() for cell in distinct) and len(distinct) * _FEWEST_AGES <= len(filled)
     return bool(filled) and (are_years or are_codes) and content_in(heading) is None

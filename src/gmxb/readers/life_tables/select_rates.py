@@ -9,10 +9,10 @@ import numpy as np
 from gmxb.readers.life_tables.candidate_columns import Candidate
 from gmxb.readers.life_tables.column_choice import ColumnChoice
 from gmxb.readers.life_tables.death_probabilities import Column, Reading, read_column
-from gmxb.readers.life_tables.durations import durations_among, durations_of, open_duration, symbol_of
-from gmxb.readers.life_tables.headings import words_in
+from gmxb.readers.life_tables.durations import durations_among, durations_of, of_one_table, open_duration, symbol_of
 from gmxb.readers.life_tables.plausibility import typical_ratio
 from gmxb.readers.life_tables.table import ByAge
+from gmxb.readers.life_tables.words import words_in
 from gmxb.support.arrays import Array
 from gmxb.support.schema import brief
 
@@ -60,7 +60,7 @@ def _ages_are(choice: ColumnChoice, last: Candidate, durations: list[Candidate])
         return said, []
     problem = "does not say whether its rows are ages at issue or attained ages"
     remedy = "set mortality.select_ages to issue or attained"
-    if words_in(last.series.name) & {"ult", "ultimate"}:  # as in American tables
+    if open_duration(last) is None and words_in(last.series.name) & {"ult", "ultimate"}:  # as in American tables
         return "issue", [f"{problem}, and they are taken as ages at issue; {remedy}"]
     if durations_of(durations[0])[0] == 0:  # as in the CMI's tables
         return "attained", [f"{problem}, and they are taken as attained ages, as in the CMI's tables; {remedy}"]
@@ -93,7 +93,7 @@ def read_select_rates(choice: ColumnChoice, last: Candidate, candidates: list[Ca
 
     By age at issue, a row's last rate is for the first year after its select period.
     """
-    durations = [column for column in durations_among(candidates) if column.place == last.place]
+    durations = [column for column in durations_among(candidates) if of_one_table(column, last)]
     durations.sort(key=lambda column: durations_of(column).start)
     years = [year for column in durations for year in durations_of(column)]
     counts_up = bool(years) and years[0] <= 1 and years == list(range(years[0], years[0] + len(years)))

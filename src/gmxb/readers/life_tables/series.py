@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from gmxb.readers.life_tables.cells import Age, age_in
-from gmxb.readers.life_tables.headings import words_in
+from gmxb.readers.life_tables.words import words_in
 from gmxb.readers.sheets import Row
 
 # What may differ between the parts of one table: "continued", a page, a span of ages, and the .1 of a repeated name.
 _OF_A_PART = re.compile(
-    r"\bcont(inued|inuation|'?d)?\b|fortsetzung|\bsuite\b|\b(page|seite|part|teil) \d+( of \d+)?|(?<=\D)\.\d$"
+    r"\bcont(inued|inuation|'?d)?\b|fortsetzung|\bsuite\b|\b(page|seite|part|teil) \d+( of \d+)?"
+    r"|(?<=\D)(\.\d|_2|\.{3}\d+)$"
     r"|\b(ages?|alter) \d+ ?(\+|and over|(-|–|to|bis) ?\d+)",
     re.IGNORECASE,
 )
@@ -100,7 +101,7 @@ def joined(found: list[Series]) -> list[Series]:
     whole: list[Series] = []
     alike: dict[object, list[int]] = {}
     for series in found:
-        heading = [_OF_A_PART.sub("", label).strip() for label in series.heading[:1]]
+        heading = [_OF_A_PART.sub("", label).strip().casefold() for label in series.heading[:1]]
         places = alike.setdefault((*heading, *series.keys.values()), [])
         earlier = [at for at in places if _continues(whole[at], series)] if len(places) < _MOST_ALIKE else []
         if len(earlier) == 1:

@@ -11,8 +11,8 @@ import numpy as np
 from gmxb.errors import InputError
 from gmxb.readers.life_table_keys import Sex, TableKeys
 from gmxb.readers.life_tables.death_probabilities import UNITS
-from gmxb.readers.life_tables.headings import sexes_in
 from gmxb.readers.life_tables.plausibility import ENOUGH_AGES, implausibility
+from gmxb.readers.life_tables.sexes import sexes_in
 from gmxb.readers.life_tables.table import AmbiguousTable, ByAge, LifeTable, Scale, with_label
 from gmxb.readers.life_tables.xtbml import Document, Part, read_xml
 from gmxb.support.arrays import Array
