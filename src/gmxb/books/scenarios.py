@@ -54,7 +54,9 @@ class SharedScenarios:
 
     def _batch(self, market: Market, per_year: int, stretches: int, index: int) -> Batch:
         """Simulate one batch for so many stretches of years."""
-        market, drawn = market.for_paths(self.paths), self.common_dates or per_year
+        # Shorter first steps would differ from market to market, and take rows off the path that they are to share.
+        market = market if self.common_dates else market.for_paths(self.paths)
+        drawn = self.common_dates or per_year
         lengths = np.full(_STRETCH * drawn, 1 / drawn)
 
         def on_the_rows_dates(batch: Batch) -> Batch:
