@@ -183,7 +183,7 @@ def test_the_command_writes_either_kind_of_file_and_ids_stay_text(tmp_path, caps
     if ending == "xlsx":
         ids = [(cell.value, cell.data_type) for cell in openpyxl.load_workbook(out).active["A"]]
         assert ids[1:3] == [("007", "s"), ("=A1", "s")]
-    rows = pd.read_excel(out) if ending == "xlsx" else pd.read_csv(out, dtype={"id": str})
+    rows = pd.read_excel(out, engine="openpyxl") if ending == "xlsx" else pd.read_csv(out, dtype={"id": str})
     assert ending == "xlsx" or rows["id"].tolist() == ["007", "'=A1", "Müller"]
     assert list(rows)[:6] == ["id", "value", "error", "guarantee_payments", "guarantee_charges", "surrender_fees"]
     assert json.loads(printed.out)["result"] == pytest.approx(rows["value"].sum())

@@ -98,11 +98,11 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.cash_flows:
         write_table(arguments.cash_flows, result.cash_flow_table)
     warn(arguments.case, result.warnings[len(book.checked.warnings) :])
-    if plan.settings.shards:
-        print(f"Note: {arguments.case}: book.shards is for the workflow, and changes no number", file=sys.stderr)
     if arguments.json:
         print(json.dumps(result.as_dict(), indent=1))
     else:
         print(describe_book(result, with_cash_flows=plan.settings.cash_flows and not arguments.cash_flows))
+    if plan.settings.shards:
+        print(f"Note: {arguments.case}: book.shards is for the workflow, and changes no number", file=sys.stderr)
     for path in outputs:
         print(f"Wrote {path}", file=sys.stderr)
