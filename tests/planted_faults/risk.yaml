@@ -70,3 +70,7 @@
   old: "np.exp(is_real * equity_premium * self.length)"
   new: "np.exp(-1.0 * is_real * equity_premium * self.length)"
   tests: tests/risk/test_marks.py -k drifts_far
+- file: src/gmxb/risk/regressed_marks.py
+  old: "market.rate - market.rate.mean() + self.market.initial_rate"
+  new: "market.rate"
+  tests: tests/risk/test_marks.py -k reverts_quickly

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import yaml
 from helpers import BLACK_SCHOLES, CIR, HESTON, case
+from random_risks import greeks_off
 
 from gmxb import Estimate, assess_risk
 from gmxb.behaviour.behaviour import Behaviour
@@ -71,6 +72,12 @@ def test_regression_marks_have_slopes_at_a_ratchet_and_in_a_variance_that_stands
         for engine in ("grid", "monte_carlo")
     )
     assert regression.value == pytest.approx(grid.value, rel=0.04)
+
+
+def test_regression_marks_have_todays_greeks_in_a_rate_that_reverts_quickly():
+    rate = CIR | {"initial": 0.08, "long_term": 0.02, "mean_reversion": 1, "volatility": 0.02}
+    written = {"contract": GMAB, "market": BLACK_SCHOLES | {"rate": rate}, "behaviour": {"kind": "no_surrender"}}
+    assert max(greeks_off(written, by_grid=False).values()) < 0.1
 
 
 def test_regression_marks_reach_the_states_of_holders_who_withdraw_otherwise():

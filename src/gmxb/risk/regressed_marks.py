@@ -101,7 +101,10 @@ class RegressedMarks:
         random, count = generator(self.seed, MARKS_STREAM, self.effort.stream), self.effort.states
         market = simulate(self.market, np.array([_YEARS_OF_SCATTER]), random, paths=count).period(0)
         accounts = self.policy.start.account * np.exp(self._scatter * random.standard_normal(count))
-        samples = [_Sample(self.policy.start._replace(account=accounts), market.variance, market.rate)]
+        # Around today's market, which a mean reversion may have left far behind.
+        volatility = np.sqrt(market.variance) - np.sqrt(market.variance).mean() + self.market.volatility
+        rate = np.maximum(market.rate - market.rate.mean() + self.market.initial_rate, self.market.rates.lowest)
+        samples = [_Sample(self.policy.start._replace(account=accounts), volatility**2, rate)]
         follows, until = random.integers(len(followed) + 1, size=count), random.integers(2 * dates + 1, size=count)
         for t in range(self.policy.q.size - 1):
             sample = samples[-1].at(order := random.permutation(count))
