@@ -134,7 +134,7 @@ class Basis:
         self.centres, self.spreads = state[self.varying].mean(axis=1)[:, None], deviations[self.varying - 1, None]
         self.knots = [
             (np.quantile(state[index], (np.arange(knots[index - 1]) + 0.5) / knots[index - 1]) - centre) / spread
-            for index, centre, spread in zip(self.varying, self.centres, self.spreads, strict=True)
+            for index, centre, spread in zip(self.varying.tolist(), self.centres, self.spreads, strict=True)
             if index <= len(knots)
         ]
 

@@ -81,8 +81,8 @@ class Marking:
         return BY_GRID if self.level else BY_REGRESSION
 
     def _from_the_grid(self, level: int) -> MarksUnder:
-        settings = {"q": self.q, "dates": self.dates + 1, "level": level, "fewer_market_nodes": level != self.level}
-        return cache(partial(HorizonMarks, self.contract, self.case.market, **settings))
+        marks = partial(HorizonMarks, self.contract, self.case.market, q=self.q, dates=self.dates + 1)
+        return cache(partial(marks, level=level, fewer_market_nodes=level != self.level))
 
     def _by_regression(self, effort: Effort) -> MarksUnder:
         @cache

@@ -25,7 +25,7 @@ from gmxb.support.arrays import Amount, Array
 # The account's is so many years' volatility, within limits: a wide one would waste the splines' pieces.
 _YEARS_OF_SCATTER, _ACCOUNTS_YEARS, _SCATTER_LIMITS = 1.0, 2.25, (0.02, 0.3)
 # Each fit scatters them a little more, or it would have no slope at a ratchet, or in a market that hardly moves.
-_ACCOUNT_JITTER, _VOLATILITY_JITTER, _RATE_JITTER = 1 / 3, 0.1, 0.003  # the first two as shares
+_ACCOUNT_JITTER, _VOLATILITY_JITTER, _RATE_JITTER = 1 / 3, 0.1, 0.008  # the first two as shares
 _BUMPS = {"exposure": 0.01, "vega": 0.002, "rho": 0.002}
 _INNER_PATHS, _FEWER_INNER_PATHS = 16, 8
 _SHORT = 0.3  # years, within which fewer inner paths do
