@@ -4,6 +4,7 @@ import math
 import random
 from itertools import pairwise
 
+import numpy as np
 import pytest
 from helpers import BLACK_SCHOLES, HESTON, answer, case
 from random_cases import MOST_ERRORS_APART, random_case
@@ -12,6 +13,7 @@ from scipy.stats import norm
 
 from gmxb import load_case, value
 from gmxb.engines import least_squares
+from gmxb.engines.paths import Paths
 
 MONEY_BACK = {"kind": "gmxb", "accumulation": {"base": "money_back"}}
 GMWB = {"kind": "gmxb", "withdrawal": {"rate": 0.07}, "death": {"base": "money_back"}}
@@ -139,3 +141,9 @@ def test_more_choice_is_never_worth_less_and_the_parts_add_up(seed):
     for parts in (found.parts for found in answers if "surrender_fees" in found.parts):
         net = parts["guarantee_payments"] - parts["guarantee_charges"] - parts["surrender_fees"]
         assert_covers(net - parts["guarantee_value"], 0)
+
+
+def test_the_error_of_four_batches_is_seldom_far_too_small():
+    engine = Paths(None, None, None, 16_384, 1)
+    means = [engine.combine(batches) for batches in np.random.default_rng(1).standard_normal((4000, 4))]
+    assert np.mean([abs(mean.value) > MOST_ERRORS_APART * mean.error for mean in means]) < 0.01  # or else 2.8%

@@ -129,4 +129,6 @@ class SamplingEngine(Engine[C]):
         return type(self)(market, self.behaviour, self.q, self.paths, self.seed)
 
     def combine(self, samples: Array) -> Estimate:
-        return mean_of(samples)
+        """Average the batches. A few often agree by chance, so their error is widened to that of Student's t."""
+        mean, count = mean_of(samples), len(samples)
+        return Estimate(mean.value, mean.error * math.sqrt((count - 1) / (count - 3))) if 3 < count < 8 else mean
