@@ -86,6 +86,10 @@ TITLES = [["Run of 31.12.2026"], ["Scenarios", 40], ["Seed", 1]]
 LAYOUTS = {
     "titles and a note": ([*TITLES, *wide(FUND), ["Source: none"]], wide(DISCOUNT), {}),
     "two headers": ([["scenario", *TIMES], ["date", *YEAR_ENDS], *wide(FUND)[1:]], wide(DISCOUNT), {}),
+    "S0, S1 and on": both(wide, header=[f"S{year}" for year in TIMES]),
+    "S1, S2 and on": later(wide, header=[f"S{year}" for year in TIMES[1:]], ids=None),
+    "transposed below S1, S2 and on": later(down, times=None, header=[f"S{n}" for n in IDS]),
+    "days": both(wide, header=[round(365.25 * year) for year in TIMES]),
     "dates": both(wide, header=YEAR_ENDS),
     "dates without ids": both(wide, header=YEAR_ENDS, ids=None),
     "serial dates": both(wide, header=[46387, 46752, 47118, 47483, 47848, 48213, 48579], ids=None),
@@ -228,6 +232,8 @@ def with_row(rows, at, row):
         (with_row(wide(FUND, ids=NAMES), 41, ["Scenario 41"]), {}, "line 42: has 1 cells"),
         (with_row(wide(FUND, range(2026, 2033)), 9, ["scenario", *range(2026, 2033)]), {}, "line 10: repeats"),
         (with_row(wide(FUND), 9, ["Second set"]), {}, "line 10: has text between"),
+        ([*wide(FUND), ["Mean value", *FUND.mean(axis=0)]], {}, "line 42: looks like a summary"),
+        ([*wide(FUND), ["Durchschnitt", *FUND.mean(axis=0)]], {}, "line 42: looks like a summary"),
         (wide(FUND, [0, 1, 2, 3, 5, 7, 10]), {}, "not evenly spaced"),
         (wide(FUND[:, 1:] / 1000, [1, 2, 3, 5, 7, 10], None), {}, "not evenly spaced"),
         (wide(FUND, range(0, 35, 5)), {}, "steps of 5, of no unit; set market.dates_per_year"),
@@ -254,6 +260,11 @@ def test_no_row_is_dropped_and_nothing_unclear_is_guessed(tmp_path, fund, keys, 
     discount = keys.pop("discount")
     with pytest.raises(InputError, match=message):
         loaded(tmp_path, fund, None if discount is None else wide(discount, None, None), **keys)
+
+
+def test_discount_factors_of_single_periods_draw_a_warning(tmp_path):
+    found = loaded(tmp_path, wide(FUND), wide(DISCOUNT[:, 1:] / DISCOUNT[:, :-1], TIMES[1:]))
+    assert "like those of single periods" in " ".join(assumption_warnings(found))
 
 
 def test_a_bare_square_file_that_moves_like_columns_needs_the_key(tmp_path):

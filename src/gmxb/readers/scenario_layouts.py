@@ -17,6 +17,11 @@ def _are_dates(labels: list[str] | None) -> bool:
     return bool(labels and times and (times.are_years or labels[-1][:1] in "tT"))
 
 
+def _name_scenarios(labels: list[str] | None) -> bool:
+    """Tell whether labels can only be scenarios' names. S1, S2 may as well be the fund's level on the dates 1 and 2."""
+    return bool(labels and names_a_scenario(labels[-1]) and not labels[-1][1:].isdigit())
+
+
 def _mostly_falls(means: Array) -> bool:
     return means.size > 1 and bool((np.diff(means) < 0).mean() > 0.8)
 
@@ -29,7 +34,7 @@ def _is_transposed(table: Table, *, is_discount: bool) -> bool | None:
     first_row_alike, first_column_alike = (line.size > 1 and np.ptp(line) == 0 for line in (values[0], values[:, 0]))
     falls_down, falls_across = (is_discount and _mostly_falls(values.mean(axis=axis)) for axis in (1, 0))
     signs = [
-        (bool(columns and names_a_scenario(columns[-1])), bool(rows and names_a_scenario(rows[-1]))),
+        (_name_scenarios(columns), _name_scenarios(rows)),
         (first_row_alike and len(values) > 1, first_column_alike and values.shape[1] > 1),
         (
             _are_dates(rows) and not (is_a_scenario_word(table.corner) and "".join(rows or ()).isdigit()),

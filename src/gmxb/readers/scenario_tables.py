@@ -20,6 +20,7 @@ from gmxb.support.schema import brief
 LARGEST_STEP = 1000**0.5  # from one date to the next; a step beyond it is nearer to a factor of 1000 than to none
 SUMMARY = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|min(imum)?|max(imum)?|std|stdev|std dev):?"
+    r"|(mean|average|expected|durchschnitt\w*|erwartungswert)\b\D*|standard (deviation|error)"
     r"|.*\b(percentile|quantile?)\b.*|weights?|prob(ability)?",
     re.IGNORECASE,
 )

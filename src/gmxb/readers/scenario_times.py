@@ -70,6 +70,11 @@ def _years_between(days: list[date]) -> Array:
     return np.asarray((numbers - numbers.min()) / _DAYS_A_YEAR)
 
 
+def _are_days_of_years(values: Array) -> bool:
+    """Tell whether numbers count the days to each anniversary, as 365, 730 and 1096 do."""
+    return values.size > 1 and values[0] <= 366 and set(np.diff(values)) <= {365, 366}
+
+
 def times_in(labels: list[str], heading: str = "") -> Times | None:
     """Return the times that these labels show, or None if they are no times. Their `heading` may name the unit."""
     if not labels:
@@ -88,4 +93,6 @@ def times_in(labels: list[str], heading: str = "") -> Times | None:
         values /= [count or unit for count in units[:-1]]
     if unit in (0, 1) and _CALENDAR_YEARS[0] <= values.min() and values.max() < _CALENDAR_YEARS[1]:
         return Times(values - values.min(), are_years=True)
+    if not unit and _are_days_of_years(values):
+        return Times(np.rint(values / _DAYS_A_YEAR), are_years=True)
     return Times(values, are_years=bool(unit or (values % 1).any()))

@@ -150,6 +150,14 @@ def _check(fund: Path, discount: Path, levels: Array, factors: Array) -> None:
         raise InputError(f"{fund}: seems to hold each period's growth; give the fund's level on each date")
 
 
+def _per_period_warnings(path: Path, factors: Array) -> list[str]:
+    """Warn if the discount factors stay near the first date's, as those of single periods do."""
+    interest = -np.log(factors.mean(axis=1))
+    if len(interest) < 4 or interest[0] < 1e-4 or not 0 < interest[-1] < min(2, len(interest) / 3) * interest[0]:
+        return []
+    return [f"{path.name}: its factors hardly fall, like those of single periods; they must discount to today"]
+
+
 def _oddities(file: _File, has_today: bool) -> list[str]:
     """List what is odd about a file that could be read."""
     found = []
@@ -210,7 +218,7 @@ def read_scenarios(fund: Source, discount: Source, layout: str | None = None, st
         funds.times is not None or discounts.times is not None,
         re.sub(r"[\s_-]+", " ", " ".join(cell for row in fund_titles for cell in row.cells).lower()),
         note,
-        _oddities(funds, in_fund) + _oddities(discounts, in_discount),
+        _oddities(funds, in_fund) + _oddities(discounts, in_discount) + _per_period_warnings(discount.path, factors),
     )
 
 
