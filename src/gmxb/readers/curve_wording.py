@@ -22,11 +22,12 @@ _PAR = (
     r"\b(par (yield|rate|curve|swap|coupon|bond)s?|par ?(rendite|zins)\w*|swap ?(rates?|sätze|satz|quotes?|yields?)"
     r"|py|dgs\d*|constant maturity|priced? at par)\b|\(par\)|\btype:? par\b"
 )
+_DERIVED = r"\b(bootstrap\w*|stripped|derived|abgeleitet)\b"
 _MAYBE_PAR = r"\b(swaps?|par|yields? to maturity|ytm|redemption yields?|(bond|benchmark|treasury|gilt) yields?)\b"
-_OTHER_HEADING = r"\b(discount|diskontfaktor|df|factor|price|(?<!ultimate )forward|fwd|if(?= \d))\b"
+_OTHER_HEADING = r"\b(discount|diskontfaktor|df|factor|price|(?<!ultimate )forwards?|fwds?|if(?= \d))\b"
 _OTHER_TITLE = r"(?<!ultimate )(?<!last )\b(forward (rates|curve|yields)|terminzins\w*)"
 _FREQUENCIES = {
-    "continuous": r"continuous(?:ly)?|cont|stetig\w*",
+    "continuous": r"continuous(?:ly)?|cont|stetig\w*|force of interest",
     "semiannual": r"semi ?annual(?:ly)?|half ?yearly|halbjährlich\w*|twice a year|bond equivalent",
     "quarterly": r"quarterly|vierteljährlich\w*",
     "monthly": r"monthly|monatlich\w*",
@@ -46,7 +47,8 @@ class Wording(NamedTuple):
 
     @classmethod
     def of(cls, headings: list[str], titles: list[str]) -> "Wording":
-        texts = (re.sub(r"[\s_-]+", " ", " | ".join(cells).lower()) for cells in (headings, titles))
+        spaced = (re.sub(r"(Par|Forward|Fwd)(?=[A-Z])", r" \1 ", " | ".join(cells)) for cells in (headings, titles))
+        texts = (re.sub(r"[\s_-]+", " ", text.lower()) for text in spaced)
         return cls(*(re.sub("zero ?coupon", "zero", text) for text in texts))
 
     def has(self, pattern: str) -> bool:
@@ -100,6 +102,9 @@ def quotes_named(wording: Wording) -> list[str]:
     }
     if re.search(rf"{_ZERO}[^|]*\b(from|aus|implied by)\b[^|]*({_PAR})", wording.titles):
         return ["zero"]
+    # Par yields that are named only as the rates' source, or as what they are not, leave the matter open.
+    if "par" in found and re.search(rf"({_DERIVED} (from|aus)\b[^|]*|\bnot )$", wording.titles[: found["par"]]):
+        del found["par"]
     return sorted(found, key=found.__getitem__)
 
 

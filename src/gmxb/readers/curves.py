@@ -19,6 +19,7 @@ __all__ = ["CurveKeys", "CurveReading", "read_curve"]
 
 _UNITS = {"decimal": 1, "percent": 100, "bp": 10_000}
 _HIGHEST_RATE, _ODDLY_HIGH, _ODDLY_LOW = 0.3, 0.15, 0.001
+_ODDLY_HIGH_ACROSS = 0.07  # where central banks write percent without the sign
 _ECBS_SERIES = r"\byc\.b\.u2\b"
 _TREASURYS_HEADING = re.compile(r"[\d.]+ (mo|month|yr)", re.IGNORECASE)
 
@@ -138,7 +139,7 @@ def _unit(path: Path, found: Found, given: str | None, largest: float) -> _Choic
     if found.headings_across and _HIGHEST_RATE < largest < 100 * _ODDLY_HIGH:  # central banks leave the sign out
         return _Choice("percent", "by their size")
     warning = f"{largest:g} is read as {largest:.0%}; if the rates are in percent, set `unit`"
-    return _Choice("decimal", "", warning * (largest > _ODDLY_HIGH))
+    return _Choice("decimal", "", warning * (largest > (_ODDLY_HIGH_ACROSS if found.headings_across else _ODDLY_HIGH)))
 
 
 def _rates(path: Path, found: Found, given_unit: str | None) -> tuple[dict[float, float], _Choice]:
