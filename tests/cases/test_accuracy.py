@@ -15,6 +15,7 @@ from gmxb.cases.accuracy import ACCURACY
 from gmxb.cases.engine_choice import choose_engine
 from gmxb.engines.grid import Grid
 from gmxb.extend import Behaviour
+from gmxb.markets.spread import smoothing
 
 MONEY_BACK = {"kind": "gmxb", "term": 10, "accumulation": {"base": "money_back"}, "guarantee_fee": 0.01}
 GOMPERTZ = {"kind": "gompertz_makeham", "modal_age": 88, "dispersion": 9.5}
@@ -92,6 +93,12 @@ def test_optimal_surrender_under_hull_white(fees, volatility, speed, truth):
     contract = MONEY_BACK | {"term": 20, "guarantee_fee": fees[0], "surrender_fee": fees[1]}
     found = value(written(contract, black_scholes(rate, volatility), "optimal"))
     assert_meets(found.parts["guarantee_value"], truth, 5e-4, digits=5e-6)
+
+
+def test_a_random_rate_smooths_a_fund_without_volatility():
+    rate = {"model": "hull_white", "curve": 0.01, "mean_reversion": 0.001, "volatility": 0.01}
+    market = load_case(written(MONEY_BACK, black_scholes(rate, 0))).market
+    assert smoothing(market, 10) == pytest.approx(0.01 * math.sqrt(10**3 / 3), rel=0.1)
 
 
 def test_a_greater_of_death_benefit_on_a_glwb_goes_to_the_engine_that_is_accurate():

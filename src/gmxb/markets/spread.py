@@ -19,4 +19,8 @@ def smoothing(market: Market, years: float) -> float:
         return market.typical_volatility * math.sqrt(years)
     with np.errstate(all="ignore"):
         left = np.abs(market.equity_transform(2 / _WIDTHS, years, market.variance))
+        if market.rates.is_random and market.has_joint_transform:  # the fund earns the rate, and has its noise too
+            left *= np.abs(market.interest_transform(2 / _WIDTHS, years, market.initial_rate)) / market.bond_price(
+                years
+            )
     return float(_WIDTHS[left > math.exp(-2)].min(initial=_WIDTHS[0]))
