@@ -13,6 +13,7 @@ from gmxb import InputError, load_case, value
 from gmxb.cases import accuracy
 from gmxb.cases.accuracy import ACCURACY
 from gmxb.cases.engine_choice import choose_engine
+from gmxb.contracts.gmxb import Gmxb
 from gmxb.engines.grid import Grid
 from gmxb.extend import Behaviour
 from gmxb.markets.spread import smoothing
@@ -173,3 +174,22 @@ def test_auto_falls_back_when_a_users_rule_does_not_suit_the_grid():
     assert_meets(found.parts["guarantee_value"], built_in.result, ACCURACY)
     with pytest.raises((InputError, ValueError)):
         value(written(MONEY_BACK, market, "for_paths_only", engine="grid"))
+
+
+class ShortRollUp(Gmxb):
+    """Its roll-up stops after three years, of which the grid's coordinates for a `gmxb` know nothing."""
+
+    kind: Literal["short_roll_up"] = "short_roll_up"
+
+    def terms(self, setting):
+        rolling = super().terms(setting)
+        return rolling[:3] + [terms._replace(accumulation_roll_up=1.0) for terms in rolling[3:]]
+
+
+def test_a_subclass_with_its_own_terms_does_not_take_the_built_in_contracts_grid():
+    contract = MONEY_BACK | {"kind": "short_roll_up", "accumulation": {"base": "roll_up", "rate": 0.06}}
+    case = written(contract, black_scholes(0.03, 0.2))
+    same = MONEY_BACK | {"accumulation": {"base": "money_back", "level": 1.06**3}}
+    assert_meets(value(case).parts["guarantee_value"], value(case | {"contract": same}).result, ACCURACY)
+    with pytest.raises(InputError, match="grid needs coordinates"):
+        value(case | {"engine": "grid"})

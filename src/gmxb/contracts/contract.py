@@ -559,6 +559,14 @@ class DatedContract(Contract):
         """Compute `Arrival.guarantee` on the first date, if the account has not moved."""
         return float(self.terms(setting)[0].arrive(self.start(), setting.market.initial_rate).guarantee)
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        """Withhold a built-in contract's grid coordinates from a subclass with its own state or terms."""
+        super().__pydantic_init_subclass__(**kwargs)
+        is_built_in = [method.__module__.startswith("gmxb.") for method in (cls.space, cls.start, cls.terms)]
+        if is_built_in[0] and not all(is_built_in):
+            cls.space = DatedContract.space  # type: ignore[method-assign]
+
     def scheduled_terms(self, setting: Setting) -> list[Terms]:
         """Give the `terms` of each date, with the surrender fee of its policy year."""
         if not self.surrender_fees:
