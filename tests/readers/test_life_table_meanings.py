@@ -478,3 +478,14 @@ def test_a_policy_in_force_has_used_up_its_select_years(tmp_path):
 
     assert results(3)[0] == pytest.approx(results(3)[1], rel=1e-9)
     assert results(1)[0] < 0.98 * results(1)[1]
+
+
+SHARE = [0.5 - age / 400 for age in range(120)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "sex"),
+    [("male %", "male"), ("male lapses", "male"), ("male share", "male"), ("male share", "female")],
+)
+def test_a_column_of_other_numbers_for_one_sex_does_not_displace_qx(tmp_path, heading, sex):
+    assert_read(saved(tmp_path, [["age", "qx", heading], *down(M, SHARE)]), life=MAN.copy_with(sex=sex))

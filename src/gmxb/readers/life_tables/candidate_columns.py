@@ -10,6 +10,7 @@ from gmxb.readers.life_tables.cells import text_of
 from gmxb.readers.life_tables.headings import (
     content_in,
     may_name_an_error,
+    names_a_share,
     names_an_error,
     names_no_quantity,
     spells_out_qx,
@@ -197,6 +198,7 @@ def _described(found: list[Series], stem: str) -> list[Candidate]:
         sex = sex or ("male" if has_qy and words_in(series.name) & {"qx", "lx"} else None)
         sex = sex or _sex_of_the_sheet(series, None if series.sheet in by_sex else of_the_file)
         content = _content(series)
+        sex = None if content is None and any(map(names_a_share, series.heading[:1])) else sex
         unit = next(filter(None, map(unit_in, series.labels)), None)
         in_titles = next(filter(None, map(unit_in, (*series.titles, series.sheet))), None)
         elsewhere = in_titles or min(units[series.sheet], default=None)

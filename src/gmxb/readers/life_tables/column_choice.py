@@ -11,6 +11,7 @@ from gmxb.readers.life_tables.death_probabilities import Reading, read_column
 from gmxb.readers.life_tables.durations import durations_among, select_columns
 from gmxb.readers.life_tables.generations import may_be_by_birth, years_of
 from gmxb.readers.life_tables.layout import is_called
+from gmxb.readers.life_tables.plausibility import wrong_slope
 from gmxb.readers.life_tables.sexes import sexes_in
 from gmxb.readers.life_tables.table import AmbiguousTable, listed, with_label
 from gmxb.support.files import digest
@@ -70,6 +71,15 @@ class ColumnChoice:
             self.all,
         )
 
+    def _is_no_mortality(self, column: Candidate) -> bool:
+        """Tell whether a column that names no quantity, like "male %", has numbers that do not rise as qx does."""
+        if column.content not in (None, "unnamed") or self.basis.column is not None or self.basis.values:
+            return False
+        try:
+            return bool(wrong_slope(read_column(column, None, False, self.source).q))
+        except InputError:
+            return False
+
     def _by_sex(self, columns: list[Candidate]) -> list[Candidate]:
         found = listed([column.sex or "none" for column in columns])
         if (label := self.basis.sex) is not None:
@@ -93,8 +103,11 @@ class ColumnChoice:
                     f"the table is by sex; add insured.sex, or set mortality.sex to one of {found}", columns
                 )
             return columns
-        matches = [column for column in columns if column.sex == self.insured_sex]
-        unread = [column for column in self.all if column.sex == self.insured_sex and column.content is None]
+        has_plain_qx = any(column.content == "qx" and column.sex is None for column in columns)
+        own = [column for column in self.all if column.sex == self.insured_sex]
+        own = [column for column in own if not (has_plain_qx and self._is_no_mortality(column))]
+        matches = [column for column in columns if column in own]
+        unread = [column for column in own if column.content is None]
         if not unread and all(column.sex == "unisex" and column.content == "unnamed" for column in columns):
             unread = [
                 column for column in self.all if column.content is None

@@ -46,6 +46,7 @@ _CONTENTS = {
 }
 _IMPROVEMENT = re.compile("trend|improve|verbesserung|reduktion|projektionsfaktor")
 _CENTRAL_RATES = re.compile(r"central (death|mortality)|age.specific|taux de mortalit|rates? per [\d,. ]+ population")
+_SHARES = word_set("share shares proportion fraction weight weights weighting anteil")
 _DEATHS = word_set("death deaths mortality mort sterblichkeit deces muerte morte")
 _COUNTS = word_set("number gestorbene lebenserwartung personyears lived population")
 _UNITS = {
@@ -102,6 +103,11 @@ def content_in(text: str) -> str | None:
     if words & {"death", "deaths"} and not any(word.startswith("probabili") for word in words):
         return "mx" if words & {"rate", "rates"} else "qx" if unit_in(text) else "other"
     return "qx"
+
+
+def names_a_share(text: str) -> bool:
+    """Tell whether a heading is like "male share", which blends the sexes and says nothing of the other columns."""
+    return bool(words_in(text) & _SHARES) and content_in(text) is None
 
 
 def names_only_qx(text: str) -> bool:
