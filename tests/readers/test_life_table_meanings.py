@@ -489,3 +489,8 @@ SHARE = [0.5 - age / 400 for age in range(120)]
 )
 def test_a_column_of_other_numbers_for_one_sex_does_not_displace_qx(tmp_path, heading, sex):
     assert_read(saved(tmp_path, [["age", "qx", heading], *down(M, SHARE)]), life=MAN.copy_with(sex=sex))
+
+
+def test_central_rates_headed_m_are_not_taken_for_men(tmp_path):
+    central = [q / (1 - q / 2) for q in M]
+    assert_read(saved(tmp_path, [["age", "m", "q"], *down(central, M, ages=range(40, 101))]), warning="m is unused")

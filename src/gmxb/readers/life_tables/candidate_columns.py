@@ -13,6 +13,7 @@ from gmxb.readers.life_tables.headings import (
     names_a_share,
     names_an_error,
     names_no_quantity,
+    names_only_qx,
     spells_out_qx,
     unit_in,
     year_in,
@@ -144,6 +145,9 @@ def _sex_codes(found: list[Series]) -> list[str | None]:
     """Find each column's code for a sex. A letter like the t of q(x, t) is none, unless others stand for sexes."""
     named = [_named_sex(series.labels) for series in found]
     codes = [None if sex else _sex_code(series) for series, sex in zip(found, named, strict=True)]
+    if set(codes) <= {None, "m"} and not any(named) and any(names_only_qx(series.name) for series in found):
+        # Beside q, and with no column for women, a small m is the central rate.
+        codes = [None if series.name == "m" else code for series, code in zip(found, codes, strict=True)]
     has_a_sex_column = any(words_in(heading) & SEX_HEADING for series in found for heading in series.keys)
     if has_a_sex_column or any(named) or not set(codes) <= {None, "t", "u", "k", "v"}:
         return codes
