@@ -108,7 +108,7 @@ WOMENS_HEADINGS = (
 )
 WOMENS_TITLES = (
     "Annuitants - F|Annuitants, F, 2024|Annuitants (F) 2024|annuitants_be_f|Sex F|Life table: f|F annuitants"
-    "|Ladies|PFA92 Base|TF 00-02|AF92|GRF95"
+    "|Ladies|PFA92 Base|TF 00-02|AF92|GRF95|Females (males: see sheet 2)"
 )
 WOMENS_FILES = "annuitants_f|qx-W|F|table_2024_f_final|LifeTableFemale|fltper_1x1|pfa92|qxf"
 
@@ -148,6 +148,11 @@ def test_each_sex_gets_its_column_by_a_suffix_after_a_long_name(tmp_path):
         ("Life table", "qx with margin", "table.csv"),
         ("Life table", "qx, central estimate", "table.csv"),
         ("Life table", "qx ex smokers", "table.csv"),
+        ("Life table", "qx improved", "table.csv"),
+        ("Life table", "mortality expectation", "table.csv"),
+        ("Life table", "qx plus provision for adverse deviation", "table.csv"),
+        ("Life table", "qx", "table_w_margin.csv"),
+        ("Includes widows' pensions", "qx", "table.csv"),
         ("Life table", "Mortality (central scenario)", "table.csv"),
     ],
 )
@@ -494,3 +499,8 @@ def test_a_column_of_other_numbers_for_one_sex_does_not_displace_qx(tmp_path, he
 def test_central_rates_headed_m_are_not_taken_for_men(tmp_path):
     central = [q / (1 - q / 2) for q in M]
     assert_read(saved(tmp_path, [["age", "m", "q"], *down(central, M, ages=range(40, 101))]), warning="m is unused")
+
+
+def test_a_percentile_is_read_only_where_no_plain_qx_stands_beside_it(tmp_path):
+    assert_read(saved(tmp_path, [["age", "qx 50th percentile"], *down(M)]), warning="confirm it")
+    assert_read(saved(tmp_path, [["age", "qx 99th percentile", "qx"], *down(times(1.2), M)], "both.csv"))

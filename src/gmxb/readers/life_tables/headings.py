@@ -19,13 +19,14 @@ NOT_AN_AGE = word_set("no nr id index idx row duration policy year t")
 
 # A standard error, a margin of error or a confidence limit: in words, and in short forms that may mean other things.
 _ERROR = re.compile(
-    r"\b(errors?|err|stderr|stdd?ev|conf int|std dev|deviation|variance|varianz"
+    r"\b(errors?|err|stderr|stdd?ev|conf int|std dev|(?<!adverse )deviation|variance|varianz"
     r"|confidence|confiance|credible|uncertainty|moe|rse"
-    r"|sigma|[lu]c[il]|(lower|upper) (\d+ )?(limit|bound|ci|cl)|(unter|ober)e? ?grenze|erreur|ecart|percentile|quantile"
+    r"|sigma|[lu]c[il]|(lower|upper) (\d+ )?(limit|bound|ci|cl)|(unter|ober)e? ?grenze|erreur|ecart"
     r"|coefficient of variation|m of e)\b|fehler|abweichung|konfidenz|±|\+/-|\b(se|me|sd|var|cv|std) ?[(\[] ?[qlp]"
 )
 _MAYBE_AN_ERROR = word_set(
     "se sem me sd std var cv ci cl ki ic ll ul lb ub lo hi lwr upr low high lower upper margin marge min max"
+    " percentile quantile"
 )
 _WITH = re.compile(r"\b(with|without|incl|including|excl|excluding|before|after|and|mit|ohne|avec)\b.*")
 
@@ -44,7 +45,7 @@ _CONTENTS = {
     "px": word_set("px py probsurv uberlebenswahrscheinlichkeit"),
     "lx": word_set("lx ly survivors surviving lives lebende uberlebende ueberlebende survivants"),
 }
-_IMPROVEMENT = re.compile("trend|improve|verbesserung|reduktion|projektionsfaktor")
+_IMPROVEMENT = re.compile("trend|improve(?!d)|verbesserung|reduktion|projektionsfaktor")
 _CENTRAL_RATES = re.compile(r"central (death|mortality)|age.specific|taux de mortalit|rates? per [\d,. ]+ population")
 _SHARES = word_set("share shares proportion fraction weight weights weighting anteil")
 _DEATHS = word_set("death deaths mortality mort sterblichkeit deces muerte morte")
@@ -90,6 +91,7 @@ def content_in(text: str) -> str | None:
         return "qx"
     if words & {"mortality", "sterblichkeit"}:  # as in "mortality of insured lives" and "mortality, central estimate"
         words -= {"margin", "lives", "exposure", "ex", "population", "" if words & {"rate", "rates"} else "central"}
+        words -= set() if "life" in words else {"expectation", "expectancy"}
     words -= {"central"} if words & {"estimate", "scenario", "projection", "assumption"} else set()
     if _CENTRAL_RATES.search(text.lower()) and not words & _CONTENTS["qx"]:
         return "mx"

@@ -26,7 +26,11 @@ _SEX_STEMS = {
     "male": re.compile(r"mae?nn(l|er\w)|males?(li[fv]e|table|mort|annu|q)|masculin|maschil|mezcz|.*男"),
     "female": re.compile(r".*female|wom[ae]n|weibl|frauen|fem[ei]nin|femminil|kobiet|.*女"),
 }
-_ELSEWHERE = re.compile(r"\bfor \w+,? see\b.*|\bsee\b.*|isle of man|\bman.years?", re.IGNORECASE)
+_ELSEWHERE = re.compile(
+    r"\bfor \w+,? see\b.*|\bsee\b.*|isle of man|\bman.years?"
+    r"|\(\w+: see\b.*|\b(incl|excl)\w*\.? widow\w*",
+    re.IGNORECASE,
+)
 # Standard tables whose names hold the sex: British like PFA92 and S3PMA, French like TGH05, and Swiss.
 _TABLE_NAME = re.compile(
     r"(?<![A-Z])(?:S[1-4][A-Z]([MF])[AL]|(?:P[CNP]?|[AIRT])([MF])[ACDLNSV]?(?:80|92|00|08|16)(?!\d)"
@@ -43,7 +47,10 @@ _LETTER_IN_A_TITLE = re.compile(
 _LETTER_OF_A_SECTION = re.compile(
     r"\b(appendix|annex|anhang|anlage|exhibit|section|part|scale|plan|class|product|fund|form|model)[ _]\w\b", re.I
 )
-_NO_LETTER = re.compile(r"\bw/o?|(?<![a-z])v\.? ?\d|\d ?[km]\b(?= (lives|policies))", re.IGNORECASE)
+_NO_LETTER = re.compile(
+    r"\bw/o?|(?<![a-z])w(?=[ _-](margin|load|improv|select))|(?<![a-z])v\.? ?\d|\d ?[km]\b(?= (lives|policies))",
+    re.IGNORECASE,
+)
 _LETTERS = word_set("m f w h k v u t")
 # M is a man beside F, W or K, and a woman beside H. Beside V it may be either.
 _MALE_BESIDE = {"f": ("m", "h"), "w": ("m",), "k": ("m",), "m": ("h",)}
