@@ -504,3 +504,15 @@ def test_central_rates_headed_m_are_not_taken_for_men(tmp_path):
 def test_a_percentile_is_read_only_where_no_plain_qx_stands_beside_it(tmp_path):
     assert_read(saved(tmp_path, [["age", "qx 50th percentile"], *down(M)]), warning="confirm it")
     assert_read(saved(tmp_path, [["age", "qx 99th percentile", "qx"], *down(times(1.2), M)], "both.csv"))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["year", "birth year", "age", "qx"], *([y + a, y, a, BORN[y][a]] for y in YEARS for a in AGES)],
+        [["qx of persons born in the UK"], ["Age", *YEARS], *down(*COHORTS)],
+    ],
+)
+def test_calendar_years_are_not_taken_for_years_of_birth(tmp_path, rows):
+    with pytest.raises(InputError, match=r"could be meant; set mortality\.year"):
+        read(saved(tmp_path, rows))

@@ -12,7 +12,7 @@ _PROJECTIONS_REACH = 2026  # a projection by calendar year runs at least so far
 def _headings(column: Candidate) -> list[str]:
     """List the headings that say what a column's year is."""
     series = column.series
-    of_years = [heading for heading, cell in series.keys.items() if year_in(cell)]
+    of_years = [heading for heading, cell in series.keys.items() if year_in(cell)][:1]  # which gives its year
     return [*series.heading, *series.above, *of_years, series.age_heading]
 
 

@@ -58,7 +58,8 @@ _UNITS = {
 }
 _FILLER = word_set("in per je pro rate rates x y and sexes year of") | BIRTH
 _YEAR_OF_BIRTH = re.compile(
-    r"(years?|date) of birth|birth[ -]?(year|cohort)|\bborn( in\b| \d|$)|\byob|geburtsjahr|jahrgang|geboortejaar"
+    r"(years?|date) of birth|birth[ -]?(year|cohort)|\byob|geburtsjahr|jahrgang|geboortejaar"
+    r"|\bborn( in)?( \d| (the |each |that )?year|\W*$)"
     r"|annee de naissance|ano de nacimiento|anno di nascita|(by|and|par) (cohort|generation)"
 )
 _YEAR = re.compile(r"(?<![\d.,])((?:1[789]|2[01])\d\d)(\s*[-–/]\s*(?:\d{4}|\d{2}))?(?![\d]|[.,]\d)")
