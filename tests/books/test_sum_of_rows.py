@@ -46,19 +46,8 @@ def errors_apart(found, expected):
     return abs(found.value - expected.value) / math.hypot(found.error, expected.error, 1e-9)
 
 
-@pytest.fixture(scope="module")
-def gaps():
-    """Collect each gap in errors, and print the shares within 1 to 4 errors at the end."""
-    found = []
-    yield found
-    counts = Counter(kind for kind, _ in found)
-    for kind, count in counts.items():
-        shares = (sum(gap <= most for of, gap in found if of == kind) / count for most in (1, 2, 3, 4))
-        print(f"\n{count} {kind}, within 1, 2, 3 and 4 errors:", *(f"{share:.1%}" for share in shares))
-
-
-@pytest.mark.parametrize("seed", range(BOOKS))
-def test_a_random_book_is_the_sum_of_its_rows(seed, gaps):
+def gaps_of(seed):
+    """List how many errors a random book's rows, total and parts are from those of the single valuations."""
     counted = list(zip(random_rows(seed), COUNTS, strict=False))
     book = value_book({"seed": seed, "paths": 8192}, pd.DataFrame([as_row(*row) for row in counted]))
     singles = [parts_of(*row, seed=number) for number, row in enumerate(counted, len(COUNTS) * seed)]
@@ -70,8 +59,19 @@ def test_a_random_book_is_the_sum_of_its_rows(seed, gaps):
         total = Estimate(sum(one[name].value for one in singles), math.hypot(*(one[name].error for one in singles)))
         assert book.parts[name].error < 0.02, "so large an error would agree with anything"
         found.append(("totals" if name == "guarantee_value" else "parts", errors_apart(book.parts[name], total)))
-    gaps += found
-    assert max(gap for _, gap in found) <= MOST_ERRORS_APART, found
+    return found
+
+
+def test_a_random_book_is_the_sum_of_its_rows():
+    books = {seed: gaps_of(seed) for seed in range(BOOKS)}
+    gaps = [gap for found in books.values() for gap in found]
+    for kind, count in Counter(kind for kind, _ in gaps).items():
+        shares = (sum(gap <= most for of, gap in gaps if of == kind) / count for most in (1, 2, 3, 4))
+        print(f"\n{count} {kind}, within 1, 2, 3 and 4 errors:", *(f"{share:.1%}" for share in shares))
+    missed = {seed: found for seed, found in books.items() if not all(gap <= MOST_ERRORS_APART for _, gap in found)}
+    print(f"{len(missed)} of {BOOKS} books missed by over {MOST_ERRORS_APART} errors", *missed.items(), sep="\n")
+    # Errors are estimated from 16 batches, so among many books a few miss by chance. Under 34 books, none may.
+    assert len(missed) <= 0.03 * BOOKS
 
 
 def test_each_part_of_a_row_is_weighted_by_who_is_alive():
