@@ -516,3 +516,8 @@ def test_a_percentile_is_read_only_where_no_plain_qx_stands_beside_it(tmp_path):
 def test_calendar_years_are_not_taken_for_years_of_birth(tmp_path, rows):
     with pytest.raises(InputError, match=r"could be meant; set mortality\.year"):
         read(saved(tmp_path, rows))
+
+
+def test_level_rates_headed_by_a_sex_alone_still_go_before_qx(tmp_path):
+    level = [0.02] * 120
+    assert_read(saved(tmp_path, [["age", "qx", "male"], *down(M, level)]), level[:30], warning="a year of age")

@@ -73,7 +73,8 @@ class ColumnChoice:
 
     def _is_no_mortality(self, column: Candidate) -> bool:
         """Tell whether a column that names no quantity, like "male %", has numbers that do not rise as qx does."""
-        if column.content not in (None, "unnamed") or self.basis.column is not None or self.basis.values:
+        is_in_doubt = column.content is None or (column.content == "unnamed" and column.unit == 100)
+        if not is_in_doubt or self.basis.column is not None or self.basis.values:
             return False
         try:
             return bool(wrong_slope(read_column(column, None, False, self.source).q))
@@ -105,9 +106,9 @@ class ColumnChoice:
             return columns
         has_plain_qx = any(column.content == "qx" and column.sex is None for column in columns)
         own = [column for column in self.all if column.sex == self.insured_sex]
-        own = [column for column in own if not (has_plain_qx and self._is_no_mortality(column))]
-        matches = [column for column in columns if column in own]
-        unread = [column for column in own if column.content is None]
+        left_out = set(filter(self._is_no_mortality, own if has_plain_qx else ()))
+        matches = [column for column in columns if column.sex == self.insured_sex and column not in left_out]
+        unread = [column for column in own if column.content is None and column not in left_out]
         if not unread and all(column.sex == "unisex" and column.content == "unnamed" for column in columns):
             unread = [
                 column for column in self.all if column.content is None
