@@ -182,3 +182,17 @@ def test_the_change_of_a_row_that_is_valued_by_itself_has_the_errors_of_both_val
     row = book.rows.iloc[0]
     assert book.stresses["s"]["change"].error == pytest.approx(row["error"] + row["stress_s_error"], rel=1e-3)
     assert row["error"] > 0
+
+
+@pytest.mark.parametrize(
+    ("key", "many", "more"),
+    [("withdrawal_rate", "{60: 4%}", "{60: 5%}"), ("surrender_fee", "[4%, 2%]", "[5%, 3%]")],
+)
+def test_a_single_rate_and_a_list_of_them_are_each_changed_where_a_row_has_it(key, many, more):
+    changes = {"contract": {"kind": "glwb", "ratchet": "none", "guarantee_fee": 0.01, "withdrawal_rate": 0.0}}
+    rows = {"age": [90, 91], key: [0.04, None], f"{key}s": [None, many]}
+    both = {key: {"plus": "1%"}, f"{key}s": {"plus": "1%"}}
+    book = book_of(rows, changes, stresses={"both": both, "one": {key: {"times": 1.25}}})
+    expected = book_of(rows | {key: [0.05, None], f"{key}s": [None, more]}, changes)
+    assert list(book.rows["stress_both"]) == pytest.approx(list(expected.rows["value"]))
+    assert any(f"{key}: has no value in some rows" in text and "stress one" in text for text in book.warnings)

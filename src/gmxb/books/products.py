@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from gmxb.behaviour.behaviour import Behaviour
 from gmxb.books.columns import Columns, is_money
-from gmxb.books.stresses import Variant, value_at
+from gmxb.books.stresses import Variant, value_to_change
 from gmxb.cases.case import Case, on_dates
 from gmxb.cases.engine_choice import choose_engine
 from gmxb.contracts.contract import DatedContract, Setting, State
@@ -215,9 +215,7 @@ class Products:
         case, in_force, _ = self._product(tuple([cells[index] for index in self._product_columns]))
         amounts = self._amounts_in(cells, in_force) | {"years": in_force.years}
         sections = vars(case) | {"in_force": amounts}
-        lacking = {key for key in self.variant.changes if value_at(sections, key.replace(".state.", ".")) is None}
-        has_a_list_of_fees = value_at(case, "contract.surrender_fees")  # beside which the single fee is 0
-        return lacking | ({"contract.surrender_fee"} & set(self.variant.changes) if has_a_list_of_fees else set())
+        return {key for key in self.variant.changes if value_to_change(sections, key.replace(".state.", ".")) is None}
 
     def holding(self, cells: list[str]) -> Holding:
         """Validate a row, and return its product, amounts and starting state."""

@@ -13,6 +13,10 @@ from gmxb.support.schema import Parameters, brief, checker, not_grouped, parse_n
 
 _MOVES = {"fund": checker(-1, 10, percentage=True), "rates": checker(-0.2, 0.2, percentage=True)}
 _OPERATIONS = ("times", "plus")
+_IN_PLACE_OF = {
+    "contract.surrender_fee": "contract.surrender_fees",
+    "contract.withdrawal_rate": "contract.withdrawal_rates",
+}
 _DOUBTFUL = 0.1  # from here on a bare number may be meant in percent
 _DIGITS = 14  # so that 0.7 times 0.8 is 0.56, and 50 times 1.1 a whole number
 
@@ -53,6 +57,11 @@ def value_at(part: Any, key: str) -> Any:
     return part
 
 
+def value_to_change(sections: Any, key: str) -> Any:
+    """Return the value that `times` or `plus` would change, or None. A single rate has none beside a list of them."""
+    return None if key in _IN_PLACE_OF and value_at(sections, _IN_PLACE_OF[key]) else value_at(sections, key)
+
+
 @dataclass(frozen=True, eq=False)
 class Variant:
     """The book under a stress: `keys` that are set, `changes` to others, a move of the `fund`, a shift of `rates`."""
@@ -74,7 +83,7 @@ class Variant:
         """Return the new values of the keys that `times` and `plus` change in these validated sections of a case."""
         found: dict[str, Any] = {}
         for key, change in self.changes.items():
-            if (value := value_at(sections, key)) is None:
+            if (value := value_to_change(sections, key)) is None:
                 continue
             parent, _, last = key.rpartition(".")
             try:
