@@ -119,6 +119,13 @@ def test_more_dates_do_not_cut_a_gmwbs_allowance_finer_than_a_quarter_of_the_yea
     assert size(4) < 1.3 * size(1) and size(12) < 3 * size(1)
 
 
+def test_a_gmwb_without_volatility_does_not_get_a_huge_grid():
+    contract = {"kind": "gmxb", "term": 15, "withdrawal": {"rate": 0.07}}
+    case = load_case(written(contract, black_scholes(0.01, 0), "optimal"))
+    grid = Grid(case.market, case.behaviour, case.death_probabilities())
+    assert grid.resolving(case.contract).work(case.contract) < 10 * grid.work(case.contract)
+
+
 @pytest.fixture
 def demanding(monkeypatch):
     monkeypatch.setattr(accuracy, "ACCURACY", 1e-5)

@@ -27,7 +27,7 @@ _FINER_LEVELS = (2, 4, 8)
 # The longest coarsest step on which errors fall regularly, in standard deviations of the fund's log return.
 _STEP_BY_TERM, _STEP_BY_PERIOD = 0.7, 2.5
 _STILL_REGULAR = 2.0  # times that step
-_MOST_DIVISIONS = 256
+_MOST_DIVISIONS = {False: 256, True: 8}  # by whether the space is large; setting its moves up outweighs its `work`
 _WORK_TO_RESOLVE = 3.0  # seconds
 _SECONDS_A_NODE, _SECONDS_A_CHOICE = 5e-8, 1e-8  # on one date
 
@@ -81,7 +81,7 @@ class Grid(GridEngine[DatedContract]):
 
     def resolving(self, contract: DatedContract) -> Self:
         """Return the engine with steps short enough for a low volatility or a short term, as far as that is quick."""
-        needed = min(math.ceil(self._divisions_needed(contract)), _MOST_DIVISIONS)
+        needed = min(math.ceil(self._divisions_needed(contract)), _MOST_DIVISIONS[self.space(contract).is_large])
         if needed <= self.divisions:
             return self
         affordable = math.floor(self.divisions * _WORK_TO_RESOLVE / self.work(contract))
