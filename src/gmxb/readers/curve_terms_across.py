@@ -45,7 +45,7 @@ def _terms_heading(rows: list[Row], at: int) -> dict[int, float]:
     has_dates = any(is_a_date(cell, or_a_number=True) for cell in left)
     if have_units:
         run_down = any(term_within(below[0].cell(index)) for index in terms)
-        run_down = run_down or (min(terms) == 0 and words_in(below[0].cell(0)) & TERMS)  # so this row is a title
+        run_down = run_down or (0 in terms and bool(words_in(below[0].cell(0)) & TERMS))  # so this row is a title
         return {} if run_down or (any(map(is_a_term, left)) and not has_dates) else terms
     if len(terms) < 3 or any(first >= second for first, second in pairwise(terms.values())):
         return {}
