@@ -27,11 +27,11 @@ _MAYBE_PAR = r"\b(swaps?|par|yields? to maturity|ytm|redemption yields?|(bond|be
 _OTHER_HEADING = r"\b(discount|diskontfaktor|df|factor|price|(?<!ultimate )forwards?|fwds?|if(?= \d))\b"
 _OTHER_TITLE = r"(?<!ultimate )(?<!last )\b(forward (rates|curve|yields)|terminzins\w*)"
 _FREQUENCIES = {
-    "continuous": r"continuous(?:ly)?|cont|stetig\w*|force of interest",
-    "semiannual": r"semi ?annual(?:ly)?|half ?yearly|halbjährlich\w*|twice a year|bond equivalent",
-    "quarterly": r"quarterly|vierteljährlich\w*",
-    "monthly": r"monthly|monatlich\w*",
-    "annual": r"(?<!semi )(?<!half )(?:annual(?:ly)?|yearly|jährlich\w*|once a year)",
+    "continuous": r"continuous(?:ly)?|cont|cc|nacc|stetig\w*|force of interest",
+    "semiannual": r"semi ?annual(?:ly)?|half ?yearly|halbjährlich\w*|twice a year|bond equivalent|nacs|s\W?a(?= ?\W*$)",
+    "quarterly": r"quarterly|nacq|vierteljährlich\w*",
+    "monthly": r"monthly|nacm|monatlich\w*",
+    "annual": r"(?<!semi )(?<!half )(?:annual(?:ly)?|yearly|jährlich\w*|once a year|naca)",
 }
 _COMPOUNDING = r"comp(?:ound\w*)?|\w*verzins\w*|zinseszins\w*|effective|effektiv\w*"
 _COUPONS = r"coupons?|kupon\w*|pay\w*|paid|fixed"
