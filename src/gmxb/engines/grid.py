@@ -136,7 +136,8 @@ class Grid(GridEngine[DatedContract]):
         return lattice
 
     def _propagator(self, lattice: Lattice, level: int, space: Space) -> Propagator:
-        return Propagator(self.market, lattice.accounts, level, space.years, most_added=int(math.log2(self.levels[-1])))
+        most_added, is_smooth = int(math.log2(self.levels[-1])), self.behaviour.kind == "no_surrender"
+        return Propagator(self.market, lattice.accounts, level, space.years, most_added, is_smooth=is_smooth)
 
     def layout(self, contract: DatedContract, level: int) -> Layout:
         """Return the lattice and market nodes of a level. Raises InputError if the contract does not fit a grid."""

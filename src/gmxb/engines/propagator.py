@@ -2,14 +2,16 @@
 
 As in Section 4.2.3 of Bauer, Kling and Ruß, values are linear between account nodes and the integral
 over them is exact. On nodes that are even in the logarithm it is a convolution, so it is taken by FFT
-from the market's closed-form transform. In the variance and a CIR rate, values are polynomials
-in exp(-u z), whose expectation the same transform gives exactly. A Hull-White rate has nodes of another kind.
+from the market's closed-form transform. In the variance and the short rate, values are polynomials
+in exp(-u z), whose expectation the same transform gives exactly. Where holders can surrender, a Hull-White rate has
+nodes of another kind.
 """
 
 import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from numpy import fft
@@ -187,9 +189,21 @@ class Period:
 
 
 class Propagator:
-    """The market nodes that go with an account axis, and the periods that start from them or from other states."""
+    """The market nodes that go with an account axis, and the periods that start from them or from other states.
 
-    def __init__(self, market: Market, accounts: AccountAxis, level: int, years: float, most_added: int = 2) -> None:
+    Finer levels add up to `most_added` nodes. A value that `is_smooth` in the rate needs few, even under Hull-White.
+    """
+
+    def __init__(
+        self,
+        market: Market,
+        accounts: AccountAxis,
+        level: int,
+        years: float,
+        most_added: int = 2,
+        *,
+        is_smooth: bool = False,
+    ) -> None:
         more_nodes = min(level // 2, most_added)  # each refinement adds one, so the error estimate covers them too
         self.market, self.accounts = market, accounts
         self.variance = _Factor.constant(market.variance)
@@ -198,7 +212,7 @@ class Propagator:
             self.variance = _Factor.covering(reach_of(market.variance_process, years), _VARIANCE_NODES, more_nodes)
         rates = self.rate.nodes
         if reach := market.rates.reach(years):
-            if isinstance(market.rate, HullWhite):
+            if isinstance(market.rate, HullWhite) and not (is_smooth and reach.influence <= _WIDEST_INFLUENCE):
                 self.rate = HullWhiteNodes.covering(market.rate, years, level, sparing=market.factors > 1)
                 rates = np.linspace(reach.low, reach.low + reach.width, self.rate.nodes.size)
             else:
@@ -221,8 +235,9 @@ class Propagator:
 
     def rates_at(self, time: float) -> Array:
         """Return the short rate at each market node."""
-        if isinstance(self.market.rate, HullWhite):
-            return np.tile(self.rate.nodes + self.market.rate.fitted_mean(time), self.variance.nodes.size)
+        if isinstance(self.rate, HullWhiteNodes):
+            fitted_mean = cast(HullWhite, self.market.rate).fitted_mean(time)
+            return np.tile(self.rate.nodes + fitted_mean, self.variance.nodes.size)
         if self.market.has_constant_rate or self.market.rates.is_random:
             return self.rates
         return np.full(self.rates.size, self.market.rates.seen_from(time).initial)
@@ -243,7 +258,7 @@ class Propagator:
         """Return the expectation over a period: from today's market if its `start` is 0, or else from the nodes."""
         market = self.market.during(start, time)
         from_nodes = start > 0 and self.rates.size > 1
-        if not (from_nodes and isinstance(market.rate, HullWhite)):
+        if not (from_nodes and isinstance(self.rate, HullWhiteNodes)):
             return self._kept_period(market, time, from_nodes, drain).repeated(drain)
         # Periods differ only by the interest on phi, which discounts all values and lifts all accounts alike.
         first = self._kept_period(market.copy_with(rate=self.market.rate), time, from_nodes, drain)

@@ -74,7 +74,8 @@ class HullWhite(Parameters):
         spread = _DEVIATIONS * self.volatility * math.sqrt(self._memory(years, 2)) + 0.002
         forwards = np.append(self.curve.forward(self._start[0] + times), self.initial)
         width = float(np.ptp(forwards)) + 2 * spread
-        return Reach(float(forwards.min()) - spread, width, width * float(self._memory(years)))
+        influence = width * float(self._memory(years))
+        return Reach(float(forwards.min()) - spread, width, influence, min(1 + math.ceil(influence), 4))
 
     def reach_of_deviation(self, years: float) -> Reach:
         """Find the range of x for a grid, which also goes down to where discounting puts the weight."""
