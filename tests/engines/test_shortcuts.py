@@ -31,7 +31,7 @@ HESTON = Heston(rate=CIR, variance=0.05, long_term_variance=0.04, mean_reversion
 def test_the_matrix_and_the_strips_give_the_ffts_expectation(monkeypatch, start):
     layout = Grid(HESTON, NoSurrender(), Q).layout(GLWB, 1)
     shape = (layout.lattice.shape[0], 7, layout.propagator.rates.size)
-    values, expect = np.random.default_rng(1).random(shape), layout.propagator.period(start, 1, 0.02).expectation(0.02)
+    values, expect = np.random.default_rng(1).random(shape), layout.propagator.period(start, 1, 0.02).by_fft
     whole = expect(values)
     np.testing.assert_allclose(as_a_matrix(expect, shape[0], shape[2])(values), whole, atol=1e-9)
     monkeypatch.setattr(propagator, "_VALUES_IN_THE_CACHE", 0)
