@@ -97,9 +97,12 @@ class Curve(Parameters):
         return data | {"zero_rates": pairs, "compounding": reading.compounding, "date": keys.date, "reading": reading}
 
     def _kept_beside(self, changes: dict[str, Any]) -> dict[str, Any]:
-        """Read the file again only if `replace` changes where the rates come from."""
+        """Read the file again only if `replace` changes where the rates come from, or how they are read."""
         kept = super()._kept_beside(changes)
-        if changes.keys().isdisjoint(("zero_rates", "compounding", *_SOURCE)) or not changes.get("file", self.file):
+        # Zero rates can take another compounding without their file; par yields must be bootstrapped again.
+        needs_its_file = self.reading and self.file and (self.reading.are_par or self.file.is_file())
+        read_with = ("zero_rates", *_SOURCE, *(("compounding",) if needs_its_file else ()))
+        if changes.keys().isdisjoint(read_with) or not changes.get("file", self.file):
             return {name: value for name, value in kept.items() if name not in _SOURCE}
         was_found = ("compounding",) if self.reading and not self.reading.keys.compounding else ()
         return {name: value for name, value in kept.items() if name not in ("zero_rates", "reading", *was_found)}
