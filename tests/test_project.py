@@ -95,3 +95,9 @@ def test_the_tutorial_runs_and_prints_what_it_says(tmp_path):
     outputs = re.findall(r"```text\n(.*?)```", text, re.DOTALL)
     assert outputs and all(output in done.stdout for output in outputs), done.stdout
     assert list(tmp_path.glob("*/results/studies/*/plot.png"))
+
+
+def test_every_listed_fault_can_still_be_planted():
+    faults = [fault for path in ROOT.glob("tests/planted_faults/*.yaml") for fault in yaml.safe_load(path.read_text())]
+    assert faults
+    assert [fault for fault in faults if (ROOT / fault["file"]).read_text().count(fault["old"]) != 1] == []

@@ -1,6 +1,6 @@
 """On random cases of all kinds, each stated error covers the distance to a finer answer and to another engine's.
 
-GMXB_RANDOM_CASES=300 gives the figures in docs/methods.md; add -n0 -s to see them.
+GMXB_RANDOM_CASES=150 gives the figures in docs/methods.md; add -n0 -s to see them.
 """
 
 import math
