@@ -85,7 +85,7 @@ class GlwbSpace(Space):
         if self.has_premium:
             highest = max(1 / self.start.withdrawal_base, 1.0)
             others.append(Range(np.linspace(0, highest, _PREMIUM_NODES[self.base_falls][level]), 4))
-        step = 0.16 if self.per_year == 1 or len(self.fields) > 1 else 0.12 if self.fields else 0.08
+        step = 0.16 if self.per_year == 1 or len(self.fields) > 1 else 0.13 if self.fields else 0.08
         return AccountRange(math.log(0.007 / math.sqrt(self.per_year)), self._highest_account, step), others
 
     def state_at(self, coordinates: list[Array], t: int) -> GlwbState | RiderState:
