@@ -14,6 +14,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+SLOWEST_FILES = ("workflow", "check_loop", "stamps", "books", "extensions", "project", "packaging", "soa_tables")
+
+
 def pytest_collection_modifyitems(items):
-    """The workflow's tests take longest, so they start first."""
-    items.sort(key=lambda item: item.path.name != "test_workflow.py")
+    """Start the slowest files first, so that no process is left to finish alone."""
+    places = {f"test_{name}.py": place for place, name in enumerate(SLOWEST_FILES)}
+    items.sort(key=lambda item: places.get(item.path.name, len(places)))
