@@ -69,7 +69,6 @@ class Paths(SamplingEngine[DatedContract]):
 
     method = "quasi-Monte Carlo"
     SECONDS_A_STEP = 4e-8  # on one path
-    _unmoved: tuple[DatedContract, Array] | None = None  # the samples that the Greeks took on their way
 
     @cached_property
     def weighted(self) -> bool:
@@ -113,8 +112,6 @@ class Paths(SamplingEngine[DatedContract]):
     def samples(
         self, contract: DatedContract, shock: float = 0.0, *, split: bool = False, rough: bool = False
     ) -> Array:
-        if shock == 0 and not rough and self._unmoved and self._unmoved[0] == contract:
-            return self._unmoved[1]
         project, scenarios = self.projection(contract, shock), self.scenarios(contract)
         batches = range(self.ROUGH_BATCHES if rough and self.market.is_a_model else scenarios.batches)
         parts = in_threads(lambda index: project(scenarios.batch(index)), batches)
@@ -133,7 +130,4 @@ class Paths(SamplingEngine[DatedContract]):
             return [run(usual if market is self.market else scenarios.draw(index, market)) for market, run in runs]
 
         parts = np.array(list(progress.counted(in_threads(of_batch, range(scenarios.batches)))))
-        samples = [_with_value(by_batch) for by_batch in scenarios.evened(parts).swapaxes(0, 1)]
-        if (self.market, 0.0) in changes:
-            self._unmoved = contract, samples[changes.index((self.market, 0.0))]
-        return [sample[:, 0] for sample in samples]
+        return [_with_value(by_batch)[:, 0] for by_batch in scenarios.evened(parts).swapaxes(0, 1)]
