@@ -168,7 +168,8 @@ class Grid(GridEngine[DatedContract]):
         space = self.space(contract)
         if space.is_large:  # refuse at once what would be too large
             self.layout(contract, self.levels[-1])
-        self._is_coarse = space.is_coarse or self._divisions_needed(contract) > _STILL_REGULAR * self.divisions
+        if not rough:  # rough samples are never combined, and a search takes many
+            self._is_coarse = space.is_coarse or self._divisions_needed(contract) > _STILL_REGULAR * self.divisions
         return super().samples(contract, shock, split=split, rough=rough)
 
     def combine(self, samples: Array) -> Estimate:
