@@ -9,7 +9,8 @@ import pytest
 from helpers import BLACK_SCHOLES, case
 
 from gmxb import InputError
-from gmxb.cases.description import assumption_warnings, notes_on
+from gmxb.cases.description import assumption_warnings
+from gmxb.cases.market_notes import notes_on
 from gmxb.markets.curve import Curve
 from gmxb.readers.dates import readings_of
 

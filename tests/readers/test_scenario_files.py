@@ -9,7 +9,8 @@ import pytest
 from helpers import case
 
 from gmxb import InputError
-from gmxb.cases.description import assumption_warnings, equity_premium_warnings, martingale_test, notes_on
+from gmxb.cases.description import assumption_warnings
+from gmxb.cases.market_notes import equity_premium_warnings, martingale_test, notes_on
 from gmxb.cases.risk_and_book import RiskSettings
 
 COUNT, YEARS = 40, 6

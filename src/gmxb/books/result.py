@@ -9,7 +9,8 @@ from gmxb.books.remarks import on_replaced_keys, on_unused_keys
 from gmxb.books.totals import Totals
 from gmxb.books.validation import Checked
 from gmxb.books.valuation import Valuer
-from gmxb.cases.description import equity_premium_warnings, martingale_test, notes_on, table_in_words
+from gmxb.cases.description import table_in_words
+from gmxb.cases.market_notes import equity_premium_warnings, martingale_test, notes_on
 from gmxb.engines.engine import PARTS
 from gmxb.estimate import Estimate, mean_of
 from gmxb.mortality.cohort import tables_read

@@ -5,24 +5,11 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from gmxb.cases.case import Case
-from gmxb.cases.market_notes import equity_premium_warnings, martingale_test, notes_on, warnings_on_files
+from gmxb.cases.market_notes import warnings_on_files
 from gmxb.contracts.contract import Contract
 from gmxb.contracts.glwb import Glwb
 from gmxb.mortality.basis import Insured
 from gmxb.mortality.cohort import tables_read
-
-__all__ = [
-    "assumption_warnings",
-    "contract_warnings",
-    "equity_premium_warnings",
-    "listed",
-    "martingale_test",
-    "notes_on",
-    "table_in_words",
-    "understood",
-    "warnings_about",
-    "years_left",
-]
 
 _FEES = ("guarantee_fee", "fee_on", "admin_fee", "acquisition_fee", "surrender_fee", "surrender_fees")
 _NAMES = ("kind", "model", "base")

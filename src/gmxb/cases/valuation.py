@@ -9,7 +9,8 @@ import numpy as np
 
 from gmxb.cases.accuracy import accuracy_warnings, best_attempt
 from gmxb.cases.case import Case, CaseSource, load_case
-from gmxb.cases.description import martingale_test, notes_on, understood, warnings_about, years_left
+from gmxb.cases.description import understood, warnings_about, years_left
+from gmxb.cases.market_notes import martingale_test, notes_on
 from gmxb.contracts.contract import DatedContract, State
 from gmxb.contracts.gmwb import ContinuousGmwb
 from gmxb.engines.fair_price import fair_price

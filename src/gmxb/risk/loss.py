@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from gmxb.cases.case import Case, load_case
-from gmxb.cases.description import equity_premium_warnings, listed
+from gmxb.cases.description import listed
+from gmxb.cases.market_notes import equity_premium_warnings
 from gmxb.cases.risk_and_book import RiskSettings
 from gmxb.cases.valuation import at_its_price, value
 from gmxb.errors import ConvergenceError
