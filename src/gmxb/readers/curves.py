@@ -11,9 +11,8 @@ from gmxb.readers.curve_cells import CurveKeys, Found, may_hold_the_curve
 from gmxb.readers.curve_terms_across import find_across
 from gmxb.readers.curve_terms_down import find_down
 from gmxb.readers.curve_wording import Wording
-from gmxb.readers.sheets import is_a_workbook, number_at, sheet_names, stream_rows, value_at
+from gmxb.readers.sheets import is_a_workbook, number_at, sheet_names, stream_rows, values_at
 from gmxb.support.files import MAX_FILE_BYTES
-from gmxb.support.numbers import decimal_marks
 
 __all__ = ["CurveKeys", "CurveReading", "read_curve"]
 
@@ -148,13 +147,9 @@ def _rates(path: Path, found: Found, given_unit: str | None) -> tuple[dict[float
     sizes = [abs(float(number.digits)) for number in numbers if not number.unit]
     unit = _unit(path, found, given_unit, max(sizes, default=0.0))
     size = _UNITS[unit.value]
-    for at, number in enumerate(numbers):  # 2,125 has decimals if 2125 would be too high
-        if number.is_ambiguous and 1000 * abs(number.value({number.mark})) > _HIGHEST_RATE * size:
-            numbers[at] = number.settled({number.mark})
-    marks = decimal_marks(numbers)
+    values = values_at(path, [(point.row, point.column) for point in found.points], _HIGHEST_RATE * size)
     rates: dict[float, float] = {}
-    for (term, row, column), number in zip(found.points, numbers, strict=True):
-        written = value_at(path, row, column, marks) if number.is_ambiguous else number.value()
+    for (term, row, _), number, written in zip(found.points, numbers, values, strict=True):
         rate = written if number.unit else written / size
         if abs(rate) > _HIGHEST_RATE:
             raise InputError(

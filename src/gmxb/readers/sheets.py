@@ -200,15 +200,17 @@ def value_at(source: Path | str, row: Row, index: int, marks: Collection[str]) -
         raise InputError(f"{source}: line {row.line}, column {index + 1}: {error}") from None
 
 
-def column_numbers(path: Path, rows: list[Row], index: int, largest: float) -> Array:
-    """Read one column as numbers. A number like 4,000 has decimals if 4000 would be above `largest`."""
-    numbers = [number_at(path, row, index) for row in rows]
+def values_at(path: Path, cells: list[tuple[Row, int]], largest: float) -> Iterator[float]:
+    """Read these cells as numbers of one kind. A number like 4,000 has decimals if 4000 would be above `largest`."""
+    numbers = [number_at(path, row, index) for row, index in cells]
     for at, number in enumerate(numbers):
         if number.is_ambiguous and 1000 * abs(number.value({number.mark})) > largest:
             numbers[at] = number.settled({number.mark})
     marks = decimal_marks(numbers)
-    values = (
-        value_at(path, row, index, marks) if number.is_ambiguous else number.value()
-        for row, number in zip(rows, numbers, strict=True)
-    )
-    return np.array(list(values))
+    for (row, index), number in zip(cells, numbers, strict=True):
+        yield value_at(path, row, index, marks) if number.is_ambiguous else number.value()
+
+
+def column_numbers(path: Path, rows: list[Row], index: int, largest: float) -> Array:
+    """Read one column by `values_at`."""
+    return np.array(list(values_at(path, [(row, index) for row in rows], largest)))
