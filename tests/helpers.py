@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from gmxb import load_case, value
@@ -38,6 +39,17 @@ def case(contract, behaviour="no_surrender", market=BLACK_SCHOLES, age=60, **mor
         else {"mortality": "none"}
     )
     return load_case({"contract": contract, "market": market, "behaviour": behaviour, "paths": 32768} | life | more)
+
+
+def save_workbook(path, sheets):
+    """Write the rows under each sheet's name."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        page = book.create_sheet(name)
+        for row in rows:
+            page.append(row)
+    book.save(path)
 
 
 def answer(*arguments, **more):

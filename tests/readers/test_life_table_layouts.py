@@ -8,8 +8,8 @@ import shutil
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pytest
+from helpers import save_workbook
 
 from gmxb import InputError, load_case, value
 from gmxb.cli import main
@@ -60,13 +60,7 @@ def read(tmp_path, content, start_year=2020, **options):
     """For a woman of 60."""
     path = tmp_path / "table"
     if isinstance(content, dict):
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for name, rows in content.items():
-            page = book.create_sheet(name)
-            for row in rows:
-                page.append(row)
-        book.save(path)
+        save_workbook(path, content)
     else:
         path.write_text(content, encoding="utf-8")
     return death_probabilities(

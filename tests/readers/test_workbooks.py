@@ -5,8 +5,8 @@ import struct
 import zipfile
 from pathlib import Path
 
-import openpyxl
 import pytest
+from helpers import save_workbook
 
 from gmxb import InputError
 from gmxb.readers.curves import CurveKeys, read_curve
@@ -34,13 +34,8 @@ def rewritten(source, target, changes):
 
 def written(tmp_path, changes=None, **sheets):
     """As a program writes it, with fullCalcOnLoad. The formula "=A1|5" has the saved value 5."""
-    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        page = book.create_sheet(name)
-        for row in rows:
-            page.append(row)
-    book.save(path)
+    path = tmp_path / "book.xlsx"
+    save_workbook(path, sheets)
     return rewritten(path, path, {r"\|([^<]*)</f><v ?(/>|></v>)": r"</f><v>\1</v>"} | (changes or {}))
 
 
