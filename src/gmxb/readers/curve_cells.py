@@ -64,10 +64,6 @@ def is_plain_number(cell: str) -> bool:
     return number_in(cell) is not None and not re.search(r"bp|\d[ ']\d|[.,]\d+[.,]", cell, re.IGNORECASE)
 
 
-def text_of(rows: list[Row]) -> list[str]:
-    return [" ".join(filter(None, row.cells)) for row in rows]
-
-
 def chosen_date(path: Path, cells: list[str], wanted: str | None) -> str:
     """Return the one of these dates, as the file writes it, that the key `date` names, or the only one."""
     dates = list(dict.fromkeys(cells))

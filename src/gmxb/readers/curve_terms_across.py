@@ -19,11 +19,10 @@ from gmxb.readers.curve_cells import (
     from_the_first_term,
     is_a_term,
     is_plain_number,
-    text_of,
 )
 from gmxb.readers.curve_wording import Wording, other_quantity, quotes_named, term_in, term_within, words_in
 from gmxb.readers.dates import is_a_date
-from gmxb.readers.sheets import Row
+from gmxb.readers.sheets import Row, text_of
 from gmxb.support.numbers import number_in
 from gmxb.support.schema import brief
 
@@ -92,7 +91,7 @@ def _terms_across(path: Path, everything: list[Row], at: int, terms: dict[int, f
     if not rows:
         raise InputError(f"{path}: {NO_CURVE}")
     row = _chosen_row(path, rows, terms, keys)
-    titles = text_of(everything[:at])
+    titles = [text_of(row) for row in everything[:at]]
     labels = _labels_of(row, terms)
     if not any(is_a_date(cell, or_a_number=True) for cell in labels):
         check_date_in(path, titles, keys.date)
@@ -112,7 +111,7 @@ def _terms_across(path: Path, everything: list[Row], at: int, terms: dict[int, f
         raise InputError(f"{path}: line {row.line}: has no rates; set `date` to another day")
     headings = [header.cells[index] for index in columns]
     lines = {row.line for row in rows}
-    notes = text_of([other for other in everything[at + 1 :] if other.line not in lines])
+    notes = [text_of(other) for other in everything[at + 1 :] if other.line not in lines]
     place = f"the row of {' '.join(labels).removesuffix(' 00:00:00')}" if labels else f"line {row.line}"
     if blank:
         place += f" (which has none for {', '.join(brief(header.cells[index]) for index in blank)})"

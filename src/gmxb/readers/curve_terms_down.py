@@ -18,11 +18,10 @@ from gmxb.readers.curve_cells import (
     from_the_first_term,
     is_a_term,
     is_plain_number,
-    text_of,
 )
 from gmxb.readers.curve_wording import Wording, term_in, words_in
 from gmxb.readers.dates import is_a_date
-from gmxb.readers.sheets import Row
+from gmxb.readers.sheets import Row, text_of
 from gmxb.support.numbers import number_in
 from gmxb.support.schema import brief
 
@@ -121,7 +120,7 @@ def find_down(path: Path, everything: list[Row], keys: CurveKeys) -> Found:
     # A comma in a title puts its second half above the rates.
     heading_rows = [row for row in heading_rows[:-1] if not _is_a_phrase(row.cell(term_column))] + heading_rows[-1:]
     headings, term_headings = ([row.cell(column) for row in heading_rows] for column in (index, term_column))
-    titles = text_of([row for row in above if row not in heading_rows])
+    titles = [text_of(row) for row in above if row not in heading_rows]
     # A parameter such as "Compounding, annual" stands above the rates, or fills a column beside them.
     parameters = [f"{name} {cell}" for name, cell in zip(term_headings, headings, strict=True)]
     beside = {at: cell for at, cell in enumerate(rows[0].cells) if cell == rows[-1].cell(at) and not number_in(cell)}
@@ -140,5 +139,5 @@ def find_down(path: Path, everything: list[Row], keys: CurveKeys) -> Found:
     names = [heading for heading in headings if not number_in(heading)]
     place = f"the column {brief(keys.column or names[-1])}" if names else f"column {index + 1}"
     place += "".join(f" for {cell}" for cell in beside.values() if is_a_date(cell))
-    wording = Wording.of(headings, [*titles, *parameters, *text_of(below)])
+    wording = Wording.of(headings, [*titles, *parameters, *map(text_of, below)])
     return Found(points, wording, Wording.of([], titles).titles, place, warnings, [])

@@ -36,6 +36,10 @@ class Row(NamedTuple):
         return self.cells[index] if index < len(self.cells) else ""
 
 
+def text_of(row: Row) -> str:
+    return " ".join(filter(None, row.cells))
+
+
 def _is_within_notes(mark: str, lines: list[str]) -> bool:
     """Tell whether a mark first appears behind cells that commas separate, below a header that does without it."""
     first = next((at for at, line in enumerate(lines) if mark in line), 0)

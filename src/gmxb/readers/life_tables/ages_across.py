@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from gmxb.readers.life_tables.cells import age_in, is_a_number, text_of
+from gmxb.readers.life_tables.cells import age_in, is_a_number
 from gmxb.readers.life_tables.headings import content_in
-from gmxb.readers.sheets import Row
+from gmxb.readers.sheets import Row, text_of
 
 _LONGEST_SELECTION = 30  # numbers along a row that go no higher may be durations
 _FEWEST_STEPS = 2

@@ -6,7 +6,6 @@ from functools import lru_cache
 from pathlib import Path
 
 from gmxb.errors import InputError
-from gmxb.readers.life_tables.cells import text_of
 from gmxb.readers.life_tables.headings import (
     content_in,
     may_name_an_error,
@@ -29,7 +28,16 @@ from gmxb.readers.life_tables.sexes import (
     sexes_in,
 )
 from gmxb.readers.life_tables.words import words_in
-from gmxb.readers.sheets import Row, is_a_workbook, is_unsaved, separator_of, sheet_names, stream_rows, unsaved_column
+from gmxb.readers.sheets import (
+    Row,
+    is_a_workbook,
+    is_unsaved,
+    separator_of,
+    sheet_names,
+    stream_rows,
+    text_of,
+    unsaved_column,
+)
 
 MAX_BYTES, MAX_ROWS = 100_000_000, 1_000_000
 _COVER_ROWS = 30

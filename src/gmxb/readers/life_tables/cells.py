@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gmxb.readers.sheets import Row
 from gmxb.support.arrays import Array
 from gmxb.support.numbers import Number, decimal_marks, looks_numeric, number_in
 
@@ -44,10 +43,6 @@ def age_in(cell: str) -> Age | None:
     if match["until"]:
         return Age(age, max(int(match["until"]) - age, 1))
     return Age(age, 0 if _ABOVE.search(match["before"]) or _ABOVE.search(match["after"] or "") else 1)
-
-
-def text_of(row: Row) -> str:
-    return " ".join(filter(None, row.cells))
 
 
 def is_missing(cell: str) -> bool:

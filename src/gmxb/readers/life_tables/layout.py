@@ -7,7 +7,7 @@ from itertools import groupby, takewhile
 
 from gmxb.errors import InputError
 from gmxb.readers.life_tables.ages_across import has_ages_across, turned_tables
-from gmxb.readers.life_tables.cells import Age, age_in, is_a_number, is_missing, text_of
+from gmxb.readers.life_tables.cells import Age, age_in, is_a_number, is_missing
 from gmxb.readers.life_tables.headings import (
     DURATION_HEADING,
     NOT_AN_AGE,
@@ -20,7 +20,7 @@ from gmxb.readers.life_tables.headings import (
 from gmxb.readers.life_tables.series import Series, column_letter, joined
 from gmxb.readers.life_tables.sexes import SEX_HEADING, sexes_in
 from gmxb.readers.life_tables.words import words_in
-from gmxb.readers.sheets import Row
+from gmxb.readers.sheets import Row, text_of
 from gmxb.support.schema import brief
 
 _SAMPLE = 5000
